@@ -1,0 +1,1 @@
+"""Polygons, the geometry kernel, the rules of the game and traces."""

@@ -1,0 +1,1 @@
+"""The game as one step function, and its Gymnasium faces."""

@@ -1,0 +1,1 @@
+"""Searches for the evader that lasts longest or breaks a claim."""

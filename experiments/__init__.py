@@ -1,0 +1,1 @@
+"""Campaigns, shrinking, the corpus, reports, benchmarks and the command line."""

@@ -1,0 +1,1 @@
+"""Pursuit strategies, the claims made for them and the plug-in protocol."""
