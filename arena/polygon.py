@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -10,6 +11,7 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
 
+from arena import rings
 from arena.errors import InputError
 
 if TYPE_CHECKING:
@@ -19,9 +21,17 @@ if TYPE_CHECKING:
 # the tolerance.
 FAR = 4096.0
 
+MAX_VERTICES = 20_000
+# Across this many steps, rounding in local coordinates is about a hundredth of the tolerance.
+MAX_DIAMETER = 100_000.0
+MAX_COORDINATE = 1e12
+
 
 class Polygon:
     """A simple polygon without holes. It never changes.
+
+    Either orientation is accepted. A closing vertex and immediate repeats are dropped, and collinear
+    vertices are kept. Anything else that is not a simple polygon within the limits raises `InputError`.
 
     Attributes:
         vertices: (n, 2) read-only array, counter-clockwise, in the input's coordinates after scaling.
@@ -32,18 +42,20 @@ class Polygon:
     def __init__(
         self, vertices: ArrayLike, name: str = "polygon", center: Sequence[float] | None = None
     ) -> None:
-        ring = np.array(vertices, dtype=np.float64)
-        if not shapely.Polygon(ring).is_valid:
-            raise InputError(f"{name} is not a simple polygon")
-        if not shapely.LinearRing(ring).is_ccw:
+        ring = rings.as_ring(vertices, name)
+        _check_limits(ring, name)
+        if not shapely.is_ccw(rings.simple_shape(ring, name).exterior):
             ring = ring[::-1].copy()
         ring.flags.writeable = False
         self.vertices: NDArray[np.float64] = ring
         self.name = name
-        self.center = None if center is None else (float(center[0]), float(center[1]))
+        self.center = None if center is None else as_center(center)
 
     def __len__(self) -> int:
         return len(self.vertices)
+
+    def __repr__(self) -> str:
+        return f"<Polygon {self.name!r} with {len(self)} vertices>"
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Polygon, (self.vertices, self.name, self.center)
@@ -68,6 +80,16 @@ class Polygon:
         return float(shapely.Polygon(self.local).area)
 
     @cached_property
+    def min_feature(self) -> float:
+        """The least distance between any two vertices, adjacent or not."""
+        return rings.min_feature(self.vertices)
+
+    @cached_property
+    def diameter(self) -> float:
+        """The greatest straight-line distance between two points, whatever walls lie between."""
+        return rings.diameter(self.vertices)
+
+    @cached_property
     def mesh(self) -> Mesh:
         """The triangulation that the geometry kernel walks, in local coordinates."""
         from arena.mesh import Mesh
@@ -85,3 +107,29 @@ class Polygon:
     def to_input(self, point: complex) -> tuple[float, float]:
         """A point of compiled code as (x, y) in the input's coordinates."""
         return float(point.real + self.origin[0]), float(point.imag + self.origin[1])
+
+
+def as_center(center: Any) -> tuple[float, float]:
+    """A sweep centre as two finite floats."""
+    try:
+        point = np.array(center, dtype=np.float64)
+    except (TypeError, ValueError, OverflowError):
+        point = np.empty(0)
+    if point.shape != (2,) or not np.isfinite(point).all():
+        raise InputError(f"the center must be two finite numbers, x and y, not {center!r:.60}")
+    return float(point[0]), float(point[1])
+
+
+def _check_limits(ring: rings.Ring, name: str) -> None:
+    if len(ring) > MAX_VERTICES:
+        raise InputError(
+            f"{name} has {len(ring):,} vertices, over the limit of {MAX_VERTICES:,}; thin it with --simplify"
+        )
+    reach = np.abs(ring).max()
+    if reach > MAX_COORDINATE:
+        raise InputError(f"{name} has a coordinate of size {reach:.3g}, over the limit of {MAX_COORDINATE:g}")
+    if 2 * math.sqrt(2) * reach > MAX_DIAMETER and (across := rings.diameter(ring)) > MAX_DIAMETER:
+        raise InputError(
+            f"{name} is {across:,.0f} steps across, over the limit of {MAX_DIAMETER:,.0f}; "
+            "shrink it with a smaller --scale"
+        )

@@ -1,0 +1,140 @@
+"""Reading text as people save it, and writing files so that a failure loses nothing."""
+
+from __future__ import annotations
+
+import codecs
+import contextlib
+import errno
+import json
+import os
+import re
+import secrets
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from arena.errors import InputError
+
+MAX_FILE_BYTES = 64 * 2**20
+MAX_NESTING = 64
+
+# UTF-32 comes first because its little-endian mark begins with that of UTF-16.
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp932", "gbk", "cp949", "mac_roman", "cp850"]
+_CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1f]")
+_JSON_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
+
+
+def read_text(path: str | os.PathLike[str], max_bytes: int = MAX_FILE_BYTES) -> str:
+    """The text of a file in UTF-8, UTF-16, UTF-32 or a legacy code page, with every line ending as LF."""
+    try:
+        with open(path, "rb") as file:
+            # A pipe has no size to ask for, so the read is bounded as well.
+            too_large = os.fstat(file.fileno()).st_size > max_bytes
+            data = b"" if too_large else file.read(max_bytes + 1)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {_cause(error)}") from error
+    if too_large or len(data) > max_bytes:
+        raise InputError(f"{path} is larger than the limit of {max_bytes / 2**20:g} MB")
+    try:
+        text = _decode(data)
+    except UnicodeDecodeError as error:
+        raise InputError(f"{path} is not text, or is damaged at byte {error.start}") from error
+    # DOS tools end a file with Ctrl-Z, and joining files leaves marks in the middle.
+    text = text.rstrip("\x1a\x00").replace("\ufeff", "")
+    if _CONTROL_CHARACTER.search(text):
+        raise InputError(f"{path} is not a text file; export it as text first")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _decode(data: bytes) -> str:
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if data.startswith(mark):
+            return data.decode(encoding)
+    head = data[:4096]
+    if head.count(0) > len(head) / 3:  # mostly ASCII in UTF-16 without a mark
+        return data.decode("utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be")
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        return data.decode(_code_page(data), errors="replace")
+
+
+def _code_page(data: bytes) -> str:
+    """The likeliest legacy encoding: Western Windows, unless the text makes no sense in it."""
+    from charset_normalizer import from_bytes
+
+    sample = b"\n".join(line for line in data.splitlines() if not line.isascii())[:65536]
+    matches = from_bytes(sample, cp_isolation=_CODE_PAGES)
+    best = matches.best()
+    if best is None or any("cp1252" in match.could_be_from_charset for match in matches):
+        return "cp1252"
+    return best.encoding
+
+
+def parse_json(text: str) -> Any:
+    """JSON from a user's file, with a bound on nesting. The caller adds the file's name to any error."""
+    outside_strings = np.frombuffer(_JSON_STRING.sub("", text).encode(), dtype=np.uint8)
+    brackets = outside_strings[np.isin(outside_strings, list(b"[]{}"))]
+    if np.where(np.isin(brackets, list(b"[{")), 1, -1).cumsum(dtype=np.int32).max(initial=0) > MAX_NESTING:
+        raise InputError(f"the JSON is nested deeper than the limit of {MAX_NESTING} levels")
+    try:
+        return json.loads(text, object_pairs_hook=_without_conflicts)
+    except json.JSONDecodeError as error:
+        raise InputError(f"bad JSON at line {error.lineno}, column {error.colno}: {error.msg}") from error
+    except InputError:
+        raise
+    except ValueError as error:
+        raise InputError("bad JSON: a number has too many digits") from error
+
+
+def _without_conflicts(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    members = dict(pairs)
+    if len(members) < len(pairs):
+        for key, value in pairs:
+            if members[key] is not value and members[key] != value:
+                raise InputError(f"the JSON gives {key!r} twice, with different values")
+    return members
+
+
+def write_atomically(path: str | os.PathLike[str], content: bytes | str) -> None:
+    """Write all of `content` (text as UTF-8), or leave what was at `path` whole. Makes missing folders."""
+    data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
+    target = Path(path)
+    try:
+        if target.exists() and not target.is_file():  # a device or a pipe must not be replaced
+            target.write_bytes(data)
+        else:
+            _replace(Path(os.path.realpath(target)), data)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {_cause(error)}") from error
+
+
+def _replace(target: Path, data: bytes) -> None:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    draft = target.with_name(f".{secrets.token_hex(8)}.tmp")
+    try:
+        with open(draft, "xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(draft, target)
+    finally:
+        with contextlib.suppress(OSError):
+            draft.unlink()
+
+
+def _cause(error: OSError) -> str:
+    causes: dict[int | None, str] = {
+        errno.ENOSPC: "the disk is full",
+        errno.EISDIR: "it is a folder",
+        errno.EEXIST: "a file is in the place of its folder",
+    }
+    return causes.get(error.errno) or (error.strerror or str(error)).lower()

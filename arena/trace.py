@@ -1,0 +1,231 @@
+"""The record of one game, and its JSON form (docs/traces.md)."""
+
+from __future__ import annotations
+
+import json
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from arena.errors import InputError
+from arena.files import parse_json, read_text, write_atomically
+from arena.polygon import Polygon
+from arena.rules import Outcome
+
+FORMAT = "outrook-trace"
+VERSION = 1
+MAX_TRACE_BYTES = 256 * 2**20
+
+_OUTCOMES = [outcome.name.lower() for outcome in Outcome]
+_PATHS = ("pursuer_path", "evader_path")
+_REQUIRED = ("polygon", "pursuer", "capture_radius", *_PATHS, "rounds", "outcome")
+_OPTIONAL = ("violation", "polygon_name", "center", "full_sight", "notes", "local")
+_KNOWN = frozenset(("format", "version", *_REQUIRED, *_OPTIONAL))
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """One game, as it was played. `arena.referee.confirm` says whether it keeps to the rules.
+
+    Attributes:
+        pursuer: her name, or FILE.py:Class for a plug-in.
+        pursuer_path, evader_path: read-only (rounds + 1, 2) arrays of positions relative to
+            `polygon.origin`. Only her last point may be NaN or infinite: an illegal move is kept as tried.
+        outcome: the lower-case name of an `Outcome`.
+        violation: None, or a dict with at least `claim` and `round`.
+        full_sight: whether she was told his position even when he was hidden.
+        notes: free JSON metadata, such as the evader and the seed.
+        extra: the top-level keys of a loaded file that this version does not know. They are saved again.
+    """
+
+    polygon: Polygon
+    pursuer: str
+    capture_radius: float
+    pursuer_path: NDArray[np.float64] = field(repr=False)
+    evader_path: NDArray[np.float64] = field(repr=False)
+    outcome: str
+    violation: dict[str, Any] | None = None
+    full_sight: bool = False
+    notes: dict[str, Any] = field(default_factory=dict)
+    extra: dict[str, Any] = field(default_factory=dict, repr=False)
+
+    def __post_init__(self) -> None:
+        for key in _PATHS:
+            object.__setattr__(self, key, _as_path(getattr(self, key), key))
+        self._check_paths()
+        _expect(isinstance(self.pursuer, str) and self.pursuer != "", "pursuer", "a name", self.pursuer)
+        radius = self.capture_radius
+        _expect(_is_number(radius) and 0 <= radius < 1e300, "capture_radius", "0 or more", radius)
+        object.__setattr__(self, "capture_radius", float(radius))
+        _expect(self.outcome in _OUTCOMES, "outcome", f"one of {', '.join(_OUTCOMES)}", self.outcome)
+        _expect(isinstance(self.full_sight, bool | np.bool_), "full_sight", "true or false", self.full_sight)
+        _expect(isinstance(self.notes, dict), "notes", "an object", self.notes)
+        self._check_violation()
+
+    def _check_paths(self) -> None:
+        hers, his = self.pursuer_path, self.evader_path
+        if len(hers) != len(his):
+            raise InputError(f"pursuer_path has {len(hers)} points, but evader_path has {len(his)}")
+        for key, path in zip(_PATHS, (hers[:-1] if self.outcome == "violation" else hers, his), strict=True):
+            finite = np.isfinite(path).all(axis=1)
+            if not finite.all():
+                raise InputError(f"{key} has no finite position for round {finite.argmin()}")
+
+    def _check_violation(self) -> None:
+        found = self.violation
+        if found is None:
+            _expect(self.outcome != "violation", "violation", "given when it is the outcome", found)
+            return
+        _expect(isinstance(found, dict), "violation", "null or an object with a claim and a round", found)
+        _expect(isinstance(found.get("claim"), str), "the violation's claim", "a name", found.get("claim"))
+        for key in ("round", "loop_start") if "loop_start" in found else ("round",):
+            value = found.get(key)
+            _expect(_is_count(value), f"the violation's {key}", "a whole number, 0 or more", value)
+
+    @property
+    def rounds(self) -> int:
+        return len(self.evader_path) - 1
+
+    def to_dict(self) -> dict[str, Any]:
+        """The trace as strict JSON data in the input's coordinates. NaN and infinity become null."""
+        origin = self.polygon.origin
+        data = {
+            "format": FORMAT,
+            "version": VERSION,
+            "pursuer": self.pursuer,
+            "full_sight": self.full_sight,
+            "capture_radius": self.capture_radius,
+            "rounds": self.rounds,
+            "outcome": self.outcome,
+            "violation": self.violation,
+            "notes": self.notes,
+            **{key: value for key, value in self.extra.items() if key not in _KNOWN},
+            "polygon_name": self.polygon.name,
+            "center": self.polygon.center,
+            "polygon": self.polygon.vertices,
+        }
+        paths = {key: getattr(self, key) for key in _PATHS}
+        if origin.any():  # adding the origin rounds away digits that a replay needs
+            data |= {key: path + origin for key, path in paths.items()}
+            data["local"] = {"origin": origin, **paths}
+        else:
+            data |= paths
+        return {key: _plain(value) for key, value in data.items()}
+
+    @classmethod
+    def from_dict(cls, data: Any) -> Trace:
+        """The trace that `to_dict` or another program wrote. Raises `InputError` if it is malformed."""
+        _check_header(data)
+        name = data.get("polygon_name", "polygon")
+        _expect(isinstance(name, str), "polygon_name", "text", name)
+        polygon = Polygon(_as_path(data["polygon"], "polygon"), name, data.get("center"))
+        trace = cls(
+            polygon=polygon,
+            pursuer=data["pursuer"],
+            capture_radius=data["capture_radius"],
+            pursuer_path=_local_path(data, "pursuer_path", polygon.origin),
+            evader_path=_local_path(data, "evader_path", polygon.origin),
+            outcome=data["outcome"],
+            violation=data.get("violation"),
+            full_sight=data.get("full_sight", False),
+            notes={} if data.get("notes") is None else data["notes"],
+            extra={key: value for key, value in data.items() if key not in _KNOWN},
+        )
+        rounds = data["rounds"]
+        wanted = f"{trace.rounds}, one less than the points in each path"
+        _expect(_is_number(rounds) and rounds == trace.rounds, "rounds", wanted, rounds)
+        return trace
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the trace atomically, one key to a line with the long lists last."""
+        lines = (
+            f" {json.dumps(key)}: {json.dumps(value, allow_nan=False)}"
+            for key, value in self.to_dict().items()
+        )
+        write_atomically(path, "{\n" + ",\n".join(lines) + "\n}\n")
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> Trace:
+        """Read a trace file. Raises `InputError`, naming the file and the cause, if it is malformed."""
+        text = read_text(path, MAX_TRACE_BYTES)
+        try:
+            return cls.from_dict(parse_json(text))
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from error
+
+
+def _check_header(data: Any) -> None:
+    if not isinstance(data, Mapping) or data.get("format") != FORMAT:
+        raise InputError(f'not a trace: it lacks "format": "{FORMAT}"')
+    version = data.get("version")
+    _expect(_is_count(version) and data["version"] >= 1, "version", "a whole number, 1 or more", version)
+    if data["version"] > VERSION:
+        raise InputError(
+            f"the trace has version {version}, and this Outrook reads {VERSION}; upgrade Outrook"
+        )
+    if missing := [key for key in _REQUIRED if key not in data]:
+        raise InputError(f"the trace lacks {', '.join(missing)}")
+
+
+def _local_path(data: Mapping[str, Any], key: str, origin: NDArray[np.float64]) -> NDArray[np.float64]:
+    """A stored path in local coordinates. The exact copy counts only where it rounds to the stored path."""
+    stored = _as_path(data[key], key)
+    local = data.get("local")
+    if local is None:
+        return stored - origin
+    _expect(isinstance(local, Mapping) and key in local, "local", "an object with both paths", local)
+    exact = _as_path(local[key], f"local {key}")[: len(stored)]
+    path = stored - origin
+    np.copyto(path[: len(exact)], exact, where=exact + origin == stored[: len(exact)])
+    return path
+
+
+def _as_path(points: Any, key: str) -> NDArray[np.float64]:
+    if not isinstance(points, np.ndarray):
+        _expect(isinstance(points, list | tuple), key, "a list of [x, y] points", points)
+        for index, point in enumerate(points):
+            if not (isinstance(point, list | tuple | np.ndarray) and len(point) == 2) or not all(
+                value is None or _is_number(value) for value in point
+            ):
+                raise InputError(f"{key}[{index}] must be two numbers, [x, y], not {point!r:.60}")
+    try:
+        path = np.array(points, dtype=np.float64, order="C")
+    except OverflowError as error:
+        raise InputError(f"{key} has a number that is too large") from error
+    if path.ndim != 2 or path.shape[1] != 2 or len(path) == 0:
+        raise InputError(f"{key} must be a list of one or more [x, y] points")
+    path.flags.writeable = False
+    return path
+
+
+def _plain(value: Any) -> Any:
+    """`value` in the types of strict JSON."""
+    if isinstance(value, np.ndarray | np.generic):
+        if value.dtype == np.float64 and np.isfinite(value).all():
+            return value.tolist()
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, (float, int, np.floating, np.integer)) and not isinstance(value, bool)
+
+
+def _is_count(value: Any) -> bool:
+    return _is_number(value) and isinstance(value, int | np.integer) and bool(value >= 0)
+
+
+def _expect(holds: bool, what: str, wanted: str, found: Any) -> None:
+    if not holds:
+        raise InputError(f"{what} must be {wanted}, not {'null' if found is None else repr(found):.60}")
