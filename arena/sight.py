@@ -1,0 +1,184 @@
+"""The geometry kernel: sight and movement in any simple polygon.
+
+A segment lies in the polygon exactly when it meets every diagonal of the triangulation that separates its
+ends. That one test, taken within the tolerance, covers collinear points, starts on a wall and segments that
+leave through a vertex. Its cost depends on the triangles crossed, not on the size of the polygon.
+
+Every point travels with its *cell*, the index of a triangle that holds it.
+"""
+
+import math
+from typing import NamedTuple
+
+from arena.jit import Record, inlined, kernel, row_reader, struct
+from arena.points import between, cross, dot, length, nearest_on_segment
+from arena.rules import TOLERANCE
+
+NOWHERE = -1
+
+# One side of a triangle, counter-clockwise.
+EDGE = struct(
+    [
+        ("start", "c16"),
+        ("end", "c16"),
+        ("heading", "c16"),  # unit vector from start to end
+        ("twin", "i8"),  # the same diagonal seen from the other side; NOWHERE for a wall
+        ("following", "i8"),  # the next side of this triangle
+        ("cell", "i8"),
+        ("first_beyond", "i8"),  # the range of cells beyond this side, unless it leads to the parent
+        ("last_beyond", "i8"),
+        ("vertex", "i8"),  # index of the start in the polygon, and for a wall also of that polygon edge
+    ]
+)
+MESH = struct([("edges", "i8"), ("cells", "i8")])
+
+edge_row = row_reader(EDGE)
+
+
+class Stop(NamedTuple):
+    """Where a straight move ends."""
+
+    point: complex
+    cell: int
+    wall: int  # the polygon edge that stopped it (edge i starts at vertex i), or NOWHERE
+
+
+@inlined
+def _near(point: complex, a: complex, b: complex) -> bool:
+    gap = point - nearest_on_segment(point, a, b)
+    return dot(gap, gap) <= TOLERANCE * TOLERANCE
+
+
+@kernel
+def _grazes(edge: Record, a: complex, b: complex, straddles: bool) -> bool:
+    """`_meets`, for a segment whose line does not pass cleanly to one side of the edge."""
+    if _near(edge.start, a, b) or _near(edge.end, a, b):
+        return True
+    if _near(a, edge.start, edge.end) or _near(b, edge.start, edge.end):
+        return True
+    return straddles and cross(edge.heading, a - edge.start) * cross(edge.heading, b - edge.start) < 0.0
+
+
+@inlined
+def _meets(edge: Record, a: complex, b: complex, slack: float) -> bool:
+    """Whether segment `ab` comes within the tolerance of an edge. `slack` is the tolerance times |ab|."""
+    start, end = cross(b - a, edge.start - a), cross(b - a, edge.end - a)
+    low, high = min(start, end), max(start, end)
+    if low > slack or high < -slack:
+        return False
+    if low < -slack and high > slack:
+        here, there = cross(edge.heading, a - edge.start), cross(edge.heading, b - edge.start)
+        if min(abs(here), abs(there)) > TOLERANCE:
+            return here * there < 0.0
+    return _grazes(edge, a, b, low < 0.0 < high and high - low > slack)
+
+
+@inlined
+def _holds(mesh: Record, cell: int, point: complex) -> bool:
+    depth = math.inf
+    for side in range(3):
+        edge = edge_row(mesh.edges, 3 * cell + side)
+        depth = min(depth, cross(edge.heading, point - edge.start))
+    if depth > TOLERANCE:
+        return True
+    if not depth >= -TOLERANCE:
+        return False
+    # Nearness to a side's line is not enough: past the tip of a sliver, that reaches a long way.
+    for side in range(3):
+        edge = edge_row(mesh.edges, 3 * cell + side)
+        if _near(point, edge.start, edge.end):
+            return True
+    return False
+
+
+@kernel
+def locate(mesh: Record, point: complex) -> int:
+    """A cell that holds the point, or NOWHERE. It tries every cell, so prefer `follow` from a known point."""
+    if math.isfinite(point.real) and math.isfinite(point.imag):
+        for cell in range(mesh.cells):
+            if _holds(mesh, cell, point):
+                return cell
+    return NOWHERE
+
+
+@inlined
+def _toward(mesh: Record, cell: int, goal: int) -> Record:
+    """The side of `cell` that leads to the cell `goal`."""
+    first = edge_row(mesh.edges, 3 * cell)
+    second = edge_row(mesh.edges, 3 * cell + 1)
+    outside = goal < first.first_beyond or goal > second.last_beyond
+    return edge_row(mesh.edges, 3 * cell + (2 if outside else 1 if goal > first.last_beyond else 0))
+
+
+@kernel
+def sees(mesh: Record, a: complex, a_cell: int, b: complex, b_cell: int) -> bool:
+    """Whether the segment between two points of known cells lies in the polygon."""
+    if a_cell == b_cell:
+        return True
+    slack = TOLERANCE * length(b - a)
+    while a_cell != b_cell:
+        edge = _toward(mesh, a_cell, b_cell)
+        right, left = cross(b - a, edge.start - a), cross(b - a, edge.end - a)
+        if not (right < -slack and left > slack) and not _meets(edge, a, b, slack):
+            return False
+        a_cell = edge_row(mesh.edges, edge.twin).cell
+    return True
+
+
+@kernel
+def clearance(mesh: Record, a: complex, a_cell: int, b: complex, b_cell: int) -> float:
+    """How far, up to 1, the sight line is from being cut. When it is cut, minus the depth of the cut."""
+    size = length(b - a)
+    least = 1.0
+    while a_cell != b_cell:
+        edge = _toward(mesh, a_cell, b_cell)
+        gap = min(
+            length(edge.start - nearest_on_segment(edge.start, a, b)),
+            length(edge.end - nearest_on_segment(edge.end, a, b)),
+        )
+        if not _meets(edge, a, b, TOLERANCE * size):
+            gap = -gap
+        least = min(least, gap)
+        a_cell = edge_row(mesh.edges, edge.twin).cell
+    return least
+
+
+@kernel
+def _tour(mesh: Record, a: complex, cell: int, b: complex) -> Stop:
+    """Walk round the tree of cells that the segment meets, until one holds `b` or none is left."""
+    slack = TOLERANCE * length(b - a)
+    best, reach = Stop(a, cell, edge_row(mesh.edges, 3 * cell).vertex), -math.inf
+    index = 3 * cell
+    while True:
+        edge = edge_row(mesh.edges, index)
+        if edge.twin == NOWHERE:
+            there = cross(edge.heading, b - edge.start)
+            if there < 0.0 and _meets(edge, a, b, slack):
+                here = max(0.0, cross(edge.heading, a - edge.start))
+                # Put on the wall itself, since a computed intersection need not lie on either line.
+                hit = nearest_on_segment(between(a, b, here / (here - there)), edge.start, edge.end)
+                if dot(hit - a, b - a) > reach:
+                    best, reach = Stop(hit, edge.cell, edge.vertex), dot(hit - a, b - a)
+        # A diagonal must get one answer from both sides, or the tour would not find its way back.
+        elif _meets(edge_row(mesh.edges, min(index, edge.twin)), a, b, slack):
+            edge = edge_row(mesh.edges, edge.twin)
+            if _holds(mesh, edge.cell, b):
+                return Stop(b, edge.cell, NOWHERE)
+        index = edge.following
+        if index == 3 * cell:
+            return best
+
+
+@inlined
+def walk(mesh: Record, a: complex, cell: int, b: complex) -> Stop:
+    """Move from `a` toward `b`, and stop at the first wall. Walls can be touched and walked along."""
+    if _holds(mesh, cell, b):
+        return Stop(b, cell, NOWHERE)
+    return _tour(mesh, a, cell, b)
+
+
+@kernel
+def follow(mesh: Record, a: complex, cell: int, b: complex) -> int:
+    """The cell of `b` if `a` sees it, else NOWHERE."""
+    stop = walk(mesh, a, cell, b)
+    return stop.cell if stop.wall == NOWHERE else NOWHERE
