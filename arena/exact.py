@@ -1,0 +1,176 @@
+"""The referee's geometry: how far a segment is from lying in a polygon, in rational arithmetic.
+
+Nothing here is shared with the kernel, which walks a triangulation. A segment is cut wherever it meets the
+boundary. Each piece that lies outside closes off a pocket, and a walker inside has to go round that pocket,
+so the segment is as far out as the pocket's farthest vertex. Floats only choose the edges to look at, and
+settle segments that are nowhere near a wall.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from enum import IntEnum
+from fractions import Fraction
+from itertools import pairwise
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from arena.rules import TOLERANCE
+
+Rational = int | Fraction
+Point = tuple[Rational, Rational]
+
+# Coordinates are counted in this unit, which makes nearly all of them integers: far faster than fractions.
+_UNITS_PER_STEP = 2**80
+# Floats are trusted about gaps this wide. Their error is below 1e-10 in the largest polygon allowed.
+_SAFE_GAP = 1e-6
+
+
+class Sight(IntEnum):
+    """Whether a segment lies in the polygon, or a length is within its limit. Ordered from worst to best."""
+
+    OUTSIDE = 0  # out by more than twice the tolerance
+    GRAZING = 1  # in between, where the kernel may rightly say either
+    INSIDE = 2  # exactly inside, or out by at most a hundredth of the tolerance
+
+
+def _exact(value: float) -> Rational:
+    numerator, denominator = value.as_integer_ratio()
+    whole, rest = divmod(numerator * _UNITS_PER_STEP, denominator)
+    return Fraction(numerator * _UNITS_PER_STEP, denominator) if rest else whole
+
+
+_ROUNDING = _exact(TOLERANCE / 100)
+_CLEARLY = _exact(2 * TOLERANCE)
+
+
+def _point(xy: Sequence[float]) -> Point:
+    return _exact(xy[0]), _exact(xy[1])
+
+
+def _grade(squared_distance: Rational, limit: Rational = 0) -> Sight:
+    if squared_distance <= (limit + _ROUNDING) ** 2:
+        return Sight.INSIDE
+    return Sight.GRAZING if squared_distance <= (limit + _CLEARLY) ** 2 else Sight.OUTSIDE
+
+
+def _turn(a: Point, b: Point, p: Point) -> Rational:
+    """Positive when `p` is left of the line from `a` to `b`, and zero when it is on it."""
+    return (b[0] - a[0]) * (p[1] - a[1]) - (b[1] - a[1]) * (p[0] - a[0])
+
+
+def _squared_length(a: Point, b: Point) -> Rational:
+    return (b[0] - a[0]) ** 2 + (b[1] - a[1]) ** 2
+
+
+def _squared_gap(p: Point, a: Point, b: Point) -> Rational:
+    """The squared distance from `p` to the segment from `a` to `b`."""
+    along = (p[0] - a[0]) * (b[0] - a[0]) + (p[1] - a[1]) * (b[1] - a[1])
+    if along <= 0:
+        return _squared_length(p, a)
+    whole = _squared_length(a, b)
+    return _squared_length(p, b) if along >= whole else Fraction(_turn(a, b, p) ** 2, whole)
+
+
+def within(a: Sequence[float], b: Sequence[float], limit: float) -> Sight:
+    """Whether `a` and `b` are at most `limit` apart. A point that is not finite is near nothing."""
+    if not all(map(math.isfinite, (*a, *b))):
+        return Sight.OUTSIDE
+    return _grade(_squared_length(_point(a), _point(b)), _exact(limit))
+
+
+class Walls:
+    """The boundary of a simple polygon. Edge i runs from vertex i to the next."""
+
+    def __init__(self, vertices: NDArray[np.float64]) -> None:
+        self._vertices = [_point(vertex) for vertex in vertices.tolist()]
+        self._edges = list(pairwise([*self._vertices, self._vertices[0]]))
+        edges = np.stack([vertices, np.roll(vertices, -1, axis=0)], axis=1)
+        self._low, self._high = edges.min(axis=1), edges.max(axis=1)
+        self._index = shapely.STRtree(np.asarray(shapely.linestrings(edges)))
+        self._shape = shapely.Polygon(vertices)
+        shapely.prepare(self._shape)
+        self._box = vertices.min(axis=0) - _SAFE_GAP, vertices.max(axis=0) + _SAFE_GAP
+
+    def sights(self, starts: NDArray[np.float64], ends: NDArray[np.float64]) -> list[Sight]:
+        """Whether each segment from `starts[i]` to `ends[i]` lies in the polygon."""
+        segments = np.stack([starts, ends], axis=1)
+        in_box = ((segments >= self._box[0]) & (segments <= self._box[1])).all(axis=(1, 2))  # NaN is not
+        found = iter(self._sights_in_box(segments[in_box]) if in_box.any() else ())
+        return [next(found) if boxed else Sight.OUTSIDE for boxed in in_box]
+
+    def _sights_in_box(self, segments: NDArray[np.float64]) -> list[Sight]:
+        starts, ends = segments[:, 0], segments[:, 1]
+        # GEOS cannot measure from a line of no length, so a very short one is looked up as its first point.
+        short = np.abs(ends - starts).max(axis=1) < _SAFE_GAP / 10
+        shapes = np.where(short, shapely.points(starts), shapely.linestrings(segments))
+        near = defaultdict(list)
+        for segment, edge in self._index.query(shapes, "dwithin", _SAFE_GAP).T.tolist():
+            near[segment].append(edge)
+        inside = shapely.contains_xy(self._shape, starts[:, 0], starts[:, 1])
+        found = [Sight.INSIDE if start_inside else Sight.OUTSIDE for start_inside in inside]
+        for segment, edges in near.items():
+            a, b = segments[segment].tolist()
+            found[segment] = self._sight(_point(a), _point(b), edges)
+        return found
+
+    def _sight(self, a: Point, b: Point, near: list[int]) -> Sight:
+        worst = Sight.INSIDE
+        stops = self._contacts(a, b, near)
+        for share, end in ((0, a), (1, b)):
+            if not self._covers(end):  # a player just outside stands on the nearest wall
+                gap, edge = min((_squared_gap(end, *self._edges[edge]), edge) for edge in near)
+                worst = min(worst, _grade(gap))
+                stops.append((share, edge))
+        for (first_share, first), (last_share, last) in pairwise(sorted(stops)):
+            if worst is Sight.OUTSIDE:
+                break
+            if first_share == last_share:
+                continue
+            # Of the two ways round the boundary, the one that strays less is the pocket's.
+            detour = max(self._follow(first, last, a, b), self._follow(last, first, a, b))
+            if detour < worst:
+                share = Fraction(first_share + last_share, 2)
+                if not self._covers((a[0] + share * (b[0] - a[0]), a[1] + share * (b[1] - a[1]))):
+                    worst = detour
+        return worst
+
+    def _contacts(self, a: Point, b: Point, near: list[int]) -> list[tuple[Rational, int]]:
+        """Where the segment crosses or touches the boundary, as (share of the way to `b`, edge).
+
+        An edge along the segment's own line is passed over: its neighbours mark where it begins and ends.
+        """
+        contacts: list[tuple[Rational, int]] = []
+        for edge in near:
+            u, v = self._edges[edge]
+            side_a, side_b = _turn(u, v, a), _turn(u, v, b)
+            if side_a != side_b and side_a * side_b <= 0 and _turn(a, b, u) * _turn(a, b, v) <= 0:
+                contacts.append((Fraction(side_a, side_a - side_b), edge))
+        return contacts
+
+    def _follow(self, edge: int, last: int, a: Point, b: Point) -> Sight:
+        """How closely the boundary keeps to the segment, going forward from `edge` to `last`."""
+        worst = Sight.INSIDE
+        while edge != last and worst is not Sight.OUTSIDE:
+            edge = (edge + 1) % len(self._vertices)
+            worst = min(worst, _grade(_squared_gap(self._vertices[edge], a, b)))
+        return worst
+
+    def _covers(self, p: Point) -> bool:
+        """Whether `p` is inside or on the boundary, by counting the edges that pass to its right."""
+        # Rounding keeps order, so these comparisons lose no edge that the ray meets.
+        x, y = float(p[0] / _UNITS_PER_STEP), float(p[1] / _UNITS_PER_STEP)
+        met = (self._low[:, 1] <= y) & (y <= self._high[:, 1]) & (x <= self._high[:, 0])
+        inside = False
+        for edge in met.nonzero()[0].tolist():
+            u, v = self._edges[edge]
+            side = _turn(u, v, p)
+            if side == 0 and min(u, v) <= p <= max(u, v):
+                return True
+            if (u[1] <= p[1] < v[1] and side > 0) or (v[1] <= p[1] < u[1] and side < 0):
+                inside = not inside
+        return inside
