@@ -24,7 +24,6 @@ FAR = 4096.0
 MAX_VERTICES = 20_000
 # Across this many steps, rounding in local coordinates is about a hundredth of the tolerance.
 MAX_DIAMETER = 100_000.0
-MAX_COORDINATE = 1e12
 
 
 class Polygon:
@@ -126,8 +125,6 @@ def _check_limits(ring: rings.Ring, name: str) -> None:
             f"{name} has {len(ring):,} vertices, over the limit of {MAX_VERTICES:,}; thin it with --simplify"
         )
     reach = np.abs(ring).max()
-    if reach > MAX_COORDINATE:
-        raise InputError(f"{name} has a coordinate of size {reach:.3g}, over the limit of {MAX_COORDINATE:g}")
     if 2 * math.sqrt(2) * reach > MAX_DIAMETER and (across := rings.diameter(ring)) > MAX_DIAMETER:
         raise InputError(
             f"{name} is {across:,.0f} steps across, over the limit of {MAX_DIAMETER:,.0f}; "

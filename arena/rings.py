@@ -14,6 +14,8 @@ from arena.errors import InputError
 
 Ring = NDArray[np.float64]
 
+MAX_COORDINATE = 1e12
+
 # Up to this many vertices, comparing every pair is faster than building an index.
 _FEW = 128
 
@@ -31,6 +33,8 @@ def as_ring(vertices: Any, name: str) -> Ring:
     if not np.isfinite(ring).all():
         index = int(np.isfinite(ring).all(axis=1).argmin())
         raise InputError(f"vertex {index + 1} of {name} is NaN or infinite: {point_text(ring[index])}")
+    if (reach := np.abs(ring).max()) > MAX_COORDINATE:
+        raise InputError(f"{name} has a coordinate of size {reach:.3g}, over the limit of {MAX_COORDINATE:g}")
     points = ring.view(np.complex128)[:, 0]
     keep = np.concatenate(([True], points[1:] != points[:-1]))
     ring = ring[keep]
@@ -44,9 +48,12 @@ def as_ring(vertices: Any, name: str) -> Ring:
 def simple_shape(ring: Ring, name: str) -> shapely.Polygon:
     """The ring as a Shapely polygon, once it is known to enclose an area without meeting itself."""
     shape = shapely.Polygon(ring)
-    if shape.is_valid:
+    valid = shape.is_valid
+    # Points of one line, once rounded, can enclose up to about this much.
+    rounding = 1e-15 * np.abs(ring).max() * np.ptp(ring, axis=0).max()
+    if valid and shape.area > rounding:
         return shape
-    if shape.convex_hull.area == 0:
+    if valid or shape.convex_hull.area <= rounding:
         raise InputError(f"{name} has zero area: its vertices lie on one line")
     place = re.search(r"\[(\S+) (\S+)\]", shapely.is_valid_reason(shape))
     where = f" at {point_text([float(place[1]), float(place[2])])}" if place else ""

@@ -1,0 +1,98 @@
+"""What the cells of a table say: numbers in either decimal convention, and the names of the axes."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from fractions import Fraction
+
+from arena.errors import InputError
+
+
+def _number_pattern(decimal_mark: str, group_mark: str) -> re.Pattern[str]:
+    mark, groups = re.escape(decimal_mark), f"[{group_mark} '\u2019]"
+    whole = rf"(?:[1-9]\d{{0,2}}(?:{groups}\d{{3}})++|\d++)"
+    decimal = rf"(?:{whole}(?:{mark}\d*+)?|{mark}\d++)(?:e[-+]?\d++)?"
+    return re.compile(rf"[-+]?(?:{decimal}|\d++/\d++|nan|inf(?:inity)?)", re.IGNORECASE | re.ASCII)
+
+
+_NUMBER = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
+_LONGEST_NUMBER = 1000
+
+_UNIT = re.compile(r"[(\[][^()\[\]]*+[)\]]")
+# Names of x and y, in order of preference.
+_AXIS_NAMES = [
+    ({"x"}, {"y"}),
+    ({"easting", "eastings"}, {"northing", "northings"}),
+    ({"lon", "long", "lng", "longitude"}, {"lat", "latitude"}),
+]
+# These count only as a whole name, since a title may well read "North wing, east side".
+_COMPASS_NAMES = ({"e", "east"}, {"n", "north"})
+
+
+def is_number(cell: str) -> bool:
+    return len(cell) <= _LONGEST_NUMBER and bool(_NUMBER["."].fullmatch(cell) or _NUMBER[","].fullmatch(cell))
+
+
+def decimal_mark(cells: Sequence[tuple[int, str]], delimiter: str) -> str:
+    """The decimal mark of these numbers, each with its line. "1,234" alone does not tell."""
+    only: dict[str, tuple[int, str]] = {}
+    doubtful = None
+    for line, cell in cells:
+        fits = [mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(cell)]
+        if len(fits) == 1:
+            only.setdefault(fits[0], (line, cell))
+        # Semicolons go with decimal commas and other delimiters with points, so only the reverse is in doubt.
+        elif ("." if delimiter == ";" else ",") in cell:
+            doubtful = doubtful or (line, cell)
+    if len(only) == 2:
+        (line, cell), (other_line, other) = only["."], only[","]
+        raise InputError(
+            f"line {line} has {cell} but line {other_line} has {other}; use one decimal mark throughout"
+        )
+    if only:
+        return next(iter(only))
+    if doubtful:
+        raise InputError(
+            f"line {doubtful[0]}: {doubtful[1]} could have a decimal mark or a thousands separator; "
+            "save the numbers without separators, or with four decimals"
+        )
+    return "," if delimiter == ";" else "."
+
+
+def to_float(cell: str, mark: str, line: int) -> float:
+    """The value of a number that is written with this decimal mark, or as a fraction p/q."""
+    if not (is_number(cell) and _NUMBER[mark].fullmatch(cell)):
+        raise InputError(f"line {line}: {cell!r:.40} is not a number")
+    if "/" not in cell:
+        grouping = "," if mark == "." else "."
+        return float(re.sub(f"[{grouping} '\u2019]", "", cell).replace(",", "."))
+    try:
+        return float(Fraction(cell))
+    except (ZeroDivisionError, OverflowError) as error:
+        raise InputError(f"line {line}: the fraction {cell:.40} has no finite value") from error
+
+
+def without_units(text: str) -> str:
+    return _UNIT.sub("", text)
+
+
+def find_axes(names: Sequence[str]) -> tuple[int, int] | None:
+    """Which of these column names are x and y: such as "X (m)", "POINT_X", "easting" or "Longitude"."""
+    words = [re.findall(r"[^\W\d_]+", without_units(name).lower().replace("coord", " ")) for name in names]
+    for whole_name in (True, False):
+        for pair in [*_AXIS_NAMES, _COMPASS_NAMES] if whole_name else _AXIS_NAMES:
+            xs, ys = (
+                [
+                    i
+                    for i, found in enumerate(words)
+                    if axis & {*found} and (len(found) == 1 or not whole_name)
+                ]
+                for axis in pair
+            )
+            if xs and ys and not {*xs} & {*ys}:
+                if len(xs) > 1 or len(ys) > 1:
+                    listed = ", ".join(f"{names[index]!r:.30}" for index in sorted(xs + ys)[:6])
+                    raise InputError(f"several columns could be x or y ({listed}); keep one of each")
+                return xs[0], ys[0]
+    return None
