@@ -8,6 +8,7 @@ cell along a line that the centroid violates, until a centroid passes or no cell
 
 from __future__ import annotations
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -98,7 +99,7 @@ class _Lines:
 def _centroid(corners: list[complex]) -> complex:
     """Stays inside even a cell that rounding has flattened."""
     apex, total, moment = corners[0], 0.0, 0j
-    for a, b in zip(corners[1:], corners[2:], strict=False):
+    for a, b in pairwise(corners[1:]):
         weight = abs(((a - apex).conjugate() * (b - apex)).imag)
         total += weight
         moment += weight * (a + b - 2 * apex)

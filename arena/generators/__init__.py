@@ -1,0 +1,6 @@
+"""Seeded generators of monotone and scallop polygons. docs/polygons.md describes each."""
+
+from arena.generators.registry import GENERATORS, Generator, generate, sample
+from arena.generators.scaling import sized, zigzag
+
+__all__ = ["GENERATORS", "Generator", "generate", "sample", "sized", "zigzag"]
