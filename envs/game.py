@@ -1,0 +1,228 @@
+"""A game from Python: one polygon, one pursuer and her claims."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from arena.errors import InputError
+from arena.jit import Record, copy_record, kernel, new_record
+from arena.polygon import Polygon
+from arena.rules import STEP, Outcome
+from arena.sight import NOWHERE, locate
+from arena.trace import Trace
+from envs.step import GAME, STATE, begin, play_round
+from pursuers.claims import CAPTURES, COMMON_CLAIMS, MAX_CLAIMS
+from pursuers.registry import find_pursuer
+
+# Below this the tolerance is no longer small beside the radius.
+MIN_CAPTURE_RADIUS = 1e-3
+MAX_ROUNDS = 2**31 - 2
+
+
+@dataclass(frozen=True)
+class Score:
+    """How one claim has fared. `least_margin` is None if it was never checked."""
+
+    checks: int
+    breaks: int
+    least_margin: float | None
+
+
+@kernel
+def _play_path(game: Record, states: NDArray[np.void], path: NDArray[np.complex128]) -> int:
+    played = 0
+    while played + 1 < len(path) and states[played].outcome == Outcome.PLAYING:
+        played += 1
+        copy_record(states[played], states[played - 1])
+        play_round(game, states[played], path[played])
+    return played
+
+
+class Game:
+    """The rules, ready for the compiled step. One `Game` serves any number of states, in one thread.
+
+    Compiled code takes `record` and `STATE` records. Points are complex numbers in local coordinates
+    (`Polygon.to_local`).
+
+    Args:
+        pursuer: a name or a `Strategy`; see `pursuers.registry.find_pursuer`.
+        max_rounds: where a game is cut off. The default is just past her bound on the capture time, or for
+            a pursuer without one, 1,000 rounds more than 20 (n + area) / radius.
+        enforce: the names of the claims that end a game when they break. The default is every claim that is
+            not refuted. The others are still checked and counted. The three common claims always end it.
+
+    Attributes:
+        claims: every claim that is checked; a claim's index here is its bit in the masks.
+        bound: the most rounds that her claims allow, or None.
+    """
+
+    def __init__(
+        self,
+        polygon: Polygon,
+        pursuer: Any = "auto",
+        capture_radius: float = 1.0,
+        *,
+        max_rounds: int | None = None,
+        enforce: Iterable[str] | None = None,
+    ) -> None:
+        if not MIN_CAPTURE_RADIUS <= capture_radius < math.inf:
+            raise InputError(f"the capture radius must be {MIN_CAPTURE_RADIUS} or more, not {capture_radius}")
+        self.polygon, self.capture_radius = polygon, float(capture_radius)
+        self.strategy = find_pursuer(pursuer, polygon)
+        self.claims = COMMON_CLAIMS + self.strategy.claims
+        if len(self.claims) > MAX_CLAIMS:
+            raise InputError(f"{self.strategy.name} declares more than {MAX_CLAIMS - CAPTURES - 1} claims")
+        self.binding = binding = self.strategy.bind(polygon, self.capture_radius)
+        self.bound = binding.bound
+        if max_rounds is None:
+            usual = 1000 + 20 * (len(polygon) + polygon.area) / min(capture_radius, STEP)
+            max_rounds = int(usual if self.bound is None else self.bound) + 1
+        if max_rounds < 1:
+            raise InputError(f"the round limit must be at least 1, not {max_rounds}")
+        self.max_rounds = min(max_rounds, MAX_ROUNDS)
+        cell = locate(polygon.mesh.record, binding.start)
+        if cell == NOWHERE:
+            where = polygon.to_input(binding.start)
+            raise InputError(f"{self.strategy.name} starts at {where}, which is outside {polygon.name}")
+        self.record = new_record(
+            GAME,
+            mesh=polygon.mesh.record,
+            radius=capture_radius,
+            max_rounds=self.max_rounds,
+            full_sight=self.strategy.full_sight,
+            start=binding.start,
+            start_cell=cell,
+            memory=binding.memory,
+            move=binding.move,
+            chart=binding.chart,
+            check=binding.check,
+            facts=binding.facts,
+        )
+        self.enforce(enforce)
+        self.clear_totals()
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Game:
+        """The same game: all that changes in play is in the states."""
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        enforced = self.enforced
+        return _rebuild, (self.polygon, self.strategy, self.capture_radius, self.max_rounds, enforced)
+
+    def claim_index(self, name: str) -> int:
+        names = [claim.name for claim in self.claims]
+        if name not in names:
+            raise InputError(f"{self.strategy.name} has no claim {name!r}: choose from {', '.join(names)}")
+        return names.index(name)
+
+    def enforce(self, names: Iterable[str] | None) -> None:
+        """Choose again which claims end a game, as for the constructor."""
+        if names is None:
+            names = [claim.name for claim in self.claims if not claim.refuted]
+        indices = {*range(len(COMMON_CLAIMS)), *map(self.claim_index, names)}
+        self.enforced = tuple(self.claims[index].name for index in sorted(indices))
+        self.record["enforced"] = sum(1 << index for index in indices)
+
+    def clear_totals(self) -> None:
+        """Forget the counts behind `rounds_played`, `scores` and `branch_counts`."""
+        tally = self.record["tally"]
+        tally["least"], tally["checks"], tally["breaks"] = math.inf, 0, 0
+        self.record["rounds_played"] = self.record["branch_counts"] = 0
+
+    @property
+    def rounds_played(self) -> int:
+        return int(self.record["rounds_played"])
+
+    def scores(self) -> dict[str, Score]:
+        """Each claim's totals, over every round played."""
+        tally = self.record["tally"]
+        rows = zip(
+            self.claims, tally["checks"].tolist(), tally["breaks"].tolist(), tally["least"], strict=False
+        )
+        return {
+            claim.name: Score(checks, breaks, float(least) if checks else None)
+            for claim, checks, breaks, least in rows
+        }
+
+    def branch_counts(self) -> dict[str, int]:
+        """How often she has taken each branch."""
+        return dict(zip(self.strategy.branches, self.record["branch_counts"].tolist(), strict=False))
+
+    def raise_pending(self) -> None:
+        """Raise whatever stopped the pursuer, such as a hang. Call it after compiled code has played."""
+        if self.record["aborted"]:
+            self.record["aborted"] = 0
+            self.binding.raise_pending()
+
+    def start(self, evader: complex) -> Record:
+        """A new game with him at the given point, as a `STATE` record. `state.copy()` is a snapshot."""
+        state = new_record(STATE)
+        if not begin(self.record, state, complex(evader)):
+            where = self.polygon.to_input(complex(evader))
+            raise InputError(f"the evader's start {where} is outside {self.polygon.name}")
+        return state
+
+    def step(self, state: Record, target: complex) -> None:
+        """Play one round in place, with him heading for `target`."""
+        if state["outcome"] != Outcome.PLAYING:
+            raise InputError("this game has ended")
+        play_round(self.record, state, complex(target))
+        self.raise_pending()
+
+    def states(self, path: ArrayLike) -> NDArray[np.void]:
+        """The state at the start and after each round, as he starts at `path[0]` and heads for the rest.
+
+        The path is complex or (k, 2). Points after the end of the game are not played.
+        """
+        points = np.asarray(path)
+        if points.ndim == 2:
+            points = points[:, 0] + 1j * points[:, 1]
+        points = np.ascontiguousarray(points, dtype=np.complex128)
+        states = np.zeros(len(points), STATE)
+        states[0] = self.start(points[0])
+        played = _play_path(self.record, states, points)
+        self.raise_pending()
+        return states[: played + 1]
+
+    def play(self, path: ArrayLike, notes: dict[str, Any] | None = None) -> Trace:
+        """The trace of that game. If the path runs out before the game ends, its outcome is `cutoff`."""
+        states = self.states(path)
+        outcome = Outcome(states[-1]["outcome"])
+        return Trace(
+            self.polygon,
+            self.strategy.name,
+            self.capture_radius,
+            np.column_stack([states["pursuer"].real, states["pursuer"].imag]),
+            np.column_stack([states["evader"].real, states["evader"].imag]),
+            (Outcome.CUTOFF if outcome == Outcome.PLAYING else outcome).name.lower(),
+            self.violation(states[-1]),
+            self.strategy.full_sight,
+            dict(notes or {}),
+        )
+
+    def violation(self, state: Record) -> dict[str, Any] | None:
+        """A trace's `violation` for the state whose round was the latest played, or None if it has none."""
+        if state["claim"] < 0:
+            return None
+        claim = self.claims[state["claim"]]
+        margin = float(self.record["tally"]["margins"][state["claim"]])
+        found: dict[str, Any] = {
+            "claim": claim.name,
+            "round": int(state["round"]),
+            "source": claim.source,
+            "margin": margin if math.isfinite(margin) else None,
+            "branches": [name for i, name in enumerate(self.strategy.branches) if state["branches"] >> i & 1],
+        }
+        if state["outcome"] == Outcome.EVADES:
+            found["loop_start"] = int(state["mark_round"])
+        return found | self.binding.explain(claim.name)
+
+
+def _rebuild(polygon: Polygon, pursuer: Any, radius: float, max_rounds: int, enforce: tuple[str]) -> Game:
+    return Game(polygon, pursuer, radius, max_rounds=max_rounds, enforce=enforce)

@@ -1,0 +1,139 @@
+"""What the game needs from a pursuer, whether built in or plugged in.
+
+A pursuer is a routine `move(chart, memory, turn)`. The chart is what she worked out from the map, the memory
+is all that she carries from round to round, and the turn is what she sees. Nothing else reaches her.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import Any
+
+from arena.jit import Record, inlined, struct
+from arena.polygon import Polygon
+from pursuers.claims import Claim
+
+
+class Mode(IntEnum):
+    """What she is doing. Pursuers that have no modes stay in `SEARCH`."""
+
+    SEARCH = 0
+    ROOK = 1
+    TRANSITION = 2  # descending a spoke line to change frames
+    APPROACH = 3  # making for a hiding vertex or a blocking point
+    CAUTIOUS = 4  # searching, while watching the earlier rook frame
+
+
+class Trouble(IntEnum):
+    """What went wrong in a call to `move`."""
+
+    NONE = 0
+    CRASH = 1  # a finding against her: `no-crash`
+    ABORT = 2  # the run cannot go on; `Binding.raise_pending` says why
+
+
+# Points are local coordinates, as complex numbers. The first fields are read by observations, searches and
+# pictures; the rest mean something only to the strategy.
+MEMORY = struct(
+    [
+        ("right", "c16"),  # her frame's unit axes
+        ("up", "c16"),
+        ("checkpoint", "c16"),
+        ("mode", "i4"),
+        ("side", "i4"),  # in rook mode, +1 when he is above the frontier and -1 when below
+        ("token", "i8"),  # stands for memory that is kept elsewhere, as a Python plug-in's is
+        ("slab", "i4"),  # the spoke behind her
+        ("checkpoint_spoke", "i4"),  # the spoke at or behind the checkpoint
+        ("checkpoint_chain", "i4"),
+        ("auxiliary", "i4"),  # the spoke of the auxiliary vertex, or -1
+        ("corner_chain", "i4"),
+        ("corner_side", "i4"),  # the sign of x on the side where he hid or blocked her
+        ("watching", "i4"),  # his side in the earlier rook frame while she still watches it, else 0
+        ("has_exit", "i4"),
+        ("corner", "c16"),  # the hiding vertex or blocking point
+        ("anchor", "c16"),  # the nearest vertex that could be hiding him
+        ("exit", "c16"),  # a vertex of the other chain that could be hiding him instead
+        ("earlier_right", "c16"),  # the frame that she is leaving
+        ("earlier_up", "c16"),
+        ("rook_right", "c16"),  # the rook frame that a cautious search may return to
+        ("rook_up", "c16"),
+    ]
+)
+
+# A position that she did not see is NaN, and its cell is NOWHERE.
+TURN = struct(
+    [
+        ("position", "c16"),
+        ("evader", "c16"),  # after his move
+        ("evader_before", "c16"),  # after her previous move
+        ("cell", "i8"),
+        ("evader_cell", "i8"),
+        ("before_cell", "i8"),
+        ("target", "c16"),  # her answer
+        ("branches", "i8"),  # her report: bit i is set when she took `Strategy.branches[i]`
+        ("trouble", "i8"),
+    ]
+)
+
+MAX_BRANCHES = 63
+
+
+@inlined
+def took(turn: Record, branch: int) -> None:
+    """Report a branch of the strategy, for the coverage counts."""
+    turn.branches |= 1 << (branch + 0)  # adding 0 turns an enum member into its number
+
+
+@dataclass
+class Binding:
+    """A strategy made ready for one polygon and capture radius. It owns whatever its addresses point to.
+
+    Attributes:
+        start: her first position.
+        memory: her first `MEMORY` record.
+        move: address of the routine `move(chart, memory, turn)`.
+        chart: address of the record passed to it.
+        check: address of the routine `check(facts, round, memory, ledger, tally)` for her claims, or 0.
+        facts: address of the record passed to that. It is not hers, so a fault in her chart is noticed.
+        bound: the most rounds that her claims allow, if they set a limit.
+    """
+
+    start: complex
+    memory: Record
+    move: int
+    chart: int = 0
+    check: int = 0
+    facts: int = 0
+    bound: float | None = None
+    owned: list[Any] = field(default_factory=list)
+
+    def raise_pending(self) -> None:
+        """Raise the error behind a `Trouble.ABORT`, if there was one."""
+
+    def explain(self, claim: str) -> dict[str, Any]:
+        """Extra fields, such as a traceback, for the violation that the latest round ended in."""
+        return {}
+
+
+class Strategy(ABC):
+    """A pursuer before she is given a polygon. Instances pickle, so that workers can be sent them.
+
+    Attributes:
+        name: as given to `--pursuer` and written in traces.
+        family: "monotone" or "scallop" when she plays only that family; None for any simple polygon.
+        full_sight: whether she is told his position even when he is hidden.
+        claims: her own claims. Those that every pursuer is held to come before them in a game.
+        branches: the names of the branches that she reports.
+    """
+
+    name: str
+    family: str | None = None
+    full_sight: bool = False
+    claims: tuple[Claim, ...] = ()
+    branches: tuple[str, ...] = ()
+
+    @abstractmethod
+    def bind(self, polygon: Polygon, capture_radius: float) -> Binding:
+        """Prepare to play. Raises `InputError` for a polygon outside her family."""

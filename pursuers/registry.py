@@ -1,0 +1,67 @@
+"""Pursuers by name."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Callable
+from importlib import import_module
+from typing import Any
+
+from arena.errors import InputError
+from arena.families import monotone_axis, scallop_center
+from arena.polygon import Polygon
+from pursuers.protocol import Strategy
+
+# name -> "module:Class". Modules are imported on use, as each loads compiled code.
+PURSUERS = {
+    "monotone": "pursuers.paper:Monotone",
+    "scallop": "pursuers.paper:Scallop",
+}
+PAPER_FAMILIES = ("monotone", "scallop")
+
+
+def pursuer_names() -> list[str]:
+    return [*PURSUERS, *(f"{family}-literal" for family in PAPER_FAMILIES)]
+
+
+def _load(name: str) -> Any:
+    module, attribute = PURSUERS[name].split(":")
+    factory: Callable[..., Strategy] = getattr(import_module(module), attribute)
+    return factory
+
+
+def family_of(polygon: Polygon) -> str:
+    """The family that `auto` plays a polygon as: scallop if it was given a centre, else monotone first."""
+    if polygon.center is None and monotone_axis(polygon) is not None:
+        return "monotone"
+    if scallop_center(polygon) is not None:
+        return "scallop"
+    raise InputError(
+        f"{polygon.name} is neither monotone nor a scallop, so the paper has no strategy for it: "
+        "name a baseline or a plug-in with --pursuer"
+    )
+
+
+def find_pursuer(pursuer: Any, polygon: Polygon | None = None) -> Strategy:
+    """The strategy that a name stands for.
+
+    Besides the names of `pursuer_names`, there are `auto` (which needs the polygon) and, for the paper's
+    strategies, `FAMILY-without-REPAIR[+REPAIR...]`. A `Strategy` is returned as it is.
+    """
+    if isinstance(pursuer, Strategy):
+        return pursuer
+    name = str(pursuer)
+    if name == "auto":
+        if polygon is None:
+            raise InputError("the pursuer 'auto' needs a polygon to choose by")
+        name = family_of(polygon)
+    if name in PURSUERS:
+        return _load(name)()
+    family, _, variant = name.partition("-")
+    if family in PAPER_FAMILIES and variant == "literal":
+        return _load(family)(without=[repair.label for repair in _load(family).all_repairs])
+    if family in PAPER_FAMILIES and variant.startswith("without-"):
+        return _load(family)(without=variant.removeprefix("without-").split("+"))
+    close = difflib.get_close_matches(name, pursuer_names(), 1)
+    hint = f"did you mean {close[0]}?" if close else f"choose auto, {', '.join(pursuer_names())}"
+    raise InputError(f"unknown pursuer {name!r}: {hint}")

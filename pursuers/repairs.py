@@ -1,0 +1,22 @@
+"""The places where the printed strategies fail, each with one switch. docs/errata.md explains them."""
+
+from enum import IntEnum
+
+
+class Repair(IntEnum):
+    """A bit of the chart's `repairs` mask. The name that users see is in lower case, with hyphens."""
+
+    # Both families.
+    STEP_BACK = 0
+    NO_STALL = 1
+    PROOF_STEP = 2
+    STRAIGHT_AT_HIM = 3
+    HIDDEN_ESCAPE = 4
+    HIDDEN_CROSSING = 5
+
+    @property
+    def label(self) -> str:
+        return self.name.lower().replace("_", "-")
+
+
+MONOTONE_REPAIRS = tuple(Repair)
