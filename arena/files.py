@@ -9,6 +9,7 @@ import json
 import os
 import re
 import secrets
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -29,6 +30,8 @@ _BYTE_ORDER_MARKS = {
 }
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp932", "gbk", "cp949", "mac_roman", "cp850"]
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1f]")
+_CODE_FENCE = re.compile(r"\s*+```\w*+(\n.*\n)```\s*+", re.DOTALL)
+_LEADING_COMMENTS = re.compile(r"(?:\s*+(?:#|//).*+)*+")
 _JSON_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 
 
@@ -43,44 +46,62 @@ def read_text(path: str | os.PathLike[str], max_bytes: int = MAX_FILE_BYTES) -> 
         raise InputError(f"cannot read {path}: {_cause(error)}") from error
     if too_large or len(data) > max_bytes:
         raise InputError(f"{path} is larger than the limit of {max_bytes / 2**20:g} MB")
+    encoding = _encoding(data)
     try:
-        text = _decode(data)
+        text = data.decode(encoding, errors="replace" if encoding in _CODE_PAGES else "strict")
     except UnicodeDecodeError as error:
         raise InputError(f"{path} is not text, or is damaged at byte {error.start}") from error
     # DOS tools end a file with Ctrl-Z, and joining files leaves marks in the middle.
     text = text.rstrip("\x1a\x00").replace("\ufeff", "")
-    if _CONTROL_CHARACTER.search(text):
+    if len(_CONTROL_CHARACTER.findall(text, 0, 1024)) > 4:
         raise InputError(f"{path} is not a text file; export it as text first")
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if encoding in _CODE_PAGES:
+        warnings.warn(f"{path} is read as {encoding}; save it as UTF-8 if its names look wrong", stacklevel=2)
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    fenced = _CODE_FENCE.fullmatch(text)  # as copied from Markdown
+    return fenced[1] if fenced else text
 
 
-def _decode(data: bytes) -> str:
+def _encoding(data: bytes) -> str:
     for mark, encoding in _BYTE_ORDER_MARKS.items():
         if data.startswith(mark):
-            return data.decode(encoding)
+            return encoding
     head = data[:4096]
-    if head.count(0) > len(head) / 3:  # mostly ASCII in UTF-16 without a mark
-        return data.decode("utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be")
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if abs(even - odd) > len(head) / 4:  # mostly ASCII in UTF-16 without a mark
+        return "utf-16-le" if odd > even else "utf-16-be"
     try:
-        return data.decode("utf-8")
+        data.decode("utf-8")
     except UnicodeDecodeError:
-        return data.decode(_code_page(data), errors="replace")
+        return _code_page(data)
+    return "utf-8"
 
 
 def _code_page(data: bytes) -> str:
     """The likeliest legacy encoding: Western Windows, unless the text makes no sense in it."""
     from charset_normalizer import from_bytes
 
-    sample = b"\n".join(line for line in data.splitlines() if not line.isascii())[:65536]
-    matches = from_bytes(sample, cp_isolation=_CODE_PAGES)
-    best = matches.best()
-    if best is None or any("cp1252" in match.could_be_from_charset for match in matches):
-        return "cp1252"
-    return best.encoding
+    phrases = re.findall(rb"(?:[\x80-\xff]++[@-~]?|[ A-Za-z])++", data[: 2**20])
+    sample = b" ".join(phrase for phrase in phrases if not phrase.isascii())[:65536]
+    plausible = {
+        codecs.lookup(encoding).name
+        for match in from_bytes(sample, cp_isolation=_CODE_PAGES)
+        for encoding in match.could_be_from_charset
+    }
+    return next((page for page in _CODE_PAGES if codecs.lookup(page).name in plausible), "cp1252")
+
+
+def without_leading_comments(text: str) -> str:
+    """The text with the comment lines at its top blanked, so that line numbers stay right."""
+    comments = _LEADING_COMMENTS.match(text)
+    return "\n" * comments[0].count("\n") + text[comments.end() :] if comments else text
 
 
 def parse_json(text: str) -> Any:
     """JSON from a user's file, with a bound on nesting. The caller adds the file's name to any error."""
+    text = without_leading_comments(text)
+    if not text.strip():
+        raise InputError("the file is empty")
     outside_strings = np.frombuffer(_JSON_STRING.sub("", text).encode(), dtype=np.uint8)
     brackets = outside_strings[np.isin(outside_strings, list(b"[]{}"))]
     if np.where(np.isin(brackets, list(b"[{")), 1, -1).cumsum(dtype=np.int32).max(initial=0) > MAX_NESTING:
@@ -88,7 +109,9 @@ def parse_json(text: str) -> Any:
     try:
         return json.loads(text, object_pairs_hook=_without_conflicts)
     except json.JSONDecodeError as error:
-        raise InputError(f"bad JSON at line {error.lineno}, column {error.colno}: {error.msg}") from error
+        stray_comma = text[: error.pos].rstrip().endswith(",") and text.startswith(("]", "}"), error.pos)
+        cause = "remove the comma before this bracket" if stray_comma else error.msg
+        raise InputError(f"bad JSON at line {error.lineno}, column {error.colno}: {cause}") from error
     except InputError:
         raise
     except ValueError as error:

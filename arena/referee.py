@@ -108,8 +108,8 @@ def _record_faults(trace: Trace) -> _Faults:
     elif violation and (trace.outcome, violation["claim"]) != ("evades", "captures"):
         yield end, f"the outcome {trace.outcome} does not go with a violation of {violation['claim']!r}"
     if trace.outcome == "evades":
-        start = violation.get("loop_start", end)
-        if start >= end:
+        start = violation.get("loop_start")
+        if start is None or start >= end:
             yield end, "the outcome is evades, but the violation gives no earlier round as loop_start"
         elif any((path[start] != path[end]).any() for path in (trace.pursuer_path, trace.evader_path)):
             yield end, f"the positions do not repeat those of round {start}"

@@ -83,9 +83,12 @@ class Trace:
             return
         _expect(isinstance(found, dict), "violation", "null or an object with a claim and a round", found)
         _expect(isinstance(found.get("claim"), str), "the violation's claim", "a name", found.get("claim"))
-        for key in ("round", "loop_start") if "loop_start" in found else ("round",):
-            value = found.get(key)
+        counts = {"round": found.get("round")}
+        if found.get("loop_start") is not None:
+            counts["loop_start"] = found["loop_start"]
+        for key, value in counts.items():
             _expect(_is_count(value), f"the violation's {key}", "a whole number, 0 or more", value)
+        object.__setattr__(self, "violation", found | {key: int(found[key]) for key in counts})
 
     @property
     def rounds(self) -> int:
@@ -121,7 +124,7 @@ class Trace:
     def from_dict(cls, data: Any) -> Trace:
         """The trace that `to_dict` or another program wrote. Raises `InputError` if it is malformed."""
         _check_header(data)
-        name = data.get("polygon_name", "polygon")
+        name = data.get("polygon_name") or "polygon"
         _expect(isinstance(name, str), "polygon_name", "text", name)
         polygon = Polygon(_as_path(data["polygon"], "polygon"), name, data.get("center"))
         trace = cls(
@@ -223,7 +226,7 @@ def _is_number(value: Any) -> bool:
 
 
 def _is_count(value: Any) -> bool:
-    return _is_number(value) and isinstance(value, int | np.integer) and bool(value >= 0)
+    return _is_number(value) and bool(0 <= value < 2**53 and value == int(value))
 
 
 def _expect(holds: bool, what: str, wanted: str, found: Any) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import unicodedata
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -48,12 +49,16 @@ def check_vertex_count(count: int) -> None:
 def read_geometry(data: Any, feature: int | str | None) -> Outline:
     """The ring that `data` describes. `feature` chooses among several, as in `load_polygon`."""
     features = _features(data)
-    chosen, part = _choose(features, None if feature is None else str(feature).strip())
+    chosen, part = _choose(features, None if feature is None else _tidy(feature))
     points = _ring(chosen, part)
     if isinstance(data, Mapping) and data.get("format") == TRACE_FORMAT:
         name = data.get("polygon_name")
         return Outline(points, name if isinstance(name, str) else None, data.get("center"))
     return Outline(points, chosen.name if len(features) > 1 else None)
+
+
+def _tidy(value: Any) -> str:
+    return " ".join(unicodedata.normalize("NFC", str(value)).split())
 
 
 def _kind(data: Any) -> str:
@@ -83,7 +88,7 @@ def _feature(number: int, member: Any) -> _Feature:
         return _Feature(number, member, {})
     given = member.get("properties")
     properties = {"id": member.get("id"), **(given if isinstance(given, Mapping) else {})}
-    texts = {str(key).lower(): " ".join(str(v).split()) for key, v in properties.items() if v is not None}
+    texts = {str(key).lower(): _tidy(v) for key, v in properties.items() if v is not None}
     return _Feature(number, member["geometry"], texts)
 
 

@@ -12,14 +12,13 @@ import numpy as np
 
 from arena import rings
 from arena.errors import InputError
-from arena.files import parse_json, read_text
+from arena.files import parse_json, read_text, without_leading_comments
 from arena.polygon import Polygon, as_center
 from arena.readers import scaling
-from arena.readers.geometry import Outline, check_vertex_count, read_geometry
+from arena.readers.geometry import Outline, read_geometry
 from arena.readers.table import read_table
 from arena.readers.wkt import read_wkt
 
-_LEADING_COMMENTS = re.compile(r"(?:\s*+(?:#|//).*+)*+")
 _JSON_START = re.compile(r'\s*+(?:\{|\[\s*+[\[\]{"])')
 
 
@@ -80,19 +79,15 @@ def _as_data(source: Any) -> Any:
 def _read_file(path: Path, feature: int | str | None) -> Outline:
     """The format is told from the content, since people name files as they please."""
     text = read_text(path)
-    comments = _LEADING_COMMENTS.match(text)
-    body = "\n" * comments[0].count("\n") + text[comments.end() :] if comments else text
     try:
         if not text.strip():
             raise InputError("the file is empty")
         if text.lstrip().startswith("<"):
             raise InputError("XML formats such as KML and SVG are not read; export GeoJSON, WKT or CSV")
-        if _JSON_START.match(body):
-            return read_geometry(parse_json(body), feature)
+        if _JSON_START.match(without_leading_comments(text)):
+            return read_geometry(parse_json(text), feature)
         if collection := read_wkt(text):
             return read_geometry(collection, feature)
-        points = read_table(text, counted=path.suffix.lower() == ".pol")
-        check_vertex_count(len(points))
-        return read_geometry(points, feature)
+        return read_geometry(read_table(text, counted=path.suffix.lower() == ".pol"), feature)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error

@@ -73,7 +73,7 @@ def read_table(text: str, *, counted: bool = False) -> Points:
     first = likely[0]
     header = _header([row for row in sorted(rows + remarks) if row.line < first.line][-100:], likely)
     axes = header and find_axes(header.cells)
-    data, count = _data_rows(rows, header, axes or numeric, first)
+    data, count = _data_rows(rows, header, axes or numeric, first, delimiter == " ")
     if header and axes:
         _check_named(header, data)
         points = _values(data, axes, delimiter)
@@ -175,7 +175,7 @@ def _is_index(column: list[str]) -> bool:
 
 
 def _data_rows(
-    rows: list[_Row], header: _Row | None, columns: tuple[int, ...], first: _Row
+    rows: list[_Row], header: _Row | None, columns: tuple[int, ...], first: _Row, spaced: bool
 ) -> tuple[list[_Row], _Row | None]:
     """The rows that are vertices, and the count line. A row that may be a mistyped vertex is an error."""
     data: list[_Row] = []
@@ -191,23 +191,26 @@ def _data_rows(
             if footer:
                 raise InputError(f"{footer} interrupts the vertices; a file holds one ring")
             data.append(row)
-        elif _is_prose(row, columns):
+        elif _is_prose(row, columns, spaced and not header):
             footer = row if data else None
         else:
-            raise InputError(f"{row} is not a vertex like line {first.line}; fix it, or start it with #")
+            raise InputError(f"{row} is not a vertex; fix it, or start it with #")
     if not data:
         raise InputError("there are no coordinates under its header")
     return data, count
 
 
-def _is_prose(row: _Row, columns: tuple[int, ...]) -> bool:
+def _is_prose(row: _Row, columns: tuple[int, ...], spaced: bool) -> bool:
     """Whether a row is a title, a unit or a note, rather than a vertex with a bad or missing number."""
     cells = [row.cells[column] for column in columns if column < len(row.cells)]
     if any(re.fullmatch(r"#.*|n/?a|null|none", cell, re.IGNORECASE) for cell in cells):
         return False
     if not any(re.match(r"[-+.]?\d", cell) for cell in cells):
         return True
-    return bool(_WORD.search(row.cells[0])) and (columns[0] == 0 or not row.holds(columns[-2:-1]))
+    numbers = [row.cells[column] for column in row.numeric()]
+    # Only its first word tells "Room 12" from a vertex, so nothing else may look like a coordinate.
+    titled = spaced and columns[0] == 0 and bool(_WORD.search(row.cells[0]))
+    return titled and len(numbers) < 2 and all(map(str.isdecimal, numbers))
 
 
 def _check_named(header: _Row, data: list[_Row]) -> None:
