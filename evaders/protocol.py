@@ -1,0 +1,83 @@
+"""What an evader is: a function that attacks one game within a budget, and what it hands back.
+
+Paths are complex arrays in local coordinates that begin at his start, so `game.play(path)` gives the trace.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from envs.game import Game
+
+Path = NDArray[np.complex128]
+
+# What passes between a search and a guide.
+ADVICE = np.dtype(
+    [
+        ("noise", "c16"),  # from the search: 0 for the guide's own choice, else a point of the unit disc
+        ("target", "c16"),  # the guide's answer: where he should head
+    ],
+    align=True,
+)
+
+
+@dataclass(frozen=True)
+class SearchResult:
+    """What one search found. Finding nothing is evidence that the claims hold, never proof.
+
+    Attributes:
+        longest: the longest game that ended in capture or cutoff, or failing that the longest of any.
+        findings: for each enforced claim that broke, a few short games that break it in their last round.
+            They differ in the branches that she took in that round, and the shortest is first.
+        refutations: the same for the claims that end no game, which by default are the refuted ones.
+        rounds: how many rounds were simulated.
+        first_finding: how many had been simulated when an enforced claim first broke, or None.
+    """
+
+    longest: Path
+    findings: dict[str, list[Path]]
+    refutations: dict[str, list[Path]]
+    rounds: int
+    first_finding: int | None
+
+
+@dataclass
+class Guide:
+    """A policy made ready for one game. Searches try its moves first and play it in their rollouts.
+
+    Attributes:
+        advise: address of a routine `advise(data, game, state, advice)` (see `arena.jit.address_of`), which
+            reads a `GAME` and a `STATE`, changes neither, and sets the target of an `ADVICE`.
+        data: address of the record passed to it.
+        owned: whatever those addresses point to.
+    """
+
+    advise: int
+    data: int = 0
+    owned: list[Any] = field(default_factory=list)
+
+
+class Policy(Protocol):
+    """Anything that can guide a search."""
+
+    def guide(self, game: Game) -> Guide: ...
+
+
+class Evader(Protocol):
+    """An entry of the registry. `evaders.registry.run_evader` describes the arguments."""
+
+    def __call__(
+        self,
+        game: Game,
+        budget: int,
+        seed: int,
+        *,
+        policy: Policy | None = None,
+        prefix: Path | None = None,
+        lattice: float | None = None,
+    ) -> SearchResult: ...
