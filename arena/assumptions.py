@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from arena.chains import Points, as_points, following
+from arena.chains import Points, as_points, following, preceding
 from arena.families import monotone_axis, once_per_polygon, scallop_center
 from arena.polygon import Polygon
 from arena.rules import STEP, TOLERANCE
@@ -97,15 +97,18 @@ def _has_collinear_triple(points: Points, min_feature: float) -> bool:
     """Sorts the directions from each point to the later ones, and looks closely only at near ties."""
     n = len(points)
     rows = max(1, _BLOCK // n)
+    x, y = points.real.copy(), points.imag.copy()
+    doubt = 2 * TOLERANCE / min_feature + 1e-15
     for first in range(0, n - 2, rows):
-        spokes = points[first:] - points[first : first + rows, None]
-        angles = np.angle(spokes)
-        angles += math.pi * (angles < 0)
-        np.fill_diagonal(angles, np.inf)
-        angles.sort(axis=1)
-        least = np.minimum(np.diff(angles[:, :-1]).min(axis=1), angles[:, 0] + math.pi - angles[:, -2])
-        for row in np.flatnonzero(least <= 2 * TOLERANCE / min_feature + 1e-15):
-            if _has_collinear_pair(np.delete(spokes[row], row)):
+        dx, dy = x[first:] - x[first : first + rows, None], y[first:] - y[first : first + rows, None]
+        np.fill_diagonal(dx, np.nan)  # which sorts last
+        # This falls from 1 to -1 over half a turn, never faster than the angle rises, and costs far less.
+        directions = dx / np.copysign(np.abs(dx) + np.abs(dy), dy)
+        ranked = np.sort(directions, axis=1)[:, :-1]
+        ties = np.diff(ranked, append=ranked[:, :1] + 2) <= doubt
+        for row in np.flatnonzero(ties.any(axis=1)):
+            tied = np.isin(directions[row], ranked[row, ties[row] | preceding(ties[row])])
+            if _has_collinear_pair(points[first:][tied] - points[first + row]):
                 return True
     return False
 

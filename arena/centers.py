@@ -28,8 +28,8 @@ CLEARANCE = 1e-8
 CENTERING_CUTS = 10
 
 
-def center_fault(ring: Points, center: complex) -> str | None:
-    """Why `center` is no sweep centre of the ring, or None if it is one."""
+def center_fault(ring: Points, center: complex, origin: complex = 0j) -> str | None:
+    """Why `center` is no sweep centre of the ring, or None if it is one. Messages add `origin` to points."""
     spokes = ring - center
     radii = np.abs(spokes)
     if not np.isfinite(radii).all():
@@ -40,7 +40,8 @@ def center_fault(ring: Points, center: complex) -> str | None:
     behind = backtracking(angles) * radii
     worst = int(np.argmax(behind))
     if behind[worst] > allowed_backtrack(ring) + 1e-15 * radii[worst]:
-        return f"a line from it meets the polygon in two pieces, near vertex {worst}"
+        place = ring[worst] + origin
+        return f"a line from it meets the polygon in two pieces, near ({place.real:.12g}, {place.imag:.12g})"
     return None
 
 
@@ -104,6 +105,11 @@ def _centroid(corners: list[complex]) -> complex:
         total += weight
         moment += weight * (a + b - 2 * apex)
     return apex + moment / (3 * total) if total > 0 else sum(corners) / len(corners)
+
+
+def _off_middle(corners: list[complex]) -> complex:
+    """Near the centroid but off any axis of symmetry, where it would be collinear with vertices."""
+    return 0.9613 * _centroid(corners) + 0.0271 * corners[0] + 0.0116 * corners[-1]
 
 
 class _Search:
@@ -186,7 +192,7 @@ class _Search:
         """A point farther than `point` from the lines that bound its region."""
         corners = self.hull.clip(corners, int(self.hull.distances(point).argmax()), 1, self.clearance / 2)
         if not len(self.starts):
-            return _centroid(corners)
+            return _off_middle(corners)
         totals = np.add.reduceat(self.edges.distances(point), self.starts)
         sides = np.repeat(np.where(totals < 0, -1.0, 1.0), self.ends - self.starts)
         for _ in range(CENTERING_CUTS):
@@ -198,4 +204,4 @@ class _Search:
             nearness = np.where(cutting, self.edges.distances(_centroid(corners)) * sides, np.inf)
             edge = int(nearness.argmin())
             corners = self.edges.clip(corners, edge, sides[edge], -self.slack[edge])
-        return _centroid(corners) if corners else point
+        return _off_middle(corners) if corners else point

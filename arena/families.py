@@ -83,7 +83,7 @@ def scallop_center(polygon: Polygon) -> complex | None:
     if polygon.center is None:
         return find_center(ring)
     center = polygon.to_local(polygon.center)
-    fault = center_fault(ring, center)
+    fault = center_fault(ring, center, complex(*polygon.origin))
     if fault is not None:
         x, y = polygon.center
         raise InputError(f"({x:g}, {y:g}) is no sweep centre of {polygon.name}: {fault}")

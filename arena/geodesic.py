@@ -44,7 +44,7 @@ def geodesic_diameter(polygon: Polygon) -> float:
         return polygon.diameter
     mesh, n = polygon.mesh, len(ring)
     walls = np.flatnonzero(mesh.edges["twin"] < 0)
-    sites = np.zeros(n, SITE)
+    sites: NDArray[np.void] = np.zeros(n, SITE)
     sites["point"] = ring
     sites["wall"][mesh.edges["vertex"][walls]] = walls
     # A path that ends at a reflex vertex can be extended. Needles are kept, as rounding can flip their turn.

@@ -74,7 +74,9 @@ def straight(sketch: Sketch, gap: float) -> Drawing:
         own, other = _chain(sides, side)[1:-1], _chain(sides, -side)
         wall = np.interp(places[own], places[other], heights[other])
         heights[own] = side * np.maximum(side * heights[own], side * wall + _gaps(gap, own))
-    return _spread(places + 0j, np.full(len(places), 1j), heights, sides, np.full(len(places), np.inf))
+    return _spread(
+        places.astype(complex), np.full(len(places), 1j), heights, sides, np.full(len(places), np.inf)
+    )
 
 
 def bent(sketch: Sketch, degrees: float, inner: float, gap: float) -> Drawing:

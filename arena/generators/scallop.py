@@ -61,7 +61,7 @@ def _saw(rng: Rng, vertices: int) -> Sketch:
 def _arch(rng: Rng, sketch: Sketch, degrees: float | None = None, gap: float = 0.3) -> Drawing:
     """Bends a sketch at the radius that keeps its length, as far as there is room for the lower chain."""
     degrees = rng.uniform(80, 172) if degrees is None else degrees
-    inner = np.ptp(sketch.places) / math.radians(degrees) - np.ptp(sketch.heights) / 2
+    inner = float(np.ptp(sketch.places) / math.radians(degrees) - np.ptp(sketch.heights) / 2)
     inner = max(inner, rng.uniform(0.8, 2))
     for widening in (1, 1.5, 2.2, 3.3):
         drawing = bent(sketch, degrees, inner * widening, gap)
