@@ -42,7 +42,8 @@ class Polygon:
         self, vertices: ArrayLike, name: str = "polygon", center: Sequence[float] | None = None
     ) -> None:
         ring = rings.as_ring(vertices, name)
-        _check_limits(ring, name)
+        check_vertex_limit(ring, name)
+        _check_diameter_limit(ring, name)
         if not shapely.is_ccw(rings.simple_shape(ring, name).exterior):
             ring = ring[::-1].copy()
         ring.flags.writeable = False
@@ -119,11 +120,14 @@ def as_center(center: Any) -> tuple[float, float]:
     return float(point[0]), float(point[1])
 
 
-def _check_limits(ring: rings.Ring, name: str) -> None:
+def check_vertex_limit(ring: rings.Ring, name: str) -> None:
     if len(ring) > MAX_VERTICES:
         raise InputError(
             f"{name} has {len(ring):,} vertices, over the limit of {MAX_VERTICES:,}; thin it with --simplify"
         )
+
+
+def _check_diameter_limit(ring: rings.Ring, name: str) -> None:
     reach = np.abs(ring).max()
     if 2 * math.sqrt(2) * reach > MAX_DIAMETER and (across := rings.diameter(ring)) > MAX_DIAMETER:
         raise InputError(

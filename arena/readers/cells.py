@@ -18,6 +18,7 @@ def _number_pattern(decimal_mark: str, group_mark: str) -> re.Pattern[str]:
 
 _NUMBER = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
 _LONGEST_NUMBER = 1000
+_GROUP_MARKS = {".": re.compile("[, '\u2019]"), ",": re.compile("[. '\u2019]")}
 
 _UNIT = re.compile(r"[(\[][^()\[\]]*+[)\]]")
 # Names of x and y, in order of preference.
@@ -63,11 +64,10 @@ def decimal_mark(cells: Sequence[tuple[int, str]], delimiter: str) -> str:
 
 def to_float(cell: str, mark: str, line: int) -> float:
     """The value of a number that is written with this decimal mark, or as a fraction p/q."""
-    if not (is_number(cell) and _NUMBER[mark].fullmatch(cell)):
+    if len(cell) > _LONGEST_NUMBER or not _NUMBER[mark].fullmatch(cell):
         raise InputError(f"line {line}: {cell!r:.40} is not a number")
     if "/" not in cell:
-        grouping = "," if mark == "." else "."
-        return float(re.sub(f"[{grouping} '\u2019]", "", cell).replace(",", "."))
+        return float(_GROUP_MARKS[mark].sub("", cell).replace(",", "."))
     try:
         return float(Fraction(cell))
     except (ZeroDivisionError, OverflowError) as error:

@@ -13,7 +13,7 @@ import numpy as np
 from arena import rings
 from arena.errors import InputError
 from arena.files import parse_json, read_text, without_leading_comments
-from arena.polygon import Polygon, as_center
+from arena.polygon import Polygon, as_center, check_vertex_limit
 from arena.readers import scaling
 from arena.readers.geometry import Outline, read_geometry
 from arena.readers.table import read_table
@@ -56,6 +56,7 @@ def load_polygon(
     ring = rings.as_ring(outline.points, name)
     if simplify is not None:
         ring = scaling.simplified(ring, scaling.positive(simplify, "--simplify"), name)
+    check_vertex_limit(ring, name)  # before the work of choosing a scale
     factor = scaling.scale_factor(ring, scale, name)
     if center is None:
         center = outline.center

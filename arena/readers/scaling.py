@@ -84,7 +84,7 @@ def _advice(ring: Ring, name: str) -> str:
             break
         if len(simple) <= MAX_VERTICES and (width := _auto_width(simple)) <= _PLAYABLE:
             return f"--simplify {tolerance:g} gives {len(simple)} vertices and {width:,.0f} steps"
-    return "simplifying does not part them, so give --scale a number"
+    return "--simplify does not help here, so give --scale a number"
 
 
 def simplified(ring: Ring, tolerance: float, name: str) -> Ring:

@@ -15,6 +15,8 @@ from arena.readers.geometry import check_vertex_count, hole_error
 
 Points = list[tuple[float, float]]
 
+MAX_COLUMNS = 1000
+
 _DELIMITERS = ";\t|, "
 # A spreadsheet's error values begin with # too, and must not make a vertex vanish.
 _COMMENT = re.compile(
@@ -58,8 +60,8 @@ def read_table(text: str, *, counted: bool = False) -> Points:
     lines, comments = _lines(text)
     if not lines:
         raise InputError("there are no coordinates in it")
-    if (counted or len(lines) == 1) and (points := _read_counted(lines)) is not None:
-        return points
+    if (counted or len(lines) == 1) and (pairs := _read_counted(lines)) is not None:
+        return pairs
     check_vertex_count(len(lines))
     delimiter = _delimiter(lines)
     rows = [_Row(number, _split(line, delimiter)) for number, line in lines]
@@ -90,7 +92,7 @@ def read_table(text: str, *, counted: bool = False) -> Points:
 def _lines(text: str) -> tuple[list[tuple[int, str]], list[tuple[int, str]]]:
     """The numbered lines with content, and the comment lines above them, where a header may be."""
     lines: list[tuple[int, str]] = []
-    comments = []
+    comments: list[tuple[int, str]] = []
     for number, line in enumerate(unicodedata.normalize("NFKC", text).translate(_DASHES).split("\n"), 1):
         line = line.strip(" ")
         if comment := _COMMENT.search(line):
@@ -98,6 +100,7 @@ def _lines(text: str) -> tuple[list[tuple[int, str]], list[tuple[int, str]]]:
                 comments.append((number, line.lstrip("#/% ")))
             line = line[: comment.start()]
         if line.startswith(("(", "[")):  # points as a program prints them: (0, 0), (4, 0)
+            check_vertex_count(line.count(")") + line.count("]"))
             lines += [(number, point.strip("()[],; ")) for point in _BETWEEN_POINTS.split(line)]
         elif line.strip():
             lines.append((number, line))
@@ -131,13 +134,15 @@ def _split(line: str, delimiter: str) -> list[str]:
         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
     except csv.Error as error:
         raise InputError("a line is too long to be a row of a table") from error
+    if len(cells) > MAX_COLUMNS:
+        raise InputError(f"a line has more columns than the limit of {MAX_COLUMNS:,}")
     # Spreadsheets protect text as ="1.5" or '1.5.
     return [cell.strip().removeprefix("=").strip("\"'") for cell in cells]
 
 
 def _delimiter(lines: list[tuple[int, str]]) -> str:
     """The delimiter that finds two numbers on most lines, and then leaves least text between them."""
-    sample = [line[:10_000] for _, line in lines[:: len(lines) // 100 + 1]]
+    sample = [line[:MAX_COLUMNS] for _, line in lines[:: len(lines) // 100 + 1]]
 
     def fit(delimiter: str) -> tuple[int, int]:
         rows = [_Row(0, [cell for cell in _split(line, delimiter) if cell]) for line in sample]
@@ -181,7 +186,7 @@ def _data_rows(
     data: list[_Row] = []
     count = footer = None
     for row in rows:
-        if row.announced() is not None and row.line < first.line and not data:
+        if row.line < first.line and not data and row.announced() is not None:
             count = row
         elif header and (row.line <= header.line or row.cells == header.cells):
             continue

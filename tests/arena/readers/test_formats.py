@@ -127,6 +127,7 @@ REFUSED = [
     ([[0, 0], [1, None], [0, 1]], "vertex 2 must be two numbers"),
     (geometry("MultiPolygon", [[CLOSED], [OTHER]]), "2 separate parts.* --feature 0:1"),
     (geometry("MultiPoint", RING), "no polygon"),
+    (("1," * 1001 + "\n") * 3, "more columns than the limit"),
     ("1 2\n" * 400_002, "reading limit"),
 ]
 
