@@ -1,0 +1,75 @@
+"""The `outrook` command. It only parses and prints (docs/commands.md).
+
+Each command is a function in the module of the same name, which imports anything heavy inside that function.
+"""
+
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Any, NoReturn
+
+import typer
+from typer.core import TyperGroup
+
+from arena.errors import InputError
+from experiments.cli.options import BAD_INPUT, FAILURE, print_json
+
+COMMANDS = (
+    "inspect",
+    "search",
+    "verify",
+    "solve",
+    "train",
+    "shrink",
+    "replay",
+    "regress",
+    "check",
+    "report",
+    "bench",
+)
+
+
+class _Commands(TyperGroup):
+    """Turns bad input and bad usage into one line and status 2, and keeps status 1 for broken claims."""
+
+    def main(self, args: Sequence[str] | None = None, *rest: Any, **options: Any) -> Any:
+        arguments = list(sys.argv[1:] if args is None else args) or ["--help"]
+        try:
+            status = super().main(arguments, *rest, **options | {"standalone_mode": False})
+        except (InputError, OSError) as error:
+            _refuse(str(error), arguments)
+        except Exception as error:
+            if hasattr(error, "format_message"):  # a usage error, whose class Typer does not export
+                _refuse(error.format_message(), arguments)
+            sys.__excepthook__(type(error), error, error.__traceback__)
+            sys.exit(FAILURE)
+        sys.exit(status if isinstance(status, int) else 0)
+
+
+def _refuse(message: str, arguments: list[str]) -> NoReturn:
+    line = " ".join(message.split())
+    print(f"error: {line}", file=sys.stderr)
+    if "--json" in arguments:
+        print_json({"error": line})
+    sys.exit(BAD_INPUT)
+
+
+app = typer.Typer(cls=_Commands, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+
+@app.callback()
+def outrook() -> None:
+    """Search for the evader that outlasts a pursuit strategy or breaks its guarantees.
+
+    Exit status: 0 when no claim broke, 1 when one did, 2 for bad input or usage.
+    """
+
+
+for _name in COMMANDS:
+    if find_spec(f"{__name__}.{_name}"):
+        app.command(_name)(getattr(import_module(f"{__name__}.{_name}"), _name))
+
+
+def main() -> None:
+    app(prog_name="outrook")

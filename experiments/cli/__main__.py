@@ -1,0 +1,5 @@
+"""`python -m experiments.cli` is the `outrook` command."""
+
+from experiments.cli import main
+
+main()

@@ -1,0 +1,245 @@
+"""Workers: the only module that starts Ray, or attaches to it (docs/cluster.md).
+
+A bare `ray.init()` listens on a routable address and asks cloud metadata services where it is running. An
+instance started here listens on loopback only, demands a token, and sends nothing anywhere.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import ipaddress
+import logging
+import os
+import pickle
+import secrets
+import shutil
+import socket
+import sys
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+from typing import Any, TypeVar
+
+from arena.cache import CACHE_VARIABLE, cache_folder
+from arena.errors import InputError
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+MAX_WORKERS = 1024
+# How often a task is started again after its worker dies.
+RETRIES = 3
+
+# Ray adds about 65 bytes to this folder's path for its sockets, whose paths end at 107.
+_MAX_FOLDER_BYTES = 38
+# Tasks and results are small, so the object store is the least that Ray allows.
+_OBJECT_STORE_BYTES = 80 * 2**20
+_LOOPBACK = {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0"}
+_SILENT = {"RAY_USAGE_STATS_ENABLED": "0"}
+# Ray reads its token once in a process, so every instance that a process starts has the same one.
+_TOKEN = secrets.token_hex(32)
+
+
+def cpu_count() -> int:
+    """The processors that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class Pool:
+    """Runs a function over tasks, on Ray or in this process. Use it in a `with` block.
+
+    Functions, tasks and results must pickle. A task is run again if its worker dies, so it must be
+    idempotent. An exception in a task is raised again here as itself.
+
+    Args:
+        workers: how many tasks run at once. 0 stays in this process, without Ray. None is one for each
+            processor, of this machine or of the cluster.
+        address: HOST:PORT of a running Ray instance to use. Without it, a private one is started.
+    """
+
+    def __init__(self, workers: int | None, address: str | None = None) -> None:
+        if workers is not None and not 0 <= workers <= MAX_WORKERS:
+            raise InputError(f"the number of workers must be from 0 to {MAX_WORKERS}, not {workers}")
+        if workers == 0 and address is not None:
+            raise InputError("--workers 0 stays in this process, so it cannot go with --ray-address")
+        self.workers = cpu_count() if workers is None else workers
+        self.address = address
+        self._attach, self._whole_cluster = address is not None, workers is None
+        self._remote: Any = None
+        self._stack = contextlib.ExitStack()
+
+    def __enter__(self) -> Pool:
+        if self.workers == 0:
+            return self
+        with contextlib.ExitStack() as stack:
+            if self._attach:
+                ray = _attach(stack, str(self.address))
+                if self._whole_cluster:
+                    self.workers = max(1, int(ray.cluster_resources().get("CPU", 1)))
+            else:
+                ray = _start(stack, self.workers)
+                self.address = ray.get_runtime_context().gcs_address
+            self._remote = ray.remote(num_cpus=1, max_retries=RETRIES)(_entry_point(local=not self._attach))
+            self._stack = stack.pop_all()
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._remote = None
+        self._stack.close()
+
+    def map(self, function: Callable[[Task], Result], tasks: Iterable[Task]) -> list[Result]:
+        """The results, in the order of the tasks."""
+        results = dict(self.imap_unordered(function, tasks))
+        return [results[index] for index in range(len(results))]
+
+    def imap_unordered(
+        self, function: Callable[[Task], Result], tasks: Iterable[Task]
+    ) -> Iterator[tuple[int, Result]]:
+        """(index, result) as each task ends. Tasks are drawn lazily, a few ahead of the workers."""
+        if self.workers == 0:
+            yield from enumerate(map(function, tasks))
+            return
+        if self._remote is None:
+            raise RuntimeError("a Pool with workers runs tasks only inside its `with` block")
+        from ray import cloudpickle
+
+        # On a shared cluster, a task that is sent ahead would take a processor beyond our share.
+        ahead = self.workers if self._attach and not self._whole_cluster else 2 * self.workers
+        running: dict[Any, int] = {}
+        for index, task in enumerate(tasks):
+            running[self._remote.remote(cloudpickle.dumps((function, task)))] = index
+            if len(running) >= ahead:
+                yield _next_result(running)
+        while running:
+            yield _next_result(running)
+
+
+def _next_result(running: dict[Any, int]) -> tuple[int, Any]:
+    import ray
+
+    ready: list[Any] = []
+    while not ready:
+        ready, _ = ray.wait(list(running), timeout=1.0)
+    try:
+        return running.pop(ready[0]), pickle.loads(ray.get(ready[0]))
+    except ray.exceptions.RayTaskError as error:
+        raise error.cause from error
+    except (ray.exceptions.WorkerCrashedError, ray.exceptions.OutOfMemoryError) as error:
+        raise InputError(
+            f"a worker died {RETRIES + 1} times on one task: it ran out of memory, or the pursuer's code "
+            "ended the process"
+        ) from error
+
+
+def _entry_point(local: bool) -> Callable[[bytes], bytes]:
+    """What a worker runs. It is sent by value and unpickles its task late, so it imports nothing of ours
+    until it has undone Ray's change to the import path, which puts the driver's working folder first."""
+    path = [os.path.abspath(folder) for folder in sys.path]
+    root, working = str(Path(__file__).resolve().parent.parent), os.getcwd()
+    cache, variable = cache_folder(), CACHE_VARIABLE
+
+    def run(payload: bytes) -> bytes:
+        import importlib
+        import importlib.util
+
+        from ray import cloudpickle
+
+        if "experiments" not in sys.modules:
+            own = [folder for folder in sys.path if os.path.abspath(folder) != working]
+            sys.path[:] = path if local else own
+            if local and cache is not None:
+                os.environ[variable] = str(cache)
+            if local or importlib.util.find_spec("experiments") is None:
+                sys.path.insert(0, root)
+                importlib.import_module("experiments")  # from here on, it finds the other packages
+                sys.path.remove(root)
+        function, task = pickle.loads(payload)
+        return bytes(cloudpickle.dumps(function(task)))
+
+    return run
+
+
+def _start(stack: contextlib.ExitStack, workers: int) -> Any:
+    folder = _private_folder()
+    stack.callback(shutil.rmtree, folder, ignore_errors=True)
+    secret = {"RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN": os.environ.get("RAY_AUTH_TOKEN") or _TOKEN}
+    stack.enter_context(_environment(_LOOPBACK | _SILENT | secret))
+    ray = _import_ray(stack)
+    if ray._private.ray_constants.ENABLE_RAY_CLUSTER:
+        raise InputError(
+            "Ray was imported before Outrook could confine it to loopback: import it later, set "
+            "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER=0 first, or give the address of your own instance"
+        )
+    # Ray takes this file in HOME to mean that it need not ask any cloud where it is running.
+    Path(folder, "ray_bootstrap_config.yaml").write_text("{}")
+    # Workers inherit this HOME, so they are told where the real one keeps packages and compiled code.
+    home = {"HOME": folder, "PYTHONUSERBASE": _user_base(), CACHE_VARIABLE: str(cache_folder() or "")}
+    with _environment(home):
+        ray.init(
+            address="local",
+            num_cpus=workers,
+            num_gpus=0,
+            include_dashboard=False,
+            object_store_memory=_OBJECT_STORE_BYTES,
+            logging_level=logging.ERROR,
+            log_to_driver=False,
+            _temp_dir=folder,
+        )
+    return ray
+
+
+def _attach(stack: contextlib.ExitStack, address: str) -> Any:
+    host, _, port = address.rpartition(":")
+    if not host or "/" in host or not port.isdecimal() or not 0 < int(port) < 2**16:
+        raise InputError(f"--ray-address must be HOST:PORT, such as 127.0.0.1:6379, not {address!r}")
+    try:  # Ray itself would keep trying for minutes
+        with socket.create_connection((host.strip("[]"), int(port)), timeout=5) as connection:
+            loopback = ipaddress.ip_address(connection.getpeername()[0]).is_loopback
+    except (OSError, UnicodeError) as error:
+        raise InputError(f"no Ray instance answers at {address}: {error}") from error
+    token = {"RAY_AUTH_MODE": "token"} if os.environ.get("RAY_AUTH_TOKEN") else {}
+    stack.enter_context(_environment(_SILENT | token | (_LOOPBACK if loopback else {})))
+    ray = _import_ray(stack)
+    try:
+        ray.init(address=address, logging_level=logging.ERROR, log_to_driver=False)
+    except (OSError, RuntimeError, ray.exceptions.RayError) as error:
+        cause = " ".join(str(error).split())[:200]
+        raise InputError(
+            f"cannot attach to Ray at {address} (is RAY_AUTH_TOKEN its token?): {cause}"
+        ) from error
+    return ray
+
+
+def _import_ray(stack: contextlib.ExitStack) -> Any:
+    import ray
+
+    if ray.is_initialized():
+        raise InputError("this process is already connected to Ray: disconnect first, or use 0 workers")
+    stack.callback(ray.shutdown)
+    return ray
+
+
+def _private_folder() -> str:
+    usual = tempfile.gettempdir()
+    short = len(os.fsencode(usual)) + len("/outrook-12345678") <= _MAX_FOLDER_BYTES
+    return tempfile.mkdtemp(prefix="outrook-", dir=usual if short else "/tmp")
+
+
+def _user_base() -> str:
+    import site
+
+    return site.getuserbase()
+
+
+@contextlib.contextmanager
+def _environment(values: dict[str, str]) -> Iterator[None]:
+    before = {name: os.environ.get(name) for name in values}
+    os.environ.update(values)
+    try:
+        yield
+    finally:
+        for name, value in before.items():
+            if value is None:
+                os.environ.pop(name, None)
+            else:
+                os.environ[name] = value

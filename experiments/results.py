@@ -1,0 +1,222 @@
+"""What a run found: the `summary.json` of its folder (docs/campaigns.md).
+
+Every path here is relative to the run folder, so that the folder can be moved.
+"""
+
+from __future__ import annotations
+
+import json
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal
+
+from arena.errors import InputError
+from arena.files import parse_json, read_text, write_atomically
+
+FORMAT = "outrook-summary"
+VERSION = 1
+SUMMARY_FILE = "summary.json"
+MAX_SUMMARY_BYTES = 512 * 2**20
+
+EVIDENCE = "A search that finds nothing is evidence, never proof."
+
+Status = Literal["held", "broken", "unconfirmed", "refuted", "never exercised"]
+
+
+@dataclass(frozen=True)
+class ClaimResult:
+    """How one claim fared against one pursuer.
+
+    Attributes:
+        status: `broken` takes a finding that the referee confirmed, and `unconfirmed` has only others.
+            `refuted` is a claim known to be false as printed, which the run counted but did not enforce.
+        checks, breaks: simulated rounds in which it was checked, and in which it broke.
+        least_margin: None if it was never checked.
+        trace: a game in which it breaks.
+    """
+
+    name: str
+    source: str
+    statement: str
+    measure: str
+    status: Status
+    checks: int
+    breaks: int
+    least_margin: float | None
+    trace: str | None = None
+
+
+@dataclass(frozen=True)
+class PursuerResult:
+    """The totals for one pursuer.
+
+    Attributes:
+        expected_to_break: the campaign says so, and her findings do not fail it.
+        polygons, outside_assumptions: how many she played, and how many of those are outside the theorems'.
+        branches: how often she took each. 0 flags one that the run never reached.
+    """
+
+    name: str
+    family: str | None
+    full_sight: bool
+    expected_to_break: bool
+    polygons: int
+    outside_assumptions: int
+    simulated_rounds: int
+    claims: list[ClaimResult]
+    branches: dict[str, int]
+
+
+@dataclass(frozen=True)
+class Finding:
+    """All the hits with one cause, and the smallest game among them.
+
+    Attributes:
+        hits: the distinct games that the searches handed back for this cause.
+        polygon, evader, rounds, outside: those of `trace`. `outside` lists the assumptions that it fails.
+        verdict: what the independent referee said of `trace`.
+        corpus_trace: where its shrunk form was added to a corpus, as the user named that folder.
+    """
+
+    pursuer: str
+    claim: str
+    cause: str
+    hits: int
+    trace: str
+    polygon: str
+    evader: str
+    rounds: int
+    outside: list[str]
+    verdict: str
+    corpus_trace: str | None = None
+
+
+@dataclass(frozen=True)
+class EvaderResult:
+    """What one search achieved in one game: its longest play, and what it spent."""
+
+    rounds: int
+    simulated_rounds: int
+    hits: int = 0
+
+
+@dataclass(frozen=True)
+class GameResult:
+    """The longest game found for one polygon, pursuer and capture radius.
+
+    Attributes:
+        bound: the most rounds that her claims allow, if they set a limit.
+        outside: the theorems' assumptions that the polygon fails.
+        rounds, outcome, evader: those of the longest game.
+        trace: kept for each pursuer's longest games, and for those longest against n + area.
+        evolved: the polygon came from the polygon search.
+    """
+
+    polygon: str
+    pursuer: str
+    capture_radius: float
+    vertices: int
+    area: float
+    geodesic_diameter: float
+    bound: float | None
+    outside: list[str]
+    rounds: int
+    outcome: str
+    evader: str
+    evaders: dict[str, EvaderResult]
+    trace: str | None = None
+    evolved: bool = False
+
+
+@dataclass(frozen=True)
+class OpenFinding:
+    """A known fault of a built-in pursuer that no repair has closed."""
+
+    pursuer: str
+    claim: str
+    summary: str
+
+
+@dataclass(frozen=True)
+class PolygonSearchResult:
+    """The search over polygons for one pursuer. `best_ratio` is the most rounds / (n + area)."""
+
+    pursuer: str
+    generations: int
+    polygons: int
+    simulated_rounds: int
+    niches: int
+    best_ratio: float
+
+
+@dataclass(frozen=True)
+class Summary:
+    """A finished run of `search` or `verify`.
+
+    Attributes:
+        search_seconds: wall time of the search, without start-up and compilation.
+        findings: confirmed by the independent referee, one for each cause.
+        unconfirmed: reported by the fast game but not confirmed. They do not count as broken claims.
+        worst_trace: a game that he never loses if there is one, else the longest game.
+        worst_confirmed, worst_verdict: what the referee said of it.
+    """
+
+    command: str
+    title: str
+    seed: int
+    budget: int
+    simulated_rounds: int
+    search_seconds: float
+    workers: int
+    evaders: list[str]
+    pursuers: list[PursuerResult]
+    findings: list[Finding]
+    unconfirmed: list[Finding]
+    games: list[GameResult]
+    worst_trace: str
+    worst_confirmed: bool
+    worst_verdict: str
+    open_findings: list[OpenFinding] = field(default_factory=list)
+    polygon_search: list[PolygonSearchResult] = field(default_factory=list)
+
+    @property
+    def worst(self) -> GameResult:
+        """The game of `worst_trace`."""
+        return next(game for game in self.games if game.trace == self.worst_trace)
+
+    @property
+    def failed(self) -> bool:
+        """Whether a claim broke for a pursuer who was not expected to break."""
+        excused = {pursuer.name for pursuer in self.pursuers if pursuer.expected_to_break}
+        return any(finding.pursuer not in excused for finding in self.findings)
+
+
+def save_summary(summary: Summary, folder: str | os.PathLike[str]) -> None:
+    data = {"format": FORMAT, "version": VERSION, **vars(summary)}
+    write_atomically(Path(folder, SUMMARY_FILE), json.dumps(data, default=vars, allow_nan=False) + "\n")
+
+
+def load_summary(folder: str | os.PathLike[str]) -> Summary:
+    """The summary of the run in `folder`. Raises `InputError` if there is none, or it is malformed."""
+    from pydantic import TypeAdapter, ValidationError
+
+    path = Path(folder, SUMMARY_FILE)
+    if not path.is_file():
+        raise InputError(f"{folder} holds no finished run: it has no {SUMMARY_FILE}")
+    text = read_text(path, MAX_SUMMARY_BYTES)
+    try:
+        data = parse_json(text)
+        if not isinstance(data, dict) or data.get("format") != FORMAT:
+            raise InputError(f'not a summary: it lacks "format": "{FORMAT}"')
+        if data.get("version") != VERSION:
+            raise InputError(f"it has version {data.get('version')}, and this Outrook reads {VERSION}")
+        summary = TypeAdapter(Summary).validate_python(data)
+        if all(game.trace != summary.worst_trace for game in summary.games):
+            raise InputError("worst_trace is the trace of none of its games")
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+    except ValidationError as error:
+        first = error.errors()[0]
+        raise InputError(f"{path}: {'.'.join(map(str, first['loc']))}: {first['msg'].lower()}") from error
+    return summary
