@@ -107,7 +107,9 @@ class Walls:
         starts, ends = segments[:, 0], segments[:, 1]
         # GEOS cannot measure from a line of no length, so a very short one is looked up as its first point.
         short = np.abs(ends - starts).max(axis=1) < _SAFE_GAP / 10
-        shapes = np.where(short, shapely.points(starts), shapely.linestrings(segments))
+        shapes = np.where(
+            short, np.asarray(shapely.points(starts)), np.asarray(shapely.linestrings(segments))
+        )
         near = defaultdict(list)
         for segment, edge in self._index.query(shapes, "dwithin", _SAFE_GAP).T.tolist():
             near[segment].append(edge)
@@ -134,8 +136,8 @@ class Walls:
             # Of the two ways round the boundary, the one that strays less is the pocket's.
             detour = max(self._follow(first, last, a, b), self._follow(last, first, a, b))
             if detour < worst:
-                share = Fraction(first_share + last_share, 2)
-                if not self._covers((a[0] + share * (b[0] - a[0]), a[1] + share * (b[1] - a[1]))):
+                middle = Fraction(first_share + last_share, 2)
+                if not self._covers((a[0] + middle * (b[0] - a[0]), a[1] + middle * (b[1] - a[1]))):
                     worst = detour
         return worst
 

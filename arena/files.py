@@ -79,6 +79,9 @@ def _encoding(data: bytes) -> str:
 
 def _code_page(data: bytes) -> str:
     """The likeliest legacy encoding: Western Windows, unless the text makes no sense in it."""
+    # Accents come one or two at a time, and so few letters mislead a statistical guess.
+    if not re.search(rb"[\x80-\xff]{4}", data):
+        return "cp1252"
     from charset_normalizer import from_bytes
 
     phrases = re.findall(rb"(?:[\x80-\xff]++[@-~]?|[ A-Za-z])++", data[: 2**20])

@@ -23,7 +23,7 @@ def test_unicode_encodings_and_line_ends_read_alike(path, encoding, newline):
     ("encoding", "name"),
     [
         ("cp1252", "Côte d'Ivoire"),
-        ("cp1252", "Süd"),
+        ("cp1252", "Môfâ-Riçgôtä"),
         ("cp1251", "Большая комната"),
         ("cp932", "部屋の地図です"),
     ],
