@@ -126,6 +126,7 @@ class Strategy(ABC):
         full_sight: whether she is told his position even when he is hidden.
         claims: her own claims. Those that every pursuer is held to come before them in a game.
         branches: the names of the branches that she reports.
+        compiled: False when her moves run as plain Python, so that budgets can be smaller.
     """
 
     name: str
@@ -133,6 +134,7 @@ class Strategy(ABC):
     full_sight: bool = False
     claims: tuple[Claim, ...] = ()
     branches: tuple[str, ...] = ()
+    compiled: bool = True
 
     @abstractmethod
     def bind(self, polygon: Polygon, capture_radius: float) -> Binding:

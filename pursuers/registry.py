@@ -30,6 +30,12 @@ def _load(name: str) -> Any:
     return factory
 
 
+def split_plugin(name: str) -> tuple[str, str] | None:
+    """The file and the class of a name of the form FILE.py:Class, or None for any other name."""
+    file, _, attribute = name.rpartition(":")
+    return (file, attribute) if file.lower().endswith(".py") else None
+
+
 def family_of(polygon: Polygon) -> str:
     """The family that `auto` plays a polygon as: scallop if it was given a centre, else monotone first."""
     if polygon.center is None and monotone_axis(polygon) is not None:

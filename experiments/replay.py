@@ -1,0 +1,81 @@
+"""Playing a trace again."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from arena.rules import TOLERANCE
+from arena.trace import Trace
+from envs.game import Game
+from pursuers.registry import split_plugin
+
+
+def load_trace(path: str | os.PathLike[str]) -> Trace:
+    """`Trace.load`, with a plug-in's relative file name looked for beside the trace before anywhere else."""
+    trace = Trace.load(path)
+    if (plugin := split_plugin(trace.pursuer)) and (file := Path(path).parent / plugin[0]).is_file():
+        return replace(trace, pursuer=f"{file.resolve()}:{plugin[1]}")
+    return trace
+
+
+def game_of(trace: Trace, pursuer: Any = None) -> Game:
+    """The game that a trace was played in, or the same game with another pursuer.
+
+    It enforces the claims listed under `enforced` in the trace's notes, or else all that are not refuted,
+    and also the claim that the trace breaks. A trace that names a plug-in's file runs that file.
+    """
+    game = Game(trace.polygon, trace.pursuer if pursuer is None else pursuer, trace.capture_radius)
+    if trace.rounds > game.max_rounds:
+        game = Game(trace.polygon, game.strategy, trace.capture_radius, max_rounds=trace.rounds)
+    listed = trace.notes.get("enforced")
+    wanted = [*(listed if isinstance(listed, list) else game.enforced), broken_claim(trace)]
+    game.enforce(claim.name for claim in game.claims if claim.name in wanted)
+    return game
+
+
+def replay(trace: Trace, pursuer: Any = None) -> Trace:
+    """What happens when he makes the trace's moves again. It ends `cutoff` if they run out first."""
+    return game_of(trace, pursuer).play(trace.evader_path, trace.notes)
+
+
+def broken_claim(trace: Trace) -> str | None:
+    """The name of the claim that a trace breaks, which is `captures` when he evades."""
+    if trace.violation is None:
+        return "captures" if trace.outcome == "evades" else None
+    return str(trace.violation["claim"])
+
+
+def difference(recorded: Trace, replayed: Trace) -> str | None:
+    """One line on the first way in which a replay departs from its record, or None if it does not."""
+    shared = min(recorded.rounds, replayed.rounds) + 1
+    for player, key in (("he", "evader_path"), ("she", "pursuer_path")):
+        then, now = getattr(recorded, key)[:shared], getattr(replayed, key)[:shared]
+        same = np.isclose(then, now, rtol=0, atol=TOLERANCE, equal_nan=True).all(axis=1)
+        if not same.all():
+            shared = int(same.argmin())
+            here, there = (_point(path[shared] + recorded.polygon.origin) for path in (now, then))
+            departure = f"round {shared}: {player} is at {here}, but the trace has {there}"
+    if shared <= min(recorded.rounds, replayed.rounds):
+        return departure
+    if ending(recorded) != ending(replayed):
+        return f"the replay ends with {ending(replayed)}, but the trace with {ending(recorded)}"
+    return None
+
+
+def ending(trace: Trace) -> str:
+    """How a game ends, as a noun phrase: "a capture in round 7"."""
+    what = {
+        "captured": "a capture",
+        "evades": "an endless loop",
+        "violation": f"{broken_claim(trace)} broken",
+    }
+    return f"{what.get(trace.outcome, 'a cutoff')} in round {trace.rounds}"
+
+
+def _point(point: Any) -> str:
+    return f"({point[0]:.12g}, {point[1]:.12g})"

@@ -1,0 +1,239 @@
+"""Making a counterexample small enough to read (docs/counterexamples.md).
+
+Passes propose changes. One is kept when the same fault still shows, the independent referee agrees, and the
+result is simpler by `_complexity`. They are repeated until none helps or the effort is spent.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from arena.chains import Points, as_points
+from arena.errors import InputError
+from arena.families import monotone_axis, scallop_center
+from arena.jit import new_record
+from arena.mutation import stays_within
+from arena.polygon import Polygon
+from arena.referee import confirm as confirm_finding
+from arena.sight import NOWHERE, locate
+from arena.trace import Trace
+from envs.game import Game
+from envs.step import STATE
+from experiments.findings import branch_kind, cause, weight
+from experiments.replay import broken_claim, ending, game_of
+from experiments.shrinking.passes import REDUCING, TIDYING, Pass
+from experiments.shrinking.rediscover import GOAL, rediscover
+from experiments.shrinking.scene import Scene
+from pursuers.registry import find_pursuer
+
+# Effort is counted in compiled rounds, and other work at about its cost in those, so that no result
+# depends on a clock.
+DEFAULT_EFFORT = 16_000_000
+_PYTHON_ROUND = 25
+_REPLAY = 150
+_POLYGON, _VERTEX = 1500, 60
+
+# Rounds of search after a change that loses the finding. The next level is tried only when stuck.
+_PATIENCE = (1_500, 12_000, 80_000)
+_SMALL_ENOUGH = 20  # a `weight` at which the next level is not worth its time
+_GUIDE_ROUNDS = 48
+
+# A break shallower than this is hard to see in a picture, so none is made that shallow.
+_VISIBLE = 0.01
+
+
+def shrink(
+    trace: Trace, pursuer: Any = None, *, survivor: Any = None, effort: int = DEFAULT_EFFORT, seed: int = 0
+) -> Trace:
+    """A simpler trace that breaks the same claim for the same `cause`. It need not be the simplest.
+
+    Its polygon stays in the family of the original, and meets the assumptions that the original met.
+
+    Args:
+        pursuer: who plays, if not the trace's own pursuer.
+        survivor: a second pursuer, such as the repaired one, who must break no claim against his moves.
+        effort: the limit on work, in compiled rounds. The result depends only on the arguments.
+
+    Raises:
+        InputError: the trace breaks no claim, or not when replayed, or the survivor fails on it too.
+    """
+    if effort < 0:
+        raise InputError(f"the effort must be 0 or more, not {effort}")
+    shrinker = _Shrinker(trace, pursuer, survivor, seed)
+    shrinker.limit = effort * 3 // 4
+    for patience in _PATIENCE:
+        shrinker.repeat(REDUCING, patience)
+        if weight(shrinker.best) <= _SMALL_ENOUGH:
+            break
+    shrinker.limit = effort
+    shrinker.repeat(TIDYING, _PATIENCE[0])
+    notes = {"shrunk_from": {"vertices": len(trace.polygon), "rounds": trace.rounds}} | shrinker.notes
+    return replace(shrinker.best, notes=notes, extra=trace.extra)
+
+
+def _complexity(trace: Trace) -> tuple[float, ...]:
+    """The one order: fewer vertices and rounds, then a plainer polygon, then a plainer path."""
+    return weight(trace), *Scene.of(trace).clutter()
+
+
+def _reproduce(trace: Trace, pursuer: Any) -> tuple[Game, Trace]:
+    claim = broken_claim(trace)
+    if claim is None:
+        raise InputError(f"there is nothing to shrink: the trace ends with {ending(trace)}")
+    game = game_of(trace, pursuer)
+    again = game.play(trace.evader_path, trace.notes)
+    if broken_claim(again) not in (claim, None) and claim in game.enforced:
+        game.enforce([claim])  # it may have been found with the other claims switched off
+        again = game.play(trace.evader_path, trace.notes | {"enforced": [claim]})
+    if broken_claim(again) != claim:
+        raise InputError(f"{game.strategy.name} does not break {claim} here: it ends with {ending(again)}")
+    if not (verdict := confirm_finding(again)):
+        raise InputError(f"the independent referee does not confirm this finding: {verdict.reason}")
+    return game, again
+
+
+def _family(polygon: Polygon) -> str | None:
+    """For a pursuer who names no family: she may have been written for the one that the polygon is in."""
+    if polygon.center is None and monotone_axis(polygon) is not None:
+        return "monotone"
+    return None if scallop_center(polygon) is None else "scallop"
+
+
+class _Shrinker:
+    """The best trace so far, and the test that a candidate must pass to replace it."""
+
+    def __init__(self, trace: Trace, pursuer: Any, survivor: Any, seed: int) -> None:
+        self.game, self.best = _reproduce(trace, pursuer)
+        self.original, self.notes, self.cause = trace.polygon, self.best.notes, cause(self.best)
+        self.survivor = None if survivor is None else find_pursuer(survivor, trace.polygon)
+        if not self._survives(self.best):
+            raise InputError(f"{survivor} does not survive this trace either")
+        strategy = self.game.strategy
+        self.family = strategy.family or _family(trace.polygon)
+        self.round_cost = 1 if strategy.compiled else _PYTHON_ROUND
+        self.rng = np.random.default_rng(seed)
+        self.spent = self.limit = 0
+        self.scene, self.complexity = Scene.of(self.best), _complexity(self.best)
+        self.axis: complex | None = None
+
+        violation = self.best.violation or {}
+        last = [branch_kind(name) for name in violation["branches"][-1:]]
+        self.goal = new_record(
+            GOAL,
+            claim=self.game.claim_index(violation["claim"]),
+            branches=sum(1 << i for i, name in enumerate(strategy.branches) if branch_kind(name) in last),
+            margin=max((violation["margin"] or -np.inf) / 2, -_VISIBLE),
+        )
+        self._fix_sweep()
+
+    def _fix_sweep(self) -> None:
+        """Pin the sweep down, or it would swing about with every change to the polygon."""
+        polygon, scene = self.original, self.scene
+        if self.family == "scallop" and (center := scallop_center(polygon)) is not None:
+            self._attempt(replace(scene, center=complex(*polygon.to_input(center))), _PATIENCE[1], force=True)
+        elif self.family == "monotone" and (axis := monotone_axis(polygon)) is not None:
+            if axis != 1 and self.game.strategy.family is not None:
+                upright = scene.mapped(lambda points: ((points - scene.ring[0]) * axis.conjugate()).round(11))
+                self._attempt(upright, _PATIENCE[1], force=True)
+            axis = monotone_axis(self.best.polygon)
+            self.axis = axis if axis in (1, 1j) else None
+
+    def repeat(self, passes: Iterable[Pass], patience: int) -> None:
+        """Run the passes in turn until none of them helps."""
+        before = None
+        while before is not self.best and self.spent < self.limit:
+            before = self.best
+            self._search(self.game, self.scene, self.best.rounds - 1, 4 * patience)
+            for propose in passes:
+                self._run(propose, patience)
+
+    def _run(self, propose: Pass, patience: int) -> None:
+        """After a success the pass goes on from the same place in its list, since what failed would again."""
+        failures, proposals = 0, propose(self.scene)
+        while self.spent < self.limit and (scene := next(proposals, None)) is not None:
+            if self._attempt(scene, patience):
+                proposals = islice(propose(self.scene), failures, None)
+            else:
+                failures += 1
+
+    def _attempt(self, scene: Scene, patience: int, force: bool = False) -> bool:
+        """Try a scene: his moves as they are, and in a new polygon a search as well."""
+        self.spent += _REPLAY
+        if scene.ring is self.scene.ring and scene.center == self.scene.center:
+            return self._consider(self.game, scene.his - complex(*self.game.polygon.origin))
+        # The most rounds that would still be an improvement.
+        rounds = weight(self.best) - 2 * len(scene.ring)
+        rounds -= not force and scene.clutter()[0] >= self.complexity[1]
+        game = self._game_in(scene) if rounds > 0 else None
+        if game is None:
+            return False
+        if self._consider(game, scene.his - complex(*game.polygon.origin), force):
+            return True
+        return self._search(game, scene, rounds, patience, force)
+
+    def _game_in(self, scene: Scene) -> Game | None:
+        cost = _POLYGON + _VERTEX * len(scene.ring)
+        self.spent += cost
+        try:
+            polygon = scene.polygon(self.original.name)
+            if self.axis is not None and monotone_axis(polygon) != self.axis:
+                return None
+        except InputError:
+            return None
+        if not stays_within(self.original, polygon, self.family):
+            return None
+        self.spent += cost
+        old = self.game
+        try:
+            return Game(polygon, old.strategy, old.capture_radius, enforce=old.enforced)
+        except InputError:  # she does not play this polygon
+            return None
+
+    def _search(self, game: Game, scene: Scene, rounds: int, patience: int, force: bool = False) -> bool:
+        rounds = min(rounds, game.max_rounds)
+        budget = patience if self.round_cost == 1 else patience // 6
+        if not 0 < rounds <= budget or len(scene.his) < 2:
+            return False
+        goal, origin = self.goal, complex(*game.polygon.origin)
+        goal["rounds"], goal["budget"], goal["seed"] = rounds, budget, self.rng.integers(2**31)
+        hers, his = (path[-_GUIDE_ROUNDS:] - origin for path in (scene.hers, scene.his))
+        states, path = np.zeros(rounds + 1, STATE), np.zeros(rounds + 1, complex)
+        found = rediscover(game.record, goal, hers, his, as_points(game.polygon.local), states, path)
+        game.raise_pending()
+        self.spent += budget * self.round_cost
+        return found > 0 and self._consider(game, path[: found + 1], force)
+
+    def _consider(self, game: Game, path: Points, force: bool = False) -> bool:
+        """Play a path, and keep the game if it is a simpler counterexample (with `force`, simpler or not)."""
+        if locate(game.polygon.mesh.record, path[0]) == NOWHERE:
+            return False
+        states = game.states(path)
+        self.spent += len(states) * self.round_cost
+        if states[-1]["claim"] != self.goal["claim"]:
+            return False
+        trace = game.play(states["evader"], self.notes)
+        complexity = _complexity(trace)
+        self.spent += 3 * _REPLAY + len(states) * self.round_cost
+        if cause(trace) != self.cause or not (force or complexity < self.complexity):
+            return False
+        if ((trace.violation or {})["margin"] or -np.inf) > self.goal["margin"]:
+            return False
+        self.spent += 2 * _POLYGON + _VERTEX * weight(trace)
+        if not (self._survives(trace) and confirm_finding(trace)):
+            return False
+        self.game, self.best, self.scene, self.complexity = game, trace, Scene.of(trace), complexity
+        return True
+
+    def _survives(self, trace: Trace) -> bool:
+        if self.survivor is None:
+            return True
+        try:
+            game = Game(trace.polygon, self.survivor, trace.capture_radius)
+        except InputError:  # the polygon has left the survivor's family
+            return False
+        return game.play(trace.evader_path).violation is None

@@ -1,0 +1,189 @@
+"""The shrinker's passes. Each proposes changed scenes, the boldest first, and judges none of them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from arena.chains import Points, as_points
+from experiments.shrinking.scene import MAX_DECIMALS, Scene, as_pairs, decimals
+
+Pass = Callable[[Scene], Iterator[Scene]]
+
+
+def _halvings(size: int) -> Iterator[int]:
+    while size > 0:
+        yield size
+        size //= 2
+
+
+def _with(points: Points, index: int, point: complex) -> Points:
+    changed = points.copy()
+    changed[index] = point
+    return changed
+
+
+def _farthest_first(scene: Scene) -> list[int]:
+    return np.argsort(-np.abs(scene.ring - scene.focus), kind="stable").tolist()
+
+
+def start_later(scene: Scene) -> Iterator[Scene]:
+    """He starts at a later point of his path, and either goes on at once or waits there for her."""
+    rounds = len(scene.his) - 1
+    for kept in reversed([*_halvings(rounds - 1)]):
+        tail = scene.his[-kept - 1 :]
+        for waited in (0, rounds - kept):
+            yield replace(scene, his=np.concatenate((np.full(waited, tail[0]), tail)))
+
+
+def drop_rounds(scene: Scene) -> Iterator[Scene]:
+    """Leaves out a run of his moves."""
+    for size in _halvings(len(scene.his) // 2):
+        if len(scene.his) <= 64 * size:
+            for first in range(0, len(scene.his) - size, size):
+                yield replace(scene, his=np.delete(scene.his, slice(first, first + size)))
+
+
+def round_path(scene: Scene) -> Iterator[Scene]:
+    """Rounds his points. A full step that is rounded outwards gets cut short, so inwards is tried too."""
+    needed = decimals(scene.his).max(axis=1)
+    for places in range(MAX_DECIMALS):
+        yield replace(scene, his=scene.his.round(places))
+        for index in np.flatnonzero(needed > places)[-40:]:
+            for point in _grid_neighbours(scene.his[index], places):
+                # He often stands still, and then every copy of the point must move.
+                yield replace(scene, his=np.where(scene.his == scene.his[index], point, scene.his))
+
+
+def cut_away(scene: Scene) -> Iterator[Scene]:
+    """Cuts off what lies beyond the last few rounds, so that she starts near them."""
+    for kept in reversed([*_halvings(len(scene.his))]):
+        action = np.concatenate((scene.his[-kept - 1 :], scene.hers[-kept - 1 :]))
+        for room in (0.6, 2.0):
+            for edge, outward in _sides(scene, action):
+                ring = _clipped(scene, edge + room * outward, outward)
+                if ring is not None:
+                    yield replace(scene, ring=ring, his=scene.his[-kept - 1 :], hers=scene.hers[-kept - 1 :])
+
+
+def _sides(scene: Scene, action: Points) -> Iterator[tuple[complex, complex]]:
+    """Lines that touch the action, as a point and an outward normal. A scallop is cut along its spokes."""
+    if scene.center is None:
+        for outward in (-1, 1, -1j, 1j):
+            yield action[(action / outward).real.argmax()], outward
+        return
+    spokes = action - scene.center
+    angles = np.angle(spokes / spokes[-1])
+    for index, turn in ((angles.argmin(), -1j), (angles.argmax(), 1j)):
+        yield action[index], turn * spokes[index] / abs(spokes[index])
+
+
+def _clipped(scene: Scene, edge: complex, outward: complex) -> Points | None:
+    """The piece around her last position, if the line cuts off anything much."""
+    if ((scene.ring - edge) / outward).real.max() < 1:
+        return None
+    reach = 2 * np.abs(scene.ring - edge).max()
+    window = edge + outward * reach * np.array([1j, -1 + 1j, -1 - 1j, -1j])
+    inside = shapely.Polygon(as_pairs(scene.ring)).intersection(shapely.Polygon(as_pairs(window)))
+    pieces = [piece for piece in shapely.get_parts(inside) if piece.area > 0]
+    if not pieces:
+        return None
+    piece = min(pieces, key=shapely.Point(scene.hers[-1].real, scene.hers[-1].imag).distance)
+    ring = as_points(shapely.get_coordinates(piece.exterior)[:-1])
+    return np.where(np.isin(ring, scene.ring), ring, ring.round(6))  # so that an upright cut is upright
+
+
+def drop_vertices(scene: Scene) -> Iterator[Scene]:
+    """Leaves out a run of vertices."""
+    count, order = len(scene.ring), _farthest_first(scene)
+    for size in _halvings(min(count - 3, count // 2)):
+        for middle in order:
+            if middle % max(1, size // 2) == 0:
+                run = (middle - size // 2 + np.arange(size)) % count
+                yield replace(scene, ring=np.delete(scene.ring, run))
+
+
+def merge_vertices(scene: Scene) -> Iterator[Scene]:
+    """Replaces an edge by one vertex: where its neighbours would meet, or its middle."""
+    count = len(scene.ring)
+    for index in _farthest_first(scene) if count > 3 else ():
+        before, a, b, after = (complex(scene.ring[(index + step) % count]) for step in (-1, 0, 1, 2))
+        points = [(a + b) / 2]
+        if turn := ((a - before).conjugate() * (after - b)).imag:
+            meeting = a + (a - before) * ((b - a).conjugate() * (after - b)).imag / turn
+            if abs(meeting - a) < 4 * abs(b - a):
+                points.insert(0, meeting)
+        for point in points:
+            yield replace(scene, ring=np.delete(_with(scene.ring, index, point), (index + 1) % count))
+
+
+def scale_down(scene: Scene) -> Iterator[Scene]:
+    """Shrinks the polygon about the focus, as a whole or along one axis."""
+    focus = scene.focus
+    for factor in (0.25, 0.5, 0.75):
+        for x, y in ((factor, factor), (factor, 1), (1, factor)):
+            small = scene.mapped(_stretch(focus, x, y))
+            yield replace(scene, ring=small.ring, center=small.center)
+
+
+def _stretch(fixed: complex, x: float, y: float) -> Callable[[Points], Points]:
+    return lambda points: fixed + x * (points - fixed).real + 1j * y * (points - fixed).imag
+
+
+def pull_in(scene: Scene) -> Iterator[Scene]:
+    """Draws one vertex along either of its edges, or towards the focus."""
+    for fraction in (0.6, 0.25):
+        for index in _farthest_first(scene):
+            vertex = scene.ring[index]
+            for goal in (scene.ring[index - 1], scene.ring[(index + 1) % len(scene.ring)], scene.focus):
+                if fraction * abs(goal - vertex) > 0.7:
+                    point = np.round(vertex + fraction * (goal - vertex), 1)
+                    yield replace(scene, ring=_with(scene.ring, index, point))
+
+
+def move_to_origin(scene: Scene) -> Iterator[Scene]:
+    """Puts a scallop's centre at (0, 0), or else the polygon's lower left corner, or moves it nearly there."""
+    corner = complex(scene.ring.real.min(), scene.ring.imag.min()) if scene.center is None else scene.center
+    for shift in (corner, complex(np.round(corner))):
+        yield scene.mapped(_shift(shift))
+
+
+def _shift(origin: complex) -> Callable[[Points], Points]:
+    return lambda points: (points - origin).round(12)  # 1.1 - 1 should be 0.1
+
+
+def round_vertices(scene: Scene) -> Iterator[Scene]:
+    """Rounds all vertices at once, and then one at a time."""
+    for places in range(MAX_DECIMALS):
+        center = None if scene.center is None else complex(np.round(scene.center, places))
+        yield replace(scene, ring=scene.ring.round(places), center=center)
+        yield replace(scene, center=center)
+    needed = decimals(scene.ring).max(axis=1)
+    for places in range(MAX_DECIMALS):
+        for index in np.flatnonzero(needed > places):
+            for point in _grid_neighbours(scene.ring[index], places):
+                yield replace(scene, ring=_with(scene.ring, index, point))
+
+
+def _grid_neighbours(point: complex, places: int) -> list[complex]:
+    """The corners of the point's cell in a decimal grid, the nearest first."""
+    scale, ways = 10**places, (math.floor, math.ceil)
+    xs, ys = (sorted({way(round(v * scale, 9)) / scale for way in ways}) for v in (point.real, point.imag))
+    return sorted((complex(x, y) for x in xs for y in ys), key=lambda corner: abs(corner - point))
+
+
+# Passes that make the counterexample smaller, and then those that make it easier to read.
+REDUCING: tuple[Pass, ...] = (
+    start_later,
+    drop_rounds,
+    cut_away,
+    drop_vertices,
+    merge_vertices,
+    scale_down,
+    pull_in,
+)
+TIDYING: tuple[Pass, ...] = (move_to_origin, round_vertices, round_path)
