@@ -1,0 +1,34 @@
+"""Compiled questions that pictures ask of a game: how far a line reaches, and where her search would lead."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from arena.jit import Record, call, kernel
+from arena.sight import NOWHERE, follow, locate, walk
+from envs.step import HIDDEN
+
+
+@kernel
+def extend(mesh: Record, starts: NDArray[np.complex128], ends: NDArray[np.complex128]) -> None:
+    """Pull each end back to the first wall on the way to it. It becomes NaN if its start is outside."""
+    for index in range(len(starts)):
+        cell = locate(mesh, starts[index])
+        ends[index] = HIDDEN if cell == NOWHERE else walk(mesh, starts[index], cell, ends[index]).point
+
+
+@kernel
+def search_alone(game: Record, state: Record, last_spoke: int, path: NDArray[np.complex128]) -> int:
+    """Let her play on against an evader she never sees, changing `state`. Returns the points filled in."""
+    turn = game.turn
+    turn.evader = turn.evader_before = HIDDEN
+    turn.evader_cell = turn.before_cell = NOWHERE
+    turn.target, turn.cell = state.pursuer, state.pursuer_cell
+    for count in range(len(path)):
+        path[count] = turn.position = turn.target
+        if state.memory.slab % (last_spoke + 1) == last_spoke:
+            return count + 1
+        call(game.move, (game.chart, state.memory, turn))
+        turn.cell = follow(game.mesh, turn.position, turn.cell, turn.target)
+        if turn.cell == NOWHERE:
+            return count + 1
+    return len(path)

@@ -1,0 +1,78 @@
+"""Drawings as PDF, PNG and GIF, through matplotlib and Pillow."""
+
+from __future__ import annotations
+
+import io
+import warnings
+from collections.abc import Iterable
+
+import matplotlib.style
+from matplotlib.figure import Figure
+from matplotlib.patches import Polygon
+from matplotlib.transforms import Affine2D
+from PIL import Image
+
+from experiments.report.drawing import Drawing, printable
+from experiments.report.regions import as_pairs
+
+# A page unit is a point. The user's own settings, such as TeX for all text, must not reach names.
+_SETTINGS = {
+    "pdf.fonttype": 42,
+    "text.parse_math": False,
+    "lines.scale_dashes": False,
+    "font.sans-serif": ["Helvetica", "Arial", "Liberation Sans", "DejaVu Sans"],
+}
+_FRAME_MS, _LAST_FRAME_MS = 100, 3000
+
+
+def render(drawing: Drawing, kind: str, dpi: float = 180) -> bytes:
+    """The bytes of a "pdf" or "png" file."""
+    with matplotlib.style.context(["default", _SETTINGS]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure = Figure(figsize=(drawing.width / 72, drawing.height / 72))
+        page = Affine2D().scale(1 / drawing.width, -1 / drawing.height).translate(0, 1) + figure.transFigure
+        for shape in drawing.shapes:
+            style = shape.style
+            patch = Polygon(
+                as_pairs(shape.points),
+                closed=shape.closed,
+                facecolor=style.fill or "none",
+                edgecolor=style.stroke or "none",
+                linewidth=style.width,
+                linestyle=(0, style.dash) if style.dash else "solid",
+                alpha=style.opacity,
+                joinstyle="round",
+                transform=page,
+            )
+            figure.add_artist(patch)
+        for text in drawing.texts:
+            figure.text(
+                text.at.real,
+                text.at.imag,
+                printable(text.text),
+                size=text.size,
+                color=text.color,
+                ha="center" if text.centered else "left",
+                weight="bold" if text.bold else "normal",
+                transform=page,
+            )
+        _fit_texts(figure)
+        file = io.BytesIO()
+        figure.savefig(file, format=kind, dpi=dpi, metadata={"CreationDate": None} if kind == "pdf" else None)
+    return file.getvalue()
+
+
+def _fit_texts(figure: Figure) -> None:
+    """The layout assumes Helvetica's widths, and the font that matplotlib ships with is an eighth wider."""
+    for text in figure.texts:
+        if text.get_fontname() == "DejaVu Sans":
+            text.set_fontsize(0.88 * float(text.get_fontsize()))
+
+
+def animate(drawings: Iterable[Drawing]) -> bytes:
+    """The bytes of a looping GIF that rests on its last frame."""
+    frames = [Image.open(io.BytesIO(render(drawing, "png", 72))).convert("RGB") for drawing in drawings]
+    file = io.BytesIO()
+    durations = [_FRAME_MS] * (len(frames) - 1) + [_LAST_FRAME_MS]
+    frames[0].save(file, "GIF", save_all=True, append_images=frames[1:], duration=durations, loop=0)
+    return file.getvalue()

@@ -1,0 +1,123 @@
+"""A game in words: its title, and the sentence that says how it ended."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import shapely
+
+from arena.rules import STEP, TOLERANCE
+from arena.trace import Trace
+from experiments.report.overlays import Overlays, is_paper_strategy
+from experiments.report.regions import as_points
+from pursuers.claims import COMMON_CLAIMS
+from pursuers.protocol import Mode
+
+
+def number(value: float) -> str:
+    return f"{value + 0.0:,.0f}" if 1000 <= abs(value) < 1e12 else f"{value + 0.0:.3g}"
+
+
+def rounds(count: int) -> str:
+    return f"{count:,} round{'' if count == 1 else 's'}"
+
+
+def title(trace: Trace) -> str:
+    who = f"{trace.pursuer}{' (full sight)' if trace.full_sight else ''} in {trace.polygon.name}"
+    if trace.violation:
+        return f"{who}: {trace.violation['claim']} breaks in round {trace.violation['round']:,}"
+    return (
+        f"{who}: {'captured in' if trace.outcome == 'captured' else 'cut off after'} {rounds(trace.rounds)}"
+    )
+
+
+def caveat(trace: Trace, overlays: Overlays | None) -> str:
+    """Why a game of the paper's strategy is drawn without her frame, if it is."""
+    if overlays is None and is_paper_strategy(trace.pursuer):
+        return f"{trace.pursuer} does not play this game now, so only the recorded paths are drawn."
+    return ""
+
+
+def ending(trace: Trace, overlays: Overlays | None) -> str:
+    """How the game ended, with the numbers."""
+    if trace.violation is None:
+        gap = number(math.dist(trace.pursuer_path[-1], trace.evader_path[-1]))
+        if trace.outcome == "captured":
+            return f"She captures him in round {trace.rounds:,}, at distance {gap}."
+        return f"The game stops after {rounds(trace.rounds)} with them {gap} apart, which proves nothing."
+    found = trace.violation
+    if trace.outcome == "evades":
+        start = found.get("loop_start")
+        earlier = "an earlier round" if start is None else f"round {start:,}"
+        return (
+            f"After round {trace.rounds:,} both players and her memory are as they were after {earlier}, "
+            "so he can repeat those moves and evade forever."
+        )
+    if found["claim"] == "no-crash":
+        error = str(found.get("error") or found.get("message") or "she gave no point to move to")
+        return f"In round {trace.rounds:,} her code fails: {error:.300}"
+    if trace.rounds == 0:
+        return f"Her start, {_place(trace, as_points(trace.pursuer_path)[0])}, breaks {found['claim']}."
+    if found["claim"] == "legal-move":
+        return f"{_illegal_move(trace)}{_branches(found)}"
+    return f"{_last_round(trace, overlays)} {_broken_claim(found, overlays)}{_branches(found)}"
+
+
+def _place(trace: Trace, point: complex) -> str:
+    x, y = (round(value, 3) + 0.0 for value in trace.polygon.to_input(point))
+    return f"({x:.12g}, {y:.12g})"
+
+
+def _illegal_move(trace: Trace) -> str:
+    start, end = as_points(trace.pursuer_path[-2:]).tolist()
+    size = math.hypot((end - start).real, (end - start).imag)
+    tried = f"In round {trace.rounds:,} she tries to move from {_place(trace, start)} to {_place(trace, end)}"
+    if not math.isfinite(size):
+        return f"{tried}, which is no point."
+    if size > STEP + TOLERANCE:
+        return f"{tried}, a length of {number(size)}, which is {number(size - STEP)} more than a step."
+    outside = shapely.LineString(trace.pursuer_path[-2:]).difference(shapely.Polygon(trace.polygon.local))
+    return f"{tried}, but {number(outside.length)} of that move's {number(size)} is outside the polygon."
+
+
+def _last_round(trace: Trace, overlays: Overlays | None) -> str:
+    (before, after), (his_before, his) = (
+        as_points(path[-2:]).tolist() for path in (trace.pursuer_path, trace.evader_path)
+    )
+
+    def view(eye: complex) -> str:
+        return "in sight" if trace.polygon.mesh.sees(eye, his) else "hidden"
+
+    his_move = "stays at" if his == his_before else f"moves {number(abs(his - his_before))} to"
+    her_move = "stays at" if after == before else f"moves {number(abs(after - before))} to"
+    mode = offset = ""
+    if overlays is not None:
+        mode = f", in {Mode(overlays.modes[-1]).name.lower()} mode,"
+        x, y = (
+            number(round(((his - after) * axis.conjugate()).real, 10))
+            for axis in (overlays.right[-1], overlays.up[-1])
+        )
+        offset = f", at x = {x}, y = {y} in her frame"
+    return (
+        f"In round {trace.rounds:,} he {his_move} {_place(trace, his)}, {view(before)}. "
+        f"She{mode} {her_move} {_place(trace, after)}, which leaves him {view(after)} "
+        f"and {number(abs(his - after))} away{offset}."
+    )
+
+
+def _broken_claim(found: dict[str, Any], overlays: Overlays | None) -> str:
+    claims = COMMON_CLAIMS if overlays is None else overlays.claims
+    claim = next((claim for claim in claims if claim.name == found["claim"]), None)
+    source = found.get("source") or (claim and claim.source)
+    statement = claim.statement if claim else found.get("statement")
+    text = f"That breaks {found['claim']}" + (f" ({source})" if source else "")
+    text += f": \u201c{statement}\u201d" if statement else "."
+    if isinstance(margin := found.get("margin"), float):
+        text += f" The margin is {number(margin)}" + (f" ({claim.measure})." if claim else ".")
+    return text
+
+
+def _branches(found: dict[str, Any]) -> str:
+    taken = found.get("branches")
+    return f" Branches: {', '.join(map(str, taken))}." if isinstance(taken, list) and taken else ""
