@@ -1,0 +1,244 @@
+"""The tables behind a batch of episodes, and all that the two environments do alike."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from gymnasium import spaces
+from numpy.typing import NDArray
+
+from arena.errors import InputError
+from arena.jit import location, new_record
+from arena.polygon import Polygon
+from arena.readers import load_polygon
+from arena.rules import Outcome
+from arena.trace import Trace
+from envs.episodes import ANY_VENUE, BATCH, EPISODE, REPORT, VENUE, publish, restart
+from envs.game import Game
+from envs.observations import OUTLOOK, RANGES
+from envs.rewards import Objective
+from envs.view import MOVES
+
+OUTCOMES = tuple(outcome.name.lower() for outcome in Outcome)
+
+# Two chambers, with corners to hide behind.
+DEFAULT_POLYGON = (
+    *((0, 5), (2, 0), (9, 1), (11, 5), (13, 0.5), (21, 2), (23, 8)),
+    *((20, 14), (14, 13), (12, 9), (8, 14.5), (1, 12.5)),
+)
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """An episode in progress. It holds his moves, not her memory, so it fits a copy in any process."""
+
+    polygon: int
+    path: NDArray[np.complex128]
+    pressure: NDArray[np.float64]
+    random: int
+    over: bool
+
+
+def area_shares(polygon: Polygon) -> NDArray[np.float64]:
+    """Each cell's share of the polygon's area."""
+    a, b, c = polygon.mesh.points[polygon.mesh.triangles].T
+    areas = np.abs(((b - a).conj() * (c - a)).imag)
+    return np.asarray(areas / areas.sum())
+
+
+def _is_one_polygon(source: Any) -> bool:
+    """Whether this is no list of polygons. A list of points is one polygon."""
+    if not isinstance(source, list | tuple) or not source:
+        return True
+    first = source[0]
+    if isinstance(first, Mapping):
+        return "type" not in first
+    if isinstance(first, list | tuple | np.ndarray):
+        return len(first) == 0 or np.ndim(first[0]) == 0
+    return not isinstance(first, str | os.PathLike | Polygon) and not hasattr(first, "exterior")
+
+
+def _choose(what: str, value: str, usual: str, other: str) -> bool:
+    if value not in (usual, other):
+        raise InputError(f"unknown {what} {value!r}: choose {usual} or {other}")
+    return value == other
+
+
+def make_batch(
+    size: int,
+    polygon: Any = None,
+    pursuer: Any = "auto",
+    *,
+    actions: str = "discrete",
+    observation: str = "ranges",
+    reward: str = "time",
+    capture_radius: float = 1.0,
+    max_rounds: int | None = None,
+    enforce: Iterable[str] | None = None,
+    scale: float | str | None = None,
+    simplify: float | None = None,
+    feature: int | str | None = None,
+    center: Sequence[float] | None = None,
+) -> Batch:
+    """A batch from an environment's keyword arguments, which docs/environment.md describes."""
+    continuous = _choose("kind of actions", actions, "discrete", "continuous")
+    by_moves = _choose("observation", observation, "ranges", "moves")
+    for_claims = Objective.named(reward) == Objective.CLAIMS
+    if size < 1:
+        raise InputError(f"num_envs must be at least 1, not {size}")
+    polygon = DEFAULT_POLYGON if polygon is None else polygon
+    enforce = None if enforce is None else [enforce] if isinstance(enforce, str) else list(enforce)
+    polygons = [
+        load_polygon(source, scale=scale, simplify=simplify, feature=feature, center=center)
+        for source in ([polygon] if _is_one_polygon(polygon) else polygon)
+    ]
+    games = [Game(each, pursuer, capture_radius, max_rounds=max_rounds, enforce=enforce) for each in polygons]
+    return Batch(games, size, continuous, for_claims, by_moves)
+
+
+class Batch:
+    """Owns what a `BATCH` record points to. A copy gets tables of its own, with every episode as it stands.
+
+    Attributes:
+        address: what the functions of `envs.episodes` take.
+        observations, reports: a row for each episode, overwritten by every step.
+    """
+
+    def __init__(
+        self, games: list[Game], size: int, continuous: bool, for_claims: bool, by_moves: bool
+    ) -> None:
+        self.games, self.size, self.continuous = games, size, continuous
+        self._settings = (continuous, for_claims, by_moves)
+        self.begun = False
+        self._shares = [np.cumsum(area_shares(game.polygon)) for game in games]
+        self._venues = np.array(list(map(_venue, games, self._shares)), VENUE)
+        self._episodes: NDArray[np.void] = np.zeros(size, EPISODE)
+        self._paths = np.zeros((256, size), np.complex128)
+        self.observations = np.zeros((size, (OUTLOOK if by_moves else RANGES).itemsize // 4), np.float32)
+        self.reports: NDArray[np.void] = np.zeros(size, REPORT)
+        self.actions = np.zeros(size, np.complex128)
+        self._record = new_record(
+            BATCH,
+            size=size,
+            venue_count=len(games),
+            continuous=continuous,
+            for_claims=for_claims,
+            by_moves=by_moves,
+            venues=location(self._venues),
+            episodes=location(self._episodes),
+            observations=location(self.observations),
+            reports=location(self.reports),
+            actions=location(self.actions),
+            paths=location(self._paths),
+        )
+        self.address = location(self._record)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        snapshots = [self.snapshot(index) for index in range(self.size)] if self.begun else []
+        return Batch, (self.games, self.size, *self._settings), snapshots
+
+    def __setstate__(self, snapshots: list[Snapshot]) -> None:
+        for index, snapshot in enumerate(snapshots):
+            self.restore(index, snapshot)
+
+    def spaces(self) -> tuple[spaces.Space[Any], spaces.Space[Any]]:
+        """One episode's observation space and action space."""
+        seen = spaces.Box(-1.0, 1.0, self.observations.shape[1:], np.float32)
+        return seen, spaces.Box(-1.0, 1.0, (2,), np.float32) if self.continuous else spaces.Discrete(MOVES)
+
+    def make_room(self, rounds: int) -> None:
+        """See that the paths can take one round more than this."""
+        if rounds + 1 >= len(self._paths):
+            self._paths = np.pad(self._paths, ((0, rounds + 2), (0, 0)))
+            self._record["paths"] = location(self._paths)
+
+    def seed(self, index: int, generator: np.random.Generator) -> None:
+        """Key an episode's own random numbers, which compiled resets draw from."""
+        self._episodes["random"][index] = generator.integers(2**63)
+
+    def reset(self, indices: Iterable[int], options: Mapping[str, Any]) -> None:
+        """Begin these episodes. The options are `start`, one (x, y) or one an episode, and `polygon`."""
+        for key in options.keys() - {"start", "polygon"}:
+            raise InputError(f"unknown reset option {key!r}: choose start or polygon")
+        choice, starts = options.get("polygon"), options.get("start")
+        if choice is not None and choice not in range(len(self.games)):
+            raise InputError(f"the reset option polygon is an index below {len(self.games)}, not {choice!r}")
+        if starts is not None:
+            if choice is None and len(self.games) > 1:
+                raise InputError("with several polygons, a chosen start needs the reset option polygon too")
+            starts = self._as_starts(starts)
+        for index in indices:
+            if starts is None:
+                restart(self.address, index, ANY_VENUE if choice is None else int(choice))
+            else:
+                venue, episode = int(choice or 0), self._episodes[index]
+                path = np.array([self.games[venue].polygon.to_local(starts[index])])
+                pressure = np.zeros_like(episode["pressure"]["claims"])
+                self.restore(index, Snapshot(venue, path, pressure, int(episode["random"]), False))
+        self.begun = True
+
+    def _as_starts(self, starts: Any) -> Any:
+        try:
+            points = np.asarray(starts, np.float64)
+        except (TypeError, ValueError):
+            points = np.empty(0)
+        if points.shape not in ((2,), (self.size, 2)):
+            raise InputError(f"the reset option start must be (x, y), not {starts!r:.60}")
+        return np.broadcast_to(points, (self.size, 2))
+
+    def raise_pending(self) -> None:
+        for game in self.games:
+            game.raise_pending()
+
+    def snapshot(self, index: int) -> Snapshot:
+        if not self.begun:
+            raise InputError("there is no episode yet: call reset first")
+        episode = self._episodes[index]
+        return Snapshot(
+            int(episode["venue"]),
+            self._paths[: episode["state"]["round"] + 1, index].copy(),
+            episode["pressure"]["claims"].copy(),
+            int(episode["random"]),
+            bool(episode["over"]),
+        )
+
+    def restore(self, index: int, snapshot: Snapshot) -> None:
+        if snapshot.polygon >= len(self.games):
+            raise InputError("this snapshot is of an environment with other polygons")
+        states = self.games[snapshot.polygon].states(snapshot.path)
+        if len(states) != len(snapshot.path):
+            raise InputError("this snapshot is of an environment with other rules: its game ends early here")
+        self.make_room(len(states))
+        self._paths[: len(states), index] = snapshot.path
+        self._episodes[index] = (
+            states[-1],
+            (snapshot.pressure,),
+            snapshot.polygon,
+            snapshot.random,
+            snapshot.over,
+        )
+        publish(self.address, index, 0.0)
+        self.begun = True
+
+    def trace(self, index: int) -> Trace:
+        snapshot = self.snapshot(index)
+        return self.games[snapshot.polygon].play(snapshot.path)
+
+    def render(self, index: int) -> NDArray[np.uint8]:
+        from envs.drawing import draw
+
+        snapshot = self.snapshot(index)
+        game = self.games[snapshot.polygon]
+        return draw(game, game.states(snapshot.path))
+
+
+def _venue(game: Game, shares: NDArray[np.float64]) -> tuple[Any, ...]:
+    polygon, points = game.polygon, game.polygon.mesh.points
+    low, high = polygon.local.min(axis=0), polygon.local.max(axis=0)
+    refuge = points[np.abs(points - game.binding.start).argmax()]
+    middle, half = complex(*(low + high) / 2), (high - low).max() / 2
+    return location(game.record), location(shares), complex(*polygon.origin), middle, half, refuge

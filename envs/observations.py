@@ -1,0 +1,152 @@
+"""What he observes: two layouts of fixed size in any polygon, with every value from -1 to 1.
+
+The `ranges` layout describes the position. The `moves` layout describes where each discrete move would put
+him, and is what learned policies read. Neither plays her reply.
+"""
+
+import math
+
+from arena.jit import Record, inlined, kernel, struct
+from arena.points import Frame, cross, dot, length, scaled, x_in, y_in
+from arena.rules import STEP, TOLERANCE
+from arena.sight import sees
+from envs.view import DIRECTIONS, HEADINGS, MOVES, STAY, direction_of, her_right, his_frame, ray
+from pursuers.protocol import Mode
+
+RAYS = 8
+RAY_LENGTH = 8.0
+_MODES = len(Mode)
+
+RANGES = struct(
+    [
+        ("evader", "f4", (2,)),  # in the polygon's bounding square
+        ("pursuer", "f4", (2,)),
+        ("offset", "f4", (2,)),  # from her to him, in the action frame, squashed
+        ("in_sight", "f4"),
+        ("mode", "f4", (_MODES,)),  # one-hot
+        ("her_right", "f4", (2,)),  # her x axis on the map
+        ("mirror", "f4", (2,)),  # the signs that turn her frame into his
+        ("ranges", "f4", (RAYS,)),  # counter-clockwise from the action frame's x axis, over RAY_LENGTH
+    ]
+)
+
+# Lengths are squashed. "Ahead" is +x in his frame, the side of her that he is on.
+SITUATION = (
+    "in_sight",
+    "forward",  # 1 if he is on the side that she sweeps toward, else -1
+    "height",  # above her horizontal
+    "headroom",
+    "room_ahead",
+    "room_behind",
+    "her_room_ahead",
+    "her_room_behind",
+)
+MOVE_FEATURES = (
+    "forward",  # his displacement along her sweep
+    "across",  # the size of his displacement along her horizontal
+    "climb",
+    "room",  # how much farther he could go that way
+    "hidden",
+    "caught",  # in her sight and within the capture radius
+    "exposed",  # in her sight and within a step more
+    "low",  # so near her horizontal that one step along it reaches him
+    "slack",  # how far she could advance in a step that leaves her within half a radius of his x
+    "height",  # above her horizontal, less that slack
+    "cornered",  # in her sight and within the capture radius of where that step ends
+    "distance",
+    "blocks",  # a wall cuts her horizontal short of that step: 1 along her sweep, -1 against it
+    "her_room",  # the length of her horizontal on the side where he lands
+)
+MOVE_RAY_LENGTH = 16.0
+
+OUTLOOK = struct(
+    [
+        ("rook", "f4"),
+        ("situation", [(name, "f4") for name in SITUATION]),
+        ("moves", [(name, "f4", (MOVES,)) for name in MOVE_FEATURES]),
+    ]
+)
+
+
+@inlined
+def squash(distance: float) -> float:
+    """Into (-1, 1), keeping most detail within a few steps."""
+    return distance / (abs(distance) + 3.0)
+
+
+@inlined
+def _put(pair: Record, point: complex) -> None:
+    pair[0], pair[1] = max(-1.0, min(1.0, point.real)), max(-1.0, min(1.0, point.imag))
+
+
+@kernel
+def observe_ranges(
+    game: Record, state: Record, frame: Frame, middle: complex, half: float, out: Record
+) -> None:
+    """Fill a `RANGES` record. The polygon's bounding square has that middle and half-width."""
+    _put(out.evader, scaled(state.evader - middle, 1.0 / half))
+    _put(out.pursuer, scaled(state.pursuer - middle, 1.0 / half))
+    _put(out.offset, complex(squash(x_in(frame, state.evader)), squash(y_in(frame, state.evader))))
+    out.in_sight = state.in_sight
+    for mode in range(_MODES):
+        out.mode[mode] = state.memory.mode == mode
+    right, his = her_right(state), his_frame(state)
+    _put(out.her_right, right)
+    _put(out.mirror, complex(dot(right, his.right), cross(right, his.up)))
+    for index in range(RAYS):
+        heading = direction_of(frame, index * (HEADINGS // RAYS))
+        out.ranges[index] = (
+            ray(game.mesh, state.evader, state.evader_cell, heading, RAY_LENGTH)[0] / RAY_LENGTH
+        )
+
+
+@inlined
+def _her_room(game: Record, state: Record, heading: complex) -> float:
+    if state.pursuer_cell < 0:  # an illegal move of hers may end the game anywhere
+        return 0.0
+    return ray(game.mesh, state.pursuer, state.pursuer_cell, heading, MOVE_RAY_LENGTH)[0]
+
+
+@kernel
+def observe_moves(game: Record, state: Record, out: Record) -> None:
+    """Fill an `OUTLOOK` record."""
+    frame, now, moves = his_frame(state), out.situation, out.moves
+    here = complex(x_in(frame, state.evader), y_in(frame, state.evader))
+    forward = 1.0 if dot(frame.right, her_right(state)) > 0.0 else -1.0
+    ahead, behind = _her_room(game, state, frame.right), _her_room(game, state, -frame.right)
+    radius = game.radius + TOLERANCE
+
+    for move in range(MOVES):
+        heading = direction_of(frame, move)
+        room, cell = 0.0, state.evader_cell
+        if move != STAY:
+            room, cell = ray(game.mesh, state.evader, cell, heading, MOVE_RAY_LENGTH)
+        stride = min(room, STEP)
+        moves.hidden[move] = not sees(
+            game.mesh, state.pursuer, state.pursuer_cell, state.evader + scaled(heading, stride), cell
+        )
+        seen, shift = not moves.hidden[move], scaled(DIRECTIONS[move], stride)
+        there = here + shift
+        distance, aside = length(there), abs(there.real)
+        chase = max(0.0, min(STEP, aside - 0.5 * game.radius))
+        slack = math.sqrt(STEP - chase * chase)
+        her_room, side = (ahead, forward) if there.real >= 0.0 else (behind, -forward)
+        moves.forward[move] = forward * shift.real
+        moves.across[move] = abs(shift.real)
+        moves.climb[move] = shift.imag
+        moves.room[move] = squash(room - stride)
+        moves.caught[move] = seen & (distance <= radius)
+        moves.exposed[move] = seen & (distance <= radius + STEP)
+        moves.low[move] = max(0.0, aside - STEP) ** 2 + there.imag**2 <= radius * radius
+        moves.slack[move] = slack
+        moves.height[move] = squash(there.imag - slack)
+        moves.cornered[move] = seen & ((aside - chase) ** 2 + max(0.0, there.imag - slack) ** 2 <= radius**2)
+        moves.distance[move] = squash(distance)
+        moves.blocks[move] = side if her_room < chase - TOLERANCE else 0.0
+        moves.her_room[move] = squash(her_room)
+
+    out.rook = state.memory.mode == Mode.ROOK
+    now.in_sight, now.forward, now.height = state.in_sight, forward, squash(here.imag)
+    now.headroom = moves.room[HEADINGS // 4]
+    now.room_ahead, now.room_behind = moves.room[0], moves.room[HEADINGS // 2]
+    now.her_room_ahead, now.her_room_behind = squash(ahead), squash(behind)

@@ -1,0 +1,128 @@
+"""The Gymnasium environment in which the agent is the evader."""
+
+from __future__ import annotations
+
+import cmath
+import operator
+from typing import Any
+
+import gymnasium
+import numpy as np
+from numpy.typing import NDArray
+
+from arena.errors import InputError
+from arena.trace import Trace
+from envs.batch import OUTCOMES, Snapshot, make_batch
+from envs.episodes import advance
+from envs.view import MOVES
+
+Observation = NDArray[np.float32]
+
+RENDERING: dict[str, Any] = {"render_modes": ["rgb_array"], "render_fps": 15}
+
+
+def checked_render_mode(mode: str | None) -> str | None:
+    if mode is not None and mode not in RENDERING["render_modes"]:
+        raise InputError(f"unknown render mode {mode!r}: only rgb_array is drawn")
+    return mode
+
+
+class EvaderEnv(gymnasium.Env[Observation, Any]):
+    """One step is one round: he moves, then she does. docs/environment.md has the arguments and layouts.
+
+    ## Action space
+    `Discrete(17)`: 16 full-speed headings in her frame, mirrored so that he is at x, y >= 0, and standing
+    still. With `actions="continuous"`, a displacement on the map, cut to length 1. He stops at a wall.
+
+    ## Observation space
+    A `Box` from -1 to 1: positions, her mode and frame, and range readings.
+
+    ## Rewards
+    1 a round. With `reward="claims"`, 1 for breaking a claim, and a little for each new least margin.
+
+    ## Starting state
+    She picks her start. His is uniform over the points out of her reach, unless `reset` is given one.
+
+    ## Episode end
+    Terminated by a capture, a broken claim or a repeated state. Truncated at the round limit.
+    """
+
+    metadata = RENDERING
+
+    def __init__(
+        self, polygon: Any = None, pursuer: Any = "auto", *, render_mode: str | None = None, **options: Any
+    ) -> None:
+        self.render_mode = checked_render_mode(render_mode)
+        self._batch = make_batch(1, polygon, pursuer, **options)
+        self.observation_space, self.action_space = self._batch.spaces()
+        self._keyed_by: np.random.Generator | None = None
+
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Observation, dict[str, Any]]:
+        """Begin an episode. The options are `start`, as (x, y), and `polygon`, an index into the list."""
+        super().reset(seed=seed)
+        if self._keyed_by is not self.np_random:
+            self._keyed_by = self.np_random
+            self._batch.seed(0, self.np_random)
+        self._batch.reset([0], options or {})
+        return self._batch.observations[0].copy(), self._report()[1]
+
+    def step(self, action: Any) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
+        batch = self._batch
+        if not batch.begun:
+            raise gymnasium.error.ResetNeeded("call reset before step")
+        if advance(batch.address, 0, _displacement(action) if batch.continuous else _move(action)):
+            batch.raise_pending()
+        reward, info = self._report()
+        batch.make_room(info["round"])
+        outcome = info["outcome"]
+        truncated = outcome == "cutoff"
+        return batch.observations[0].copy(), reward, outcome != "playing" and not truncated, truncated, info
+
+    def _report(self) -> tuple[float, dict[str, Any]]:
+        evader, pursuer, reward, number, outcome, claim, venue = self._batch.reports.item(0)
+        return reward, {
+            "evader": (evader.real, evader.imag),
+            "pursuer": (pursuer.real, pursuer.imag),
+            "round": int(number),
+            "outcome": OUTCOMES[int(outcome)],
+            "violation": None if claim < 0 else self._batch.games[int(venue)].claims[int(claim)].name,
+            "polygon": int(venue),
+        }
+
+    def render(self) -> Any:
+        return self._batch.render(0) if self.render_mode else None
+
+    def snapshot(self) -> Snapshot:
+        """The episode as it stands, with the random state of later resets."""
+        return self._batch.snapshot(0)
+
+    def restore(self, snapshot: Snapshot) -> tuple[Observation, dict[str, Any]]:
+        """Go back to a snapshot, which can be used again. Returns what `reset` does."""
+        self._batch.restore(0, snapshot)
+        self._keyed_by = self.np_random
+        return self._batch.observations[0].copy(), self._report()[1]
+
+    def trace(self) -> Trace:
+        """The episode so far, ready to be saved, replayed or shrunk."""
+        return self._batch.trace(0)
+
+
+def _move(action: Any) -> complex:
+    try:
+        if 0 <= (move := operator.index(action)) < MOVES:
+            return complex(move)
+    except TypeError:
+        pass
+    raise InputError(f"a discrete action is a whole number from 0 to {MOVES - 1}, not {action!r:.60}")
+
+
+def _displacement(action: Any) -> complex:
+    try:
+        x, y = action.tolist() if isinstance(action, np.ndarray) else action
+        if cmath.isfinite(shift := complex(x, y)):
+            return shift
+    except (TypeError, ValueError):
+        pass
+    raise InputError(f"a continuous action is two finite numbers, not {action!r:.60}")

@@ -1,0 +1,141 @@
+"""The native vector form of the environment: many episodes in one compiled call."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import gymnasium
+import numpy as np
+from gymnasium.utils import seeding
+from gymnasium.vector import AutoresetMode, VectorEnv
+from gymnasium.vector.utils import batch_space
+from numpy.typing import NDArray
+
+from arena.errors import InputError
+from arena.rules import Outcome
+from arena.trace import Trace
+from envs.batch import OUTCOMES, Snapshot, make_batch
+from envs.episodes import advance_all
+from envs.scalar import RENDERING, Observation, checked_render_mode
+from envs.view import MOVES
+
+_OUTCOMES = np.array(OUTCOMES, object)
+_TERMINAL = np.array([outcome not in (Outcome.PLAYING, Outcome.CUTOFF) for outcome in Outcome])
+
+
+class EvaderVectorEnv(VectorEnv[Observation, Any, Any]):
+    """`num_envs` copies of `EvaderEnv`, which play the games that Gymnasium's `SyncVectorEnv` would.
+
+    The autoreset mode is next-step: the step after an episode's last ignores that action, and returns the
+    first observation of a new episode with reward 0.
+    """
+
+    metadata = RENDERING | {"autoreset_mode": AutoresetMode.NEXT_STEP}
+
+    def __init__(
+        self,
+        num_envs: int = 1,
+        polygon: Any = None,
+        pursuer: Any = "auto",
+        *,
+        render_mode: str | None = None,
+        max_episode_steps: int | None = None,
+        **options: Any,
+    ) -> None:
+        if max_episode_steps is not None:
+            options["max_rounds"] = min(max_episode_steps, options.get("max_rounds") or max_episode_steps)
+        self.num_envs, self.render_mode = num_envs, checked_render_mode(render_mode)
+        self._batch = batch = make_batch(num_envs, polygon, pursuer, **options)
+        self.single_observation_space, self.single_action_space = batch.spaces()
+        self.observation_space = batch_space(self.single_observation_space, num_envs)
+        self.action_space = batch_space(self.single_action_space, num_envs)
+        # The last column stays None, for the claim index -1.
+        self._claims = np.full((len(batch.games), max(len(game.claims) for game in batch.games) + 1), None)
+        for row, game in zip(self._claims, batch.games, strict=True):
+            row[: len(game.claims)] = [claim.name for claim in game.claims]
+
+    def reset(
+        self, *, seed: int | Sequence[int | None] | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Observation, dict[str, Any]]:
+        """Begin every episode, or those of the option `reset_mask`. Episode i is seeded with `seed + i`."""
+        options, batch = dict(options or {}), self._batch
+        mask = np.asarray(options.pop("reset_mask", np.ones(self.num_envs, bool)))
+        if mask.shape != (self.num_envs,) or mask.dtype != bool or not (batch.begun or mask.all()):
+            raise InputError(f"reset_mask must be {self.num_envs} booleans, all true at the first reset")
+        if isinstance(seed, int | np.integer):
+            super().reset(seed=int(seed))
+            seed = range(seed, seed + self.num_envs)
+        if seed is not None and len(seed) != self.num_envs:
+            raise InputError(f"give one seed or {self.num_envs}, not {len(seed)}")
+        indices = np.flatnonzero(mask).tolist()
+        for index in indices:
+            if seed is not None and seed[index] is not None:
+                batch.seed(index, seeding.np_random(seed[index])[0])
+            elif not batch.begun:
+                batch.seed(index, self.np_random)
+        batch.reset(indices, options)
+        return batch.observations.copy(), self._infos(mask)
+
+    def step(self, actions: Any) -> tuple[Observation, Any, Any, Any, dict[str, Any]]:
+        batch = self._batch
+        if not batch.begun:
+            raise gymnasium.error.ResetNeeded("call reset before step")
+        self._load(np.asarray(actions))
+        longest = advance_all(batch.address)
+        if longest < 0:
+            batch.raise_pending()
+        batch.make_room(longest)
+        outcomes = batch.reports["outcome"].astype(np.intp)
+        return (
+            batch.observations.copy(),
+            batch.reports["reward"].copy(),
+            _TERMINAL[outcomes],
+            outcomes == Outcome.CUTOFF.value,
+            self._infos(np.ones(self.num_envs, bool)),
+        )
+
+    def _load(self, actions: NDArray[Any]) -> None:
+        batch, kind = self._batch, actions.dtype.kind
+        if batch.continuous:
+            if actions.shape != (self.num_envs, 2) or kind not in "iuf" or not np.isfinite(actions).all():
+                raise InputError(f"the actions must be {self.num_envs} pairs of finite numbers")
+            batch.actions.real, batch.actions.imag = actions.T
+        elif (
+            actions.shape == (self.num_envs,) and kind in "iu" and 0 <= actions.min() <= actions.max() < MOVES
+        ):
+            batch.actions.real = actions
+        else:
+            raise InputError(f"the actions must be {self.num_envs} whole numbers from 0 to {MOVES - 1}")
+
+    def _infos(self, mask: NDArray[np.bool_]) -> dict[str, Any]:
+        rows = self._batch.reports.view(np.float64).reshape(self.num_envs, -1)
+        number, outcome, claim, venue = rows[:, 5:].T.astype(np.int64)
+        infos = {
+            "evader": rows[:, 0:2].copy(),
+            "pursuer": rows[:, 2:4].copy(),
+            "round": number,
+            "outcome": _OUTCOMES[outcome],
+            "violation": self._claims[venue, claim],
+            "polygon": venue,
+        }
+        return infos | {f"_{key}": mask for key in infos}
+
+    def render(self) -> Any:
+        return tuple(map(self._batch.render, range(self.num_envs))) if self.render_mode else None
+
+    def snapshot(self) -> list[Snapshot]:
+        """Every episode as it stands."""
+        return [self._batch.snapshot(index) for index in range(self.num_envs)]
+
+    def restore(self, snapshots: Sequence[Snapshot]) -> tuple[Observation, dict[str, Any]]:
+        """Go back to one snapshot for each episode. Returns what `reset` does."""
+        if len(snapshots) != self.num_envs:
+            raise InputError(f"give {self.num_envs} snapshots, not {len(snapshots)}")
+        for index, snapshot in enumerate(snapshots):
+            self._batch.restore(index, snapshot)
+        return self._batch.observations.copy(), self._infos(np.ones(self.num_envs, bool))
+
+    def trace(self, index: int) -> Trace:
+        """One episode so far. An episode that has just ended is kept until the next step."""
+        return self._batch.trace(index)
