@@ -1,0 +1,241 @@
+"""His moves and starts. Strategies fail at exact places that sampling never hits, so most are geometric."""
+
+import math
+
+from arena.jit import Record, call, inlined, kernel
+from arena.points import between, cross, dot, length, scaled, step_toward
+from arena.rules import STEP, TOLERANCE
+from arena.sight import NOWHERE, edge_row, follow, walk
+from evaders.tables import MIX, Intent, Move, below, corner_row, game_of, point_row, uniform
+
+_SIXTEENTHS = tuple(complex(math.cos(k * math.pi / 8), math.sin(k * math.pi / 8)) for k in range(4))
+_QUARTERS = (1 + 0j, 1j, -1 + 0j, -1j)
+_BAND = math.sqrt(3) / 2
+
+
+@inlined
+def _sign(search: Record) -> float:
+    return 2.0 * below(search, 2) - 1.0
+
+
+@inlined
+def _direction(vector: complex) -> complex:
+    size = length(vector)
+    return scaled(vector, 1.0 / size) if size > 0.0 else 1 + 0j
+
+
+@kernel
+def _in_disc(search: Record) -> complex:
+    while True:
+        point = complex(2.0 * uniform(search) - 1.0, 2.0 * uniform(search) - 1.0)
+        if dot(point, point) <= 1.0:
+            return point
+
+
+@kernel
+def _small(search: Record) -> float:
+    """Zero, or a length up to a half on any scale that is still far above the tolerance."""
+    scale = below(search, 8)
+    if scale == 0:
+        return 0.0
+    return (1.0 + uniform(search)) / (4 << below(search, 4 if scale < 5 else 14))
+
+
+@inlined
+def _right(memory: Record) -> complex:
+    """Her x axis, or the map's if she has none."""
+    return memory.right if dot(memory.right, memory.right) > 0.5 else 1 + 0j
+
+
+@kernel
+def _near_corner(search: Record, state: Record) -> Record:
+    """A vertex met on a short random walk through the cells round him, favouring near and reflex ones."""
+    edges, cell = game_of(search).mesh.edges, state.evader_cell
+    best, least = 0, math.inf
+    for _ in range(2 + below(search, 5)):
+        edge = edge_row(edges, 3 * cell + below(search, 3))
+        cost = dot(edge.start - state.evader, edge.start - state.evader) + 0.5
+        if not corner_row(search.corners, edge.vertex).reflex:
+            cost *= 4.0
+        if cost < least:
+            best, least = edge.vertex, cost
+        if edge.twin != NOWHERE:
+            cell = edge_row(edges, edge.twin).cell
+    return corner_row(search.corners, best)
+
+
+@kernel
+def _by_line(search: Record, evader: complex, through: complex, along: complex) -> complex:
+    """A point on or just beside a line: a full step from him, or the nearest, or one between."""
+    aside = cross(along, through - evader) + _sign(search) * _small(search)
+    reach = math.sqrt(max(0.0, STEP - aside * aside))
+    choice = below(search, 4)
+    fraction = 0.0 if choice == 0 else uniform(search) if choice == 1 else 1.0
+    return evader + along * complex(_sign(search) * fraction * reach, aside)
+
+
+@inlined
+def _offset_goal(search: Record, state: Record) -> complex:
+    right, radius = _right(state.memory), min(game_of(search).radius, STEP)
+    choice, side = below(search, 8), _sign(search)
+    if choice < 2:
+        height = side * choice * _BAND * radius
+        return _by_line(search, state.evader, state.pursuer + scaled(right * 1j, height), right)
+    # Her offset, as it stands or after a full step of hers.
+    x = (0.0, radius / 2, radius / 2, STEP, STEP + radius / 2, STEP - radius / 2)[choice - 2]
+    if x >= STEP:
+        side = math.copysign(1.0, dot(state.evader - state.pursuer, right))
+    return _by_line(search, state.evader, state.pursuer + scaled(right, side * x), right * 1j)
+
+
+@inlined
+def _goal(search: Record, slot: Record, move: int) -> complex:
+    state = slot.state
+    if move == Move.OFFSET:
+        return _offset_goal(search, state)
+    # Where she is, or where she will be if she repeats her move.
+    eye = state.pursuer + scaled(state.pursuer - slot.pursuer_before, below(search, 3) // 2)
+    if move == Move.RANGE:
+        bearing = _direction(state.evader - eye + _in_disc(search))
+        distance = game_of(search).radius + STEP * below(search, 2) + _small(search)
+        return eye + scaled(bearing, distance)
+    corner = _near_corner(search, state)
+    if move == Move.LEVEL:
+        return _by_line(search, state.evader, corner.point, _right(state.memory) * _QUARTERS[below(search, 2)])
+    if move == Move.CORNER:
+        return corner.point + scaled(corner.inward + _in_disc(search), _small(search))
+    ray = _direction(corner.point - eye)
+    beyond = dot(state.evader - corner.point, ray) > -0.5
+    start = state.evader if beyond else corner.point + scaled(ray, uniform(search))
+    return _by_line(search, start, corner.point, ray)
+
+
+@inlined
+def _heading(search: Record, slot: Record, move: int) -> complex:
+    state = slot.state
+    if move == Move.STILL:
+        return 0j
+    if move == Move.ACROSS:
+        return scaled(_right(state.memory), _sign(search))
+    if move == Move.COMPASS:
+        return _right(state.memory) * _QUARTERS[below(search, 4)] * _SIXTEENTHS[max(0, below(search, 5) - 1)]
+    if move == Move.WALL:
+        corner = _near_corner(search, state)
+        return scaled(corner.onward if below(search, 2) else corner.backward, _sign(search))
+    if move == Move.TOWARD:
+        return _direction(state.pursuer - state.evader)
+    if move == Move.REVERSE:
+        step = slot.aim if slot.intent == Intent.HEADING else state.evader - slot.evader_before
+        return -_direction(step)
+    point = _in_disc(search)
+    if move == Move.AWAY:
+        return _direction(_direction(state.evader - state.pursuer) + point)
+    if move == Move.PARTIAL:
+        choice = below(search, 3)
+        return _direction(point) if choice == 0 else scaled(point, _small(search) if choice == 1 else 1.0)
+    return point
+
+
+@inlined
+def _intended(slot: Record) -> complex:
+    if slot.intent == Intent.HEADING:
+        return slot.state.evader + slot.aim
+    return slot.aim if slot.intent == Intent.GOAL else slot.evader_before
+
+
+@inlined
+def _choose(search: Record, slot: Record, move: int) -> None:
+    if move >= Move.LATTICE:
+        step = point_row(search.steps, move - Move.LATTICE.value).point
+        slot.intent, slot.aim = Intent.HEADING.value, scaled(step, search.spacing)
+    elif move == Move.BACK:
+        slot.intent = Intent.SHUTTLE.value
+    elif move == Move.NUDGE:
+        target = step_toward(slot.state.evader, _intended(slot)) + scaled(_in_disc(search), _small(search))
+        slot.intent, slot.aim = Intent.HEADING.value, target - slot.state.evader
+    elif move == Move.GUIDED or move == Move.GUIDED_NOISY:
+        search.advice.noise = 0j if move == Move.GUIDED else _in_disc(search)
+        search.advice.target = slot.state.evader
+        call(search.advise, (search.guide, search.game, slot.state, search.advice))
+        step = search.advice.target - slot.state.evader
+        slot.intent, slot.aim = Intent.HEADING.value, step if math.isfinite(dot(step, step)) else 0j
+    elif Move.CORNER.value <= move <= Move.LEVEL.value:
+        slot.intent, slot.aim = Intent.GOAL.value, _goal(search, slot, move)
+    else:
+        slot.intent, slot.aim = Intent.HEADING.value, _heading(search, slot, move)
+
+
+@inlined
+def lattice_neighbour(search: Record, point: complex, step: int) -> complex:
+    """Where a step leads from a lattice point. A site has the same bits however it is reached."""
+    origin, spacing, offset = search.lattice_origin, search.spacing, point_row(search.steps, step).point
+    i = math.floor((point.real - origin.real) / spacing + 0.5) + offset.real
+    j = math.floor((point.imag - origin.imag) / spacing + 0.5) + offset.imag
+    return complex(origin.real + spacing * i, origin.imag + spacing * j)
+
+
+@kernel
+def _on_lattice(search: Record, state: Record, target: complex) -> complex:
+    """The lattice point nearest the target among those that he can walk to."""
+    best, least = state.evader, length(target - state.evader)
+    for step in range(search.step_count):
+        site = lattice_neighbour(search, state.evader, step)
+        if length(target - site) < least and length(site - state.evader) <= STEP + TOLERANCE:
+            cell = follow(game_of(search).mesh, state.evader, state.evader_cell, site)
+            if cell != NOWHERE:
+                best, least = site, length(target - site)
+    return best
+
+
+@kernel
+def next_target(search: Record, slot: Record, move: int) -> complex:
+    """Choose a `Move` for the slot, and give the point that he now heads for."""
+    if move == Move.LASTING or move == Move.PROBING:
+        move = int(search.mixes[move - Move.LASTING.value, below(search, MIX)])
+    if move != Move.KEEP:
+        _choose(search, slot, move)
+    target = _intended(slot)
+    if search.spacing:
+        return _on_lattice(search, slot.state, step_toward(slot.state.evader, target))
+    return target
+
+
+@inlined
+def _in_cell(search: Record, cell: int) -> complex:
+    edges = game_of(search).mesh.edges
+    side, apex = edge_row(edges, 3 * cell), edge_row(edges, 3 * cell + 2).start
+    return between(apex, between(side.start, side.end, uniform(search)), math.sqrt(uniform(search)))
+
+
+@inlined
+def _anywhere(search: Record) -> complex:
+    """A uniformly random point of the polygon. `sites` holds the running total of the cells' areas."""
+    low, high = 0, game_of(search).mesh.cells - 1
+    share = uniform(search) * point_row(search.sites, high).point.real
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if point_row(search.sites, middle).point.real < share else (low, middle)
+    return _in_cell(search, low)
+
+
+@kernel
+def some_start(search: Record) -> complex:
+    """A point to start from. It may be outside the polygon, or within her reach."""
+    game = game_of(search)
+    if search.spacing:
+        return point_row(search.sites, below(search, search.site_count)).point
+    choice = 0 if search.blind else below(search, 8)
+    if choice == 0:
+        return _anywhere(search)
+    if choice == 1:
+        return _in_cell(search, below(search, game.mesh.cells))
+    if choice == 2:
+        near = game.start + scaled(_in_disc(search), game.radius + 4 * STEP)
+        return walk(game.mesh, game.start, game.start_cell, near).point
+    index = below(search, search.corner_count)
+    corner = corner_row(search.corners, index)
+    if choice == 3:
+        return corner.point
+    if choice < 6:
+        return corner.point + scaled(corner.inward + _in_disc(search), 4 * _small(search))
+    return between(corner.point, corner_row(search.corners, (index + 1) % search.corner_count).point, uniform(search))

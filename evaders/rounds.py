@@ -1,0 +1,95 @@
+"""The two routines behind `attempt` and `open_game`. Every round that a search simulates passes through."""
+
+from arena.jit import Record, copy_record, inlined, kernel, lowest_bit, routine
+from arena.points import dot, length
+from arena.rules import Outcome
+from envs.step import begin, play_round
+from evaders.moves import next_target, some_start
+from evaders.novelty import observe
+from evaders.tables import (
+    FINDINGS,
+    FINDINGS_PER_CLAIM,
+    LONGEST,
+    NO_TRAIL,
+    ORIGIN,
+    Intent,
+    game_of,
+    halted,
+    playing,
+    slot_at,
+)
+from evaders.trail import leave_footprint
+from pursuers.protocol import Mode
+
+_START_TRIES = 20
+
+
+@kernel
+def _keep_finding(search: Record, slot: Record, claim: int) -> None:
+    """Keep the shortest game for each set of branches, and of those the few shortest."""
+    worst = first = FINDINGS + claim * FINDINGS_PER_CLAIM
+    for index in range(first, first + FINDINGS_PER_CLAIM):
+        kept = slot_at(search, index)
+        if kept.trail == NO_TRAIL or kept.state.branches == slot.state.branches:
+            worst = index
+            break
+        if kept.state.round > slot_at(search, worst).state.round:
+            worst = index
+    kept = slot_at(search, worst)
+    if kept.trail == NO_TRAIL or slot.state.round < kept.state.round:
+        copy_record(kept, slot)
+
+
+@inlined
+def _standing(slot: Record) -> int:
+    """Orders finished games: those in which no claim broke come first, then the longer."""
+    clean = slot.state.outcome == Outcome.CAPTURED or slot.state.outcome == Outcome.CUTOFF
+    return (int(clean) << 32) + slot.state.round
+
+
+@inlined
+def _record(search: Record, slot: Record) -> None:
+    game = game_of(search)
+    broken = game.tally.broken & ~game.enforced
+    if slot.state.claim >= 0:
+        broken |= 1 << slot.state.claim
+        if search.first_finding == 0:
+            search.first_finding = search.rounds
+    while broken:
+        _keep_finding(search, slot, lowest_bit(broken))
+        broken &= broken - 1
+    if not playing(slot) and _standing(slot) > _standing(slot_at(search, LONGEST)):
+        copy_record(slot_at(search, LONGEST), slot)
+
+
+@routine
+def attempt_round(search: Record, child: Record, parent: Record) -> None:
+    copy_record(child, parent)
+    state = child.state
+    target = next_target(search, child, search.move)
+    child.evader_before, child.pursuer_before = state.evader, state.pursuer
+    game = game_of(search)
+    game.latest.seen_between = False  # a capture on his move leaves it as the last round had it
+    play_round(game, state, target)
+    search.rounds += 1
+    leave_footprint(search, child)
+    if halted(search):
+        state.outcome = Outcome.CUTOFF.value
+        return
+    moved = state.pursuer - child.pursuer_before
+    child.ground += abs(dot(moved, state.memory.up)) if state.memory.mode == Mode.ROOK else length(moved)
+    _record(search, child)
+    if not search.blind:
+        observe(search, child, parent)
+
+
+@routine
+def open_slot(search: Record, slot: Record) -> None:
+    for _ in range(0 if search.fixed_start else _START_TRIES):
+        if begin(game_of(search), slot.state, some_start(search)) and playing(slot):
+            slot.evader_before, slot.pursuer_before = slot.state.evader, slot.state.pursuer
+            slot.intent, slot.aim, slot.ground = Intent.HEADING.value, 0j, 0.0
+            slot.trail, slot.novelty = NO_TRAIL, 0
+            leave_footprint(search, slot)
+            return
+    copy_record(slot, slot_at(search, ORIGIN))

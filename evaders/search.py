@@ -1,0 +1,245 @@
+"""What greedy, beam and tree search share: the tables, the budget, the hunt for claims, and the result."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from arena.errors import InputError
+from arena.jit import address_of, location, new_record
+from arena.polygon import Polygon
+from arena.rules import TOLERANCE, Outcome
+from envs.game import Game
+from envs.step import STATE, begin
+from evaders import tables, trail
+from evaders.lattice import Lattice
+from evaders.playouts import LINE, hunt, play_with
+from evaders.protocol import Path, Policy, SearchResult
+from evaders.rounds import attempt_round, open_slot
+from evaders.tables import LONGEST, NO_TRAIL, ORIGIN, SEARCH, SLOT, Move
+
+# Compiled code returns to Python this often, so that Ctrl-C is heard and the hunt gets its turn.
+_CHUNK = 50_000
+HUNT_SHARE = 0.3
+KNOBS = [0.0] * 16
+KNOBS[:14] = [0.5, 3.0, 1.0, 0.5, 0.25, 1.0, 4.0, 0.0, 4.0, 0.8, 0.05, 0.6, 0.05, 5]
+
+# How often each move is drawn, out of `tables.MIX`: for long games, and for breaking claims.
+_MIXES = {
+    Move.STILL: (2, 4),
+    Move.ACROSS: (16, 8),
+    Move.COMPASS: (14, 6),
+    Move.PARTIAL: (2, 7),
+    Move.AWAY: (6, 3),
+    Move.WALL: (8, 4),
+    Move.CORNER: (4, 7),
+    Move.SHADOW: (4, 10),
+    Move.RANGE: (1, 3),
+    Move.OFFSET: (6, 7),
+    Move.LEVEL: (1, 3),
+    Move.BACK: (0, 2),
+}
+
+
+class Search:
+    """One attack on one game. The arguments are those of `run_evader`.
+
+    Args:
+        work: how many slots the particular search needs, from `tables.WORK` on.
+
+    Attributes:
+        record: the `SEARCH` record that compiled code takes.
+        slots: its table of `SLOT` records.
+    """
+
+    def __init__(
+        self,
+        game: Game,
+        budget: int,
+        seed: int,
+        policy: Policy | None = None,
+        prefix: Path | None = None,
+        lattice: float | None = None,
+        work: int = 0,
+    ) -> None:
+        self.game, self.budget, self.random = game, budget, random.Random(int(seed))
+        self.slots = np.zeros(tables.WORK + work, SLOT)
+        self.lattice = None if lattice is None else Lattice(game.polygon, lattice)
+        self._trail = np.zeros(trail.CAPACITY, tables.FOOTPRINT)  # pages that are never used cost nothing
+        self._features = np.zeros(tables.FEATURES, tables.FEATURE)
+        self._corners = _corners(game.polygon)
+        self._sites = _running_areas(game.polygon) if self.lattice is None else self.lattice.sites
+        self._guide = None if policy is None else policy.guide(game)
+        self._hunted = 0
+        self.record = record = new_record(
+            SEARCH,
+            game=location(game.record),
+            attempt=address_of(attempt_round, SEARCH, SLOT, SLOT),
+            open=address_of(open_slot, SEARCH, SLOT),
+            mixes=[np.repeat(list(_MIXES), counts) for counts in zip(*_MIXES.values(), strict=True)],
+            random=self.random.getrandbits(63),
+            fixed_start=prefix is not None,
+            corners=location(self._corners),
+            corner_count=len(self._corners),
+            slots=location(self.slots),
+            slot_count=len(self.slots),
+            trail=location(self._trail),
+            trail_size=NO_TRAIL + 1,
+            trail_limit=trail.FIRST_CLEARING,
+            trail_capacity=len(self._trail),
+            features=location(self._features),
+            sites=location(self._sites),
+            site_count=len(self._sites),
+            knobs=KNOBS,
+        )
+        if self._guide is not None:
+            record["advise"], record["guide"] = self._guide.advise, self._guide.data
+            record["mixes"][0, ::4] = Move.GUIDED_NOISY
+        if self.lattice is not None:
+            record["spacing"], record["lattice_origin"] = self.lattice.spacing, self.lattice.origin
+            record["steps"], record["step_count"] = location(self.lattice.steps), len(self.lattice.steps)
+        self._follow([self._first_start()] if prefix is None else _as_points(prefix))
+
+    @property
+    def rounds(self) -> int:
+        return int(self.record["rounds"])
+
+    @property
+    def best(self) -> int:
+        """The length of the longest finished game, counting from the end of the prefix."""
+        rounds = self.slots["state"]["round"]
+        return max(0, int(rounds[LONGEST] - rounds[ORIGIN]))
+
+    @property
+    def over(self) -> bool:
+        """Whether there is nothing to search: the prefix ends the game, or he is caught wherever he starts."""
+        return not self.playing(ORIGIN) or bool(self.record["overflowed"])
+
+    def playing(self, slot: int) -> bool:
+        return bool(self.slots["state"]["outcome"][slot] == Outcome.PLAYING)
+
+    def run(self, function: Callable[..., Any], *arguments: Any, until: float) -> Any:
+        """Call compiled code once. It pauses when `until` rounds have been simulated, or sooner."""
+        self.record["limit"] = min(int(until), self.rounds + _CHUNK)
+        answer = function(self.record, *arguments)
+        self.game.raise_pending()
+        return answer
+
+    def within(self, until: float) -> bool:
+        return self.rounds < int(until) and not self.over
+
+    def open(self, slot: int) -> None:
+        """Put a new game in a slot."""
+        open_slot(self.record, self.slots[slot])
+
+    def allowances(self, first: int, most: int) -> Iterator[int]:
+        """Share the budget between the hunt and passes that seek a long game.
+
+        Yields the rounds that each pass may use. Passes grow fourfold from `first` up to `most`, so that
+        findings come early and the last pass still gets most of the budget.
+        """
+        self._hunt(min(self.budget // 8, 2000))
+        allowance = first
+        while not self.over:
+            left = int((1 - HUNT_SHARE) * self.budget) - (self.rounds - self._hunted)
+            if left <= 2 * self.best or self.slots["state"]["round"][LONGEST] >= self.game.max_rounds:
+                break
+            before = self.rounds
+            yield left if left < min(3 * allowance, most) else allowance
+            allowance = min(most, 4 * max(allowance, self.rounds - before))
+            self._hunt(int(HUNT_SHARE / (1 - HUNT_SHARE) * (self.rounds - self._hunted)) - self._hunted)
+        self._hunt(self.budget)
+
+    def finish(self) -> None:
+        """End the game in `LINE` cheaply, if it could be the longest. Only a first game may overrun."""
+        until = self.budget if self.slots["trail"][LONGEST] != NO_TRAIL else np.iinfo(np.int64).max
+        while self.playing(LINE) and self.within(until):
+            self.run(play_with, int(Move.TOWARD), False, until=until)
+
+    def result(self) -> SearchResult:
+        if self.slots["trail"][LONGEST] == NO_TRAIL:
+            if self.slots["trail"][LINE] == NO_TRAIL:
+                self.slots[LINE] = self.slots[ORIGIN]
+            self.finish()
+        findings: dict[str, list[Path]] = {}
+        refutations: dict[str, list[Path]] = {}
+        for index, claim in enumerate(self.game.claims):
+            first = tables.FINDINGS + index * tables.FINDINGS_PER_CLAIM
+            slots = range(first, first + tables.FINDINGS_PER_CLAIM)
+            paths = [self._path(slot) for slot in slots if self.slots["trail"][slot] != NO_TRAIL]
+            if paths:
+                (findings if claim.name in self.game.enforced else refutations)[claim.name] = sorted(paths, key=len)
+        longest = self._path(LONGEST if self.slots["trail"][LONGEST] != NO_TRAIL else ORIGIN)
+        return SearchResult(longest, findings, refutations, self.rounds, int(self.record["first_finding"]) or None)
+
+    def _hunt(self, rounds: int) -> None:
+        before, until = self.rounds, min(self.rounds + rounds, self.budget)
+        while self.within(until):
+            self.run(hunt, until=until)
+        self._hunted += self.rounds - before
+
+    def _path(self, slot: int) -> Path:
+        path = np.empty(self.slots["state"]["round"][slot] + 1, np.complex128)
+        trail.read_path(self.record, int(self.slots["trail"][slot]), path)
+        return path
+
+    def _first_start(self) -> complex:
+        """A start at which he is not caught, if there is one. If she covers every vertex, she covers all."""
+        points = self.game.polygon.mesh.points if self.lattice is None else self.lattice.sites
+        state, inside = new_record(STATE), None
+        for point in points[np.argsort(-np.abs(points - self.game.record["start"]), kind="stable")]:
+            if begin(self.game.record, state, complex(point)):
+                inside = complex(point)
+                if state["outcome"] == Outcome.PLAYING:
+                    break
+        if inside is None:
+            raise InputError(f"no lattice point lies in {self.game.polygon.name}: choose a finer spacing")
+        return inside
+
+    def _follow(self, path: Any) -> None:
+        """Play the prefix into `ORIGIN`, as rounds of this search, so that what it breaks is noted."""
+        origin = self.slots[ORIGIN]
+        origin["state"] = state = self.game.start(path[0])
+        origin["evader_before"], origin["pursuer_before"] = state["evader"], state["pursuer"]
+        origin["trail"] = self.record["trail_size"]
+        self._trail["point"][origin["trail"]] = path[0]
+        self.record["trail_size"] += 1
+        # Recorded moves are followed exactly, and no archived round may lead off them.
+        spacing, self.record["spacing"], self.record["blind"] = self.record["spacing"], 0.0, True
+        for point in path[1:]:
+            if not self.playing(ORIGIN):
+                break
+            origin["intent"], origin["aim"] = tables.Intent.GOAL, point
+            attempt_round(self.record, self.slots[LINE], origin)
+            self.game.raise_pending()
+            self.slots[ORIGIN] = self.slots[LINE]
+        self.record["spacing"], self.record["blind"] = spacing, False
+
+
+def _as_points(prefix: Any) -> Path:
+    points = np.asarray(prefix)
+    if points.ndim == 2 and points.shape[1] == 2:
+        points = points[:, 0] + 1j * points[:, 1]
+    if points.ndim != 1 or len(points) == 0 or not np.isfinite(points).all():
+        raise InputError("a prefix must be one or more finite points, beginning with his start")
+    return points.astype(np.complex128)
+
+
+def _corners(polygon: Polygon) -> Any:
+    points = polygon.mesh.points
+    corners = np.zeros(len(points), tables.CORNER)
+    onward = np.roll(points, -1) - points
+    onward /= np.abs(onward)
+    backward = -np.roll(onward, 1)
+    angle = np.angle(backward / onward) % (2 * np.pi)
+    corners["point"], corners["onward"], corners["backward"] = points, onward, backward
+    corners["inward"], corners["reflex"] = onward * np.exp(0.5j * angle), angle > np.pi + TOLERANCE
+    return corners
+
+
+def _running_areas(polygon: Polygon) -> Path:
+    a, b, c = polygon.mesh.points[polygon.mesh.triangles.T]
+    return np.cumsum(np.abs(((b - a).conjugate() * (c - a)).imag)).astype(np.complex128)

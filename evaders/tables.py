@@ -1,0 +1,203 @@
+"""The records that every search shares, and the small compiled helpers that go with them."""
+
+import math
+from enum import IntEnum
+
+from arena.jit import Record, call, inlined, row_reader, struct
+from arena.points import length
+from arena.rules import Outcome
+from envs.step import GAME, STATE
+from evaders.protocol import ADVICE
+from pursuers.claims import MAX_CLAIMS
+
+
+class Move(IntEnum):
+    """Ways to choose his next move. Each leaves an intent in the slot, which `KEEP` goes on with."""
+
+    KEEP = 0
+    STILL = 1
+    ACROSS = 2  # along her frontier, either way
+    COMPASS = 3  # one of sixteen headings in her frame
+    PARTIAL = 4  # any heading, and a step that may be short or tiny
+    AWAY = 5
+    WALL = 6  # along a nearby wall
+    CORNER = 7  # to a nearby vertex, or round it
+    SHADOW = 8  # to either side of the edge of a shadow
+    RANGE = 9  # to the edge of capture range
+    OFFSET = 10  # to either side of her rook offset or her frontier
+    LEVEL = 11  # level with a nearby vertex, in her frame
+    BACK = 12  # to and fro, which closes exact loops
+    NUDGE = 13  # the intent that he has, slightly changed
+    UNIFORM = 14  # anywhere within a step
+    GUIDED = 15  # the guide's own choice
+    GUIDED_NOISY = 16
+    TOWARD = 17  # at her, to get a game over with
+    REVERSE = 18  # the opposite of the heading that he has
+    LASTING = 19  # any of the above, mixed for long games
+    PROBING = 20  # any of the above, mixed for breaking claims
+    LATTICE = 21  # LATTICE + k is the lattice's k-th step
+
+
+class Intent(IntEnum):
+    """What a slot's `aim` means."""
+
+    HEADING = 0  # a step to repeat
+    GOAL = 1  # a point to reach and stay at
+    SHUTTLE = 2  # nothing: he returns to where he last was
+
+
+# A game in progress, as a search holds it.
+SLOT = struct(
+    [
+        ("state", STATE),
+        ("aim", "c16"),
+        ("evader_before", "c16"),
+        ("pursuer_before", "c16"),
+        ("ground", "f8"),  # how far she has advanced in all. Running along a rook frontier gains her none
+        ("trail", "i4"),  # his latest footprint
+        ("intent", "i4"),
+        ("novelty", "i4"),  # how many things in the latest round were new to this search
+        ("feature", "i4"),  # in the archive, what it was kept for
+    ]
+)
+
+# Paths share their beginnings, as a tree of footprints. A parent comes before its children.
+FOOTPRINT = struct([("point", "c16"), ("parent", "i4"), ("moved_to", "i4")])
+NO_TRAIL = 0
+
+CORNER = struct([("point", "c16"), ("inward", "c16"), ("onward", "c16"), ("backward", "c16"), ("reflex", "i8")])
+POINT = struct([("point", "c16")])
+
+# How often something has been seen, and the least margin that came with it.
+FEATURE = struct([("count", "i4"), ("slot", "i4"), ("least", "f8")])
+FEATURES = 1 << 16
+
+# The table of slots begins with these. The rest belong to the particular search.
+ORIGIN = 0  # the end of the prefix, or a start at which he is not caught
+LONGEST = 1
+SCRATCH = 2
+FINDINGS = SCRATCH + 6
+FINDINGS_PER_CLAIM = 4
+ARCHIVE = FINDINGS + MAX_CLAIMS * FINDINGS_PER_CLAIM
+SHELVES, SHELF = 4, 1024
+WORK = ARCHIVE + SHELVES * SHELF
+
+MIX = 64
+
+SEARCH = struct(
+    [
+        ("game", "i8"),
+        ("attempt", "i8"),  # routines, called by address so that each is compiled into one place
+        ("open", "i8"),
+        ("advise", "i8"),
+        ("guide", "i8"),
+        ("advice", ADVICE),
+        ("move", "i8"),  # the argument of `attempt`
+        ("mixes", "i1", (2, MIX)),  # the moves behind LASTING and PROBING, each as often as it is wanted
+        ("random", "i8"),
+        ("rounds", "i8"),
+        ("limit", "i8"),  # compiled code returns to Python soon after this many rounds
+        ("first_finding", "i8"),  # 0 until there is one
+        ("fixed_start", "i8"),
+        ("blind", "i8"),  # set for random play, which neither steers nor keeps an archive
+        ("corners", "i8"),
+        ("corner_count", "i8"),
+        ("slots", "i8"),
+        ("slot_count", "i8"),
+        ("trail", "i8"),
+        ("trail_size", "i8"),
+        ("trail_limit", "i8"),  # the size at which unused footprints are cleared away
+        ("trail_capacity", "i8"),
+        ("overflowed", "i8"),
+        ("features", "i8"),
+        ("shelved", "i8", (SHELVES,)),
+        ("spacing", "f8"),  # of the lattice, or 0 when he moves freely
+        ("lattice_origin", "c16"),
+        ("sites", "i8"),  # the lattice's points in the polygon
+        ("site_count", "i8"),
+        ("steps", "i8"),  # its steps, in multiples of the spacing
+        ("step_count", "i8"),
+        ("knobs", "f8", (16,)),
+    ]
+)
+
+_game_row = row_reader(GAME)
+_slot_row = row_reader(SLOT)
+corner_row = row_reader(CORNER)
+point_row = row_reader(POINT)
+footprint_row = row_reader(FOOTPRINT)
+feature_row = row_reader(FEATURE)
+
+
+@inlined
+def game_of(search: Record) -> Record:
+    return _game_row(search.game, 0)
+
+
+@inlined
+def slot_at(search: Record, index: int) -> Record:
+    return _slot_row(search.slots, index)
+
+
+@inlined
+def mixed(digest: int, value: int) -> int:
+    """Fold a number into a hash. Every bit of the result depends on both."""
+    digest = (digest ^ value) * 0x2545F4914F6CDD1D + 0x632BE59BD9B4E019
+    return digest ^ ((digest >> 32) & 0xFFFFFFFF)
+
+
+@inlined
+def square_of(point: complex, density: float) -> int:
+    """A number for the grid square that holds the point. Round coordinates lie well inside squares."""
+    return (math.floor(point.real * density + 0.47) << 28) + math.floor(point.imag * density + 0.47)
+
+
+@inlined
+def _bits(search: Record) -> int:
+    search.random += 0x1E3779B97F4A7C15
+    return mixed(mixed(search.random, search.random >> 29), 0)
+
+
+@inlined
+def below(search: Record, count: int) -> int:
+    """A random integer from 0 to `count` - 1."""
+    return ((_bits(search) & 0x7FFFFFFF) * count) >> 31
+
+
+@inlined
+def uniform(search: Record) -> float:
+    return (_bits(search) & 0x1FFFFFFFFFFFFF) / 0x20000000000000
+
+
+@inlined
+def playing(slot: Record) -> bool:
+    return bool(slot.state.outcome == Outcome.PLAYING.value)
+
+
+@inlined
+def gap(slot: Record) -> float:
+    return length(slot.state.evader - slot.state.pursuer)
+
+
+@inlined
+def halted(search: Record) -> bool:
+    """Whether nothing more can be played."""
+    return bool(game_of(search).aborted | search.overflowed)
+
+
+@inlined
+def paused(search: Record) -> bool:
+    return bool(search.rounds >= search.limit or halted(search))
+
+
+@inlined
+def attempt(search: Record, child: Record, parent: Record, move: int) -> None:
+    """Simulate one round from `parent`, leaving the result in `child`, and note whatever it shows."""
+    search.move = move + 0  # adding 0 turns an enum member into its number
+    call(search.attempt, (search, child, parent))
+
+
+@inlined
+def open_game(search: Record, slot: Record) -> None:
+    """Put a new game that has not ended in the slot."""
+    call(search.open, (search, slot))
