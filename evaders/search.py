@@ -25,7 +25,7 @@ from evaders.tables import LONGEST, NO_TRAIL, ORIGIN, SEARCH, SLOT, Move
 _CHUNK = 50_000
 HUNT_SHARE = 0.3
 KNOBS = [0.0] * 16
-KNOBS[:14] = [0.5, 3.0, 1.0, 0.5, 0.25, 1.0, 4.0, 0.0, 4.0, 0.8, 0.05, 0.6, 0.05, 5]
+KNOBS[:] = [0.5, 3.0, 1.0, 0.5, 0.25, 1.0, 4.0, 0.0, 4.0, 0.8, 0.05, 0.6, 0.05, 5, 1.0, 0.05]
 
 # How often each move is drawn, out of `tables.MIX`: for long games, and for breaking claims.
 _MIXES = {

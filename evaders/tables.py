@@ -97,6 +97,7 @@ SEARCH = struct(
         ("random", "i8"),
         ("rounds", "i8"),
         ("limit", "i8"),  # compiled code returns to Python soon after this many rounds
+        ("deadline", "i8"),  # and abandons a rollout at this many
         ("first_finding", "i8"),  # 0 until there is one
         ("fixed_start", "i8"),
         ("blind", "i8"),  # set for random play, which neither steers nor keeps an archive
