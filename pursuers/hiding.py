@@ -1,22 +1,37 @@
-"""Where he may have gone when she loses sight of him, worked out from the map and his last position."""
+"""Where he may have gone when she loses him, worked out from the map and from what she saw.
 
-from arena.jit import Record, kernel
-from arena.points import Frame, length, x_in, y_in
+Frames here are rook frames: the origin is her position, and y points to his side of the frontier.
+"""
+
+import math
+from typing import NamedTuple
+
+from arena.jit import Record, inlined, kernel
+from arena.points import Frame, cross, dot, length, scaled, unit, x_in, y_in
 from arena.rules import STEP, TOLERANCE
-from arena.sight import NOWHERE, follow
-from pursuers.sweep import past, reflex_row, slab_of, spoke_at, vertex_at
+from arena.sight import NOWHERE, follow, sees, walk
+from pursuers.sweep import ROUNDING, past, reflex_row, slab_of, spoke_at, vertex_at
+
+
+class Shadows(NamedTuple):
+    """The vertices of one chain that could be hiding him. They all hide him on one side."""
+
+    side: int  # the sign of x on that side, or 0 if there are none
+    innermost: complex  # the one whose vertical has all the others' pockets beyond it
+    nearest: complex
+
+
+@inlined
+def _reflex_at(chart: Record, row: int) -> Record:
+    return vertex_at(chart, reflex_row(chart.reflex, row).vertex)
 
 
 @kernel
-def first_reflex_near(chart: Record, point: complex) -> int:
-    """The first row of the reflex table that could be within a step of a point."""
-    spoke = slab_of(chart, point, 1)
-    while spoke > 0 and past(spoke_at(chart, spoke), point) <= STEP:
-        spoke -= 1
+def _rows_before(chart: Record, spoke: int) -> int:
     low, high = 0, chart.reflex_count
     while low < high:
         middle = (low + high) // 2
-        if vertex_at(chart, reflex_row(chart.reflex, middle).vertex).spoke < spoke:
+        if _reflex_at(chart, middle).spoke < spoke:
             low = middle + 1
         else:
             high = middle
@@ -24,24 +39,119 @@ def first_reflex_near(chart: Record, point: complex) -> int:
 
 
 @kernel
-def crossing_vertex(chart: Record, turn: Record, frame: Frame) -> int:
-    """A vertex at or below the frontier that he could have rounded as he crossed it, or NOWHERE.
+def _rows_near(chart: Record, a: complex, b: complex) -> tuple[int, int]:
+    """The range of the reflex table that the sweep passes between `a` and anywhere within a step of `b`."""
+    first = last = slab_of(chart, b, 1)
+    while first > 0 and past(spoke_at(chart, first), b) <= STEP:
+        first -= 1
+    while last + 1 < chart.spoke_count and past(spoke_at(chart, last), b) >= -STEP:
+        last += 1
+    other = slab_of(chart, a, 1)
+    return _rows_before(chart, min(first, other)), _rows_before(chart, max(last, other + 1) + 1)
 
-    Only one beyond his last position counts, as she sees behind the others from beneath that position.
-    """
+
+@kernel
+def crossing_vertex(chart: Record, turn: Record, frame: Frame) -> int:
+    """A vertex at or below the frontier that he could have rounded as he crossed it, or NOWHERE."""
     before = turn.evader_before
     if y_in(frame, before) >= STEP:
         return NOWHERE
-    for row in range(first_reflex_near(chart, before), chart.reflex_count):
-        index = reflex_row(chart.reflex, row).vertex
-        vertex = vertex_at(chart, index)
-        if past(spoke_at(chart, vertex.spoke), before) < -STEP:
-            break
+    first, last = _rows_near(chart, before, before)
+    for row in range(first, last):
+        point = _reflex_at(chart, row).point
         if (
-            y_in(frame, vertex.point) <= TOLERANCE
-            and length(vertex.point - before) < STEP
-            and (x_in(frame, vertex.point) - x_in(frame, before)) * x_in(frame, before) > 0.0
-            and follow(chart.mesh, before, turn.before_cell, vertex.point) != NOWHERE
+            y_in(frame, point) <= TOLERANCE
+            and length(point - before) < STEP
+            and follow(chart.mesh, before, turn.before_cell, point) != NOWHERE
         ):
-            return int(index)
+            return int(reflex_row(chart.reflex, row).vertex)
     return NOWHERE
+
+
+@kernel
+def escape_height(chart: Record, turn: Record, frame: Frame, chain: int) -> float:
+    """In a monotone polygon, the height of the highest vertex of a chain that he may have escaped over."""
+    reach = x_in(frame, turn.evader_before) + STEP
+    height = 0.0
+    first, last = _rows_near(chart, turn.position, turn.evader_before)
+    for row in range(first, last):
+        vertex = _reflex_at(chart, row)
+        if vertex.chain == chain and -ROUNDING <= x_in(frame, vertex.point) < reach - TOLERANCE:
+            height = max(height, y_in(frame, vertex.point))
+    return height if height > TOLERANCE else 0.0
+
+
+@inlined
+def _wall_side(vertex: Record, eye: complex) -> int:
+    """+1 or -1 when both of a vertex's walls lie to the left or to the right of the line of sight, else 0."""
+    heading = unit(vertex.point - eye)
+    a, b = cross(heading, vertex.previous - eye), cross(heading, vertex.next - eye)
+    if min(a, b) < -TOLERANCE and max(a, b) > TOLERANCE:
+        return 0
+    return 1 if a + b > 0.0 else -1
+
+
+@kernel
+def _could_hide_him(chart: Record, turn: Record, vertex: Record) -> int:
+    """`_wall_side`, if the edge of the vertex's shadow is within a step of where he was. Otherwise 0."""
+    eye, before = turn.position, turn.evader_before
+    distance = length(vertex.point - eye)
+    if distance <= TOLERANCE:
+        return 0
+    heading = scaled(vertex.point - eye, 1.0 / distance)
+    aside = cross(heading, before - eye)
+    if abs(aside) > STEP:
+        return 0
+    side = _wall_side(vertex, eye)
+    along = max(distance, dot(heading, before - eye))
+    if side == 0 or aside * side > 2 * TOLERANCE or length(eye + scaled(heading, along) - before) > STEP:
+        return 0
+    edge = walk(chart.mesh, eye, turn.cell, eye + scaled(heading, along) if along > distance else vertex.point)
+    if length(edge.point - eye) < distance - TOLERANCE or length(edge.point - before) > STEP:
+        return 0
+    if sees(chart.mesh, before, turn.before_cell, edge.point, edge.cell):
+        return side
+    return side if follow(chart.mesh, before, turn.before_cell, vertex.point) != NOWHERE else 0
+
+
+@kernel
+def hiding_vertex(chart: Record, turn: Record, frame: Frame, chain: int) -> Shadows:
+    """Definition 3.0.8, as far as she can know it: every vertex of a chain that he may have gone behind."""
+    found, innermost, nearest = 0, 0j, 0j
+    leftward = -1 if cross(frame.right, frame.up) > 0.0 else 1
+    first, last = _rows_near(chart, turn.position, turn.evader_before)
+    for row in range(first, last):
+        vertex = _reflex_at(chart, row)
+        if vertex.chain != chain or y_in(frame, vertex.point) <= TOLERANCE:
+            continue
+        side = leftward * _could_hide_him(chart, turn, vertex)
+        if side == 0:
+            continue
+        if found == 0 or side * x_in(frame, vertex.point) < side * x_in(frame, innermost):
+            innermost = vertex.point
+        if found == 0 or y_in(frame, vertex.point) < y_in(frame, nearest):
+            nearest = vertex.point
+        found = side
+    return Shadows(found, innermost, nearest)
+
+
+@kernel
+def overhang(chart: Record, turn: Record, frame: Frame, limit: float) -> int:
+    """The vertex nearest her vertical, and nearer than `limit`, that juts in beneath her sight of him."""
+    x, y = x_in(frame, turn.evader), y_in(frame, turn.evader)
+    side = math.copysign(1.0, x)
+    beneath = -side if cross(frame.right, frame.up) > 0.0 else side
+    first, last = _rows_near(chart, turn.position, turn.evader)
+    near_first, near_last = _rows_near(chart, turn.position, turn.position)
+    found = NOWHERE
+    for row in range(min(first, near_first), max(last, near_last)):
+        vertex = _reflex_at(chart, row)
+        out, high = side * x_in(frame, vertex.point), y_in(frame, vertex.point)
+        if not (-ROUNDING <= out < limit and TOLERANCE < high <= y + TOLERANCE):
+            continue
+        below_sight = beneath * cross(unit(turn.evader - turn.position), vertex.point - turn.position)
+        if below_sight > TOLERANCE or (
+            below_sight >= -TOLERANCE and _wall_side(vertex, turn.position) == beneath
+        ):
+            found, limit = reflex_row(chart.reflex, row).vertex, out
+    return found

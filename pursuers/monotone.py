@@ -5,9 +5,11 @@ from arena.points import Frame, point_in, step_onto_segment, x_in, y_in
 from arena.rules import STEP
 from arena.sight import NOWHERE
 from pursuers.branches import Branch
-from pursuers.hiding import crossing_vertex
+from pursuers.hiding import crossing_vertex, escape_height
 from pursuers.moves import (
     chain_of,
+    direction_of,
+    step_back,
     enter_rook,
     frontier,
     highest_reachable,
@@ -33,77 +35,71 @@ def _start_search(chart: Record, memory: Record, turn: Record, direction: int) -
     memory.right = spoke_at(chart, memory.slab).right
 
 
-@inlined
-def _direction(chart: Record, memory: Record) -> int:
-    return 1 if memory.slab < chart.spoke_count else -1
-
-
 @kernel
-def search(chart: Record, memory: Record, turn: Record) -> None:
-    """Algorithm 3."""
-    frame = search_frame(memory, turn)
-    x = x_in(frame, turn.evader)
+def search(chart: Record, memory: Record, turn: Record) -> bool:
+    """Algorithm 3. Returns False, without moving, when she has rook position and should use it."""
+    x = x_in(search_frame(memory, turn), turn.evader)
     if within_striking_distance(chart, turn):
         strike(turn, Branch.SEARCH_STRIKE)
     elif -ROUNDING <= x <= chart.offset + ROUNDING:
         took(turn, Branch.SEARCH_HOLD)
     elif x < 0.0:
-        took(turn, Branch.SEARCH_STEP_BACK)
-        if repaired(chart, Repair.STEP_BACK):
-            turn.target = frontier(chart, frame, turn.cell, max(x, -STEP)).point
-        else:
-            turn.target = point_in(frame, x if x >= -chart.offset else x - chart.offset, 0.0)
-        if x < -STEP - chart.offset:
-            _start_search(chart, memory, turn, -_direction(chart, memory))
+        return step_back(chart, memory, turn)
     elif spoke_at(chart, memory.slab).last:
-        _start_search(chart, memory, turn, -_direction(chart, memory))
+        _start_search(chart, memory, turn, -direction_of(chart, memory))
     else:
         chain = search_move(chart, memory, turn)
         if chain != Chain.NEITHER:
             set_checkpoint(memory, turn.target, chain)
+    return True
 
 
 @kernel
 def _answer_hiding(chart: Record, memory: Record, turn: Record, frame: Frame) -> bool:
     """Lemma 2.6: go beneath where he was. Returns False when she must take his move for an escape."""
     before = turn.evader_before
-    x = x_in(frame, before)
+    x, ceiling = x_in(frame, before), y_in(frame, before)
     if repaired(chart, Repair.HIDDEN_CROSSING):
         vertex = crossing_vertex(chart, turn, frame)
-        if vertex != NOWHERE:
+        # From beneath his last position she sees behind any vertex that is nearer to her than that.
+        if vertex != NOWHERE and (x_in(frame, vertex_at(chart, vertex).point) - x) * x > 0.0:
             took(turn, Branch.ROOK_CROSSING)
             turn.target = step_onto_segment(turn.position, vertex_at(chart, vertex).point, before)
             return True
-    if x >= -ROUNDING:
-        reach = x + STEP if repaired(chart, Repair.HIDDEN_ESCAPE) else x
-        if chain_of(chart, frontier(chart, frame, turn.cell, reach)) == -memory.side:
-            return False
+    if x >= -ROUNDING and chain_of(chart, frontier(chart, frame, turn.cell, x)) == -memory.side:
+        return False
+    if repaired(chart, Repair.HIDDEN_ESCAPE):
+        height = escape_height(chart, turn, frame, -memory.side)
+        if height > 0.0:
+            if x >= -ROUNDING:
+                return False
+            ceiling = min(ceiling, height)
     took(turn, Branch.ROOK_HIDDEN)
-    turn.target = highest_reachable(chart, turn, frame, x, y_in(frame, before))
+    turn.target = highest_reachable(chart, turn, frame, x, ceiling)
     return True
 
 
 @inlined
-def rook(chart: Record, memory: Record, turn: Record) -> None:
-    """Algorithm 4."""
+def rook(chart: Record, memory: Record, turn: Record) -> bool:
+    """Algorithm 4. Returns False, without moving, after an escape move."""
     frame = rook_frame(memory, turn)
-    direction = _direction(chart, memory)
+    direction = direction_of(chart, memory)
     if turn.evader_cell == NOWHERE:
         if _answer_hiding(chart, memory, turn, frame):
-            return
+            return True
         took(turn, Branch.ESCAPE_HIDDEN)
     elif y_in(frame, turn.evader) <= chart.band + ROUNDING:
         strike(turn, Branch.ROOK_STRIKE)
-        return
+        return True
     elif rook_move(chart, turn, frame):
-        return
+        return True
     else:
         took(turn, Branch.ESCAPE_SEEN)
         if x_in(frame, turn.evader) < 0.0:
             direction = -direction
     turn.target = turn.position
     _start_search(chart, memory, turn, direction)
-    search(chart, memory, turn)
+    return False
 
 
 @routine
@@ -113,8 +109,8 @@ def move(chart: Record, memory: Record, turn: Record) -> None:
     if in_rook_position(chart, frame, turn.evader_before):
         if memory.mode != Mode.ROOK or y_in(frame, turn.evader_before) * memory.side < 0.0:
             enter_rook(memory, turn, turn.evader_before)
-        rook(chart, memory, turn)
-    else:
-        if memory.mode == Mode.ROOK:
-            _start_search(chart, memory, turn, _direction(chart, memory))
-        search(chart, memory, turn)
+    elif memory.mode == Mode.ROOK:
+        _start_search(chart, memory, turn, direction_of(chart, memory))
+    for _ in range(3):  # each mode can hand the turn to the other
+        if rook(chart, memory, turn) if memory.mode == Mode.ROOK else search(chart, memory, turn):
+            return

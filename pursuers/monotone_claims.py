@@ -176,12 +176,9 @@ def _check_territory(facts: Record, round_: Record, memory: Record, ledger: Reco
 @kernel
 def _escaped(facts: Record, round_: Record, frame: Frame, side: int) -> bool:
     """Definition 2.0.4: he went over the chain that ends her frontier, or for all she can tell he did."""
-    if round_.seen_between:
-        reach = x_in(frame, round_.evader)
-    else:
+    reach = x_in(frame, round_.evader)
+    if not round_.seen_between and y_in(frame, round_.evader) >= 0.0:
         reach = x_in(frame, round_.evader_before) + STEP
-        if reach < STEP - TOLERANCE:
-            return False
     return reach > 0.0 and chain_of(facts, frontier(facts, frame, round_.before_cell, reach)) == -side
 
 
@@ -193,7 +190,7 @@ def _check_rook(facts: Record, round_: Record, ledger: Record, tally: Record, up
     x, y = x_in(frame, round_.evader), y_in(frame, round_.evader)
     moved, advance = x_in(frame, round_.pursuer), y_in(frame, round_.pursuer)
     if y <= facts.band:
-        if not round_.captured and y >= 0.0 and _escaped(facts, round_, frame, side):
+        if not round_.captured and _escaped(facts, round_, frame, side):
             return False
         gap = length(round_.evader - round_.pursuer)
         note(tally, Check.FRONTIER, facts.radius - gap if round_.seen_after else -1.0)
@@ -224,13 +221,14 @@ def _check_search(facts: Record, round_: Record, ledger: Record, tally: Record, 
         note(tally, Check.SEEN_PASSING, view)
     if round_.captured:
         return
-    note(tally, Check.STAYS_LEFT, x - moved)
-    if x >= 0.0:
+    ends_search = round_.seen_after and abs(x - moved) <= facts.offset + TOLERANCE
+    if x >= 0.0 or not ends_search:
+        note(tally, Check.STAYS_LEFT, x - moved)
         note(tally, Check.NO_REVISIT, moved)
     shortfall = max(0.0, STEP - length(round_.pursuer - frame.origin))
     if shortfall > TOLERANCE:
         at_vertex = past(spoke_at(facts, slab_of(facts, round_.pursuer, 1)), round_.pursuer) <= TOLERANCE
-        if at_vertex or (round_.seen_after and abs(x - moved) <= facts.offset + TOLERANCE):
+        if at_vertex or ends_search:
             shortfall = 0.0
     note(tally, Check.SEARCH_PACE, 0.0 - shortfall)
     allowed = 2 * facts.vertex_count + 2 * facts.diameter + 1 + 2 * ledger.escapes
@@ -266,7 +264,7 @@ def check(facts: Record, round_: Record, memory: Record, ledger: Record, tally: 
         spare = facts.vertex_count - ledger.escapes
         note(tally, Check.MODE_SWITCHES_AS_PRINTED, spare)
         note(tally, Check.MODE_SWITCHES, spare + 22 / 7 * facts.diameter / facts.offset)
-    if not (rook and _check_rook(facts, round_, ledger, tally, frame)):
+    if not rook or (not _check_rook(facts, round_, ledger, tally, frame) and memory.mode != Mode.ROOK):
         _check_search(facts, round_, ledger, tally, frame)
     if not round_.captured:
         _check_territory(facts, round_, memory, ledger, tally)

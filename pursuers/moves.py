@@ -82,6 +82,12 @@ def chain_of(chart: Record, stop: Stop) -> int:
 
 
 @inlined
+def direction_of(chart: Record, memory: Record) -> int:
+    """+1, or -1 if her search is mirrored."""
+    return 1 if memory.slab < chart.spoke_count else -1
+
+
+@inlined
 def set_checkpoint(memory: Record, point: complex, chain: int) -> None:
     memory.checkpoint, memory.checkpoint_chain, memory.checkpoint_spoke = point, chain, memory.slab
 
@@ -109,18 +115,20 @@ def search_path(chart: Record, slab: int, frame: Frame) -> tuple[complex, comple
 
 
 @inlined
-def _along_spoke(chart: Record, memory: Record, turn: Record) -> int:
+def along_spoke(chart: Record, memory: Record, turn: Record) -> int:
     """Where a wall lies along her spoke, follow it to the opening. Returns its chain, or `NEITHER`."""
     spoke = spoke_at(chart, memory.slab)
     if past(spoke, turn.position) > 4 * ROUNDING:
         return Chain.NEITHER.value
     if dot(spoke.floor - turn.position, spoke.up) > ROUNDING and spoke.floor != spoke.floor_before:
-        turn.target = step_toward(turn.position, spoke.floor)
-        return Chain.LOWER.value
-    if dot(turn.position - spoke.ceiling, spoke.up) > ROUNDING and spoke.ceiling != spoke.ceiling_before:
-        turn.target = step_toward(turn.position, spoke.ceiling)
-        return Chain.UPPER.value
-    return Chain.NEITHER.value
+        opening, chain = spoke.floor, Chain.LOWER.value
+    elif dot(turn.position - spoke.ceiling, spoke.up) > ROUNDING and spoke.ceiling != spoke.ceiling_before:
+        opening, chain = spoke.ceiling, Chain.UPPER.value
+    else:
+        return Chain.NEITHER.value
+    took(turn, Branch.SEARCH_ALONG_SPOKE)
+    turn.target = step_toward(turn.position, opening)
+    return chain
 
 
 @kernel
@@ -129,9 +137,8 @@ def search_move(chart: Record, memory: Record, turn: Record) -> int:
 
     Returns the chain that she ends on, or `NEITHER`. On reaching a spoke, `memory.slab` moves on.
     """
-    chain = _along_spoke(chart, memory, turn)
+    chain = along_spoke(chart, memory, turn)
     if chain != Chain.NEITHER:
-        took(turn, Branch.SEARCH_ALONG_SPOKE)
         return chain
     frame = search_frame(memory, turn)
     bend, end, chain = search_path(chart, memory.slab, frame)
@@ -158,6 +165,19 @@ def search_move(chart: Record, memory: Record, turn: Record) -> int:
         return Chain.NEITHER.value
     took(turn, Branch.SEARCH_FLOOR if chain == Chain.LOWER else Branch.SEARCH_CEILING)
     return chain
+
+
+@inlined
+def step_back(chart: Record, memory: Record, turn: Record) -> bool:
+    """The branch of Algorithm 3 for an evader who has passed her. Returns False to ask for a rook move."""
+    took(turn, Branch.SEARCH_STEP_BACK)
+    if repaired(chart, Repair.STEP_BACK):
+        enter_rook(memory, turn, turn.evader)
+        return False
+    frame = search_frame(memory, turn)
+    x = x_in(frame, turn.evader)
+    turn.target = point_in(frame, x if x >= -chart.offset else x - chart.offset, 0.0)
+    return True
 
 
 @kernel

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -9,15 +10,15 @@ from typing import Any
 import numpy as np
 
 from arena.errors import InputError
-from arena.families import monotone_axis
+from arena.families import monotone_axis, scallop_center
 from arena.geodesic import geodesic_diameter
 from arena.jit import address_of, location, new_record
 from arena.polygon import Polygon
-from pursuers import monotone, monotone_claims
-from pursuers.branches import MONOTONE_BRANCHES
+from pursuers import monotone, monotone_claims, scallop, scallop_claims
+from pursuers.branches import MONOTONE_BRANCHES, SCALLOP_BRANCHES
 from pursuers.claims import ROUND, TALLY
-from pursuers.protocol import MEMORY, TURN, Binding, Strategy
-from pursuers.repairs import MONOTONE_REPAIRS, Repair
+from pursuers.protocol import MEMORY, TURN, Binding, Mode, Strategy
+from pursuers.repairs import MONOTONE_REPAIRS, SCALLOP_REPAIRS, Repair
 from pursuers.sweep import CHART, Sweep
 
 
@@ -82,3 +83,25 @@ class Monotone(PaperStrategy):
         diameter = sweep.record["diameter"] = geodesic_diameter(polygon)
         bound = monotone_claims.capture_time_bound(len(polygon), polygon.area, diameter, capture_radius)
         return self._bind(sweep, monotone.move, monotone_claims.check, monotone_claims.LEDGER, bound)
+
+
+class Scallop(PaperStrategy):
+    """The strategy of Theorem 1.2."""
+
+    family = "scallop"
+    all_repairs = SCALLOP_REPAIRS
+    claims = scallop_claims.CLAIMS
+    branches = SCALLOP_BRANCHES
+
+    def bind(self, polygon: Polygon, capture_radius: float) -> PaperBinding:
+        center = scallop_center(polygon)
+        if center is None:
+            raise InputError(f"{polygon.name} is not a scallop about any centre, which {self.name} needs")
+        # She cannot use a frame that is a right angle or more ahead of her.
+        widest = math.pi / 3 if Repair.LOOK_AHEAD in self.repairs else math.pi
+        sweep = Sweep(polygon, capture_radius, center=center, widest=widest)
+        diameter = sweep.record["diameter"] = geodesic_diameter(polygon)
+        bound = scallop_claims.capture_time_bound(len(polygon), polygon.area, diameter, capture_radius)
+        binding = self._bind(sweep, scallop.move, scallop_claims.check, scallop_claims.LEDGER, bound)
+        binding.memory["mode"] = Mode.TRANSITION
+        return binding

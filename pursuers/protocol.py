@@ -44,20 +44,18 @@ MEMORY = struct(
         ("mode", "i4"),
         ("side", "i4"),  # in rook mode, +1 when he is above the frontier and -1 when below
         ("token", "i8"),  # stands for memory that is kept elsewhere, as a Python plug-in's is
-        ("slab", "i4"),  # the spoke behind her
-        ("checkpoint_spoke", "i4"),  # the spoke at or behind the checkpoint
+        ("slab", "i8"),  # the spoke behind her
+        ("checkpoint_spoke", "i8"),  # the spoke at or behind the checkpoint
         ("checkpoint_chain", "i4"),
         ("auxiliary", "i4"),  # the spoke of the auxiliary vertex, or -1
-        ("corner_chain", "i4"),
-        ("corner_side", "i4"),  # the sign of x on the side where he hid or blocked her
-        ("watching", "i4"),  # his side in the earlier rook frame while she still watches it, else 0
-        ("has_exit", "i4"),
+        ("corner_chain", "i8"),
+        ("corner_side", "i8"),  # the sign of x on the side where he hid or blocked her
+        ("exit_side", "i8"),  # the same for the exit, or 0 if there is none
+        ("watching", "i8"),  # his side in the earlier rook frame while a search still watches it, else 0
         ("corner", "c16"),  # the hiding vertex or blocking point
-        ("anchor", "c16"),  # the nearest vertex that could be hiding him
+        ("anchor", "c16"),  # the nearest vertex of that chain that could be hiding him
         ("exit", "c16"),  # a vertex of the other chain that could be hiding him instead
-        ("earlier_right", "c16"),  # the frame that she is leaving
-        ("earlier_up", "c16"),
-        ("rook_right", "c16"),  # the rook frame that a cautious search may return to
+        ("rook_right", "c16"),  # the earlier rook frame
         ("rook_up", "c16"),
     ]
 )

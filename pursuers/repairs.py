@@ -14,9 +14,16 @@ class Repair(IntEnum):
     HIDDEN_ESCAPE = 4
     HIDDEN_CROSSING = 5
 
+    # The scallop strategy only.
+    LOOK_AHEAD = 6
+    POCKET_MOUTH = 7
+    LOWER_BLOCKING = 8
+    OVERHANG = 9
+
     @property
     def label(self) -> str:
         return self.name.lower().replace("_", "-")
 
 
-MONOTONE_REPAIRS = tuple(Repair)
+MONOTONE_REPAIRS = tuple(repair for repair in Repair if repair < Repair.LOOK_AHEAD)
+SCALLOP_REPAIRS = tuple(Repair)

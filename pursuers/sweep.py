@@ -52,6 +52,7 @@ VERTEX = struct(
         ("next", "c16"),
         ("chain", "i8"),  # of the edge that starts here
         ("spoke", "i8"),
+        ("swept", "f8"),  # the signed area that the boundary has swept about vertex 0 on the way here
     ]
 )
 
@@ -177,6 +178,7 @@ class Sweep:
         fresh = np.diff(progress[order]) * np.maximum(lever[order][1:], lever[order][:-1]) > 2 * ROUNDING
         table = np.zeros(len(points), VERTEX)
         table["point"], table["previous"], table["next"] = points, np.roll(points, 1), np.roll(points, -1)
+        table["swept"][1:] = np.cumsum(((points[:-1] - points[0]).conj() * (points[1:] - points[0])).imag) / 2
         table["spoke"][order] = np.concatenate([[0], np.cumsum(fresh)])
 
         # Counter-clockwise, the lower chain runs with the sweep. A wall along a spoke continues its chain.

@@ -1,0 +1,217 @@
+"""Searching a scallop polygon: Algorithms 5 and 6.
+
+Between spokes she makes monotone search moves. At each spoke she changes frames, descending it until she
+guards her checkpoint in the new one. Each function for a mode returns False when it has changed the mode
+without moving.
+"""
+
+import math
+from typing import NamedTuple
+
+from arena.jit import Record, inlined, kernel
+from arena.points import Frame, between, cross, dot, length, scaled, step_toward, unit, x_in, y_in
+from arena.rules import STEP, TOLERANCE
+from arena.sight import NOWHERE
+from pursuers.branches import Branch
+from pursuers.moves import (
+    along_spoke,
+    direction_of,
+    enter_rook,
+    in_rook_position,
+    search_frame,
+    search_move,
+    sees_him_from,
+    set_checkpoint,
+    step_back,
+    strike,
+    within_striking_distance,
+)
+from pursuers.protocol import Mode, took
+from pursuers.repairs import Repair
+from pursuers.sweep import ROUNDING, Chain, past, repaired, slab_of, spoke_at
+
+
+class Guard(NamedTuple):
+    """The height in a frame from which her leftward ray touches the lower chain, and what it touches."""
+
+    height: float
+    contact: complex  # on the lower chain
+    spoke: int  # the contact's
+    auxiliary: int  # the spoke of the upper vertex that the ray must pass under, or NOWHERE
+
+
+@inlined
+def next_frame(chart: Record, memory: Record, origin: complex) -> Frame:
+    """The frame in which she will cross her slab: that of the spoke ahead, or as printed, the one behind."""
+    ahead = repaired(chart, Repair.LOOK_AHEAD) and not spoke_at(chart, memory.slab).last
+    spoke = spoke_at(chart, memory.slab + (1 if ahead else 0))
+    return Frame(origin, spoke.right, spoke.up)
+
+
+@kernel
+def guard(chart: Record, memory: Record, frame: Frame) -> Guard:
+    """Definition 3.0.3, cases (a), (b.ii) and (c): the highest level that guards her checkpoint."""
+    best = Guard(-math.inf, memory.checkpoint, memory.checkpoint_spoke, NOWHERE)
+    ceiling, lowest = math.inf, NOWHERE
+    for index in range(memory.slab, memory.checkpoint_spoke - 1, -1):
+        spoke = spoke_at(chart, index)
+        contact = memory.checkpoint
+        if index > memory.checkpoint_spoke:
+            higher = dot(spoke.floor - spoke.floor_before, spoke.up) > 0.0
+            contact = spoke.floor if higher else spoke.floor_before
+            overhead = min(y_in(frame, spoke.ceiling), y_in(frame, spoke.ceiling_before))
+            if overhead < ceiling:
+                ceiling, lowest = overhead, index
+        height = y_in(frame, contact)
+        if min(height, ceiling) > best.height:
+            best = Guard(min(height, ceiling), contact, index, lowest if ceiling < height else NOWHERE)
+        if ceiling <= best.height:
+            break
+    return best
+
+
+@kernel
+def start_transition(chart: Record, memory: Record, point: complex, direction: int) -> None:
+    """Draw a new search path from a point. Her frame stays the old one until she guards in the new."""
+    memory.mode = Mode.TRANSITION.value
+    memory.slab = slab_of(chart, point, direction)
+    first = 0 if direction > 0 else chart.spoke_count
+    if not first <= memory.checkpoint_spoke <= memory.slab:
+        set_checkpoint(memory, point, Chain.NEITHER.value)
+    if dot(memory.up, point - chart.center) < 0.0:
+        memory.up, memory.side = -memory.up, -memory.side
+    memory.right = scaled(complex(memory.up.imag, -memory.up.real), direction)
+
+
+@kernel
+def face(chart: Record, memory: Record, turn: Record, heading: complex) -> None:
+    """Enter rook mode in the frame whose vertical is `heading`, as a rule her line of sight."""
+    up = unit(heading)
+    memory.up = up if dot(up, turn.position - chart.center) >= 0.0 else -up
+    memory.right = scaled(complex(memory.up.imag, -memory.up.real), direction_of(chart, memory))
+    enter_rook(memory, turn, turn.position + heading)
+
+
+@kernel
+def _watch_two_frames(chart: Record, memory: Record, turn: Record, evader: complex, reach: float) -> bool:
+    """Lemma 3.1: take rook position in the old frame below her, or the new one above, if he offers it.
+
+    `reach` is the largest offset that she can make good. Returns whether she entered rook mode.
+    """
+    old, new = search_frame(memory, turn), next_frame(chart, memory, turn.position)
+    below = y_in(old, evader) < 0.0 and x_in(old, evader) <= chart.offset + ROUNDING
+    above = y_in(new, evader) > 0.0 and x_in(new, evader) <= chart.offset + ROUNDING
+    if not (above or below):
+        return False
+    if above and x_in(new, evader) >= -reach:
+        took(turn, Branch.TRANSITION_NEW_FRAME)
+        memory.right, memory.up = new.right, new.up
+        enter_rook(memory, turn, evader)
+    elif -reach <= x_in(old, evader) <= chart.offset + ROUNDING:
+        took(turn, Branch.TRANSITION_OLD_FRAME)
+        enter_rook(memory, turn, evader)
+    else:
+        took(turn, Branch.TRANSITION_SIGHT_FRAME)
+        face(chart, memory, turn, evader - turn.position)
+    return True
+
+
+@inlined
+def _floor_beneath(chart: Record, slab: int, point: complex) -> complex:
+    """Where the sweep line through a point of a slab meets the lower chain."""
+    behind = spoke_at(chart, slab)
+    if past(behind, point) <= 4 * ROUNDING:
+        higher = dot(behind.floor - behind.floor_before, behind.up) > 0.0
+        return complex(behind.floor if higher else behind.floor_before)
+    end = spoke_at(chart, slab + 1).floor_before
+    ray = point - chart.center
+    near, far = cross(ray, behind.floor - chart.center), cross(ray, end - chart.center)
+    return between(behind.floor, end, min(1.0, max(0.0, near / (near - far))))
+
+
+@kernel
+def update_checkpoint(memory: Record, turn: Record, found: Guard, floor: complex, on_floor: bool) -> None:
+    """Definition 3.0.4 (d): the checkpoint and auxiliary vertex at the foot of a descent."""
+    memory.auxiliary = NOWHERE
+    if on_floor:
+        took(turn, Branch.GUARD_FLOOR)
+        set_checkpoint(memory, floor, Chain.LOWER.value)
+    elif found.auxiliary != NOWHERE:
+        took(turn, Branch.GUARD_AUXILIARY)
+        memory.auxiliary = found.auxiliary
+    elif found.contact == memory.checkpoint:
+        took(turn, Branch.GUARD_CHECKPOINT)
+    else:
+        took(turn, Branch.GUARD_LOWER_VERTEX)
+        memory.checkpoint, memory.checkpoint_spoke = found.contact, found.spoke
+        memory.checkpoint_chain = Chain.LOWER.value
+
+
+@kernel
+def _descend(chart: Record, turn: Record, new: Frame, goal: complex) -> None:
+    """Step down the sweep line, but not past rook position with an evader whom she sees above her."""
+    took(turn, Branch.TRANSITION_DESCEND)
+    turn.target = step_toward(turn.position, goal)
+    limit, gained = x_in(new, turn.evader) - chart.offset, x_in(new, turn.target)
+    if 0.0 < limit < gained and y_in(new, turn.evader) > y_in(new, turn.target):
+        short = between(turn.position, turn.target, limit / gained)
+        if not repaired(chart, Repair.NO_STALL) or sees_him_from(chart, turn, short):
+            turn.target = short
+
+
+@kernel
+def transition(chart: Record, memory: Record, turn: Record, answered: bool) -> bool:
+    """The second half of Algorithm 6, which is also the recovery from a lower chute in Algorithm 9."""
+    if not answered and _watch_two_frames(chart, memory, turn, turn.evader_before, chart.offset + ROUNDING):
+        return False
+    if within_striking_distance(chart, turn):
+        strike(turn, Branch.SEARCH_STRIKE)
+        return True
+    if _watch_two_frames(chart, memory, turn, turn.evader, STEP + chart.offset + ROUNDING):
+        return False
+    if spoke_at(chart, memory.slab).last:
+        start_transition(chart, memory, turn.position, -direction_of(chart, memory))
+        return True
+    if along_spoke(chart, memory, turn) != Chain.NEITHER:
+        return True
+
+    new = next_frame(chart, memory, turn.position)
+    found, floor = guard(chart, memory, new), _floor_beneath(chart, memory.slab, turn.position)
+    depth = y_in(new, floor)
+    on_floor = length(floor - turn.position) <= TOLERANCE
+    if not on_floor and found.height < -ROUNDING:
+        goal = between(turn.position, floor, found.height / depth) if depth < found.height else floor
+        if length(goal - turn.position) > ROUNDING:
+            _descend(chart, turn, new, goal)
+            return True
+    if found.height <= TOLERANCE:
+        update_checkpoint(memory, turn, found, floor, on_floor)
+    memory.right, memory.up, memory.mode = new.right, new.up, Mode.SEARCH.value
+    return False
+
+
+@kernel
+def search(chart: Record, memory: Record, turn: Record, answered: bool) -> bool:
+    """The first half of Algorithm 6: one monotone search move, stopping at the next spoke."""
+    frame = search_frame(memory, turn)
+    if not answered and in_rook_position(chart, frame, turn.evader_before):
+        enter_rook(memory, turn, turn.evader_before)
+        return False
+    x = x_in(frame, turn.evader)
+    if within_striking_distance(chart, turn):
+        strike(turn, Branch.SEARCH_STRIKE)
+    elif -ROUNDING <= x <= chart.offset + ROUNDING:
+        took(turn, Branch.SEARCH_HOLD)
+    elif x < 0.0:
+        return step_back(chart, memory, turn)
+    else:
+        slab = memory.slab
+        chain = search_move(chart, memory, turn)
+        if chain == Chain.LOWER:  # Definition 3.0.4 (a) and (b)
+            set_checkpoint(memory, turn.target, chain)
+            memory.auxiliary = NOWHERE
+        if memory.slab != slab:
+            memory.mode = Mode.TRANSITION.value
+            if chain == Chain.UPPER:  # (c)
+                memory.auxiliary = memory.slab
+    return True
