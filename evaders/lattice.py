@@ -12,6 +12,7 @@ from arena.polygon import Polygon
 from arena.rules import STEP, TOLERANCE
 
 DEFAULT_SPACING = 0.5
+DEFAULT_STATE_LIMIT = 2_000_000
 MIN_SPACING = 0.05
 MAX_SQUARES = 20_000_000
 

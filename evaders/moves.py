@@ -175,15 +175,20 @@ def lattice_neighbour(search: Record, point: complex, step: int) -> complex:
 
 
 @kernel
+def _reaches(search: Record, state: Record, site: complex) -> bool:
+    near = dot(site - state.evader, site - state.evader) <= STEP + TOLERANCE / 8
+    return near and follow(game_of(search).mesh, state.evader, state.evader_cell, site) != NOWHERE
+
+
+@kernel
 def _on_lattice(search: Record, state: Record, target: complex) -> complex:
     """The lattice point nearest the target among those that he can walk to."""
-    best, least = state.evader, length(target - state.evader)
+    best, least = state.evader, dot(target - state.evader, target - state.evader)
     for step in range(search.step_count):
         site = lattice_neighbour(search, state.evader, step)
-        if length(target - site) < least and length(site - state.evader) <= STEP + TOLERANCE:
-            cell = follow(game_of(search).mesh, state.evader, state.evader_cell, site)
-            if cell != NOWHERE:
-                best, least = site, length(target - site)
+        miss = dot(target - site, target - site)
+        if miss < least and _reaches(search, state, site):
+            best, least = site, miss
     return best
 
 
@@ -195,6 +200,10 @@ def next_target(search: Record, slot: Record, move: int) -> complex:
     if move != Move.KEEP:
         _choose(search, slot, move)
     target = _intended(slot)
+    if move >= Move.LATTICE:
+        site = lattice_neighbour(search, slot.state.evader, move - Move.LATTICE.value)
+        if _reaches(search, slot.state, site):
+            return site
     if search.spacing:
         return _on_lattice(search, slot.state, step_toward(slot.state.evader, target))
     return target

@@ -83,13 +83,21 @@ def attempt_round(search: Record, child: Record, parent: Record) -> None:
         observe(search, child, parent)
 
 
+@kernel
+def start_at(search: Record, slot: Record, point: complex) -> bool:
+    """Start a game in the slot. Returns False, changing nothing, if the point is outside the polygon."""
+    if not begin(game_of(search), slot.state, point):
+        return False
+    slot.evader_before, slot.pursuer_before = slot.state.evader, slot.state.pursuer
+    slot.intent, slot.aim, slot.ground = Intent.HEADING.value, 0j, 0.0
+    slot.trail, slot.novelty = NO_TRAIL, 0
+    leave_footprint(search, slot)
+    return True
+
+
 @routine
 def open_slot(search: Record, slot: Record) -> None:
     for _ in range(0 if search.fixed_start else _START_TRIES):
-        if begin(game_of(search), slot.state, some_start(search)) and playing(slot):
-            slot.evader_before, slot.pursuer_before = slot.state.evader, slot.state.pursuer
-            slot.intent, slot.aim, slot.ground = Intent.HEADING.value, 0j, 0.0
-            slot.trail, slot.novelty = NO_TRAIL, 0
-            leave_footprint(search, slot)
+        if start_at(search, slot, some_start(search)) and playing(slot):
             return
     copy_record(slot, slot_at(search, ORIGIN))

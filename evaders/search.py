@@ -18,11 +18,12 @@ from evaders import tables, trail
 from evaders.lattice import Lattice
 from evaders.playouts import LINE, hunt, play_with
 from evaders.protocol import Path, Policy, SearchResult
-from evaders.rounds import attempt_round, open_slot
+from evaders.rounds import attempt_round, open_slot, start_at
 from evaders.tables import LONGEST, NO_TRAIL, ORIGIN, SEARCH, SLOT, Move
 
 # Compiled code returns to Python this often, so that Ctrl-C is heard and the hunt gets its turn.
 _CHUNK = 50_000
+UNLIMITED = 2**62
 HUNT_SHARE = 0.3
 KNOBS = [0.0] * 16
 KNOBS[:] = [0.5, 3.0, 1.0, 0.5, 0.25, 1.0, 4.0, 0.0, 4.0, 0.8, 0.05, 0.6, 0.05, 5, 1.0, 0.05]
@@ -101,7 +102,8 @@ class Search:
         if self.lattice is not None:
             record["spacing"], record["lattice_origin"] = self.lattice.spacing, self.lattice.origin
             record["steps"], record["step_count"] = location(self.lattice.steps), len(self.lattice.steps)
-        self._follow([self._first_start()] if prefix is None else _as_points(prefix))
+        self.replay(np.array([self._first_start()]) if prefix is None else _as_points(prefix))
+        self.slots[ORIGIN] = self.slots[LINE]
 
     @property
     def rounds(self) -> int:
@@ -135,6 +137,23 @@ class Search:
         """Put a new game in a slot."""
         open_slot(self.record, self.slots[slot])
 
+    def replay(self, path: Path) -> None:
+        """Play a path into `LINE`, as rounds of this search, so that whatever it breaks is noted."""
+        record, line, spare = self.record, self.slots[LINE], self.slots[LINE + 1]
+        self.game.start(path[0])  # refuses a start outside the polygon
+        start_at(record, line, complex(path[0]))
+        # Its moves are followed exactly, and no archived round may lead off them.
+        settings = record["spacing"], record["blind"]
+        record["spacing"], record["blind"], record["move"] = 0.0, True, Move.KEEP
+        for point in path[1:]:
+            if not self.playing(LINE):
+                break
+            line["intent"], line["aim"] = tables.Intent.GOAL, point
+            attempt_round(record, spare, line)
+            self.game.raise_pending()
+            self.slots[LINE] = spare
+        record["spacing"], record["blind"] = settings
+
     def allowances(self, first: int, most: int) -> Iterator[int]:
         """Share the budget between the hunt and passes that seek a long game.
 
@@ -155,13 +174,13 @@ class Search:
 
     def finish(self) -> None:
         """End the game in `LINE` cheaply, if it could be the longest. Only a first game may overrun."""
-        until = self.budget if self.slots["trail"][LONGEST] != NO_TRAIL else np.iinfo(np.int64).max
+        until = self.budget if self.slots["trail"][LONGEST] != NO_TRAIL else UNLIMITED
         while self.playing(LINE) and self.within(until):
             self.run(play_with, int(Move.TOWARD), False, until=until)
 
     def result(self) -> SearchResult:
         if self.slots["trail"][LONGEST] == NO_TRAIL:
-            if self.slots["trail"][LINE] == NO_TRAIL:
+            if not self.playing(LINE):
                 self.slots[LINE] = self.slots[ORIGIN]
             self.finish()
         findings: dict[str, list[Path]] = {}
@@ -169,10 +188,10 @@ class Search:
         for index, claim in enumerate(self.game.claims):
             first = tables.FINDINGS + index * tables.FINDINGS_PER_CLAIM
             slots = range(first, first + tables.FINDINGS_PER_CLAIM)
-            paths = [self._path(slot) for slot in slots if self.slots["trail"][slot] != NO_TRAIL]
+            paths = [self.path(slot) for slot in slots if self.slots["trail"][slot] != NO_TRAIL]
             if paths:
                 (findings if claim.name in self.game.enforced else refutations)[claim.name] = sorted(paths, key=len)
-        longest = self._path(LONGEST if self.slots["trail"][LONGEST] != NO_TRAIL else ORIGIN)
+        longest = self.path(LONGEST if self.slots["trail"][LONGEST] != NO_TRAIL else ORIGIN)
         return SearchResult(longest, findings, refutations, self.rounds, int(self.record["first_finding"]) or None)
 
     def _hunt(self, rounds: int) -> None:
@@ -181,7 +200,7 @@ class Search:
             self.run(hunt, until=until)
         self._hunted += self.rounds - before
 
-    def _path(self, slot: int) -> Path:
+    def path(self, slot: int) -> Path:
         path = np.empty(self.slots["state"]["round"][slot] + 1, np.complex128)
         trail.read_path(self.record, int(self.slots["trail"][slot]), path)
         return path
@@ -198,25 +217,6 @@ class Search:
         if inside is None:
             raise InputError(f"no lattice point lies in {self.game.polygon.name}: choose a finer spacing")
         return inside
-
-    def _follow(self, path: Any) -> None:
-        """Play the prefix into `ORIGIN`, as rounds of this search, so that what it breaks is noted."""
-        origin = self.slots[ORIGIN]
-        origin["state"] = state = self.game.start(path[0])
-        origin["evader_before"], origin["pursuer_before"] = state["evader"], state["pursuer"]
-        origin["trail"] = self.record["trail_size"]
-        self._trail["point"][origin["trail"]] = path[0]
-        self.record["trail_size"] += 1
-        # Recorded moves are followed exactly, and no archived round may lead off them.
-        spacing, self.record["spacing"], self.record["blind"] = self.record["spacing"], 0.0, True
-        for point in path[1:]:
-            if not self.playing(ORIGIN):
-                break
-            origin["intent"], origin["aim"] = tables.Intent.GOAL, point
-            attempt_round(self.record, self.slots[LINE], origin)
-            self.game.raise_pending()
-            self.slots[ORIGIN] = self.slots[LINE]
-        self.record["spacing"], self.record["blind"] = spacing, False
 
 
 def _as_points(prefix: Any) -> Path:
