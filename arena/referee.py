@@ -160,6 +160,8 @@ def _capture_faults(trace: Trace, claim: str | None) -> _Faults:
             yield trace.rounds, "the outcome is captured, but he is out of her reach or out of her sight"
         ended_on_his_move = trace.rounds > 0 and (hers[-1] == hers[-2]).all()
         captures = captures[: -2 if ended_on_his_move else -1]
+    elif trace.outcome == "violation" and claim not in ("legal-move", "no-crash"):
+        captures = captures[:-1]  # the move that captures him can break a claim as well
     if Sight.INSIDE in captures:
         moment = captures.index(Sight.INSIDE)
         when = "at the start" if moment == 0 else "after his move" if moment % 2 else "after her move"

@@ -135,23 +135,31 @@ def hiding_vertex(chart: Record, turn: Record, frame: Frame, chain: int) -> Shad
     return Shadows(found, innermost, nearest)
 
 
+@inlined
+def _under_sight(frame: Frame, evader: complex, point: complex) -> float:
+    """How far a point is from her line of sight, toward the frontier beneath him."""
+    x, y = x_in(frame, evader), y_in(frame, evader)
+    return (x_in(frame, point) * y - y_in(frame, point) * x) / math.copysign(length(complex(x, y)), x)
+
+
 @kernel
 def overhang(chart: Record, turn: Record, frame: Frame, limit: float) -> int:
-    """The vertex nearest her vertical, and nearer than `limit`, that juts in beneath her sight of him."""
-    x, y = x_in(frame, turn.evader), y_in(frame, turn.evader)
-    side = math.copysign(1.0, x)
-    beneath = -side if cross(frame.right, frame.up) > 0.0 else side
+    """The vertex nearest her vertical, and nearer than `limit`, that juts in beneath her sight of him.
+
+    One that only touches the frontier or the line of sight counts if a wall leaves it for the space between.
+    """
+    side, top = math.copysign(1.0, x_in(frame, turn.evader)), y_in(frame, turn.evader)
     first, last = _rows_near(chart, turn.position, turn.evader)
     near_first, near_last = _rows_near(chart, turn.position, turn.position)
     found = NOWHERE
     for row in range(min(first, near_first), max(last, near_last)):
         vertex = _reflex_at(chart, row)
         out, high = side * x_in(frame, vertex.point), y_in(frame, vertex.point)
-        if not (-ROUNDING <= out < limit and TOLERANCE < high <= y + TOLERANCE):
+        under = _under_sight(frame, turn.evader, vertex.point)
+        if not (out < limit and -TOLERANCE <= high <= top + TOLERANCE and under >= -TOLERANCE):
             continue
-        below_sight = beneath * cross(unit(turn.evader - turn.position), vertex.point - turn.position)
-        if below_sight > TOLERANCE or (
-            below_sight >= -TOLERANCE and _wall_side(vertex, turn.position) == beneath
-        ):
-            found, limit = reflex_row(chart.reflex, row).vertex, out
+        for end in (vertex.previous, vertex.next):
+            rises = high > TOLERANCE or y_in(frame, end) > TOLERANCE
+            if rises and (under > TOLERANCE or _under_sight(frame, turn.evader, end) > TOLERANCE):
+                found, limit = reflex_row(chart.reflex, row).vertex, out
     return found

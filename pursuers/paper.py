@@ -103,5 +103,5 @@ class Scallop(PaperStrategy):
         diameter = sweep.record["diameter"] = geodesic_diameter(polygon)
         bound = scallop_claims.capture_time_bound(len(polygon), polygon.area, diameter, capture_radius)
         binding = self._bind(sweep, scallop.move, scallop_claims.check, scallop_claims.LEDGER, bound)
-        binding.memory["mode"] = Mode.TRANSITION
+        binding.memory["mode"], binding.memory["guard_up"] = Mode.TRANSITION, binding.memory["up"]
         return binding

@@ -41,6 +41,7 @@ MEMORY = struct(
         ("right", "c16"),  # her frame's unit axes
         ("up", "c16"),
         ("checkpoint", "c16"),
+        ("guard_up", "c16"),  # the vertical of the latest frame in which she guarded it, if hers turn
         ("mode", "i4"),
         ("side", "i4"),  # in rook mode, +1 when he is above the frontier and -1 when below
         ("token", "i8"),  # stands for memory that is kept elsewhere, as a Python plug-in's is

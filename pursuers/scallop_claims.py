@@ -151,13 +151,12 @@ def _behind_checkpoint(facts: Record, ledger: Record, evader: complex) -> float:
 def _check_progress(facts: Record, round_: Record, memory: Record, ledger: Record, tally: Record) -> None:
     if round_.number == 1:
         ledger.checkpoint, ledger.search_up = spoke_at(facts, 0).floor, spoke_at(facts, 0).up
-    if memory.mode == Mode.SEARCH or (memory.mode == Mode.TRANSITION and ledger.rook_normal == 0j):
-        if memory.checkpoint != ledger.checkpoint:
-            note(tally, Check.CHECKPOINT_FORWARD, _ahead(facts, memory.checkpoint, ledger.checkpoint))
-            ledger.checkpoint, ledger.gate = memory.checkpoint, math.nan
-        if memory.up != ledger.search_up and memory.mode == Mode.SEARCH:
-            note(tally, Check.FRAME_FORWARD, cross(memory.up, ledger.search_up))
-            ledger.search_up, ledger.gate = memory.up, math.nan
+    if memory.checkpoint != ledger.checkpoint:
+        note(tally, Check.CHECKPOINT_FORWARD, _ahead(facts, memory.checkpoint, ledger.checkpoint))
+        ledger.checkpoint, ledger.gate = memory.checkpoint, math.nan
+    if memory.guard_up != ledger.search_up:
+        note(tally, Check.FRAME_FORWARD, cross(memory.guard_up, ledger.search_up))
+        ledger.search_up, ledger.gate = memory.guard_up, math.nan
     margin = _ahead(facts, round_.evader, ledger.checkpoint)
     if margin < 0.0:
         margin = max(margin, _behind_checkpoint(facts, ledger, round_.evader))

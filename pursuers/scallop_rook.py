@@ -170,7 +170,6 @@ def _leave_corner(chart: Record, memory: Record, turn: Record, frame: Frame) -> 
     elif _rejoins_search_path(chart, memory, turn.position) or not repaired(chart, Repair.POCKET_MOUTH):
         took(turn, Branch.RECOVER_UPPER_CHUTE)
         start_transition(chart, memory, turn.position, direction)
-        set_checkpoint(memory, turn.position, Chain.LOWER.value)
     else:
         memory.mode, memory.exit_side = Mode.CAUTIOUS.value, 0
 

@@ -186,6 +186,7 @@ def transition(chart: Record, memory: Record, turn: Record, answered: bool) -> b
             return True
     if found.height <= TOLERANCE:
         update_checkpoint(memory, turn, found, floor, on_floor)
+    memory.guard_up = new.up
     memory.right, memory.up, memory.mode = new.right, new.up, Mode.SEARCH.value
     return False
 
