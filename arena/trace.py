@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from arena.display import trace_html
 from arena.errors import InputError
 from arena.files import parse_json, read_text, write_atomically
 from arena.polygon import Polygon
@@ -93,6 +94,9 @@ class Trace:
     @property
     def rounds(self) -> int:
         return len(self.evader_path) - 1
+
+    def _repr_html_(self) -> str:
+        return trace_html(self)
 
     def to_dict(self) -> dict[str, Any]:
         """The trace as strict JSON data in the input's coordinates. NaN and infinity become null."""

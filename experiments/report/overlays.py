@@ -17,7 +17,7 @@ from arena.errors import InputError
 from arena.trace import Trace
 from envs.game import Game
 from experiments.report.probes import extend, search_alone
-from experiments.report.regions import Points, as_pairs, as_points, standpoints
+from experiments.report.regions import Points, as_pairs, as_points, drawn_paths
 from pursuers.claims import Claim
 from pursuers.protocol import Mode
 
@@ -31,7 +31,7 @@ _NONE = complex(np.nan, np.nan)
 
 @dataclass(frozen=True)
 class Overlays:
-    """Row t describes her after round t, as seen from `standpoints`. What she does not have is NaN.
+    """Row t describes her after round t, as seen from her standpoint. What she does not have is NaN.
 
     Attributes:
         modes: the `Mode` in which move t was made.
@@ -75,7 +75,7 @@ def overlays_of(trace: Trace) -> Overlays | None:
     if len(states) != len(hers) or not (np.abs(states["pursuer"] - hers) <= _SAME).all():
         return None
 
-    memory, stands = states["memory"], standpoints(trace)
+    memory, stands = states["memory"], drawn_paths(trace)[1]
     # A backward search mirrors her frame, but her territory stays where it was.
     right = memory["up"] * (memory["right"][0] / memory["up"][0])
     frontier = np.column_stack([_reach(game, stands, -right), _reach(game, stands, right)])

@@ -41,6 +41,7 @@ class Panel:
         )
         self._box = (corner.real, corner.imag, (corner + size).real, (corner + size).imag)
         self._taken: list[complex] = []
+        self._lines: list[shapely.Geometry] = []
 
     def to_page(self, points: ArrayLike) -> Points:
         offsets = np.asarray(points, np.complex128) - self.middle
@@ -73,6 +74,8 @@ class Panel:
 
     def _add(self, shape: shapely.Geometry, style: Style, closed: bool) -> None:
         shape = shapely.simplify(shapely.clip_by_rect(shape, *self._box), _FINEST, preserve_topology=False)
+        if not closed and style.opacity == 1:
+            self._lines.append(shape)
         for part in shapely.get_parts(shape):
             if part.length > 0:
                 self.drawing.shapes.append(Shape(as_points(shapely.get_coordinates(part)), style, closed))
@@ -99,8 +102,8 @@ class Panel:
             self.drawing.shapes.append(Shape(barbs, solid, closed=True))
         self._taken += np.linspace(a, b, 9).tolist()
 
-    def label(self, point: complex, text: str, color: str, bold: bool = True) -> None:
-        """Write beside a point, where it is farthest from the arrows, markers and labels so far."""
+    def label(self, point: complex, text: str, color: str) -> None:
+        """Write beside a point, where it is clearest of what has been drawn so far."""
         spot = complex(self.to_page(point))
         if not self._shows(spot):
             return
@@ -110,9 +113,11 @@ class Panel:
         extents = places[:, None] + np.linspace(-half, half, 5)
         room = np.abs(extents[:, :, None] - np.array([spot, *self._taken])).min(axis=2).clip(0, 18)
         inside = [self._shows(row[0] - 6j) and self._shows(row[-1] + 6j) for row in extents]
-        best = int(np.argmax(room.min(axis=1) + room.mean(axis=1) + 100 * np.array(inside)))
+        boxes = shapely.box(places.real - half, places.imag - 6, places.real + half, places.imag + 6)
+        crossed = shapely.intersects(boxes[:, None], np.array(self._lines, object)).sum(axis=1)
+        best = int(np.argmax(room.min(axis=1) + room.mean(axis=1) - 6 * crossed + 100 * np.array(inside)))
         self._taken += [*(extents[best] - 4j), *(extents[best] + 4j)]
-        self.drawing.texts.append(Text(places[best] + 4j, text, _LABEL_SIZE, color, True, bold))
+        self.drawing.texts.append(Text(places[best] + 4j, text, _LABEL_SIZE, color, centered=True, bold=True))
 
     def ruler(self) -> None:
         """A scale bar in the bottom left corner."""

@@ -12,9 +12,10 @@ from arena.files import write_atomically
 from arena.trace import Trace
 from experiments.report.drawing import to_svg
 from experiments.report.overlays import overlays_of
+from experiments.report.page import player_page
 from experiments.report.scene import Scene
 
-KINDS = ("svg", "pdf", "png", "gif")
+KINDS = ("svg", "pdf", "png", "gif", "html")
 MAX_FRAMES = 100
 # However long the game, this many of its last rounds each get a frame.
 _LAST_FRAMES = 10
@@ -36,8 +37,11 @@ def frame_rounds(rounds: int) -> list[int]:
 
 
 def save_picture(trace: Trace, path: str | os.PathLike[str]) -> Path:
-    """Draw the end of a game as SVG, PDF or PNG, or all of it as a GIF, by the suffix of `path`."""
+    """Draw the end of a game as SVG, PDF or PNG, or all of it as GIF or HTML, by the suffix of `path`."""
     kind = picture_kind(path)
+    if kind == "html":
+        write_atomically(path, player_page(trace))
+        return Path(path)
     scene = Scene(trace, overlays_of(trace))
     if kind == "svg":
         write_atomically(path, to_svg(scene.still()))

@@ -8,7 +8,8 @@ from collections.abc import Iterable
 
 import matplotlib.style
 from matplotlib.figure import Figure
-from matplotlib.patches import Polygon
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 from PIL import Image
 
@@ -33,9 +34,8 @@ def render(drawing: Drawing, kind: str, dpi: float = 180) -> bytes:
         page = Affine2D().scale(1 / drawing.width, -1 / drawing.height).translate(0, 1) + figure.transFigure
         for shape in drawing.shapes:
             style = shape.style
-            patch = Polygon(
-                as_pairs(shape.points),
-                closed=shape.closed,
+            patch = PathPatch(
+                Path(as_pairs([*shape.points, *shape.points[: shape.closed]]), closed=shape.closed),
                 facecolor=style.fill or "none",
                 edgecolor=style.stroke or "none",
                 linewidth=style.width,

@@ -12,6 +12,7 @@ from arena.trace import Trace
 Points = NDArray[np.complex128]
 
 _ON = 1e-7
+_LONGEST_MOVE = 6
 
 
 def as_points(pairs: NDArray[np.float64]) -> Points:
@@ -23,12 +24,23 @@ def as_pairs(points: ArrayLike) -> NDArray[np.float64]:
     return np.stack([array.real, array.imag], axis=-1)
 
 
-def standpoints(trace: Trace) -> Points:
-    """Where each round is seen from: her position, but for a move that broke a claim, where she chose it."""
-    points = as_points(trace.pursuer_path)
+def drawn_paths(trace: Trace) -> tuple[Points, Points]:
+    """Her path as it is drawn, and her *standpoints*: where each round is seen from.
+
+    A move that broke a claim is seen from where she chose it. A wild one is cut short.
+    """
+    hers = as_points(trace.pursuer_path)
+    stands = hers.copy()
     if trace.outcome == "violation" and trace.rounds:
-        points[-1] = points[-2]
-    return points
+        stands[-1] = hers[-2]
+    elif not np.isfinite(hers[-1]):  # she crashed before choosing a start
+        stands[-1] = complex(*trace.polygon.local[0])
+    tried = hers[-1] - stands[-1]
+    if not np.isfinite(tried):
+        hers[-1] = stands[-1]
+    elif max(abs(tried.real), abs(tried.imag)) > _LONGEST_MOVE:
+        hers[-1] = stands[-1] + _LONGEST_MOVE * np.exp(1j * np.angle(tried))
+    return hers, stands
 
 
 def wall_positions(polygon: Polygon, points: Points) -> NDArray[np.float64]:

@@ -11,7 +11,7 @@ from experiments.report import story
 from experiments.report.drawing import BLUE, GREY, INK, MARKERS, ORANGE, RED, STYLES, Drawing, Shape, Text
 from experiments.report.overlays import Overlays
 from experiments.report.panel import Panel, bounds
-from experiments.report.regions import Points, as_points, standpoints, territory, visibility
+from experiments.report.regions import Points, as_points, drawn_paths, territory, visibility
 from pursuers.protocol import Mode
 
 WIDTH = 760
@@ -31,17 +31,9 @@ class Scene:
     def __init__(self, trace: Trace, overlays: Overlays | None) -> None:
         self.trace, self.overlays = trace, overlays
         self.walls = as_points(trace.polygon.local)
-        self.hers, self.his = as_points(trace.pursuer_path), as_points(trace.evader_path)
-        self.stands = standpoints(trace)
+        self.hers, self.stands = drawn_paths(trace)
+        self.his = as_points(trace.evader_path)
         self.illegal = trace.violation is not None and trace.violation["claim"] == "legal-move"
-        # A wild move is drawn only far enough to show its direction.
-        tried = self.hers[-1] - self.stands[-1]
-        if not np.isfinite(tried):
-            self.hers[-1] = self.stands[-1] = (
-                self.stands[-1] if np.isfinite(self.stands[-1]) else self.his[-1]
-            )
-        elif max(abs(tried.real), abs(tried.imag)) > 6:
-            self.hers[-1] = self.stands[-1] + 6 * np.exp(1j * np.angle(tried))
 
     def still(self) -> Drawing:
         """The end of the game. A counterexample gets close-ups if its last moves would be too small."""

@@ -19,8 +19,12 @@ def number(value: float) -> str:
     return f"{value + 0.0:,.0f}" if 1000 <= abs(value) < 1e12 else f"{value + 0.0:.3g}"
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def rounds(count: int) -> str:
-    return f"{count:,} round{'' if count == 1 else 's'}"
+    return counted(count, "round")
 
 
 def title(trace: Trace) -> str:
@@ -78,7 +82,7 @@ def _illegal_move(trace: Trace) -> str:
     if size > STEP + TOLERANCE:
         return f"{tried}, a length of {number(size)}, which is {number(size - STEP)} more than a step."
     outside = shapely.LineString(trace.pursuer_path[-2:]).difference(shapely.Polygon(trace.polygon.local))
-    return f"{tried}, but {number(outside.length)} of that move's {number(size)} is outside the polygon."
+    return f"{tried}. The move is {number(size)} long, and runs outside the polygon for {number(outside.length)}."
 
 
 def _last_round(trace: Trace, overlays: Overlays | None) -> str:

@@ -1,0 +1,84 @@
+"""`outrook replay`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from arena.errors import InputError
+from experiments.cli.options import Json, console, finish, print_json, say
+
+if TYPE_CHECKING:
+    from arena.trace import Trace
+
+TraceFile = Annotated[Path, typer.Argument(metavar="TRACE", help="A trace file.")]
+Save = Annotated[
+    list[Path] | None,
+    typer.Option("--save", metavar="FILE", help="Draw it as .svg, .pdf, .png, .gif or .html. Repeatable."),
+]
+Against = Annotated[
+    str | None,
+    typer.Option("--pursuer", metavar="NAME|FILE.py:Class", help="Play his moves against this pursuer."),
+]
+Recorded = Annotated[
+    bool, typer.Option("--recorded", help="Only check the recorded paths, and run no plug-in's file.")
+]
+
+
+def replay(
+    file: TraceFile,
+    save: Save = None,
+    pursuer: Against = None,
+    recorded: Recorded = False,
+    as_json: Json = False,
+) -> None:
+    """Play a trace again, check it with the independent referee, and draw it."""
+    from arena.referee import confirm
+    from experiments import replay as replays
+    from experiments.report.overlays import overlays_of
+    from experiments.report.pictures import picture_kind, save_picture
+    from experiments.report.story import ending, title
+
+    pictures = save or []
+    if recorded and pursuer is not None:
+        raise InputError("--recorded plays no pursuer, so it does not go with --pursuer")
+    for picture in pictures:
+        picture_kind(picture)
+    trace = replays.load_trace(file)
+    if pursuer is not None:
+        trace = replays.replay(trace, pursuer)
+    # A trace that fails its checks is drawn too, since the picture shows what is wrong with it.
+    for picture in pictures:
+        say(f"Saved {save_picture(trace, picture)}")
+    verdict = confirm(trace)
+    if not verdict:
+        raise InputError(f"{file}: the independent referee rejects this game: {verdict.reason}")
+    if pursuer is None and not recorded:
+        _check_reproduces(file, trace)
+
+    if as_json:
+        result = {"trace": file, "pursuer": trace.pursuer, "full_sight": trace.full_sight}
+        ended = {"outcome": trace.outcome, "rounds": trace.rounds, "violation": trace.to_dict()["violation"]}
+        print_json(result | ended | {"referee": verdict.reason, "replayed": not recorded, "saved": pictures})
+    else:
+        lines = [title(trace), ending(trace, overlays_of(trace)), f"Referee: {verdict.reason}."]
+        if pursuer is None:
+            lines.append("Not played again." if recorded else "Played again, she makes the same moves.")
+        console().print("\n".join(lines))
+    finish(replays.broken_claim(trace) is not None)
+
+
+def _check_reproduces(file: Path, trace: "Trace") -> None:
+    from experiments import replay as replays
+
+    try:
+        again = replays.replay(trace)
+    except InputError as error:
+        raise InputError(
+            f"{file} cannot be played again: {error}; --recorded checks its paths alone"
+        ) from error
+    if difference := replays.difference(trace, again):
+        raise InputError(
+            f"{file} is a legal game, but not what {trace.pursuer} does now: {difference}; "
+            f"--pursuer {trace.pursuer} shows the new game"
+        )

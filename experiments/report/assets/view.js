@@ -1,0 +1,174 @@
+// A game's data, and how one round of it is drawn.
+
+const { styles: STYLES, markers: MARKERS } = JSON.parse(document.getElementById("looks").textContent);
+const FONT = "12px system-ui, Helvetica, Arial, sans-serif";
+// This many rounds of a trail are drawn in full. The rest is a faint hairline, which is cheap.
+const FRESH_TRAIL = 40;
+
+/** The index of the run that holds a row, in a column stored as runs. */
+function runIndex({ starts }, row) {
+  let [low, high] = [0, starts.length];
+  while (high - low > 1) {
+    const middle = (low + high) >> 1;
+    if (starts[middle] <= row) low = middle;
+    else high = middle;
+  }
+  return low;
+}
+
+const valueAt = (column, row) => column.values[runIndex(column, row)];
+
+function readGame(index) {
+  const data = JSON.parse(document.getElementById(`game-${index}`).textContent);
+  const [walls, hers, his] = [data.walls, data.hers, data.his].map(pairs);
+  // `stands` is where each round is seen from: a move that broke a claim is seen from where she chose it.
+  const stands = [...hers.slice(0, -1), data.lastStand];
+  return { ...data, walls, hers, his, stands, last: his.length - 1 };
+}
+
+/** Where she is after a round. An illegal move leaves her where she was. */
+const herPlace = (game, row) => (game.claim === "legal-move" ? game.stands : game.hers)[row];
+
+/** Paints on a canvas in the pictures' styles. Points are in CSS pixels. */
+class Pen {
+  constructor(canvas, width = canvas.clientWidth, height = canvas.clientHeight) {
+    const [across, down] = [width, height].map((size) => Math.round(size * devicePixelRatio));
+    if (canvas.width !== across || canvas.height !== down) Object.assign(canvas, { width: across, height: down });
+    Object.assign(this, { width, height, context: canvas.getContext("2d") });
+    this.context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
+    this.context.clearRect(0, 0, width, height);
+  }
+
+  shape(points, style, closed = Boolean(style.fill)) {
+    const { context } = this;
+    context.beginPath();
+    for (const point of points) context.lineTo(point[0], point[1]);
+    if (closed) context.closePath();
+    context.globalAlpha = style.opacity ?? 1;
+    if (style.fill) {
+      context.fillStyle = style.fill;
+      context.fill();
+    }
+    if (style.stroke) {
+      Object.assign(context, { strokeStyle: style.stroke, lineWidth: style.width, lineJoin: "bevel" });
+      context.setLineDash(style.dash);
+      context.stroke();
+    }
+  }
+
+  box(x, y, width, height, style) {
+    this.shape([[x, y], [x + width, y], [x + width, y + height], [x, y + height]], style);
+  }
+
+  marker(at, name, size = 6.5) {
+    this.shape(pairs(MARKERS[name]).map((offset) => along(at, offset, size)), STYLES[name]);
+  }
+
+  arrow(from, to, style, gap = 0) {
+    const size = norm(minus(to, from));
+    if (size < gap + 6) return this.shape([from, to], style);
+    const heading = along([0, 0], minus(to, from), 1 / size);
+    const base = along(to, heading, -gap - 8);
+    const across = [heading[1], -heading[0]];
+    this.shape([from, base], style);
+    this.shape([along(to, heading, -gap), along(base, across, 3.5), along(base, across, -3.5)], { fill: style.stroke });
+  }
+
+  text(at, text, color, align = "center") {
+    Object.assign(this.context, { globalAlpha: 1, fillStyle: color, font: FONT, textAlign: align });
+    this.context.fillText(text, at[0], at[1] + 4);
+  }
+
+  swatch(name) {
+    if (name in MARKERS) this.marker([13, 8], name, 5.5);
+    else if (STYLES[name].fill) this.box(2, 2, 22, 12, STYLES[name]);
+    else this.shape([[2, 8], [24, 8]], STYLES[name]);
+  }
+}
+
+/** The part of the polygon that is shown: all of it, or a close-up that keeps up with the players. */
+class Camera {
+  constructor(game, closeUp) {
+    Object.assign(this, { game, closeUp, zoom: 1, shift: [0, 0] });
+    [this.middle, this.span] = bounds(game.walls);
+  }
+
+  aim(row, { width, height }) {
+    const fit = (span) => Math.min((width - 70) / span[0], (height - 70) / span[1]);
+    let middle = this.middle;
+    this.scale = fit(this.span);
+    if (this.closeUp) {
+      const recent = [this.game.hers, this.game.his].flatMap((path) => path.slice(Math.max(0, row - 2), row + 1));
+      const [centre, span] = bounds(recent);
+      middle = centre;
+      this.scale = fit(span.map((size) => Math.max(size + 1, 4)));
+    }
+    this.scale *= this.zoom;
+    const [x, y] = along(middle, this.shift, 1);
+    return (point) => [width / 2 + (point[0] - x) * this.scale, height / 2 - (point[1] - y) * this.scale];
+  }
+}
+
+/** Draws one round. `hidden` holds the names of the layers that are switched off. */
+function drawRound(canvas, camera, row, hidden) {
+  const { game } = camera;
+  const pen = new Pen(canvas);
+  const spot = camera.aim(row, pen);
+  const layer = (name, points, closed) => hidden.has(name) || pen.shape(points.map(spot), STYLES[name], closed);
+  const plan = (column) => game.plan && valueAt(game.plan[column], row);
+  const [her, him, gate] = [herPlace(game, row), game.his[row], plan("gate")];
+
+  pen.box(0, 0, pen.width, pen.height, STYLES.outside);
+  layer("floor", game.walls);
+  layer("visible", visibility(game, game.stands[row]));
+  if (gate) layer("territory", territory(game.walls, gate));
+  layer("wall", game.walls, true);
+  for (const [name, path] of [["her-trail", game.stands], ["his-trail", game.his]]) {
+    if (hidden.has(name)) continue;
+    const fresh = Math.max(0, row - FRESH_TRAIL);
+    const faint = { ...STYLES[name], width: 1 / devicePixelRatio, dash: [], opacity: 0.3 };
+    pen.shape(path.slice(0, fresh + 1).map(spot), faint);
+    layer(name, path.slice(fresh, row + 1));
+  }
+  if (game.plan) {
+    layer("path", pairs(game.plan.paths[plan("pathIndex")] ?? []));
+    layer("frontier", pairs(plan("frontier") ?? []));
+    if (gate) layer("gate", pairs(gate).slice(0, 2));
+    for (const name of ["checkpoint", "corner"]) {
+      if (plan(name) && !hidden.has(name)) pen.marker(spot(plan(name)), name);
+    }
+    if (!hidden.has("frame")) drawFrame(pen, spot(game.stands[row]), plan("frame"));
+  }
+  layer(valueAt(game.seen, row) ? "sight" : "no-sight", [her, him]);
+  const turns = Array.from({ length: 48 }, (_, step) => (step * Math.PI) / 24);
+  layer("reach", turns.map((turn) => along(her, [Math.cos(turn), Math.sin(turn)], game.radius)), true);
+  drawMoves(pen, spot, game, row, camera.scale > 30);
+  pen.marker(spot(her), "her");
+  pen.marker(spot(him), "him");
+  drawRuler(pen, camera.scale);
+}
+
+function drawFrame(pen, origin, frame) {
+  pairs(frame).forEach(([x, y], axis) => {
+    pen.arrow(origin, along(origin, [x, -y], 32), STYLES.frame);
+    pen.text(along(origin, [x, -y], 39), "xy"[axis], STYLES.frame.stroke);
+  });
+}
+
+function drawMoves(pen, spot, game, row, roomy) {
+  if (row === 0) return;
+  const illegal = game.claim === "legal-move" && row === game.last;
+  const moves = [[game.his, "his-move", "him-before"], [game.hers, illegal ? "illegal" : "her-move", "her-before"]];
+  for (const [path, move, before] of moves) {
+    pen.arrow(spot(path[row - 1]), spot(path[row]), STYLES[move], move === "illegal" ? 0 : 6);
+    if (roomy) pen.marker(spot(path[row - 1]), before);
+  }
+}
+
+function drawRuler(pen, scale) {
+  const power = 10 ** Math.floor(Math.log10(120 / scale));
+  const steps = Number((power * ([5, 2].find((times) => times * power * scale <= 120) ?? 1)).toPrecision(1));
+  const [x, y] = [10 + steps * scale, pen.height - 10];
+  pen.shape([[10, y - 4], [10, y], [x, y], [x, y - 4]], STYLES.frame);
+  pen.text([x + 6, y - 3], `${steps} step${steps === 1 ? "" : "s"}`, STYLES.frame.stroke, "left");
+}

@@ -1,0 +1,80 @@
+"""What the report works out from a run's summary."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+from statistics import fmean
+
+from experiments.results import GameResult, Summary
+
+_LONGEST_ROWS = 20
+
+
+@dataclass(frozen=True)
+class Standing:
+    """One evader, over all the games that it searched.
+
+    Attributes:
+        longest, alone: the games in which no other evader lasted longer, and in which none lasted as long.
+        share: the mean of its rounds over the most that any evader reached in the same game.
+    """
+
+    name: str
+    games: int
+    longest: int
+    alone: int
+    share: float
+    most_rounds: int
+    hits: int
+    simulated_rounds: int
+
+
+def standings(summary: Summary) -> list[Standing]:
+    """The evaders, best first."""
+    played = defaultdict(list)
+    for game in summary.games:
+        for name, result in game.evaders.items():
+            rivals = max((other.rounds for key, other in game.evaders.items() if key != name), default=-1)
+            played[name].append((result, rivals))
+    table = [
+        Standing(
+            name=name,
+            games=len(rows),
+            longest=sum(own.rounds >= rivals for own, rivals in rows),
+            alone=sum(own.rounds > rivals for own, rivals in rows),
+            share=fmean(own.rounds / rivals if rivals > max(own.rounds, 0) else 1 for own, rivals in rows),
+            most_rounds=max(own.rounds for own, _ in rows),
+            hits=sum(own.hits for own, _ in rows),
+            simulated_rounds=sum(own.simulated_rounds for own, _ in rows),
+        )
+        for name, rows in played.items()
+    ]
+    return sorted(table, key=lambda standing: -standing.share)
+
+
+def longest_games(summary: Summary) -> list[GameResult]:
+    """Each pursuer's longest games, with those nearest her bound, longest first."""
+    each = max(2, _LONGEST_ROWS // max(1, len(summary.pursuers)) // 2)
+    chosen = {id(summary.worst): summary.worst}
+    for her in summary.pursuers:
+        games = [game for game in summary.games if game.pursuer == her.name]
+        by_length = sorted(games, key=lambda game: -game.rounds)
+        by_share = sorted(by_length, key=lambda game: -game.rounds / (game.bound or math.inf))
+        chosen |= {id(game): game for game in by_length[:each] + by_share[:each]}
+    return sorted(chosen.values(), key=lambda game: -game.rounds)
+
+
+def traces_to_show(summary: Summary) -> list[str]:
+    """The run's traces, those that matter most first. Each broken claim comes before any claim's second."""
+    claims = [claim for her in summary.pursuers for claim in her.claims]
+    names = [
+        *(finding.trace for finding in summary.findings[:1]),
+        summary.worst_trace,
+        *(claim.trace for claim in claims if claim.status == "broken"),
+        *(claim.trace for claim in claims),
+        *(game.trace for game in longest_games(summary)),
+        *(finding.trace for finding in summary.findings + summary.unconfirmed),
+    ]
+    return [name for name in dict.fromkeys(names) if name]

@@ -1,0 +1,131 @@
+"""The HTML pages: a run's report, and the player for one game."""
+
+from __future__ import annotations
+
+import base64
+import hashlib
+import json
+import os
+from collections.abc import Iterable
+from functools import cache
+from html import escape
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+import jinja2
+from markupsafe import Markup
+
+from arena.errors import InputError
+from arena.files import write_atomically
+from arena.trace import Trace
+from experiments.report import digest, story
+from experiments.report.chart import bounds_chart
+from experiments.report.drawing import to_svg
+from experiments.report.player import game_data, looks
+from experiments.report.tables import write_tables
+from experiments.results import EVIDENCE, load_summary
+
+REPORT_FILE = "report.html"
+# The page holds games until either limit is reached, and links to the rest.
+MAX_GAMES = 40
+MAX_GAME_BYTES = 6 * 2**20
+MAX_FINDING_ROWS = 100
+
+_ASSETS = Path(__file__).with_name("assets")
+
+
+def write_report(folder: str | os.PathLike[str]) -> Path:
+    """Write report.html and the CSV files of the run in `folder`, and return the page's path."""
+    folder = Path(folder)
+    summary = load_summary(folder)
+    games, unread = _embedded_games(folder, digest.traces_to_show(summary))
+    chart = bounds_chart(summary)
+    page = _render(
+        "report.html",
+        run=summary,
+        pursuers={her.name: her for her in summary.pursuers},
+        evidence=EVIDENCE,
+        longest=digest.longest_games(summary),
+        standings=digest.standings(summary),
+        chart=chart and Markup(to_svg(chart)),
+        games=list(games.values()),
+        game_index={name: index for index, name in enumerate(games)},
+        unread=unread,
+        tables=write_tables(summary, folder),
+        max_rows=MAX_FINDING_ROWS,
+    )
+    write_atomically(folder / REPORT_FILE, page)
+    return folder / REPORT_FILE
+
+
+def player_page(trace: Trace) -> str:
+    """A page that holds only the player, with one game."""
+    return _render("game.html", games=[_embed(trace)])
+
+
+def notebook_player(trace: Trace) -> str:
+    """The player, in a frame that keeps its script and styles apart from the notebook's."""
+    return (
+        f'<iframe title="Game player" sandbox="allow-scripts" srcdoc="{escape(player_page(trace))}" '
+        'style="width:100%;height:760px;border:0"></iframe>'
+    )
+
+
+def _embedded_games(folder: Path, names: Iterable[str]) -> tuple[dict[str, tuple[str, Markup]], list[str]]:
+    """The games that fit on the page, by file name, and why any could not be read."""
+    games: dict[str, tuple[str, Markup]] = {}
+    unread: list[str] = []
+    size = 0
+    for name in names:
+        if len(games) >= MAX_GAMES or size >= MAX_GAME_BYTES:
+            break
+        if "\0" in name or not (folder / name).resolve().is_relative_to(folder.resolve()):
+            unread.append(f"{name} is not in the run's folder")
+            continue
+        try:
+            games[name] = _embed(Trace.load(folder / name))
+        except InputError as error:
+            unread.append(str(error).replace(str(folder / name), name))
+        else:
+            size += len(games[name][1])
+    return games, unread
+
+
+def _embed(trace: Trace) -> tuple[str, Markup]:
+    return story.title(trace), _script_json(game_data(trace))
+
+
+def _script_json(data: Any) -> Markup:
+    """JSON that cannot end the script element that holds it."""
+    return Markup(json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"))
+
+
+def _link(name: str) -> str:
+    """A file of the run as an address that stays relative, whatever its name."""
+    return "./" + quote(name, errors="replace")
+
+
+@cache
+def _templates() -> jinja2.Environment:
+    templates = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(_ASSETS),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters |= {"number": story.number, "whole": "{:,.0f}".format, "link": _link}
+    script = "".join((_ASSETS / name).read_text("utf-8") for name in ("regions.js", "view.js", "player.js"))
+    templates.globals |= {
+        "counted": story.counted,
+        "looks": _script_json(looks()),
+        "style": Markup((_ASSETS / "report.css").read_text("utf-8")),
+        "script": Markup(script),
+        "script_hash": base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    }
+    return templates
+
+
+def _render(template: str, **values: Any) -> str:
+    return _templates().get_template(template).render(values)

@@ -1,0 +1,104 @@
+"""A game as the data that assets/player.js plays."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from arena.trace import Trace
+from experiments.report import story
+from experiments.report.drawing import MARKERS, STYLES
+from experiments.report.overlays import Overlays, overlays_of
+from experiments.report.regions import Points, as_pairs, as_points, drawn_paths, wall_positions
+from pursuers.protocol import Mode
+
+# Of a longer game, the player gets this many rounds from the end.
+MAX_ROUNDS = 25_000
+# A game's search paths share about this many points, beyond those that she walks.
+_PATH_POINTS = 20_000
+_DECIMALS = 4
+
+
+def looks() -> dict[str, Any]:
+    """The styles and markers of the pictures, so that the player matches them."""
+    return {
+        "styles": {name: asdict(style) for name, style in STYLES.items()},
+        "markers": {name: _flat(outline) for name, outline in MARKERS.items()},
+    }
+
+
+def game_data(trace: Trace) -> dict[str, Any]:
+    """Row 0 of every column is round `first`. Points are flat lists of local x and y."""
+    overlays = overlays_of(trace)
+    first = max(0, trace.rounds - MAX_ROUNDS)
+    hers, stands = (path[first:] for path in drawn_paths(trace))
+    his, mesh = as_points(trace.evader_path)[first:], trace.polygon.mesh
+    claim = trace.violation["claim"] if trace.violation else None
+    cut = f"Only the last {story.rounds(MAX_ROUNDS)} are shown." if first else ""
+    seen = [mesh.sees(*pair) for pair in zip(hers.tolist(), his.tolist(), strict=True)]
+    if claim == "legal-move":
+        seen[-1] = mesh.sees(stands[-1], his[-1])
+    return {
+        "title": story.title(trace),
+        "ending": story.ending(trace, overlays),
+        "caveat": f"{story.caveat(trace, overlays)} {cut}".strip(),
+        "claim": claim,
+        "first": first,
+        "radius": trace.capture_radius,
+        "origin": trace.polygon.origin.tolist(),
+        "walls": _flat(mesh.points),
+        "sides": mesh.edges["vertex"].tolist(),
+        "twins": mesh.edges["twin"].tolist(),
+        "hers": _flat(hers),
+        "his": _flat(his),
+        "lastStand": _flat(stands[-1:]),
+        "seen": _runs(np.array(seen, np.int64)),
+        "plan": None if overlays is None else _plan(trace, overlays, first),
+    }
+
+
+def _plan(trace: Trace, overlays: Overlays, first: int) -> dict[str, Any]:
+    gate, index = overlays.gate[first:], overlays.path_index[first:]
+    places = np.full(gate.shape, np.nan)
+    guarded = np.isfinite(gate).all(axis=1)
+    places[guarded] = wall_positions(trace.polygon, gate[guarded])
+    used, rows = np.unique(index[index >= 0], return_counts=True)
+    masks, branches = np.unique(overlays.branches[first:], return_inverse=True)
+    return {
+        "modeNames": [mode.name.lower() for mode in Mode],
+        "modes": _runs(overlays.modes[first:]),
+        "frame": _runs(as_pairs(np.column_stack([overlays.right, overlays.up])[first:])),
+        "frontier": _runs(as_pairs(overlays.frontier[first:])),
+        "gate": _runs(np.column_stack([as_pairs(gate).reshape(-1, 4), np.floor(places * 1e4) / 1e4])),
+        "checkpoint": _runs(as_pairs(overlays.checkpoint[first:])),
+        "corner": _runs(as_pairs(overlays.corner[first:])),
+        "pathIndex": _runs(index),
+        "paths": {
+            path: _flat(overlays.paths[path][: walked + 4 + _PATH_POINTS // len(used)])
+            for path, walked in zip(used.tolist(), rows.tolist(), strict=True)
+        },
+        "branches": _runs(branches),
+        "branchNames": [
+            ", ".join(name for bit, name in enumerate(overlays.branch_names) if mask >> bit & 1)
+            for mask in masks.tolist()
+        ],
+    }
+
+
+def _flat(points: Points) -> list[float]:
+    return as_pairs(points).round(_DECIMALS).ravel().tolist()
+
+
+def _runs(column: NDArray[Any]) -> dict[str, Any]:
+    """A column as the rows where it changes, and its value from each on. A value with a NaN is None."""
+    rows = np.nan_to_num(column.reshape(len(column), -1).round(_DECIMALS), nan=np.inf)
+    starts = np.flatnonzero(np.append(True, (rows[1:] != rows[:-1]).any(axis=1)))
+    values = (rows[starts] if column.ndim > 1 else rows[starts, 0]).tolist()
+    present = np.isfinite(rows[starts]).all(axis=1).tolist()
+    return {
+        "starts": starts.tolist(),
+        "values": [value if there else None for value, there in zip(values, present, strict=True)],
+    }
