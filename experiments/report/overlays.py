@@ -133,7 +133,7 @@ def _search_paths(
             if count < 2:
                 line = None
                 continue
-            line = shapely.simplify(shapely.linestrings(as_pairs(buffer[:count])), _SAME / 2, False)
+            line = shapely.simplify(shapely.linestrings(as_pairs(buffer[:count])), _SAME / 2)
             paths.append(as_points(shapely.get_coordinates(line)))
         index[round_] = len(paths) - 1
     return paths, index

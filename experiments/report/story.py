@@ -82,7 +82,7 @@ def _illegal_move(trace: Trace) -> str:
     if size > STEP + TOLERANCE:
         return f"{tried}, a length of {number(size)}, which is {number(size - STEP)} more than a step."
     outside = shapely.LineString(trace.pursuer_path[-2:]).difference(shapely.Polygon(trace.polygon.local))
-    return f"{tried}. The move is {number(size)} long, and runs outside the polygon for {number(outside.length)}."
+    return f"{tried}. That is {number(size)} long, and outside the polygon for {number(outside.length)}."
 
 
 def _last_round(trace: Trace, overlays: Overlays | None) -> str:
