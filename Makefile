@@ -1,4 +1,5 @@
 PYTHON ?= python3
+WORKERS ?= 2
 BIN := .venv/bin
 
 .PHONY: demo test lint install
@@ -13,6 +14,9 @@ install: .venv/.installed
 .venv/.installed-test: .venv/.installed
 	$(BIN)/python -m pip install --quiet --editable '.[test]'
 	touch $@
+
+demo: install
+	$(BIN)/outrook verify demo --workers $(WORKERS)
 
 lint: .venv/.installed-test
 	$(BIN)/ruff check .

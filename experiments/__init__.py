@@ -8,7 +8,12 @@ from typing import Any
 
 # name -> the module that defines it, which is imported on first use.
 _EXPORTS = {
+    "Progress": "experiments.runs.progress",
+    "Run": "experiments.runs.runner",
+    "inspect_polygon": "experiments.inspection",
     "load_summary": "experiments.results",
+    "search": "experiments.runs.single",
+    "verify": "experiments.runs.many",
 }
 __all__ = sorted(_EXPORTS)
 

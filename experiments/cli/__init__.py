@@ -35,8 +35,9 @@ class _Commands(TyperGroup):
 
     def main(self, args: Sequence[str] | None = None, *rest: Any, **options: Any) -> Any:
         arguments = list(sys.argv[1:] if args is None else args) or ["--help"]
+        options["standalone_mode"] = False
         try:
-            status = super().main(arguments, *rest, **options | {"standalone_mode": False})
+            status = super().main(arguments, *rest, **options)
         except (InputError, OSError) as error:
             _refuse(str(error), arguments)
         except Exception as error:

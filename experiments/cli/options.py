@@ -46,21 +46,25 @@ def _option(name: str, metavar: str, text: str, **more: Any) -> Any:
     return typer.Option(name, metavar=metavar, help=text, **more)
 
 
+EVADER = _option("--evader", "NAME", "greedy, beam, mcts, learned, random or all.")
+SEED = _option("--seed", "N", "One seed and budget give one result.", min=0)
+CAPTURE_RADIUS = _option("--capture-radius", "R", "She captures him this near, in sight.")
+
 PolygonFile = Annotated[
     Path, typer.Argument(metavar="POLYGON", help="GeoJSON, WKT, JSON, CSV or plain text.")
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object on standard output.")]
 Pursuer = Annotated[str, _option("--pursuer", "NAME|FILE.py:Class", "The strategy to attack.")]
-Evader = Annotated[str, _option("--evader", "NAME", "greedy, beam, mcts, learned, random or all.")]
+Evader = Annotated[str, EVADER]
 Budget = Annotated[int | None, count_option("--budget", "Simulated rounds in all, such as 500000 or 20M.")]
-Seed = Annotated[int, _option("--seed", "N", "One seed and budget give one result.", min=0)]
+Seed = Annotated[int, SEED]
 Workers = Annotated[
     int | None,
     _option("--workers", "N", "0 stays in this process. By default a long run uses every processor.", min=0),
 ]
 RayAddress = Annotated[str | None, _option("--ray-address", "HOST:PORT", "Use a running Ray instance.")]
 Out = Annotated[Path | None, _option("--out", "DIR", "Where results go. By default, a new folder in runs/.")]
-CaptureRadius = Annotated[float, _option("--capture-radius", "R", "She captures him this near, in sight.")]
+CaptureRadius = Annotated[float, CAPTURE_RADIUS]
 Scale = Annotated[
     str | None, _option("--scale", "FACTOR|auto", "Multiply coordinates; auto puts the nearest two 1 apart.")
 ]
@@ -86,6 +90,13 @@ def read_polygon(
     """The polygon that `PolygonFile`, `Scale`, `Simplify`, `Feature` and `Center` describe."""
     from arena.readers import load_polygon
 
+    return load_polygon(path, **reading(scale, simplify, feature, center))
+
+
+def reading(
+    scale: str | None, simplify: float | None, feature: str | None, center: str | None
+) -> dict[str, Any]:
+    """Those of these options that were given, as arguments for `load_polygon`."""
     point = None
     if center is not None:
         try:
@@ -93,7 +104,8 @@ def read_polygon(
         except ValueError:
             raise InputError(f"--center must be two numbers, X,Y, not {center!r}") from None
         point = (x, y)
-    return load_polygon(path, scale=scale, simplify=simplify, feature=feature, center=point)
+    options = {"scale": scale, "simplify": simplify, "feature": feature, "center": point}
+    return {name: value for name, value in options.items() if value is not None}
 
 
 def console(stderr: bool = False) -> "Console":
@@ -103,6 +115,11 @@ def console(stderr: bool = False) -> "Console":
     stream = sys.stderr if stderr else sys.stdout
     width = None if stream.isatty() else 120
     return Console(stderr=stderr, markup=False, emoji=False, highlight=False, soft_wrap=True, width=width)
+
+
+def printable(text: str) -> str:
+    """Text from a user's file without the control characters that a terminal would obey."""
+    return "".join(character if character.isprintable() else " " for character in text)
 
 
 def say(message: str) -> None:

@@ -1,0 +1,235 @@
+"""Campaign files: which polygons, pursuers and evaders `verify` brings together (docs/campaigns.md)."""
+
+from __future__ import annotations
+
+import difflib
+import glob
+import itertools
+import os
+import tomllib
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+
+from arena.errors import InputError
+from arena.families import check_family
+from arena.files import read_text
+from arena.generators import GENERATORS
+from arena.polygon import Polygon
+from arena.readers import load_polygon
+from experiments.runs.plan import MAX_BUDGET, Evolution, Recipe
+from pursuers.registry import split_plugin
+
+PACKAGED = Path(__file__).parent / "campaigns"
+MAX_CAMPAIGN_BYTES = 2**20
+MAX_POLYGONS = 100_000
+
+T = TypeVar("T")
+
+
+def _listed(value: Any) -> Any:
+    return list(value) if isinstance(value, list | tuple) else [value]
+
+
+def _whole(value: Any) -> Any:
+    return int(value) if isinstance(value, float) and value.is_integer() else value  # TOML's 1e9 is a float
+
+
+Many = Annotated[list[T], BeforeValidator(_listed)]
+Rounds = Annotated[int, Field(ge=1, le=MAX_BUDGET), BeforeValidator(_whole)]
+Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
+
+
+class _Table(BaseModel):
+    model_config = ConfigDict(strict=True, frozen=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, data: Any) -> Any:
+        for key in data if isinstance(data, dict) else ():
+            if key not in cls.model_fields:
+                raise ValueError(f"unknown key {key!r}: {cls._suggest(str(key))}")
+        return data
+
+    @classmethod
+    def _suggest(cls, key: str) -> str:
+        if cls is not Campaign and key in Campaign.model_fields:
+            return "move it above the first [table], as it is for the whole campaign"
+        close = difflib.get_close_matches(key.lower(), cls.model_fields, 1)
+        return f"did you mean {close[0]}?" if close else f"the keys are {', '.join(cls.model_fields)}"
+
+
+class Polygons(_Table):
+    """One `[[polygons]]` table: a `file`, a `generator`, or a `family` to sample or to build to size."""
+
+    file: str | None = None
+    scale: Positive | Literal["auto"] | None = None
+    simplify: Positive | None = None
+    feature: int | str | None = None
+    center: Annotated[Many[float], Field(min_length=2, max_length=2)] | None = None
+
+    generator: str | None = None
+    family: str | None = None
+    count: Annotated[int, Field(ge=1, le=MAX_POLYGONS)] = 1
+    first_seed: Annotated[int, Field(ge=0)] = 0
+    vertices: Annotated[Many[int], Field(min_length=1)] | None = None
+    area: Annotated[Many[Positive], Field(min_length=1)] | None = None
+
+    @model_validator(mode="after")
+    def _check_kind(self) -> Self:
+        keys = {
+            "file": {"scale", "simplify", "feature", "center"},
+            "generator": {"count", "first_seed", "vertices"},
+            "family": {"count", "first_seed", "vertices", "area"},
+        }
+        kinds = [kind for kind in keys if getattr(self, kind) is not None]
+        if len(kinds) != 1:
+            raise ValueError("give just one of file, generator and family")
+        for key in sorted(self.model_fields_set - keys[kinds[0]] - set(kinds)):
+            raise ValueError(f"{key} does not go with {kinds[0]}")
+        if self.area is not None and self.vertices is None:
+            raise ValueError("area needs vertices as well")
+        if self.family is not None:
+            check_family(self.family)
+        if self.generator is not None and self.generator not in GENERATORS:
+            close = difflib.get_close_matches(self.generator, GENERATORS, 1)
+            hint = f"did you mean {close[0]}?" if close else f"choose from {', '.join(GENERATORS)}"
+            raise ValueError(f"unknown generator {self.generator!r}: {hint}")
+        return self
+
+    @property
+    def size(self) -> int:
+        return self.count * len(self.vertices or [0]) * len(self.area or [0])
+
+    def recipes(self, seed_offset: int = 0) -> list[Recipe]:
+        """The generated polygons: `count` seeds for each number of vertices and each area."""
+        first = self.first_seed + seed_offset
+        sizes: list[Any] = [self.vertices or [None], self.area or [None]]
+        grid = itertools.product(*sizes, range(first, first + self.count))
+        if self.generator is not None:
+            family = GENERATORS[self.generator].family
+            return [Recipe(family, "generate", (self.generator, seed, n)) for n, _, seed in grid]
+        family = str(self.family)
+        if self.area is None:
+            return [Recipe(family, "sample", (family, seed, n)) for n, _, seed in grid]
+        return [Recipe(family, "sized", (family, n, area, seed)) for n, area, seed in grid]
+
+    def read(self, folder: Path, reading: dict[str, Any]) -> list[Polygon]:
+        """The polygons of `file`, which may be a pattern. `reading` overrides how they are read."""
+        name = str(self.file)
+        if not (folder / name).exists():
+            name = os.path.expanduser(name.replace("\\", "/"))  # as a campaign written on Windows has it
+        matched = [name] if (folder / name).exists() else sorted(glob.glob(name, root_dir=folder))
+        options = self.model_dump(include={"scale", "simplify", "feature", "center"}) | reading
+        return [load_polygon(folder / file, **options) for file in matched or [name]]
+
+
+class PolygonSearch(_Table):
+    """The `[polygon_search]` table."""
+
+    budget: Rounds | None = None
+    minutes: Positive | None = None
+    population: Annotated[int, Field(ge=1, le=4096)] = Evolution.population
+    rounds_per_polygon: Annotated[Rounds, Field(ge=100)] = Evolution.rounds_per_polygon
+
+    @model_validator(mode="after")
+    def _check_length(self) -> Self:
+        if (self.budget is None) == (self.minutes is None):
+            raise ValueError("give either a budget of rounds or minutes")
+        return self
+
+
+class Campaign(_Table):
+    """A campaign file. `load_campaign` reads one, and `with_changes` gives a checked, changed copy."""
+
+    format: Literal["outrook-campaign"] = "outrook-campaign"
+    version: Literal[1] = 1
+    title: str = "campaign"
+    pursuers: Annotated[Many[str], Field(min_length=1)] = ["auto"]
+    expected_to_break: Many[str] = []
+    evaders: Many[str] = ["all"]
+    capture_radii: Annotated[Many[Positive], Field(min_length=1)] = [1.0]
+    enforce: Many[str] = []
+    budget: Rounds | None = None
+    seed: Annotated[int, Field(ge=0)] = 0
+    max_rounds: Rounds | None = None
+    policy: str | None = None
+    polygons: Annotated[Many[Polygons], Field(min_length=1)]
+    polygon_search: PolygonSearch | None = None
+
+    @model_validator(mode="after")
+    def _check_whole(self) -> Self:
+        for name in sorted(set(self.expected_to_break) - set(self.pursuers)):
+            raise ValueError(f"expected_to_break names {name!r}, which is not among the pursuers")
+        if sum(table.size for table in self.polygons) > MAX_POLYGONS:
+            raise ValueError(f"it has more than the limit of {MAX_POLYGONS:,} polygons")
+        return self
+
+    def with_changes(self, **changes: Any) -> Campaign:
+        """A copy with these keys changed. None leaves a key as it is."""
+        given = {key: value for key, value in changes.items() if value is not None}
+        return _validated(dict(self) | given)
+
+
+def packaged_campaigns() -> list[str]:
+    return sorted(file.stem for file in PACKAGED.glob("*.toml"))
+
+
+def load_campaign(source: str | os.PathLike[str]) -> tuple[Campaign, Path]:
+    """A campaign, by its file or its packaged name, and the folder that its polygon files are relative to.
+
+    The paths of its plug-ins and its policy are returned as seen from the working folder.
+    """
+    path = Path(source)
+    if not path.is_file() and str(source) in packaged_campaigns():
+        path = PACKAGED / f"{source}.toml"
+    if not path.exists() and not path.suffix:
+        raise InputError(f"{source} is no file, and no packaged campaign: {', '.join(packaged_campaigns())}")
+    text = read_text(path, MAX_CAMPAIGN_BYTES)
+    try:
+        campaign = _validated({"title": path.stem} | tomllib.loads(text))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path} is not valid TOML: {error}{_toml_hint(text, str(error))}") from error
+    except RecursionError:
+        raise InputError(f"{path} is nested too deeply to be a campaign") from None
+    except ValueError as error:
+        raise InputError(f"{path}: {error}") from error
+    folder = path.parent
+    changes = {
+        key: [_beside(folder, name) for name in getattr(campaign, key)]
+        for key in ("pursuers", "expected_to_break")
+    }
+    return campaign.with_changes(**changes, policy=campaign.policy and str(folder / campaign.policy)), folder
+
+
+def _beside(folder: Path, pursuer: str) -> str:
+    plugin = split_plugin(pursuer)
+    return pursuer if plugin is None else f"{folder / plugin[0]}:{plugin[1]}"
+
+
+def _toml_hint(text: str, error: str) -> str:
+    if any(quote in text for quote in "\u201c\u201d\u2018\u2019") and "Invalid value" in error:
+        return '; use straight quotes, "like these"'
+    if "\\" in text and ("Unescaped" in error or "hex value" in error):
+        return "; write a path with / or between 'single quotes'"
+    return ""
+
+
+def _validated(data: dict[str, Any]) -> Campaign:
+    try:
+        return Campaign.model_validate(data)
+    except ValidationError as error:
+        first = error.errors()[0]
+        fields = {*Campaign.model_fields, *Polygons.model_fields, *PolygonSearch.model_fields}
+        steps = [step for step in first["loc"] if isinstance(step, int) or step in fields]
+        where = "".join(f" {step + 1}" if isinstance(step, int) else f", {step}" for step in steps)[2:]
+        if first["type"] == "value_error":
+            problem = first["msg"].removeprefix("Value error, ")
+        elif first["type"] == "missing":
+            problem = "the campaign has none; add a [[polygons]] table"
+        elif first["type"] == "model_type":
+            problem = f"should be a table of keys, not {first['input']!r:.40}"
+        else:
+            problem = f"{first['msg'].removeprefix('Input ').lower()}, not {first['input']!r:.40}"
+        raise InputError(f"{where}: {problem}" if where else problem) from error
