@@ -76,8 +76,7 @@ def overlays_of(trace: Trace) -> Overlays | None:
         return None
 
     memory, stands = states["memory"], drawn_paths(trace)[1]
-    # A backward search mirrors her frame, but her territory stays where it was.
-    right = memory["up"] * (memory["right"][0] / memory["up"][0])
+    right = memory["up"] * -1j  # not her own x axis, which a backward search mirrors
     frontier = np.column_stack([_reach(game, stands, -right), _reach(game, stands, right)])
     paths, path_index = _search_paths(game, states, stands)
     return Overlays(
@@ -85,7 +84,7 @@ def overlays_of(trace: Trace) -> Overlays | None:
         right=memory["right"],
         up=memory["up"],
         frontier=frontier,
-        gate=_gates(game, memory, right, frontier),
+        gate=_gates(game, memory, frontier),
         checkpoint=memory["checkpoint"],
         corner=np.where(memory["mode"] == Mode.APPROACH, memory["corner"], _NONE),
         path_index=path_index,
@@ -102,14 +101,19 @@ def _reach(game: Game, starts: Points, headings: Points) -> Points:
     return ends
 
 
-def _gates(game: Game, memory: NDArray[np.void], right: Points, frontier: Points) -> Points:
+def _gates(game: Game, memory: NDArray[np.void], frontier: Points) -> Points:
+    """The guarded frontier: all of her frontier in rook mode, and else the line left from her checkpoint."""
     rook = memory["mode"] == Mode.ROOK
-    behind = np.column_stack([_reach(game, memory["checkpoint"], -right), memory["checkpoint"]])
+    # While she changes frames in a scallop, her checkpoint is still guarded in the earlier one.
+    up = np.where(memory["guard_up"] != 0, memory["guard_up"], memory["up"])
+    behind = np.column_stack([_reach(game, memory["checkpoint"], up * 1j), memory["checkpoint"]])
     gate = np.where(rook[:, None], frontier, behind)
     his_side = np.where(rook, memory["side"], -memory["checkpoint_chain"])
-    gate = np.where((his_side * (right.conj() * memory["up"]).imag < 0)[:, None], gate[:, ::-1], gate)
+    gate = np.where((his_side < 0)[:, None], gate[:, ::-1], gate)
     gate[(his_side == 0) | ~(np.abs(gate[:, 0] - gate[:, 1]) > _SAME)] = _NONE
-    return gate
+    # The last rook frontier stays guarded until she has settled where he went.
+    unsettled = np.isin(memory["mode"], (Mode.APPROACH, Mode.CAUTIOUS)) | (~rook & (memory["watching"] != 0))
+    return gate[np.maximum.accumulate(np.where(unsettled, 0, np.arange(len(gate))))]
 
 
 def _search_paths(
@@ -121,7 +125,7 @@ def _search_paths(
     paths: list[Points] = []
     index = np.full(len(states), -1)
     buffer = np.empty(_PATH_MOVES, np.complex128)
-    spots = shapely.points(as_pairs(stands))
+    spots = np.asarray(shapely.points(as_pairs(stands)))
     line = None
     for round_, mode in enumerate(states["memory"]["mode"].tolist()):
         if mode in (Mode.ROOK, Mode.APPROACH):

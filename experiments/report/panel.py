@@ -62,14 +62,14 @@ class Panel:
     def line(self, points: ArrayLike, name: str) -> None:
         spots = self.to_page(points)
         if len(spots) > 1 and np.isfinite(spots).all():
-            self._add(shapely.linestrings(as_pairs(spots)), STYLES[name], closed=False)
+            self._add(shapely.LineString(as_pairs(spots)), STYLES[name], closed=False)
 
     def ring(self, points: Points, name: str) -> None:
         self.line(np.append(points, points[:1]), name)
 
     def area(self, points: Points, name: str) -> None:
         if len(points) > 2 and np.isfinite(points).all():
-            shape = shapely.polygons(as_pairs(self.to_page(points)))
+            shape = shapely.Polygon(as_pairs(self.to_page(points)))
             self._add(shapely.make_valid(shape, method="structure", keep_collapsed=False), STYLES[name], True)
 
     def _add(self, shape: shapely.Geometry, style: Style, closed: bool) -> None:
@@ -122,7 +122,7 @@ class Panel:
     def ruler(self) -> None:
         """A scale bar in the bottom left corner."""
         lengths = np.outer(10.0 ** np.arange(-6, 7), [1, 2, 5]).ravel()
-        length = lengths[max(0, np.searchsorted(lengths, 110 / self.scale) - 1)]
+        length = lengths[max(0, int(np.searchsorted(lengths, 110 / self.scale)) - 1)]
         start = self.corner + complex(8, self.size.imag - 7)
         end = start + length * self.scale
         self.drawing.shapes.append(Shape(np.array([start - 4j, start, end, end - 4j]), STYLES["frame"]))

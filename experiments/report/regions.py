@@ -48,7 +48,7 @@ def wall_positions(polygon: Polygon, points: Points) -> NDArray[np.float64]:
     ring = shapely.linearrings(polygon.local)
     lengths = np.append(0, np.abs(np.diff(as_points(shapely.get_coordinates(ring)))).cumsum())
     along = shapely.line_locate_point(ring, shapely.points(as_pairs(points)))
-    return np.interp(along, lengths, np.arange(len(lengths)))
+    return np.asarray(np.interp(along, lengths, np.arange(len(lengths))))
 
 
 def territory(polygon: Polygon, gate: Points) -> Points:
