@@ -17,6 +17,7 @@ EVADERS = {
     "greedy": "evaders.greedy:greedy_search",
     "beam": "evaders.beam:beam_search",
     "mcts": "evaders.mcts:tree_search",
+    "learned": "evaders.learned.evader:learned_search",
     "random": "evaders.random_play:random_search",
 }
 

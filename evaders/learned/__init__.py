@@ -1,0 +1,1 @@
+"""Learned evaders: the network, its file, its training and its play (docs/learning.md)."""
