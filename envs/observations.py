@@ -58,6 +58,7 @@ MOVE_FEATURES = (
     "her_room",  # the length of her horizontal on the side where he lands
 )
 MOVE_RAY_LENGTH = 16.0
+_ACROSS, _UP = DIRECTIONS.real.copy(), DIRECTIONS.imag.copy()
 
 OUTLOOK = struct(
     [
@@ -107,6 +108,49 @@ def _her_room(game: Record, state: Record, heading: complex) -> float:
     return ray(game.mesh, state.pursuer, state.pursuer_cell, heading, MOVE_RAY_LENGTH)[0]
 
 
+@inlined
+def _probe_moves(game: Record, state: Record, frame: Frame, moves: Record) -> None:
+    """Set `hidden`, and leave in `room` the whole distance to the wall."""
+    for move in range(HEADINGS):
+        heading = direction_of(frame, move)
+        room, cell = ray(game.mesh, state.evader, state.evader_cell, heading, MOVE_RAY_LENGTH)
+        landing = state.evader + scaled(heading, min(room, STEP))
+        moves.room[move] = room
+        moves.hidden[move] = not sees(game.mesh, state.pursuer, state.pursuer_cell, landing, cell)
+    moves.room[STAY], moves.hidden[STAY] = 0.0, not state.in_sight
+
+
+@inlined
+def _describe_moves(
+    here: complex, radius: float, forward: float, ahead: float, behind: float, moves: Record
+) -> None:
+    """The rest of the features. This loop is free of calls and branches, so that it runs on whole vectors."""
+    reach = radius + TOLERANCE
+    for move in range(MOVES):
+        stride, seen = min(moves.room[move], STEP), moves.hidden[move] == 0.0
+        shift = complex(_ACROSS[move] * stride, _UP[move] * stride)
+        there = here + shift
+        distance, aside = length(there), abs(there.real)
+        chase = max(0.0, min(STEP, aside - 0.5 * radius))
+        slack = math.sqrt(STEP - chase * chase)
+        beyond, above = max(0.0, aside - STEP), max(0.0, there.imag - slack)
+        her_room = ahead if there.real >= 0.0 else behind
+        side = forward if there.real >= 0.0 else -forward
+        moves.forward[move] = forward * shift.real
+        moves.across[move] = abs(shift.real)
+        moves.climb[move] = shift.imag
+        moves.room[move] = squash(moves.room[move] - stride)
+        moves.caught[move] = seen & (distance <= reach)
+        moves.exposed[move] = seen & (distance <= reach + STEP)
+        moves.low[move] = beyond * beyond + there.imag * there.imag <= reach * reach
+        moves.slack[move] = slack
+        moves.height[move] = squash(there.imag - slack)
+        moves.cornered[move] = seen & ((aside - chase) * (aside - chase) + above * above <= reach * reach)
+        moves.distance[move] = squash(distance)
+        moves.blocks[move] = side if her_room < chase - TOLERANCE else 0.0
+        moves.her_room[move] = squash(her_room)
+
+
 @kernel
 def observe_moves(game: Record, state: Record, out: Record) -> None:
     """Fill an `OUTLOOK` record."""
@@ -114,37 +158,8 @@ def observe_moves(game: Record, state: Record, out: Record) -> None:
     here = complex(x_in(frame, state.evader), y_in(frame, state.evader))
     forward = 1.0 if dot(frame.right, her_right(state)) > 0.0 else -1.0
     ahead, behind = _her_room(game, state, frame.right), _her_room(game, state, -frame.right)
-    radius = game.radius + TOLERANCE
-
-    for move in range(MOVES):
-        heading = direction_of(frame, move)
-        room, cell = 0.0, state.evader_cell
-        if move != STAY:
-            room, cell = ray(game.mesh, state.evader, cell, heading, MOVE_RAY_LENGTH)
-        stride = min(room, STEP)
-        moves.hidden[move] = not sees(
-            game.mesh, state.pursuer, state.pursuer_cell, state.evader + scaled(heading, stride), cell
-        )
-        seen, shift = not moves.hidden[move], scaled(DIRECTIONS[move], stride)
-        there = here + shift
-        distance, aside = length(there), abs(there.real)
-        chase = max(0.0, min(STEP, aside - 0.5 * game.radius))
-        slack = math.sqrt(STEP - chase * chase)
-        her_room, side = (ahead, forward) if there.real >= 0.0 else (behind, -forward)
-        moves.forward[move] = forward * shift.real
-        moves.across[move] = abs(shift.real)
-        moves.climb[move] = shift.imag
-        moves.room[move] = squash(room - stride)
-        moves.caught[move] = seen & (distance <= radius)
-        moves.exposed[move] = seen & (distance <= radius + STEP)
-        moves.low[move] = max(0.0, aside - STEP) ** 2 + there.imag**2 <= radius * radius
-        moves.slack[move] = slack
-        moves.height[move] = squash(there.imag - slack)
-        moves.cornered[move] = seen & ((aside - chase) ** 2 + max(0.0, there.imag - slack) ** 2 <= radius**2)
-        moves.distance[move] = squash(distance)
-        moves.blocks[move] = side if her_room < chase - TOLERANCE else 0.0
-        moves.her_room[move] = squash(her_room)
-
+    _probe_moves(game, state, frame, moves)
+    _describe_moves(here, game.radius, forward, ahead, behind, moves)
     out.rook = state.memory.mode == Mode.ROOK
     now.in_sight, now.forward, now.height = state.in_sight, forward, squash(here.imag)
     now.headroom = moves.room[HEADINGS // 4]

@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import NDArray
 
+from arena.jit import location, new_record
 from envs.game import Game
-from evaders.learned.evolution import Evolution
-from evaders.learned.policy import Brain
-from evaders.playouts import LINE, play_with
+from evaders.learned.evolution import Evolution, Weights
+from evaders.learned.policy import Brain, untrained_policy
+from evaders.learned.series import SERIES, SLOTS, play_series
+from evaders.playouts import LINE, hunt, play_with
 from evaders.protocol import Path, Policy, SearchResult
 from evaders.search import Search
-from evaders.tables import WORK, Move
+from evaders.tables import Move
 
 ALONE_STARTS = 64
 
-_POPULATION = 12
-_SCOUTS = 12
-_BEST_START, _START = WORK, WORK + 1
+_POPULATION = 16
+_SCOUTS = 16
 # More than any search simulates, for one whose games are counted instead.
 _UNLIMITED = 2**60
 
@@ -34,65 +36,79 @@ def learned_search(
 
     Like every search, it gives a share of the budget to the hunt for broken claims.
     """
-    evolution = Evolution(seed, _POPULATION) if policy is None else None
-    brain = None if evolution is None else Brain(evolution.mean)
-    search = Search(game, budget, seed, policy or brain, prefix, lattice, work=2)
+    player = _Player(game, budget, seed, policy, prefix, lattice)
+    search, evolution = player.search, Evolution(seed, _POPULATION)
     for allowance in search.allowances(first=4000, most=2_000_000):
         until = search.rounds + allowance
-        while search.within(until):
-            if evolution is None or brain is None:
-                search.open(LINE)
-                if prefix is not None and search.best:
-                    _stray(search, until)
-                _play(search, until)
+        while search.within(until) and search.within(player.limit):
+            if policy is None:
+                player.evolve(evolution)
+            elif prefix is not None and search.best:
+                player.stray()
             else:
-                _generation(search, evolution, brain, until)
+                player.play(1 if prefix is not None else _SCOUTS)
+        if not search.within(player.limit):
+            break
+    while search.within(budget):
+        search.run(hunt, until=budget)
     return search.result()
 
 
-def play_alone(game: Game, policy: Policy, seed: int = 0, starts: int = ALONE_STARTS) -> SearchResult:
-    """Play one game from each of so many random starts, with no lookahead and no move taken back."""
-    search = Search(game, _UNLIMITED, seed, policy)
-    for _ in range(starts):
-        search.open(LINE)
-        _play(search, _UNLIMITED)
-    return search.result()
+def play_alone(game: Game, policy: Policy, seed: int = 0) -> SearchResult:
+    """Play one game from each of `ALONE_STARTS` random starts, with no lookahead and no move taken back."""
+    player = _Player(game, _UNLIMITED, seed, policy, None, None)
+    player.play(ALONE_STARTS)
+    return player.search.result()
 
 
-def _play(search: Search, until: int) -> int:
-    """Follow the policy in `LINE`, and give the length of the game.
+class _Player:
+    """A search that follows a policy, or else the weights that it is given.
 
-    A game may run past `until` into the hunt's share, since half a game is worth nothing.
+    Attributes:
+        limit: where a game is given up for lack of budget. Enough is left to walk it to its end.
     """
-    if search.within(until):
-        while search.playing(LINE) and search.within(search.budget - search.budget // 8):
-            search.run(play_with, int(Move.GUIDED), False, until=search.budget - search.budget // 8)
+
+    def __init__(
+        self,
+        game: Game,
+        budget: int,
+        seed: int,
+        policy: Policy | None,
+        prefix: Path | None,
+        lattice: float | None,
+    ) -> None:
+        self._brain = Brain(untrained_policy().weights)
+        self.search = Search(game, budget, seed, policy or self._brain, prefix, lattice, work=SLOTS)
+        self.limit = budget - budget // 8
+
+    def play(self, games: int, repeats: int = 0, weights: Weights | None = None) -> NDArray[np.float64]:
+        """The lengths of a series of games, as far as the budget goes. `weights` has one row, or one a game."""
+        rows = self._brain.weights if weights is None else weights.astype(np.float32)
+        stride = rows.strides[0] if rows.ndim == 2 else 0
+        series = new_record(SERIES, games=games, repeats=repeats, weights=location(rows), stride=stride)
+        while series["played"] < games and self.search.within(self.limit):
+            self.search.run(play_series, series, self._brain.record, until=self.limit)
+        self._brain.record["weights"] = location(self._brain.weights)
+        if series["underway"]:
+            self.search.finish()
+        return np.array(series["lengths"][: series["played"]])
+
+    def evolve(self, evolution: Evolution) -> None:
+        """Let the last best start compete with new ones, then rank a population from the winner."""
+        self._brain.weights[:] = evolution.mean
+        self.play(_SCOUTS, repeats=min(evolution.generation, 1))
+        population = evolution.ask()
+        lengths = self.play(_POPULATION, _POPULATION, population)
+        if len(lengths) == _POPULATION:
+            evolution.tell(population, lengths)
+
+    def stray(self) -> None:
+        """Play a game with a few noisy moves somewhere along the way, for when there is only one start."""
+        search = self.search
+        search.open(LINE)
+        calm = search.random.randrange(search.best)
+        for move, rounds in ((Move.GUIDED, calm), (Move.GUIDED_NOISY, 3), (Move.GUIDED, _UNLIMITED)):
+            until = min(self.limit, search.rounds + rounds)
+            while search.playing(LINE) and search.within(until):
+                search.run(play_with, int(move), False, until=until)
         search.finish()
-    return int(search.slots["state"]["round"][LINE])
-
-
-def _stray(search: Search, until: int) -> None:
-    """With only one start, games differ by a few noisy moves somewhere along the way."""
-    for move, rounds in ((Move.GUIDED, search.random.randrange(search.best)), (Move.GUIDED_NOISY, 3)):
-        search.run(play_with, int(move), False, until=min(until, search.rounds + rounds))
-
-
-def _generation(search: Search, evolution: Evolution, brain: Brain, until: int) -> None:
-    """Let the last best start compete with new ones, then rank a population from the winner."""
-    slots, longest = search.slots, -1
-    brain.weights[:] = evolution.mean
-    for scout in range(_SCOUTS):
-        if scout == 0 and evolution.generation:
-            slots[_START] = slots[_BEST_START]
-        else:
-            search.open(_START)
-        slots[LINE] = slots[_START]
-        if (rounds := _play(search, until)) > longest:
-            longest, slots[_BEST_START] = rounds, slots[_START]
-    population, fitness = evolution.ask(), np.zeros(_POPULATION)
-    for index, weights in enumerate(population):
-        if not search.within(until):
-            return
-        brain.weights[:], slots[LINE] = weights, slots[_BEST_START]
-        fitness[index] = _play(search, until)
-    evolution.tell(population, fitness)

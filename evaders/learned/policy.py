@@ -115,5 +115,7 @@ def load_policy(path: str | os.PathLike[str]) -> LearnedPolicy:
 def _layer(data: dict[str, Any], name: str) -> NDArray[np.float32]:
     shape, array = (2, *LAYERS[name]), np.array(data.get(name), object)
     if array.shape != shape or not all(type(x) in (int, float) and abs(x) <= MAX_WEIGHT for x in array.flat):
-        raise InputError(f"{name} must be {math.prod(shape)} numbers of shape {shape}, none beyond {MAX_WEIGHT:g}")
+        raise InputError(
+            f"{name} must be {math.prod(shape)} numbers of shape {shape}, none beyond {MAX_WEIGHT:g}"
+        )
     return array.astype(np.float32)

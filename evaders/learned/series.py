@@ -1,0 +1,47 @@
+"""A series of a policy's games inside a search, compiled, since many of them last only microseconds."""
+
+from arena.jit import Record, copy_record, kernel, struct
+from evaders.playouts import LINE
+from evaders.tables import WORK, Move, attempt, open_game, paused, playing, slot_at
+
+MAX_GAMES = 64
+BEST_START, _START, _NEXT = WORK, WORK + 1, WORK + 2
+SLOTS = 3
+
+SERIES = struct(
+    [
+        ("games", "i8"),
+        ("repeats", "i8"),  # so many games begin at `BEST_START`, and the rest at new starts
+        ("weights", "i8"),  # address of the first game's weights
+        ("stride", "i8"),  # bytes from there to the next game's
+        ("played", "i8"),
+        ("underway", "i8"),
+        ("longest", "i8"),
+        ("lengths", "f8", (MAX_GAMES,)),
+    ]
+)
+
+
+@kernel
+def play_series(search: Record, series: Record, brain: Record) -> None:
+    """Play on, by the search's guide, until the series ends or the search pauses.
+
+    The start of the longest game is left in `BEST_START`. `brain` is pointed at each game's weights.
+    """
+    line, start, after = slot_at(search, LINE), slot_at(search, _START), slot_at(search, _NEXT)
+    while series.played < series.games and not paused(search):
+        if not series.underway:
+            if series.played < series.repeats:
+                copy_record(start, slot_at(search, BEST_START))
+            else:
+                open_game(search, start)
+            copy_record(line, start)
+            brain.weights, series.underway = series.weights + series.played * series.stride, 1
+        attempt(search, after, line, Move.GUIDED)
+        copy_record(line, after)
+        if not playing(line):
+            if line.state.round > series.longest:
+                series.longest = line.state.round
+                copy_record(slot_at(search, BEST_START), start)
+            series.lengths[series.played] = line.state.round
+            series.played, series.underway = series.played + 1, 0
