@@ -1,1 +1,5 @@
 """Learned evaders: the network, its file, its training and its play (docs/learning.md)."""
+
+from evaders.learned.policy import LearnedPolicy, load_policy
+
+__all__ = ["LearnedPolicy", "load_policy"]
