@@ -56,6 +56,7 @@ class Branch(IntEnum):
     CAUTIOUS_NEW_FRAME = 43
     RECOVER_UPPER_CHUTE = 44
     RECOVER_LOWER_CHUTE = 45
+    CAUTIOUS_EXIT = 46
 
     @property
     def label(self) -> str:

@@ -7,7 +7,7 @@ import math
 from typing import NamedTuple
 
 from arena.jit import Record, inlined, kernel
-from arena.points import Frame, cross, dot, length, scaled, unit, x_in, y_in
+from arena.points import Frame, cross, dot, length, point_in, scaled, step_onto_segment, step_toward, unit, x_in, y_in
 from arena.rules import STEP, TOLERANCE
 from arena.sight import NOWHERE, follow, sees, walk
 from pursuers.sweep import ROUNDING, past, reflex_row, slab_of, spoke_at, vertex_at
@@ -62,10 +62,23 @@ def crossing_vertex(chart: Record, turn: Record, frame: Frame) -> int:
         if (
             y_in(frame, point) <= TOLERANCE
             and length(point - before) < STEP
+            and length(point - turn.position) <= STEP + chart.offset
             and follow(chart.mesh, before, turn.before_cell, point) != NOWHERE
         ):
             return int(reflex_row(chart.reflex, row).vertex)
     return NOWHERE
+
+
+@inlined
+def round_the_vertex(chart: Record, turn: Record, index: int) -> complex:
+    """The highest point that she can reach on the line from his last position to a vertex.
+
+    From there she sees all that he could have reached behind it.
+    """
+    vertex = vertex_at(chart, index).point
+    if length(vertex - turn.position) >= STEP:
+        return step_toward(turn.position, vertex)
+    return step_onto_segment(turn.position, vertex, turn.evader_before)
 
 
 @kernel
@@ -143,10 +156,11 @@ def _under_sight(frame: Frame, evader: complex, point: complex) -> float:
 
 
 @kernel
-def overhang(chart: Record, turn: Record, frame: Frame, limit: float) -> int:
+def overhang(chart: Record, turn: Record, frame: Frame, limit: float, ignored: int) -> int:
     """The vertex nearest her vertical, and nearer than `limit`, that juts in beneath her sight of him.
 
     One that only touches the frontier or the line of sight counts if a wall leaves it for the space between.
+    Vertices of the chain `ignored` do not count.
     """
     side, top = math.copysign(1.0, x_in(frame, turn.evader)), y_in(frame, turn.evader)
     first, last = _rows_near(chart, turn.position, turn.evader)
@@ -156,10 +170,25 @@ def overhang(chart: Record, turn: Record, frame: Frame, limit: float) -> int:
         vertex = _reflex_at(chart, row)
         out, high = side * x_in(frame, vertex.point), y_in(frame, vertex.point)
         under = _under_sight(frame, turn.evader, vertex.point)
+        if vertex.chain == ignored:
+            continue
         if not (out < limit and -TOLERANCE <= high <= top + TOLERANCE and under >= -TOLERANCE):
             continue
         for end in (vertex.previous, vertex.next):
             rises = high > TOLERANCE or y_in(frame, end) > TOLERANCE
             if rises and (under > TOLERANCE or _under_sight(frame, turn.evader, end) > TOLERANCE):
                 found, limit = reflex_row(chart.reflex, row).vertex, out
+    return found
+
+
+@kernel
+def vertex_beside(chart: Record, frame: Frame, x: float, side: int, chain: int) -> int:
+    """The lowest vertex of a chain in the unit square above her frontier and to one side of a vertical."""
+    first, last = _rows_near(chart, frame.origin, point_in(frame, x + side * STEP / 2, STEP / 2))
+    found, lowest = NOWHERE, STEP
+    for row in range(first, last):
+        vertex = _reflex_at(chart, row)
+        out, high = side * (x_in(frame, vertex.point) - x), y_in(frame, vertex.point)
+        if vertex.chain == chain and -TOLERANCE <= out <= STEP and -ROUNDING <= high <= lowest:
+            found, lowest = reflex_row(chart.reflex, row).vertex, high
     return found

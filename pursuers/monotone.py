@@ -5,7 +5,7 @@ from arena.points import Frame, point_in, step_onto_segment, x_in, y_in
 from arena.rules import STEP
 from arena.sight import NOWHERE
 from pursuers.branches import Branch
-from pursuers.hiding import crossing_vertex, escape_height
+from pursuers.hiding import crossing_vertex, escape_height, round_the_vertex
 from pursuers.moves import (
     chain_of,
     direction_of,
@@ -64,7 +64,7 @@ def _answer_hiding(chart: Record, memory: Record, turn: Record, frame: Frame) ->
         # From beneath his last position she sees behind any vertex that is nearer to her than that.
         if vertex != NOWHERE and (x_in(frame, vertex_at(chart, vertex).point) - x) * x > 0.0:
             took(turn, Branch.ROOK_CROSSING)
-            turn.target = step_onto_segment(turn.position, vertex_at(chart, vertex).point, before)
+            turn.target = round_the_vertex(chart, turn, vertex)
             return True
     if x >= -ROUNDING and chain_of(chart, frontier(chart, frame, turn.cell, x)) == -memory.side:
         return False

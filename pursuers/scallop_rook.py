@@ -13,7 +13,7 @@ from arena.points import Frame, between, cross, dot, length, point_in, step_onto
 from arena.rules import STEP, TOLERANCE
 from arena.sight import NOWHERE, follow, walk
 from pursuers.branches import Branch
-from pursuers.hiding import crossing_vertex, hiding_vertex, overhang
+from pursuers.hiding import crossing_vertex, hiding_vertex, overhang, round_the_vertex, vertex_beside
 from pursuers.moves import (
     chain_of,
     direction_of,
@@ -67,11 +67,11 @@ def _answer_hiding(chart: Record, memory: Record, turn: Record, frame: Frame) ->
         memory.anchor = near.nearest
         if other.side != 0 and repaired(chart, Repair.HIDDEN_ESCAPE):
             took(turn, Branch.HIDING_EITHER_CHAIN)
-            if y_in(frame, other.nearest) < y_in(frame, near.nearest):
-                _make_for(memory, other.nearest, -facing, other.side)
+            if y_in(frame, other.innermost) < y_in(frame, near.nearest):
+                _make_for(memory, other.innermost, -facing, other.side)
                 memory.exit, memory.exit_side = near.innermost, near.side
             else:
-                memory.exit, memory.exit_side = other.nearest, other.side
+                memory.exit, memory.exit_side = other.innermost, other.side
     elif other.side != 0:
         took(turn, Branch.ESCAPE_HIDDEN)
         _make_for(memory, other.innermost, -facing, other.side)
@@ -80,7 +80,7 @@ def _answer_hiding(chart: Record, memory: Record, turn: Record, frame: Frame) ->
     vertex = crossing_vertex(chart, turn, frame) if repaired(chart, Repair.HIDDEN_CROSSING) else NOWHERE
     if vertex != NOWHERE:
         took(turn, Branch.ROOK_CROSSING)
-        turn.target = step_onto_segment(turn.position, vertex_at(chart, vertex).point, before)
+        turn.target = round_the_vertex(chart, turn, vertex)
         return True
     if near.side != 0 or other.side != 0:
         return False
@@ -97,7 +97,13 @@ def _answer_blocking(chart: Record, memory: Record, turn: Record, frame: Frame) 
     stop = frontier(chart, frame, turn.cell, x)
     corner, chain = stop.point, chain_of(chart, stop)
     if repaired(chart, Repair.OVERHANG):
-        index = overhang(chart, turn, frame, abs(x_in(frame, stop.point)) - ROUNDING)
+        index = overhang(chart, turn, frame, abs(x_in(frame, stop.point)) - ROUNDING, Chain.NEITHER.value)
+        if index != NOWHERE:
+            corner, chain = vertex_at(chart, index).point, vertex_at(chart, index).chain
+        if chain == -facing and _sweep_direction(chart, corner, turn.evader - corner) != direction_of(chart, memory):
+            # It is no escape if he is behind the sweep line there, and the facing chain would hide him.
+            hiding = overhang(chart, turn, frame, abs(x), -facing)
+            index = hiding if hiding != NOWHERE else index
         if index != NOWHERE:
             took(turn, Branch.OVERHANG)
             corner, chain = vertex_at(chart, index).point, vertex_at(chart, index).chain
@@ -162,7 +168,11 @@ def _leave_corner(chart: Record, memory: Record, turn: Record, frame: Frame) -> 
             memory.rook_right = memory.right * -memory.corner_side
             memory.rook_up, memory.watching = memory.up, memory.side
             start_transition(chart, memory, turn.position, _sweep_direction(chart, turn.position, frame.up))
-    elif memory.exit_side != 0 and _sweep_direction(chart, turn.position, memory.exit - turn.position) != direction:
+    elif (
+        memory.exit_side != 0
+        and y_in(frame, memory.exit) > TOLERANCE
+        and _sweep_direction(chart, turn.position, memory.exit - turn.position) != direction
+    ):
         _make_for(memory, memory.exit, facing, memory.exit_side)
     elif facing == Chain.LOWER:
         took(turn, Branch.RECOVER_LOWER_CHUTE)
@@ -183,7 +193,11 @@ def _reappears(chart: Record, memory: Record, turn: Record, frame: Frame, answer
         evader = turn.evader
     else:
         return False
-    inside = memory.corner_side * x_in(frame, evader) > chart.offset + ROUNDING
+    out = memory.corner_side * x_in(frame, evader)
+    inside = out > chart.offset + ROUNDING and memory.corner_chain == facing_chain(chart, frame)
+    inside = inside or (out > chart.offset + ROUNDING and memory.mode == Mode.CAUTIOUS)
+    if not inside and y_in(frame, evader) <= 0.0:
+        return False  # he is beyond the other chain, where she is going
     if not (inside and y_in(frame, memory.anchor) <= TOLERANCE):
         took(turn, Branch.CAUTIOUS_RETURN if memory.mode == Mode.CAUTIOUS else Branch.APPROACH_REAPPEARS)
         memory.mode = Mode.ROOK.value
@@ -191,6 +205,33 @@ def _reappears(chart: Record, memory: Record, turn: Record, frame: Frame, answer
         took(turn, Branch.CAUTIOUS_NEW_FRAME)
         face(chart, memory, turn, evader - turn.position)
     return True
+
+
+@kernel
+def _room_to_rise(chart: Record, memory: Record, turn: Record, frame: Frame) -> float:
+    """How far she may climb before she is level with an *exit*, to which she then turns aside.
+
+    An exit is a vertex of the other chain that he could have gone behind unseen: from where she lost him, or
+    in one step out of the pocket.
+    """
+    if turn.evader_cell != NOWHERE or not repaired(chart, Repair.HIDDEN_ESCAPE):
+        return STEP
+    other = -memory.corner_chain
+    if other != facing_chain(chart, frame):
+        index = vertex_beside(chart, frame, x_in(frame, memory.corner), -memory.corner_side, other)
+        if index != NOWHERE:
+            point = vertex_at(chart, index).point
+            if memory.exit_side == 0 or y_in(frame, point) < y_in(frame, memory.exit):
+                memory.exit, memory.exit_side = point, -memory.corner_side
+        if memory.exit_side != 0:
+            rise = y_in(frame, memory.exit)
+            if rise <= ROUNDING:
+                took(turn, Branch.CAUTIOUS_EXIT)
+                corner, side = memory.corner, memory.corner_side
+                _make_for(memory, memory.exit, other, memory.exit_side)
+                memory.exit, memory.exit_side = corner, side
+            return min(STEP, rise)
+    return STEP
 
 
 @kernel
@@ -202,13 +243,13 @@ def approach(chart: Record, memory: Record, turn: Record, answered: bool) -> boo
         return False
     if not answered and _reappears(chart, memory, turn, frame, answered):
         return False
-    if memory.exit_side != 0 and y_in(frame, memory.exit) <= ROUNDING:
-        _make_for(memory, memory.exit, -memory.corner_chain, memory.exit_side)
+    rise = _room_to_rise(chart, memory, turn, frame)
+    if rise <= ROUNDING:
         return False
 
     took(turn, Branch.APPROACH)
     x = max(-STEP, min(STEP, x_in(frame, memory.corner)))
-    top = min(y_in(frame, memory.corner), y_in(frame, memory.exit) if memory.exit_side != 0 else math.inf)
+    top = min(y_in(frame, memory.corner), rise)
     target = point_in(frame, x, min(math.sqrt(STEP - x * x), top))
     cell = follow(chart.mesh, turn.position, turn.cell, target)
     if length(target - memory.corner) <= TOLERANCE:
@@ -230,12 +271,9 @@ def cautious_search(chart: Record, memory: Record, turn: Record, answered: bool)
     frame = rook_frame(memory, turn)
     if _reappears(chart, memory, turn, frame, answered):
         return False
-    rise = STEP
-    if memory.exit_side != 0:
-        rise = min(rise, y_in(frame, memory.exit))
-        if rise <= ROUNDING:
-            _make_for(memory, memory.exit, -memory.corner_chain, memory.exit_side)
-            return False
+    rise = _room_to_rise(chart, memory, turn, frame)
+    if rise <= ROUNDING:
+        return False
     direction = direction_of(chart, memory)
     forward = _sweep_direction(chart, turn.position, frame.up) == direction
     stop = walk(chart.mesh, turn.position, turn.cell, _stop_at_spoke(chart, turn.position, point_in(frame, 0.0, rise)))
