@@ -104,16 +104,24 @@ class Polygons(_Table):
 
     def recipes(self, seed_offset: int = 0) -> list[Recipe]:
         """The generated polygons: `count` seeds for each number of vertices and each area."""
-        first = self.first_seed + seed_offset
+        seeds = range(self.first_seed + seed_offset, self.first_seed + seed_offset + self.count)
         sizes: list[Any] = [self.vertices or [None], self.area or [None]]
-        grid = itertools.product(*sizes, range(first, first + self.count))
+        recipes = []
+        for vertices, area in itertools.product(*sizes):
+            recipes += [self._recipe(vertices, area, seed) for seed in seeds]
+            recipes[-1].draw()  # an impossible size is refused now, not halfway through the run
+        return recipes
+
+    def _recipe(self, vertices: int | None, area: float | None, seed: int) -> Recipe:
+        suffix = "" if vertices is None else f"-n{vertices}"
         if self.generator is not None:
-            family = GENERATORS[self.generator].family
-            return [Recipe(family, "generate", (self.generator, seed, n)) for n, _, seed in grid]
+            return Recipe(
+                GENERATORS[self.generator].family, "generate", (self.generator, seed, vertices), suffix
+            )
         family = str(self.family)
-        if self.area is None:
-            return [Recipe(family, "sample", (family, seed, n)) for n, _, seed in grid]
-        return [Recipe(family, "sized", (family, n, area, seed)) for n, area, seed in grid]
+        if area is None:
+            return Recipe(family, "sample", (family, seed, vertices), suffix)
+        return Recipe(family, "sized", (family, vertices, area, seed))
 
     def read(self, folder: Path, reading: dict[str, Any]) -> list[Polygon]:
         """The polygons of `file`, which may be a pattern. `reading` overrides how they are read."""

@@ -3,6 +3,7 @@
 Each command is a function in the module of the same name, which imports anything heavy inside that function.
 """
 
+import gc
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -73,4 +74,10 @@ for _name in COMMANDS:
 
 
 def main() -> None:
-    app(prog_name="outrook")
+    # Numba makes a great many lasting objects. Sweeping them, again and again and then at exit, would be
+    # a third of a short run.
+    gc.set_threshold(20_000)
+    try:
+        app(prog_name="outrook")
+    finally:
+        gc.freeze()

@@ -28,23 +28,24 @@ def search(
     shape = options.read_polygon(polygon, scale, simplify, feature, center)
 
     import experiments
-    from experiments.cli.terminal import TerminalProgress, conclude
+    from experiments.cli.terminal import conclude, watching
 
-    run = experiments.search(
-        shape,
-        pursuer,
-        evader=evader,
-        budget=budget,
-        seed=seed,
-        capture_radius=capture_radius,
-        max_rounds=max_rounds,
-        enforce=enforce or (),
-        policy=policy,
-        workers=workers,
-        ray_address=ray_address,
-        out=out,
-        resume=resume,
-        corpus=corpus,
-        progress=TerminalProgress(),
-    )
+    with watching() as progress:
+        run = experiments.search(
+            shape,
+            pursuer,
+            evader=evader,
+            budget=budget,
+            seed=seed,
+            capture_radius=capture_radius,
+            max_rounds=max_rounds,
+            enforce=enforce or (),
+            policy=policy,
+            workers=workers,
+            ray_address=ray_address,
+            out=out,
+            resume=resume,
+            corpus=corpus,
+            progress=progress,
+        )
     conclude(run, as_json)

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import contextlib
 import sys
 import textwrap
 import time
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
 
@@ -61,6 +63,13 @@ class TerminalProgress(Progress):
         if self._bar is not None:
             self._bar.stop()
             self._bar = None
+
+
+@contextlib.contextmanager
+def watching() -> Iterator[Progress]:
+    """Show a run's progress. Whatever a plug-in or Ray prints meanwhile is kept off standard output."""
+    with contextlib.redirect_stdout(sys.stderr):
+        yield TerminalProgress()
 
 
 def conclude(run: Run, as_json: bool) -> NoReturn:

@@ -56,27 +56,28 @@ def verify(
     An option replaces the campaign's own setting.
     """
     import experiments
-    from experiments.cli.terminal import TerminalProgress, conclude
+    from experiments.cli.terminal import conclude, watching
 
-    run = experiments.verify(
-        campaign,
-        pursuer or None,
-        evader=evader,
-        budget=budget,
-        seed=seed,
-        seed_offset=seed_offset,
-        polygon_budget=polygon_budget,
-        polygon_minutes=polygon_minutes,
-        capture_radius=capture_radius,
-        max_rounds=max_rounds,
-        enforce=enforce or (),
-        policy=policy,
-        reading=options.reading(scale, simplify, feature, center),
-        workers=workers,
-        ray_address=ray_address,
-        out=out,
-        resume=resume,
-        corpus=corpus,
-        progress=TerminalProgress(),
-    )
+    with watching() as progress:
+        run = experiments.verify(
+            campaign,
+            pursuer or None,
+            evader=evader,
+            budget=budget,
+            seed=seed,
+            seed_offset=seed_offset,
+            polygon_budget=polygon_budget,
+            polygon_minutes=polygon_minutes,
+            capture_radius=capture_radius,
+            max_rounds=max_rounds,
+            enforce=enforce or (),
+            policy=policy,
+            reading=options.reading(scale, simplify, feature, center),
+            workers=workers,
+            ray_address=ray_address,
+            out=out,
+            resume=resume,
+            corpus=corpus,
+            progress=progress,
+        )
     conclude(run, as_json)
