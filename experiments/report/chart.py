@@ -32,8 +32,8 @@ _GRAIN = 3
 
 
 def bounds_chart(summary: Summary) -> Drawing | None:
-    """Each game's rounds against its bound, on logarithmic axes. None for fewer than three such games."""
-    games = [game for game in summary.games if game.bound and 1 <= game.bound < math.inf]
+    """Each finite game's rounds against its bound, on logarithmic axes. None for fewer than three such games."""
+    games = [game for game in summary.games if game.outcome != "evades" and 1 <= (game.bound or 0) < math.inf]
     if len(games) < 3:
         return None
     logs = np.log10([[game.bound or 1, max(game.rounds, 1)] for game in games])

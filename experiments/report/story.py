@@ -29,6 +29,8 @@ def rounds(count: int) -> str:
 
 def title(trace: Trace) -> str:
     who = f"{trace.pursuer}{' (full sight)' if trace.full_sight else ''} in {trace.polygon.name}"
+    if trace.outcome == "evades":
+        return f"{who}: he evades forever"
     if trace.violation:
         return f"{who}: {trace.violation['claim']} breaks in round {trace.violation['round']:,}"
     return (
@@ -45,12 +47,12 @@ def caveat(trace: Trace, overlays: Overlays | None) -> str:
 
 def ending(trace: Trace, overlays: Overlays | None) -> str:
     """How the game ended, with the numbers."""
-    if trace.violation is None:
+    found = trace.violation or {}
+    if not found and trace.outcome != "evades":
         gap = number(math.dist(trace.pursuer_path[-1], trace.evader_path[-1]))
         if trace.outcome == "captured":
             return f"She captures him in round {trace.rounds:,}, at distance {gap}."
         return f"The game stops after {rounds(trace.rounds)} with them {gap} apart, which proves nothing."
-    found = trace.violation
     if trace.outcome == "evades":
         start = found.get("loop_start")
         earlier = "an earlier round" if start is None else f"round {start:,}"
@@ -102,7 +104,7 @@ def _last_round(trace: Trace, overlays: Overlays | None) -> str:
             number(round(((his - after) * axis.conjugate()).real, 10))
             for axis in (overlays.right[-1], overlays.up[-1])
         )
-        offset = f", at x = {x}, y = {y} in her frame"
+        offset = f", at ({x}, {y}) in her frame"
     return (
         f"In round {trace.rounds:,} he {his_move} {_place(trace, his)}, {view(before)}. "
         f"She{mode} {her_move} {_place(trace, after)}, which leaves him {view(after)} "

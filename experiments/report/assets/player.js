@@ -95,7 +95,7 @@ class Player {
   }
 
   zoom(factor) {
-    this.camera.zoom = Math.max(1 / 64, Math.min(4096, this.camera.zoom * factor));
+    this.camera.zoom = Math.max(1 / 16, Math.min(256, this.camera.zoom * factor));
     this.show();
   }
 
