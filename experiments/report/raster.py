@@ -72,6 +72,13 @@ def _fit_texts(figure: Figure) -> None:
 def animate(drawings: Iterable[Drawing]) -> bytes:
     """The bytes of a looping GIF that rests on its last frame."""
     frames = [Image.open(io.BytesIO(render(drawing, "png", 72))).convert("RGB") for drawing in drawings]
+    # With one palette for all, a frame stores only what changed.
+    width, height = frames[0].size
+    samples = Image.new("RGB", (width, 3 * height))
+    for row, index in enumerate((0, len(frames) // 2, -1)):
+        samples.paste(frames[index], (0, row * height))
+    palette = samples.quantize(255, Image.Quantize.MAXCOVERAGE)
+    frames = [frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames]
     file = io.BytesIO()
     durations = [_FRAME_MS] * (len(frames) - 1) + [_LAST_FRAME_MS]
     frames[0].save(file, "GIF", save_all=True, append_images=frames[1:], duration=durations, loop=0)
