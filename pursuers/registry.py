@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import os
 from collections.abc import Callable
 from importlib import import_module
 from typing import Any
@@ -16,6 +17,8 @@ from pursuers.protocol import Strategy
 PURSUERS = {
     "monotone": "pursuers.paper:Monotone",
     "scallop": "pursuers.paper:Scallop",
+    "chaser": "pursuers.baselines.chaser:Chaser",
+    "lion": "pursuers.baselines.lion:Lion",
 }
 PAPER_FAMILIES = ("monotone", "scallop")
 
@@ -32,8 +35,17 @@ def _load(name: str) -> Any:
 
 def split_plugin(name: str) -> tuple[str, str] | None:
     """The file and the class of a name of the form FILE.py:Class, or None for any other name."""
+    if name.lower().endswith(".py"):
+        return name, ""
     file, _, attribute = name.rpartition(":")
     return (file, attribute) if file.lower().endswith(".py") else None
+
+
+def _plugin(pursuer: Any) -> Strategy:
+    from pursuers.plugins.strategy import Plugin
+
+    parts = None if isinstance(pursuer, type) else split_plugin(str(pursuer))
+    return Plugin.from_file(*parts) if parts else Plugin(pursuer)
 
 
 def family_of(polygon: Polygon) -> str:
@@ -52,11 +64,16 @@ def find_pursuer(pursuer: Any, polygon: Polygon | None = None) -> Strategy:
     """The strategy that a name stands for.
 
     Besides the names of `pursuer_names`, there are `auto` (which needs the polygon) and, for the paper's
-    strategies, `FAMILY-without-REPAIR[+REPAIR...]`. A `Strategy` is returned as it is.
+    strategies, `FAMILY-without-REPAIR[+REPAIR...]`. A plug-in is `FILE.py:Class`, which runs that file,
+    or the class itself. A `Strategy` is returned as it is.
     """
     if isinstance(pursuer, Strategy):
         return pursuer
+    if not isinstance(pursuer, type | str | os.PathLike):
+        raise InputError(f"a pursuer is a name or a class, not an object of class {type(pursuer).__name__}")
     name = str(pursuer)
+    if isinstance(pursuer, type) or split_plugin(name):
+        return _plugin(pursuer)
     if name == "auto":
         if polygon is None:
             raise InputError("the pursuer 'auto' needs a polygon to choose by")
@@ -69,5 +86,9 @@ def find_pursuer(pursuer: Any, polygon: Polygon | None = None) -> Strategy:
     if family in PAPER_FAMILIES and variant.startswith("without-"):
         return _load(family)(without=variant.removeprefix("without-").split("+"))
     close = difflib.get_close_matches(name, pursuer_names(), 1)
-    hint = f"did you mean {close[0]}?" if close else f"choose auto, {', '.join(pursuer_names())}"
+    hint = (
+        f"did you mean {close[0]}?"
+        if close
+        else f"choose auto, {', '.join(pursuer_names())} or FILE.py:Class"
+    )
     raise InputError(f"unknown pursuer {name!r}: {hint}")

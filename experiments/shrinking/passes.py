@@ -146,7 +146,7 @@ def pull_in(scene: Scene) -> Iterator[Scene]:
 
 
 def move_to_origin(scene: Scene) -> Iterator[Scene]:
-    """Puts a scallop's centre at (0, 0), or else the polygon's lower left corner, or moves it nearly there."""
+    """Puts a scallop's centre, or else the lower left corner, at or near (0, 0)."""
     corner = complex(scene.ring.real.min(), scene.ring.imag.min()) if scene.center is None else scene.center
     for shift in (corner, complex(np.round(corner))):
         yield scene.mapped(_shift(shift))

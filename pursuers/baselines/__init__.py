@@ -1,0 +1,1 @@
+"""Pursuers to compare with. Both play any simple polygon, and start at its leftmost vertex."""

@@ -1,0 +1,134 @@
+"""The lion's strategy for simple polygons, which needs full sight.
+
+It is from Isler, Kannan and Khanna, "Randomized pursuit-evasion in a polygonal environment" (2005). She keeps
+to the shortest path from her start to him, and each round goes as far along it as she can. Here a move is one
+straight segment, so she stops at a corner rather than turn round it in the middle of a move.
+"""
+
+from __future__ import annotations
+
+import math
+
+import networkx as nx
+import numpy as np
+from numpy.typing import NDArray
+
+from arena.chains import following, preceding
+from arena.jit import Record, address_of, inlined, kernel, location, new_record, routine, row_reader, struct
+from arena.mesh import Mesh
+from arena.points import cross, dot, length, scaled, unit
+from arena.polygon import Polygon
+from arena.rules import STEP, TOLERANCE
+from arena.sight import MESH, NOWHERE, edge_row, follow, sees
+from pursuers.protocol import MEMORY, TURN, Binding, Strategy, took
+
+# A vertex in the tree of shortest paths from her start, which is its own parent.
+NODE = struct([("point", "c16"), ("cell", "i8"), ("parent", "i8"), ("distance", "f8")])
+CHART = struct([("mesh", MESH), ("nodes", "i8")])
+
+_node = row_reader(NODE)
+_ADVANCE, _CORNER = range(2)
+_REACH = STEP + TOLERANCE / 4
+
+
+@inlined
+def _last_corner(chart: Record, point: complex, cell: int) -> int:
+    """The last vertex on the shortest path to a point. It is an ancestor of a corner of the point's cell."""
+    best, least = 0, math.inf
+    for side in range(3):
+        index = edge_row(chart.mesh.edges, 3 * cell + side).vertex
+        while True:
+            node = _node(chart.nodes, index)
+            parent = _node(chart.nodes, node.parent)
+            if node.parent == index or not sees(chart.mesh, point, cell, parent.point, parent.cell):
+                break
+            index = node.parent
+        distance = node.distance + length(point - node.point)
+        if distance < least:
+            best, least = index, distance
+    return best
+
+
+@inlined
+def _farthest_in_reach(position: complex, start: complex, end: complex) -> complex:
+    """The point of a segment nearest its end that is within a step of her, or NaN if there is none."""
+    if length(end - position) <= _REACH:
+        return end
+    heading, offset = unit(end - start), position - start
+    aside = abs(cross(heading, offset))
+    along = dot(heading, offset) + math.sqrt(max(0.0, STEP * STEP - aside * aside))
+    if aside <= _REACH and 0.0 < along < length(end - start):
+        return start + scaled(heading, along)
+    return complex(math.nan, math.nan)
+
+
+@routine
+def move(chart: Record, memory: Record, turn: Record) -> None:
+    """Follow his shortest path back from him, to the first point that she can step to."""
+    end, index = turn.evader, _last_corner(chart, turn.evader, turn.evader_cell)
+    while True:
+        node = _node(chart.nodes, index)
+        target = _farthest_in_reach(turn.position, node.point, end)
+        if not math.isnan(target.real) and follow(chart.mesh, turn.position, turn.cell, target) != NOWHERE:
+            turn.target = target
+            took(turn, _CORNER if target == end and end != turn.evader else _ADVANCE)
+            return
+        if node.parent == index:
+            return
+        end, index = node.point, node.parent
+
+
+@kernel
+def _mark_visible(mesh: Record, nodes: NDArray[np.void], source: int, wanted: NDArray[np.bool_]) -> None:
+    eye = nodes[source]
+    for index in range(len(nodes)):
+        if wanted[index]:
+            wanted[index] = sees(mesh, eye.point, eye.cell, nodes[index].point, nodes[index].cell)
+
+
+def shortest_path_tree(mesh: Mesh, root: int) -> NDArray[np.void]:
+    """A `NODE` for each vertex, by Dijkstra's algorithm on the visibility graph.
+
+    A shortest path leaves a vertex only if that is reflex, and only along a tangent, so the graph has no
+    other edges but the root's.
+    """
+    points = mesh.points
+    nodes = np.zeros(len(points), NODE)
+    nodes["point"], nodes["cell"][mesh.edges["vertex"]] = points, mesh.edges["cell"]
+    walls = np.array([preceding(points), following(points)]) - points
+    back, forth = np.conj(walls / np.abs(walls))
+    graph: nx.DiGraph[int] = nx.DiGraph()
+    for source in {root, *np.flatnonzero((back * forth.conj()).imag >= -TOLERANCE).tolist()}:
+        spokes = points - points[source]
+        a, b = (spokes * back[source]).imag, (spokes * forth[source]).imag
+        wanted = (a * b >= 0) | (np.minimum(np.abs(a), np.abs(b)) <= 2 * TOLERANCE) | (source == root)
+        wanted[source] = False
+        _mark_visible(mesh.record, nodes, source, wanted)
+        ends = np.flatnonzero(wanted)
+        lengths = np.abs(spokes[ends]).tolist()
+        graph.add_weighted_edges_from(zip([source] * len(ends), ends.tolist(), lengths, strict=True))
+    parents, distances = nx.dijkstra_predecessor_and_distance(graph, root)
+    nodes["parent"] = [(parents[index] or [root])[0] for index in range(len(points))]
+    nodes["distance"] = [distances[index] for index in range(len(points))]
+    return nodes
+
+
+class Lion(Strategy):
+    """She is told where he is even when he is hidden, so she is a yardstick and no line-of-sight pursuer."""
+
+    name = "lion"
+    full_sight = True
+    branches = ("advance", "corner")
+
+    def bind(self, polygon: Polygon, capture_radius: float) -> Binding:
+        mesh = polygon.mesh
+        root = int(np.argmin(mesh.points))
+        nodes = shortest_path_tree(mesh, root)
+        chart = new_record(CHART, mesh=mesh.record, nodes=location(nodes))
+        return Binding(
+            start=complex(mesh.points[root]),
+            memory=new_record(MEMORY, right=1, up=1j),
+            move=address_of(move, CHART, MEMORY, TURN),
+            chart=location(chart),
+            owned=[mesh, nodes, chart],
+        )

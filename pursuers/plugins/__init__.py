@@ -1,0 +1,1 @@
+"""Pursuers written as plain Python classes (docs/plugins.md). `strategy.Plugin` is the way in."""

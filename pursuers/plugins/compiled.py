@@ -1,0 +1,177 @@
+"""The opt-in compiled form: a class whose static `compiled_move` goes through Numba."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numba
+import numpy as np
+from numba.core import errors, types
+from numba.extending import intrinsic, overload_method
+from numpy.typing import NDArray
+
+from arena.errors import InputError
+from arena.jit import Record, address_of, copy_record, location, new_record, struct
+from pursuers.plugins.guard import Crash
+from pursuers.plugins.player import Player, PluginBinding, as_point
+from pursuers.plugins.relay import sees_at
+from pursuers.plugins.views import Point, Seen
+from pursuers.protocol import MEMORY, TURN, Trouble
+
+# Her numbers take the place of the fields at the end of `MEMORY` that only the paper's strategies use.
+MEMORY_SIZE = 14
+_OFFSET = MEMORY.itemsize - 8 * MEMORY_SIZE
+_NUMBERS = np.dtype(
+    {"names": ["numbers"], "formats": [("f8", (MEMORY_SIZE,))], "offsets": [_OFFSET], "aligned": True}
+)
+
+_CHART = struct(
+    [
+        ("mesh", "i8"),
+        ("origin", "c16"),
+        ("radius", "f8"),
+        ("vertices", "i8"),
+        ("count", "i8"),
+        ("table", "i8"),
+        ("rows", "i8"),
+        ("columns", "i8"),
+        ("turn", TURN),  # the latest question, so that a crash can be run again in Python for its traceback
+        ("memory", _NUMBERS),
+    ]
+)
+
+
+class World(NamedTuple):
+    """The `polygon` that `compiled_move` gets."""
+
+    vertices: NDArray[np.float64]
+    table: NDArray[np.float64]
+    capture_radius: float
+    mesh: int
+    origin: complex
+
+    def sees(self, a: Any, b: Any) -> bool:
+        return sees_at(self.mesh, complex(a[0], a[1]) - self.origin, complex(b[0], b[1]) - self.origin)
+
+
+@overload_method(types.BaseNamedTuple, "sees")
+def _compile_sees(self: Any, a: Any, b: Any) -> Any:
+    def sees(self: Any, a: Any, b: Any) -> Any:
+        return sees_at(self.mesh, complex(a[0], a[1]) - self.origin, complex(b[0], b[1]) - self.origin)
+
+    return sees if self.instance_class is World else None
+
+
+@intrinsic
+def _read_only(context: Any, array: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return values[0]
+
+    return array.copy(readonly=True)(array), generate
+
+
+@intrinsic
+def _numbers_at(context: Any, address: Any) -> Any:
+    pointer = types.CPointer(types.float64)
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.inttoptr(values[0], context.get_value_type(pointer))
+
+    return pointer(types.int64), generate
+
+
+@functools.cache
+def _compile(function: Callable[..., Any]) -> tuple[int, Any]:
+    """The address of a `move` routine round her function, and what keeps it alive."""
+    her_move = numba.njit(boundscheck=True)(function)
+
+    def move(chart: Record, memory: Record, turn: Record) -> None:
+        copy_record(chart.turn, turn)
+        copy_record(chart.memory, memory)
+        vertices = _read_only(numba.carray(_numbers_at(chart.vertices), (chart.count, 2)))
+        table = _read_only(numba.carray(_numbers_at(chart.table), (chart.rows, chart.columns)))
+        p, e, b = turn.position + chart.origin, turn.evader + chart.origin, turn.evader_before + chart.origin
+        world = World(vertices, table, chart.radius, chart.mesh, chart.origin)
+        seen = Seen((p.real, p.imag), (e.real, e.imag), (b.real, b.imag))
+        try:
+            point = her_move(world, memory.numbers[:], seen)
+            turn.target = complex(point[0], point[1]) - chart.origin
+        except Exception:
+            turn.trouble = Trouble.CRASH.value
+
+    routine = numba.njit(no_cfunc_wrapper=False)(move)
+    try:
+        return address_of(routine, _CHART, _NUMBERS, TURN), routine
+    except (errors.NumbaError, TypeError) as error:
+        lines = [
+            line for line in str(error).splitlines() if line.strip() and not line.startswith("Failed in")
+        ]
+        place = next((line for line in lines if line.startswith("File ")), "").rstrip(":")
+        raise InputError(f"Numba cannot compile compiled_move: {lines[0][:200]} {place}".strip()) from error
+
+
+class CompiledPlayer(Player):
+    """Her set-up and her claims still run in Python. Only `self.memory` changes from round to round."""
+
+    def binding(self) -> PluginBinding:
+        binding = super().binding()
+        if self.stillborn is not None:
+            return binding
+        first, table = self._numbers("memory"), self._numbers("table")
+        if first.ndim != 1 or len(first) > MEMORY_SIZE or table.ndim > 2:
+            raise InputError(f"self.memory must be at most {MEMORY_SIZE} numbers, and self.table a 2-D array")
+        table = np.atleast_2d(table)
+        table.flags.writeable = False
+        origin, mesh = complex(self.x, self.y), location(self.polygon.mesh.record)
+        self.world = World(self.map.vertices, table, self.map.capture_radius, mesh, origin)
+        self.function = getattr(self.plugin.kind, "compiled_move")  # noqa: B009
+        self.function = getattr(self.function, "py_func", self.function)
+        self.chart = new_record(
+            _CHART,
+            mesh=mesh,
+            origin=origin,
+            radius=self.map.capture_radius,
+            vertices=location(self.map.vertices),
+            count=len(self.polygon),
+            table=location(table),
+            rows=table.shape[0],
+            columns=table.shape[1],
+        )
+        _her_numbers(binding.memory)[: len(first)] = first
+        binding.move, binding.chart = _compile(self.function)[0], location(self.chart)
+        return binding
+
+    def restore(self, memory: Record) -> None:
+        super().restore(memory)
+        self.pursuer.memory = _her_numbers(memory).copy()
+
+    def explain(self, claim: str) -> dict[str, Any]:
+        if claim == "no-crash" and self.stillborn is None:
+            self.crash = self._crash_again().details
+        return super().explain(claim)
+
+    def _crash_again(self) -> Crash:
+        seen = Seen(*(self._point(name) for name in ("position", "evader", "evader_before")))
+        memory = self.chart["memory"]["numbers"].copy()
+        try:
+            point = self.plugin.guard.call(self.plugin.time_limit, self.function, self.world, memory, seen)
+            as_point(point, "compiled_move")
+        except Crash as crash:
+            return crash
+        return Crash("Exception", "compiled_move()", "it raises when compiled, but not as plain Python")
+
+    def _point(self, field: str) -> Point:
+        return self.polygon.to_input(complex(self.chart["turn"][field]))
+
+    def _numbers(self, name: str) -> NDArray[np.float64]:
+        try:
+            return np.array(getattr(self.pursuer, name, ()), np.float64, order="C")
+        except (TypeError, ValueError) as error:
+            raise InputError(f"self.{name} must be an array of numbers: {error}") from error
+
+
+def _her_numbers(memory: Record) -> NDArray[np.float64]:
+    """A view of her part of a `MEMORY` record."""
+    return np.frombuffer(memory, np.float64, MEMORY_SIZE, _OFFSET)
