@@ -57,6 +57,7 @@ class Branch(IntEnum):
     RECOVER_UPPER_CHUTE = 44
     RECOVER_LOWER_CHUTE = 45
     CAUTIOUS_EXIT = 46
+    SEARCH_SIGHT_FRAME = 47
 
     @property
     def label(self) -> str:

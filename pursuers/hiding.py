@@ -182,13 +182,14 @@ def overhang(chart: Record, turn: Record, frame: Frame, limit: float, ignored: i
 
 
 @kernel
-def vertex_beside(chart: Record, frame: Frame, x: float, side: int, chain: int) -> int:
-    """The lowest vertex of a chain in the unit square above her frontier and to one side of a vertical."""
+def vertex_beside(chart: Record, turn: Record, frame: Frame, x: float, side: int, chain: int) -> int:
+    """The lowest vertex of a chain that she sees in the unit square above her frontier and to one side of a vertical."""
     first, last = _rows_near(chart, frame.origin, point_in(frame, x + side * STEP / 2, STEP / 2))
     found, lowest = NOWHERE, STEP
     for row in range(first, last):
         vertex = _reflex_at(chart, row)
         out, high = side * (x_in(frame, vertex.point) - x), y_in(frame, vertex.point)
-        if vertex.chain == chain and -TOLERANCE <= out <= STEP and -ROUNDING <= high <= lowest:
+        beside = vertex.chain == chain and -TOLERANCE <= out <= STEP and -ROUNDING <= high <= lowest
+        if beside and follow(chart.mesh, turn.position, turn.cell, vertex.point) != NOWHERE:
             found, lowest = reflex_row(chart.reflex, row).vertex, high
     return found

@@ -142,7 +142,7 @@ def search_move(chart: Record, memory: Record, turn: Record) -> int:
         return chain
     frame = search_frame(memory, turn)
     bend, end, chain = search_path(chart, memory.slab, frame)
-    on_wall = length(bend - turn.position) <= STEP
+    on_wall = dot(bend - turn.position, bend - turn.position) <= STEP
     target = step_onto_segment(turn.position, bend, end) if on_wall else step_toward(turn.position, bend)
 
     limit = x_in(frame, turn.evader) - chart.offset

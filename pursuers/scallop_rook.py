@@ -65,6 +65,8 @@ def _answer_hiding(chart: Record, memory: Record, turn: Record, frame: Frame) ->
         took(turn, _gambit(Branch.HIDING_UPPER_LEFT.value, facing, near.side))
         _make_for(memory, near.innermost, facing, near.side)
         memory.anchor = near.nearest
+        toward = _sweep_direction(chart, turn.position, near.innermost - turn.position)
+        memory.backward = toward != direction_of(chart, memory)
         if other.side != 0 and repaired(chart, Repair.HIDDEN_ESCAPE):
             took(turn, Branch.HIDING_EITHER_CHAIN)
             if y_in(frame, other.innermost) < y_in(frame, near.nearest):
@@ -111,6 +113,7 @@ def _answer_blocking(chart: Record, memory: Record, turn: Record, frame: Frame) 
     if unprinted or (stop.wall == NOWHERE and corner == stop.point):
         turn.target = highest_reachable(chart, turn, frame, x - side * chart.offset, STEP)
         return True
+    memory.backward = False
     blocked = _gambit(Branch.BLOCKING_UPPER_LEFT.value, facing, side)
     took(turn, blocked if chain != -facing else Branch.ESCAPE_SEEN.value)
     _make_for(memory, corner, chain if chain != Chain.NEITHER else facing, side)
@@ -168,11 +171,7 @@ def _leave_corner(chart: Record, memory: Record, turn: Record, frame: Frame) -> 
             memory.rook_right = memory.right * -memory.corner_side
             memory.rook_up, memory.watching = memory.up, memory.side
             start_transition(chart, memory, turn.position, _sweep_direction(chart, turn.position, frame.up))
-    elif (
-        memory.exit_side != 0
-        and y_in(frame, memory.exit) > TOLERANCE
-        and _sweep_direction(chart, turn.position, memory.exit - turn.position) != direction
-    ):
+    elif memory.exit_side != 0 and memory.backward and turn.evader_cell == NOWHERE:
         _make_for(memory, memory.exit, facing, memory.exit_side)
     elif facing == Chain.LOWER:
         took(turn, Branch.RECOVER_LOWER_CHUTE)
@@ -186,24 +185,31 @@ def _leave_corner(chart: Record, memory: Record, turn: Record, frame: Frame) -> 
 
 @kernel
 def _reappears(chart: Record, memory: Record, turn: Record, frame: Frame, answered: bool) -> bool:
-    """If she has seen him, go back to rook mode: in the rook frame, or facing him if he is in the pocket."""
+    """If she has seen him, go back to rook mode, or else on to where he escaped. Says whether she did."""
     if turn.before_cell != NOWHERE and not answered:
-        evader = turn.evader_before
+        evader, reach = turn.evader_before, chart.offset + ROUNDING
     elif turn.evader_cell != NOWHERE:
-        evader = turn.evader
+        evader, reach = turn.evader, STEP + chart.offset + ROUNDING
     else:
         return False
-    out = memory.corner_side * x_in(frame, evader)
-    inside = out > chart.offset + ROUNDING and memory.corner_chain == facing_chain(chart, frame)
-    inside = inside or (out > chart.offset + ROUNDING and memory.mode == Mode.CAUTIOUS)
-    if not inside and y_in(frame, evader) <= 0.0:
-        return False  # he is beyond the other chain, where she is going
-    if not (inside and y_in(frame, memory.anchor) <= TOLERANCE):
-        took(turn, Branch.CAUTIOUS_RETURN if memory.mode == Mode.CAUTIOUS else Branch.APPROACH_REAPPEARS)
-        memory.mode = Mode.ROOK.value
-    else:
+    out, ahead = memory.corner_side * x_in(frame, evader), y_in(frame, evader) > 0.0
+    beneath = y_in(frame, memory.anchor) > TOLERANCE
+    pocket = memory.corner_chain == facing_chain(chart, frame) or memory.mode == Mode.CAUTIOUS
+    exit_side, memory.exit_side = memory.exit_side, 0
+    if pocket and not beneath and out > chart.offset + ROUNDING:
         took(turn, Branch.CAUTIOUS_NEW_FRAME)
         face(chart, memory, turn, evader - turn.position)
+    elif ahead and (abs(out) <= reach or (beneath and out > 0.0) or (beneath and exit_side == 0)):
+        took(turn, Branch.CAUTIOUS_RETURN if memory.mode == Mode.CAUTIOUS else Branch.APPROACH_REAPPEARS)
+        memory.mode = Mode.ROOK.value
+    elif not pocket and out > 0.0:
+        return False  # he is beyond the corner that she is making for
+    elif exit_side * x_in(frame, evader) > 0.0:
+        _make_for(memory, memory.exit, -memory.corner_chain, exit_side)
+    elif ahead:
+        memory.mode = Mode.ROOK.value
+    else:
+        start_transition(chart, memory, turn.position, direction_of(chart, memory))
     return True
 
 
@@ -218,7 +224,7 @@ def _room_to_rise(chart: Record, memory: Record, turn: Record, frame: Frame) -> 
         return STEP
     other = -memory.corner_chain
     if other != facing_chain(chart, frame):
-        index = vertex_beside(chart, frame, x_in(frame, memory.corner), -memory.corner_side, other)
+        index = vertex_beside(chart, turn, frame, x_in(frame, memory.corner), -memory.corner_side, other)
         if index != NOWHERE:
             point = vertex_at(chart, index).point
             if memory.exit_side == 0 or y_in(frame, point) < y_in(frame, memory.exit):

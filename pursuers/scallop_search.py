@@ -191,6 +191,21 @@ def transition(chart: Record, memory: Record, turn: Record, answered: bool) -> b
     return False
 
 
+@inlined
+def _about_to_pass_above_him(chart: Record, memory: Record, turn: Record, frame: Frame) -> bool:
+    """Whether her next step could bring her sweep line up to him while he is below her.
+
+    Below her, the vertical of the spoke ahead leans back over slabs that she has cleared, and he could hide
+    there while still right of her. So there it is the sweep line that she watches.
+    """
+    if not (y_in(frame, turn.evader) < 0.0 and repaired(chart, Repair.LOOK_AHEAD)):
+        return False
+    if past(spoke_at(chart, memory.slab + 1), turn.evader) > chart.offset:
+        return False
+    line = unit(turn.position + frame.right - chart.center)
+    return cross(turn.evader - chart.center, line) * direction_of(chart, memory) <= chart.offset
+
+
 @kernel
 def search(chart: Record, memory: Record, turn: Record, answered: bool) -> bool:
     """The first half of Algorithm 6: one monotone search move, stopping at the next spoke."""
@@ -205,6 +220,10 @@ def search(chart: Record, memory: Record, turn: Record, answered: bool) -> bool:
         took(turn, Branch.SEARCH_HOLD)
     elif x < 0.0:
         return step_back(chart, memory, turn)
+    elif _about_to_pass_above_him(chart, memory, turn, frame):
+        took(turn, Branch.SEARCH_SIGHT_FRAME)
+        face(chart, memory, turn, turn.evader - turn.position)
+        return False
     else:
         slab = memory.slab
         chain = search_move(chart, memory, turn)
