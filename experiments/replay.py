@@ -18,9 +18,16 @@ from pursuers.registry import split_plugin
 def load_trace(path: str | os.PathLike[str]) -> Trace:
     """`Trace.load`, with a plug-in's relative file name looked for beside the trace before anywhere else."""
     trace = Trace.load(path)
-    if (plugin := split_plugin(trace.pursuer)) and (file := Path(path).parent / plugin[0]).is_file():
-        return replace(trace, pursuer=f"{file.resolve()}:{plugin[1]}")
-    return trace
+    folder, notes = Path(path).parent, dict(trace.notes)
+    if isinstance(notes.get("repaired"), str):
+        notes["repaired"] = _located(notes["repaired"], folder)
+    return replace(trace, pursuer=_located(trace.pursuer, folder), notes=notes)
+
+
+def _located(pursuer: str, folder: Path) -> str:
+    if (plugin := split_plugin(pursuer)) and os.path.isfile(file := folder / plugin[0]):
+        return f"{file.resolve()}:{plugin[1]}"
+    return pursuer
 
 
 def game_of(trace: Trace, pursuer: Any = None) -> Game:

@@ -72,7 +72,7 @@ def shrink(
             break
     shrinker.limit = effort
     shrinker.repeat(TIDYING, _PATIENCE[0])
-    notes = {"shrunk_from": {"vertices": len(trace.polygon), "rounds": trace.rounds}} | shrinker.notes
+    notes = shrinker.notes | {"shrunk_from": {"vertices": len(trace.polygon), "rounds": trace.rounds}}
     return replace(shrinker.best, notes=notes, extra=trace.extra)
 
 

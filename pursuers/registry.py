@@ -48,6 +48,13 @@ def _plugin(pursuer: Any) -> Strategy:
     return Plugin.from_file(*parts) if parts else Plugin(pursuer)
 
 
+def plays(strategy: Strategy, polygon: Polygon) -> bool:
+    """Whether a polygon is in her family."""
+    if strategy.family is None:
+        return True
+    return (monotone_axis if strategy.family == "monotone" else scallop_center)(polygon) is not None
+
+
 def family_of(polygon: Polygon) -> str:
     """The family that `auto` plays a polygon as: scallop if it was given a centre, else monotone first."""
     if polygon.center is None and monotone_axis(polygon) is not None:

@@ -20,7 +20,7 @@ class Interceptor:
                 ahead = (2 * now[0] - before[0], 2 * now[1] - before[1])
                 if self.polygon.sees(now, ahead):  # never aim through a wall
                     self.goal = ahead
-        while here == self.goal or not (now or self.polygon.sees(here, self.goal)):
+        while now is None and (here == self.goal or not self.polygon.sees(here, self.goal)):
             self.corners.append(self.corners.pop(0))
             self.goal = self.corners[0]
         distance = math.dist(here, self.goal)

@@ -139,13 +139,13 @@ class CompiledPlayer(Player):
             rows=table.shape[0],
             columns=table.shape[1],
         )
-        _her_numbers(binding.memory)[: len(first)] = first
+        _her_numbers(binding.memory.base)[: len(first)] = first
         binding.move, binding.chart = _compile(self.function)[0], location(self.chart)
         return binding
 
     def restore(self, memory: Record) -> None:
         super().restore(memory)
-        self.pursuer.memory = _her_numbers(memory).copy()
+        self.pursuer.memory = _her_numbers(memory.tobytes()).copy()
 
     def explain(self, claim: str) -> dict[str, Any]:
         if claim == "no-crash" and self.stillborn is None:
@@ -172,6 +172,6 @@ class CompiledPlayer(Player):
             raise InputError(f"self.{name} must be an array of numbers: {error}") from error
 
 
-def _her_numbers(memory: Record) -> NDArray[np.float64]:
-    """A view of her part of a `MEMORY` record."""
+def _her_numbers(memory: Any) -> NDArray[np.float64]:
+    """A view of her part of the bytes of a `MEMORY` record."""
     return np.frombuffer(memory, np.float64, MEMORY_SIZE, _OFFSET)

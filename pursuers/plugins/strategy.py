@@ -10,13 +10,14 @@ from pathlib import Path
 from typing import Any
 
 from arena.errors import InputError
-from arena.families import FAMILIES, monotone_axis, scallop_center
+from arena.families import FAMILIES
 from arena.polygon import Polygon
 from pursuers.claims import COMMON_CLAIMS, Claim
 from pursuers.plugins.guard import Guard
 from pursuers.plugins.player import Player, PluginBinding
 from pursuers.plugins.source import find_class, read_source
 from pursuers.protocol import Strategy
+from pursuers.registry import plays
 
 TIME_LIMIT = 5.0  # seconds for one move, unless her class says otherwise
 CLAIM_PREFIX = "claim_"
@@ -65,8 +66,7 @@ class Plugin(Strategy):
         return _from_pickle, (_by_value(self.kind), self.name, self.label)
 
     def bind(self, polygon: Polygon, capture_radius: float) -> PluginBinding:
-        recognise = {"monotone": monotone_axis, "scallop": scallop_center}.get(self.family or "")
-        if recognise is not None and recognise(polygon) is None:
+        if not plays(self, polygon):
             raise InputError(f"{polygon.name} is not a {self.family} polygon, which {self.label} needs")
         make = Player
         if self.compiled:

@@ -1,0 +1,42 @@
+"""`outrook regress`."""
+
+from collections import Counter
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from experiments.cli.options import BAD_INPUT, Json, console, finish, print_json
+
+Folder = Annotated[Path, typer.Argument(metavar="[DIR]", help="A folder of traces, or one trace.")]
+Survivor = Annotated[
+    str | None,
+    typer.Option("--pursuer", metavar="NAME|FILE.py:Class", help="Ask only if she survives each entry."),
+]
+
+
+def regress(
+    folder: Folder = Path("tests/counterexamples"), pursuer: Survivor = None, as_json: Json = False
+) -> None:
+    """Play a corpus of counterexamples and records again."""
+    from experiments import corpus
+
+    results = corpus.regress(folder, pursuer)
+    counts = Counter(result.status for result in results)
+    if as_json:
+        totals = {status: counts[status] for status in ("passed", "open", "skipped", "failed", "error")}
+        rows = [
+            {"trace": r.path, "expect": r.expect, "status": r.status, "message": r.message} for r in results
+        ]
+        print_json({"corpus": folder, **totals, "entries": rows})
+    else:
+        output = console()
+        for result in results:
+            name = result.path.relative_to(folder) if folder.is_dir() else result.path
+            status = result.status if result.ok else result.status.upper()
+            output.print(f"{status:8}{name}\n{'':8}{result.message}", style=None if result.ok else "red")
+        output.print(", ".join(f"{count} {status}" for status, count in counts.most_common()) + ".")
+        output.print("Surviving a search is evidence, not proof.")
+    if counts["error"]:
+        raise typer.Exit(BAD_INPUT)
+    finish(counts["failed"] > 0)

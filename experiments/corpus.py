@@ -1,0 +1,135 @@
+"""A corpus: a folder of traces that are played again as regression tests (docs/counterexamples.md)."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import re
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from arena.errors import InputError
+from arena.trace import Trace
+from experiments.expectations import Status, expectation_of, judge
+from experiments.findings import cause
+from experiments.replay import load_trace
+from pursuers.registry import find_pursuer, split_plugin
+
+DEFAULT_FOLDER = Path("tests/counterexamples")
+
+StrPath = str | os.PathLike[str]
+
+
+@dataclass(frozen=True)
+class Checked:
+    """What became of one entry.
+
+    Attributes:
+        expect: what the entry expects, or None if it could not be read.
+        status: "passed", "open" (a known fault, still there), "skipped" (the polygon is outside the given
+            pursuer's family), "failed", or "error" (the entry or its pursuer could not be used).
+    """
+
+    path: Path
+    expect: str | None
+    status: Status
+    message: str
+
+    @property
+    def ok(self) -> bool:
+        return self.status not in ("failed", "error")
+
+
+def add_to_corpus(
+    trace: Trace,
+    folder: StrPath,
+    *,
+    expect: str | None = None,
+    repaired: str | None = None,
+    name: str | None = None,
+) -> Path:
+    """Save a trace as an entry, and return its path. Adding it again makes no second entry.
+
+    Args:
+        expect: counterexample, refuted, open, record or fixed. By default it follows from the trace.
+        repaired: for a counterexample, the pursuer who survives it.
+        name: the file's name, without `.json`. By default it is made from the pursuer and the cause.
+    """
+    given = {"expect": expect, "repaired": repaired}
+    trace = replace(trace, notes=trace.notes | {key: value for key, value in given.items() if value})
+    expect, repaired = expectation_of(trace)
+    notes = trace.notes | {"expect": expect} | ({"repaired": _portable(repaired, folder)} if repaired else {})
+    entry = replace(trace, pursuer=_portable(trace.pursuer, folder), notes=notes)
+    if entry.violation and isinstance(text := entry.violation.get("traceback"), str):
+        text = re.sub(r'(?m)^(\s*File ")[^"]*[/\\]', r"\1", text)  # a corpus is shared, and paths are not
+        entry = replace(entry, violation=entry.violation | {"traceback": text})
+
+    plugin = split_plugin(trace.pursuer)
+    words = f"{plugin[1] if plugin else trace.pursuer} {'record' if expect == 'record' else cause(trace)}"
+    stem = name or f"{re.sub(r'[^a-z0-9]+', '-', words.lower()).strip('-')[:100]}-{_fingerprint(entry)}"
+    path = Path(folder) / f"{stem}.json"
+    if path.exists() and _fingerprint(Trace.load(path)) != _fingerprint(entry):
+        raise InputError(f"{path} already holds another game: choose another name, or delete it")
+    if not path.exists() or any(given.values()):
+        entry.save(path)
+    return path
+
+
+def _portable(pursuer: str, folder: StrPath) -> str:
+    """A plug-in's name relative to the corpus, so that the two can be moved together."""
+    plugin = split_plugin(pursuer)
+    if plugin is None:
+        return pursuer
+    return (
+        f"{Path(os.path.relpath(Path(plugin[0]).resolve(), Path(folder).resolve())).as_posix()}:{plugin[1]}"
+    )
+
+
+def _fingerprint(trace: Trace) -> str:
+    game = (trace.pursuer, trace.capture_radius, trace.polygon.vertices.tolist(), trace.evader_path.tolist())
+    return hashlib.sha256(repr(game).encode()).hexdigest()[:6]
+
+
+def entries(folder: StrPath = DEFAULT_FOLDER) -> list[Path]:
+    """The traces in a folder and below it, in order. Raises `InputError` if there are none."""
+    folder = Path(folder)
+    if folder.is_file():
+        return [folder]
+    if not folder.is_dir():
+        raise InputError(
+            f"there is no corpus at {folder}: name a folder of traces, or make one with --corpus"
+        )
+    paths = sorted(path for path in folder.rglob("*.json") if not path.name.startswith("."))
+    if not paths:
+        raise InputError(f"{folder} holds no traces, so there is nothing to check")
+    return paths
+
+
+def check_entry(path: StrPath, pursuer: Any = None) -> Checked:
+    """Play one entry. With `pursuer`, the only question is whether she survives it."""
+    expect = None
+    try:
+        trace = load_trace(path)
+        expect = expectation_of(trace)[0]
+        status, message = judge(trace, pursuer)
+    except InputError as error:
+        status, message = "error", str(error)
+    return Checked(Path(path), expect, status, message)
+
+
+def regress(folder: StrPath = DEFAULT_FOLDER, pursuer: Any = None) -> list[Checked]:
+    """Check every entry of a corpus. Raises `InputError` if that would check nothing."""
+    paths = entries(folder)
+    strategy = pursuer if pursuer in (None, "auto") else find_pursuer(pursuer)
+    results = [check_entry(path, strategy) for path in paths]
+    if all(result.status == "skipped" for result in results):
+        raise InputError(f"no entry of {folder} could be played: {results[0].message}")
+    return results
+
+
+def assert_corpus(folder: StrPath, pursuer: Any = None) -> None:
+    """`regress` for a test suite: raises `AssertionError`, with a line for each entry that is not `ok`."""
+    __tracebackhide__ = True
+    if faults := [f"{result.path}: {result.message}" for result in regress(folder, pursuer) if not result.ok]:
+        raise AssertionError("\n".join(faults))

@@ -1,0 +1,164 @@
+"""What an entry of a corpus expects, and whether that still holds."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, Literal
+
+import numpy as np
+
+from arena.errors import InputError
+from arena.referee import confirm as confirm_finding
+from arena.trace import Trace
+from envs.game import Game
+from evaders.registry import run_evader
+from experiments.replay import broken_claim, ending, game_of, replay
+from pursuers.registry import PAPER_FAMILIES, find_pursuer, plays, split_plugin
+
+Status = Literal["passed", "open", "skipped", "failed", "error"]
+Ruling = tuple[Status, str]
+
+# Simulated rounds for each of the searches that finish a game, against a compiled and a Python pursuer.
+FINISHING_BUDGET = {True: 20_000, False: 2_000}
+_FINISHERS = ("beam", "mcts")
+
+
+def expectation_of(trace: Trace) -> tuple[str, str | None]:
+    """The notes' `expect` and `repaired`. Where they are missing, they follow from the trace."""
+    expect, repaired = trace.notes.get("expect"), trace.notes.get("repaired")
+    family, _, variant = trace.pursuer.partition("-")
+    if repaired is None and variant and family in PAPER_FAMILIES and not split_plugin(trace.pursuer):
+        repaired = family
+    if expect is None:
+        expect = _usual_expectation(trace, repaired)
+    if not isinstance(expect, str) or expect not in EXPECTATIONS:
+        raise InputError(f"expect must be one of {', '.join(EXPECTATIONS)}, not {expect!r:.60}")
+    if (expect == "record") != (broken_claim(trace) is None):
+        raise InputError(f"a trace that ends with {ending(trace)} cannot be kept as {expect!r}")
+    if expect != "counterexample":
+        return expect, None
+    if not isinstance(repaired, str):
+        raise InputError("a counterexample must name the pursuer who survives it, as repaired in its notes")
+    return expect, repaired
+
+
+def _usual_expectation(trace: Trace, repaired: str | None) -> str:
+    if broken_claim(trace) is None:
+        return "record"
+    claims = None
+    if not split_plugin(trace.pursuer):
+        try:
+            claims = find_pursuer(trace.pursuer, trace.polygon).claims
+        except InputError:  # a class that was given from Python
+            claims = None
+    if any(claim.refuted and claim.name == broken_claim(trace) for claim in claims or ()):
+        return "refuted"
+    if repaired is not None:
+        return "counterexample"
+    return "fixed" if claims is None else "open"
+
+
+def judge(trace: Trace, pursuer: Any = None) -> Ruling:
+    """Whether an entry's expectation holds; or with `pursuer`, whether she survives the entry."""
+    expect = expectation_of(trace)[0]
+    if pursuer is None:
+        return EXPECTATIONS[expect](trace)
+    strategy = find_pursuer(pursuer, trace.polygon)
+    if not plays(strategy, trace.polygon):
+        return "skipped", f"{_short(strategy.name)} plays only {strategy.family} polygons"
+    return _fixed(trace, strategy) if expect == "fixed" else _survives(trace, strategy)
+
+
+def _reproduces(trace: Trace) -> Ruling:
+    again, claim, name = replay(trace), broken_claim(trace), _short(trace.pursuer)
+    if broken_claim(again) != claim:
+        return "failed", f"{name} no longer breaks {claim}: the game ends with {ending(again)}"
+    if not (verdict := confirm_finding(again)):
+        return "failed", f"the independent referee does not confirm that {claim} breaks: {verdict.reason}"
+    return "passed", f"{name} breaks {claim} in round {again.rounds}"
+
+
+def _counterexample(trace: Trace) -> Ruling:
+    status, breaks = _reproduces(trace)
+    if status != "passed":
+        return status, breaks
+    status, survives = _survives(trace, expectation_of(trace)[1])
+    return status, f"{breaks}; {survives}"
+
+
+def _open(trace: Trace) -> Ruling:
+    status, message = _reproduces(trace)
+    if status == "passed":
+        return "open", message
+    return status, f'{message}; if that is a repair, change the entry\'s "expect" from "open" to "fixed"'
+
+
+def _record(trace: Trace) -> Ruling:
+    again = replay(trace)
+    if broken_claim(again) is not None or again.rounds < trace.rounds:
+        return "failed", f"the record of {trace.rounds} rounds now ends with {ending(again)}"
+    if not (verdict := confirm_finding(again)):
+        return "failed", f"the independent referee rejects the game: {verdict.reason}"
+    return "passed", f"he still lasts {again.rounds} rounds against {_short(trace.pursuer)}"
+
+
+def _fixed(trace: Trace, pursuer: Any = None) -> Ruling:
+    """One fault is asked about, so that a pursuer with several can be mended one at a time."""
+    game = game_of(trace, pursuer)
+    game.enforce(name for name in game.enforced if name == broken_claim(trace))
+    if pursuer is None and broken_claim(trace) not in game.enforced:
+        return "failed", f"{_short(trace.pursuer)} no longer makes the claim {broken_claim(trace)}"
+    return _outlasts(game, trace, {broken_claim(trace)})
+
+
+def _survives(trace: Trace, pursuer: Any) -> Ruling:
+    game = game_of(trace, pursuer)
+    game.enforce(None)
+    return _outlasts(game, trace, set(game.enforced))
+
+
+def _outlasts(game: Game, trace: Trace, claims: set[str | None]) -> Ruling:
+    """Whether she keeps these claims against his recorded moves, and then against a search from there."""
+    name = _short(game.strategy.name)
+    played = game.play(trace.evader_path)
+    # A crash or an illegal move ends the game before it can show anything, so it always counts.
+    if broken_claim(played) in claims or played.outcome == "violation":
+        return "failed", f"{name} fails against the recorded moves: {_fault(played)}"
+    if played.outcome != "cutoff":
+        return "passed", f"against {name} the recorded moves end with {ending(played)}"
+    if (start := (trace.violation or {}).get("loop_start")) is not None and start < trace.rounds:
+        loop = trace.evader_path[start + 1 :]
+        endless = game.play(np.concatenate((trace.evader_path, np.resize(loop, (game.max_rounds, 2)))))
+        if endless.outcome != "captured":
+            return "failed", f"{name} does not catch him if he keeps to his loop: {_fault(endless)}"
+    prefix, others = game.states(trace.evader_path)["evader"].copy(), set()
+    for evader in _FINISHERS:
+        result = run_evader(evader, game, FINISHING_BUDGET[game.strategy.compiled], 0, prefix=prefix)
+        for claim, paths in result.findings.items():
+            if claim not in claims:
+                others.add(claim)
+                continue
+            for finding in filter(confirm_finding, map(game.play, paths)):
+                return "failed", f"{name} fails when a search finishes the game: {_fault(finding)}"
+    aside = f" (it does break {', '.join(sorted(others))})" if others else ""
+    return "passed", f"{name} survives the recorded moves and a search from there{aside}"
+
+
+def _fault(trace: Trace) -> str:
+    violation = trace.violation or {}
+    crash = f" ({violation['exception']} at {violation['where']})" if "exception" in violation else ""
+    return ending(trace) + crash
+
+
+def _short(pursuer: str) -> str:
+    plugin = split_plugin(pursuer)
+    return plugin[1] if plugin else pursuer
+
+
+EXPECTATIONS: dict[str, Callable[[Trace], Ruling]] = {
+    "counterexample": _counterexample,
+    "refuted": _reproduces,
+    "open": _open,
+    "record": _record,
+    "fixed": _fixed,
+}

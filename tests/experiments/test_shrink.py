@@ -1,0 +1,146 @@
+import functools
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from arena.assumptions import check_assumptions
+from arena.errors import InputError
+from arena.families import monotone_axis, scallop_center
+from arena.generators import sample
+from arena.polygon import Polygon
+from arena.referee import confirm
+from envs.game import Game
+from evaders.registry import run_evader
+from experiments.findings import cause, group_findings
+from experiments.replay import difference, replay
+from experiments.shrink import shrink
+
+INTERCEPTOR = f"{Path(__file__).parents[2]}/docs/examples/interceptor.py:Interceptor"
+ROOM = Polygon([(0, 0), (20, 0), (20, 20), (0, 20)])
+EFFORT = 1_500_000
+
+
+@functools.cache
+def finding(pursuer, family):
+    """The first finding in a polygon of 20 vertices or more that meets the theorems' assumptions."""
+    for seed in range(200):
+        polygon = sample(family, seed)
+        if len(polygon) >= 20 and check_assumptions(polygon).hold:
+            game = Game(polygon, pursuer)
+            findings = run_evader("random", game, 20_000 if game.strategy.compiled else 2000, seed).findings
+            for trace in (game.play(paths[-1]) for paths in findings.values()):
+                if confirm(trace):
+                    return trace
+    raise AssertionError(f"no finding against {pursuer}")
+
+
+@pytest.mark.parametrize(
+    ("pursuer", "family"),
+    [
+        ("monotone-literal", "monotone"),
+        ("scallop-literal", "scallop"),
+        ("chaser", "monotone"),
+        (INTERCEPTOR, "monotone"),
+    ],
+    ids=lambda name: name.rpartition(":")[2],
+)
+def test_a_finding_shrinks_and_keeps_its_cause_family_and_assumptions(pursuer, family):
+    trace = finding(pursuer, family)
+    small = shrink(trace, effort=EFFORT)
+    assert len(small.polygon) <= 10
+    assert small.rounds <= 12
+    assert cause(small) == cause(trace)
+    assert confirm(small)
+    assert difference(small, replay(small)) is None
+    assert check_assumptions(small.polygon).hold
+    assert (monotone_axis if family == "monotone" else scallop_center)(small.polygon) is not None
+
+
+def test_hiding_from_the_chaser_shrinks_to_the_least_possible():
+    small = shrink(finding("chaser", "monotone"), effort=EFFORT)
+    # Nobody can hide in a triangle, and standing still repeats the state at once.
+    assert (len(small.polygon), small.rounds, small.outcome) == (4, 1, "evades")
+    assert np.array_equal(small.polygon.vertices, small.polygon.vertices.round(1))
+
+
+def test_the_result_depends_only_on_the_arguments():
+    trace = finding("monotone-literal", "monotone")
+    assert shrink(trace, effort=300_000).to_dict() == shrink(trace, effort=300_000).to_dict()
+
+
+def test_a_finding_far_from_the_origin_is_brought_to_it():
+    trace = finding("chaser", "monotone")
+    far = Polygon(trace.polygon.vertices + 1e6)
+    moved = Game(far, "chaser").play(trace.evader_path + (1e6 - far.origin))
+    assert np.abs(shrink(moved, effort=EFFORT).polygon.vertices).max() < 100
+
+
+def test_the_survivor_survives_the_result():
+    trace = finding("monotone-literal", "monotone")
+    assert replay(shrink(trace, survivor="monotone", effort=EFFORT), "monotone").violation is None
+    with pytest.raises(InputError, match="does not survive"):
+        shrink(trace, survivor="monotone-literal")
+
+
+class Boaster:
+    def __init__(self, polygon):
+        self.home = tuple(polygon.vertices[0])
+
+    def start(self):
+        return self.home
+
+    def move(self, seen):
+        x, y = seen.evader
+        if x > 15:
+            raise KeyError(x)
+        if y > 15:
+            raise KeyError(y)
+        return self.home
+
+    def claim_early(self, played):
+        return played.number > 1
+
+
+def test_a_finding_made_with_other_claims_off_still_shrinks_and_replays():
+    trace = Game(ROOM, Boaster, enforce=()).play([14 + 5j, 14.5 + 5j, 15.5 + 5j])
+    small = shrink(trace, Boaster, effort=200_000)
+    assert cause(small) == cause(trace)
+    assert difference(small, replay(small, Boaster)) is None
+
+
+def test_a_trace_without_a_finding_is_refused():
+    with pytest.raises(InputError, match="nothing to shrink"):
+        shrink(Game(ROOM, "lion").play([5 + 5j, 5 + 5j]))
+    with pytest.raises(InputError, match="lion does not break captures"):
+        shrink(finding("chaser", "monotone"), "lion")
+
+
+def test_crashes_are_grouped_by_line():
+    game = Game(ROOM, Boaster)
+    starts = [16 + 1j, 1 + 16j, 17 + 2j, 18 + 3j]
+    groups = group_findings([*(game.play([start, start]) for start in starts), game.play([5 + 5j])])
+    line = Boaster.move.__code__.co_firstlineno
+    assert {label: len(group) for label, group in groups.items()} == {
+        f"no-crash: KeyError at test_shrink.py:{line + 3}": 3,
+        f"no-crash: KeyError at test_shrink.py:{line + 5}": 1,
+    }
+
+
+def test_mirror_images_have_one_cause_and_other_branches_another():
+    trace = finding("monotone-literal", "monotone")
+
+    def label(*branches):
+        return cause(replace(trace, violation=trace.violation | {"branches": list(branches)}))
+
+    assert label("search-floor") == label("search-ceiling") != label("search-level")
+    assert label("rook-upper", "rook-advance") == label("rook-lower", "rook-advance")
+
+
+def test_a_replay_names_the_first_difference():
+    trace = Game(ROOM, "chaser").play([10 + 0j] * 4)
+    assert difference(trace, replay(trace)) is None
+    edited = replace(trace, pursuer_path=[(0, 0), (1, 0), (1.5, 0), (2.5, 0)])
+    assert difference(edited, replay(edited)) == "round 2: she is at (2, 0), but the trace has (1.5, 0)"
+    assert "a capture" in difference(replace(trace, outcome="captured"), replay(trace))
