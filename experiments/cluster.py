@@ -34,6 +34,7 @@ RETRIES = 3
 _MAX_FOLDER_BYTES = 38
 # Tasks and results are small, so the object store is the least that Ray allows.
 _OBJECT_STORE_BYTES = 80 * 2**20
+_CLOSED = "a Pool with workers runs tasks only inside its `with` block"
 _LOOPBACK = {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0"}
 _SILENT = {"RAY_USAGE_STATS_ENABLED": "0"}
 # Ray reads its token once in a process, so every instance that a process starts has the same one.
@@ -100,7 +101,7 @@ class Pool:
             yield from enumerate(map(function, tasks))
             return
         if self._remote is None:
-            raise RuntimeError("a Pool with workers runs tasks only inside its `with` block")
+            raise RuntimeError(_CLOSED)
         from ray import cloudpickle
 
         # On a shared cluster, a task that is sent ahead would take a processor beyond our share.
@@ -117,6 +118,8 @@ class Pool:
 def _next_result(running: dict[Any, int]) -> tuple[int, Any]:
     import ray
 
+    if not ray.is_initialized():  # waiting would start Ray again, in the bare way
+        raise RuntimeError(_CLOSED)
     ready: list[Any] = []
     while not ready:
         ready, _ = ray.wait(list(running), timeout=1.0)
@@ -129,6 +132,12 @@ def _next_result(running: dict[Any, int]) -> tuple[int, Any]:
             f"a worker died {RETRIES + 1} times on one task: it ran out of memory, or the pursuer's code "
             "ended the process"
         ) from error
+    except ray.exceptions.RayError as error:
+        raise InputError(f"Ray failed: {_first_line(error)}") from error
+
+
+def _first_line(error: Exception) -> str:
+    return (str(error).strip() or type(error).__name__).splitlines()[0][:200]
 
 
 def _entry_point(local: bool) -> Callable[[bytes], bytes]:
@@ -203,7 +212,7 @@ def _attach(stack: contextlib.ExitStack, address: str) -> Any:
     try:
         ray.init(address=address, logging_level=logging.ERROR, log_to_driver=False)
     except (OSError, RuntimeError, ray.exceptions.RayError) as error:
-        cause = " ".join(str(error).split())[:200]
+        cause = _first_line(error)
         raise InputError(
             f"cannot attach to Ray at {address} (is RAY_AUTH_TOKEN its token?): {cause}"
         ) from error
