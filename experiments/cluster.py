@@ -133,11 +133,11 @@ def _next_result(running: dict[Any, int]) -> tuple[int, Any]:
             "ended the process"
         ) from error
     except ray.exceptions.RayError as error:
-        raise InputError(f"Ray failed: {_first_line(error)}") from error
+        raise InputError(f"Ray failed: {_first_sentence(error)}") from error
 
 
-def _first_line(error: Exception) -> str:
-    return (str(error).strip() or type(error).__name__).splitlines()[0][:200]
+def _first_sentence(error: Exception) -> str:
+    return (str(error).strip() or type(error).__name__).splitlines()[0].split(". ")[0]
 
 
 def _entry_point(local: bool) -> Callable[[bytes], bytes]:
@@ -212,7 +212,7 @@ def _attach(stack: contextlib.ExitStack, address: str) -> Any:
     try:
         ray.init(address=address, logging_level=logging.ERROR, log_to_driver=False)
     except (OSError, RuntimeError, ray.exceptions.RayError) as error:
-        cause = _first_line(error)
+        cause = _first_sentence(error)
         raise InputError(
             f"cannot attach to Ray at {address} (is RAY_AUTH_TOKEN its token?): {cause}"
         ) from error

@@ -1,0 +1,185 @@
+"""What searches found against one pursuer, in a form that adds up in any order and stays small."""
+
+from __future__ import annotations
+
+import base64
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from arena.polygon import Polygon
+from experiments.results import EvaderResult, GameResult
+
+# Traces are kept for this many of a pursuer's longest games, and as many of the longest for their size.
+KEPT_GAMES = 3
+# A refuted claim keeps this many small games, in case the referee turns the smallest down.
+KEPT_REFUTATIONS = 3
+
+
+def _pack(values: NDArray[Any], dtype: str) -> str:
+    return base64.b64encode(values.astype(dtype).tobytes()).decode()
+
+
+@dataclass(frozen=True)
+class Shape:
+    """A polygon as exact JSON data."""
+
+    name: str
+    vertices: str
+    center: tuple[float, float] | None
+
+    @classmethod
+    def of(cls, polygon: Polygon) -> Shape:
+        return cls(polygon.name, _pack(polygon.vertices, "<f8"), polygon.center)
+
+    def polygon(self) -> Polygon:
+        vertices = np.frombuffer(base64.b64decode(self.vertices), "<f8").reshape(-1, 2)
+        return Polygon(vertices, self.name, self.center)
+
+
+@dataclass(frozen=True)
+class Sample:
+    """All that it takes to play one game again. `weight` is as in `experiments.findings.weight`."""
+
+    shape: Shape
+    radius: float
+    enforced: list[str]
+    evader: str
+    moves: str
+    weight: int
+    outside: list[str]
+
+    @staticmethod
+    def pack(path: NDArray[np.complex128]) -> str:
+        return _pack(path, "<c16")
+
+    @property
+    def path(self) -> NDArray[np.complex128]:
+        return np.frombuffer(base64.b64decode(self.moves), "<c16").copy()
+
+    @property
+    def order(self) -> tuple[Any, ...]:
+        """Smaller is better to show: within the assumptions first. The rest makes the order total."""
+        return bool(self.outside), self.weight, self.moves, self.evader, self.shape.name, self.radius
+
+
+@dataclass(frozen=True)
+class Hits:
+    """Games that break one claim for one cause, and the best of them to show."""
+
+    claim: str
+    cause: str
+    confirmed: bool
+    verdict: str
+    count: int
+    sample: Sample
+
+    @property
+    def key(self) -> str:
+        return f"{self.cause}|{self.confirmed}"
+
+
+@dataclass(frozen=True)
+class Count:
+    """The checks of one claim. `least` is None until one gives a margin."""
+
+    checks: int = 0
+    breaks: int = 0
+    least: float | None = None
+
+    def __add__(self, other: Count) -> Count:
+        least = min((value for value in (self.least, other.least) if value is not None), default=None)
+        return Count(self.checks + other.checks, self.breaks + other.breaks, least)
+
+
+def severity(game: GameResult) -> tuple[bool, int, bool]:
+    """Greater is worse for her: an endless game, or else a longer one."""
+    return game.outcome == "evades", game.rounds, game.outcome == "violation"
+
+
+def ratio(game: GameResult) -> float:
+    """Rounds for the polygon's size. The theorems bound it by a constant."""
+    return game.rounds * min(game.capture_radius, 1.0) / (game.vertices + game.area)
+
+
+@dataclass
+class Harvest:
+    """Results for one pursuer. However the same harvests are added together, the sum is the same.
+
+    Attributes:
+        games: the longest game of each match, by its name in the run.
+        kept: samples of the few of those games that are worth a trace.
+        seconds: the wall time that the driver spent waiting for these results.
+    """
+
+    pursuer: str
+    rounds: int = 0
+    seconds: float = 0.0
+    claims: dict[str, Count] = field(default_factory=dict)
+    branches: dict[str, int] = field(default_factory=dict)
+    hits: dict[str, Hits] = field(default_factory=dict)
+    refutations: dict[str, list[Sample]] = field(default_factory=dict)
+    games: dict[str, GameResult] = field(default_factory=dict)
+    kept: dict[str, Sample] = field(default_factory=dict)
+
+    def add(self, other: Harvest) -> None:
+        self.rounds += other.rounds
+        self.seconds += other.seconds
+        for name, count in other.claims.items():
+            self.claims[name] = self.claims.get(name, Count()) + count
+        for name, taken in other.branches.items():
+            self.branches[name] = self.branches.get(name, 0) + taken
+        for hits in other.hits.values():
+            self.add_hits(hits)
+        for claim, samples in other.refutations.items():
+            self.add_refutations(claim, samples)
+        for name, game in other.games.items():
+            self.add_game(name, game, other.kept.get(name))
+
+    def add_hits(self, hits: Hits) -> None:
+        if (known := self.hits.get(hits.key)) is not None:
+            best = min(known, hits, key=lambda group: group.sample.order)
+            hits = replace(best, count=known.count + hits.count)
+        self.hits[hits.key] = hits
+
+    def add_refutations(self, claim: str, samples: list[Sample]) -> None:
+        ranked = sorted([*self.refutations.get(claim, []), *samples], key=lambda sample: sample.order)
+        self.refutations[claim] = ranked[:KEPT_REFUTATIONS]
+
+    def add_game(self, name: str, game: GameResult, sample: Sample | None) -> None:
+        if (known := self.games.get(name)) is not None:
+            evaders = _both(known.evaders, game.evaders)
+            game, sample = max(
+                (known, self.kept.pop(name, None)),
+                (game, sample),
+                key=lambda pair: (severity(pair[0]), pair[0].evader, pair[1].moves if pair[1] else ""),
+            )
+            game = replace(game, evaders=evaders)
+        self.games[name] = game
+        if sample is not None:
+            self.kept[name] = sample
+            self._thin()
+
+    def _thin(self) -> None:
+        """Forget the samples that are not among the worst, and with them the games of evolved polygons."""
+        worst: set[str] = set()
+        # Neither measure of a match ever falls, so what is forgotten would never have been wanted again.
+        for measure in (severity, lambda game: (game.outcome == "evades", ratio(game))):
+            ranked = sorted(self.kept, key=lambda name: (measure(self.games[name]), name))
+            worst.update(ranked[-KEPT_GAMES:])
+        for name in self.kept.keys() - worst:
+            del self.kept[name]
+            if self.games[name].evolved:
+                del self.games[name]
+
+
+def _both(first: dict[str, EvaderResult], second: dict[str, EvaderResult]) -> dict[str, EvaderResult]:
+    both = first | second
+    for name in first.keys() & second.keys():
+        a, b = first[name], second[name]
+        both[name] = EvaderResult(
+            max(a.rounds, b.rounds), a.simulated_rounds + b.simulated_rounds, a.hits + b.hits
+        )
+    return dict(sorted(both.items()))

@@ -1,0 +1,162 @@
+"""`verify`: pursuers across the polygons of a campaign."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+from arena.errors import InputError
+from arena.families import monotone_axis, scallop_center
+from arena.polygon import Polygon
+from experiments.campaign import Campaign, load_campaign
+from experiments.runs.plan import (
+    Evolution,
+    Match,
+    Plan,
+    Recipe,
+    Rules,
+    choose_evaders,
+    cost,
+    divide,
+    read_policy,
+)
+from experiments.runs.progress import Progress
+from experiments.runs.runner import Run, Setup, carry_out
+from pursuers.protocol import Strategy
+from pursuers.registry import family_of, find_pursuer
+
+# Without a budget, each game gets this much work, or more if the whole would be under the least.
+_WORK_PER_GAME, _LEAST_WORK = 200_000, 3_000_000
+
+_RECOGNISERS = {"monotone": monotone_axis, "scallop": scallop_center}
+
+
+def verify(
+    campaign: str | os.PathLike[str] | Campaign = "default",
+    pursuer: Any = None,
+    *,
+    evader: str | Iterable[str] | None = None,
+    budget: int | None = None,
+    seed: int | None = None,
+    seed_offset: int = 0,
+    capture_radius: float | None = None,
+    max_rounds: int | None = None,
+    enforce: str | Iterable[str] = (),
+    policy: Any = None,
+    polygon_budget: int | None = None,
+    polygon_minutes: float | None = None,
+    reading: dict[str, Any] | None = None,
+    **setup: Any,
+) -> Run:
+    """Run a campaign. An argument that is given replaces the campaign's own, and `enforce` adds to it.
+
+    Args:
+        campaign: a TOML file, the name of a packaged campaign, or a `Campaign`.
+        pursuer: one or a list, each as for `search`. None of them is then expected to break.
+        seed_offset: added to the seed of every generated polygon, to play on fresh ones.
+        polygon_budget, polygon_minutes: search over polygons too, for so many more rounds or so long.
+        reading: scale, simplify, feature or center, for all of the campaign's polygon files.
+        setup: out, resume, workers, ray_address, corpus and progress, as in `Setup`.
+
+    Raises:
+        InputError: for any bad input, and when results cannot be written.
+    """
+    campaign, folder = (campaign, Path()) if isinstance(campaign, Campaign) else load_campaign(campaign)
+    evolving = None
+    if polygon_budget is not None or polygon_minutes is not None:
+        evolving = {
+            **dict(campaign.polygon_search or {}),
+            "budget": polygon_budget,
+            "minutes": polygon_minutes,
+        }
+    campaign = campaign.with_changes(
+        budget=budget, seed=seed, capture_radii=capture_radius, max_rounds=max_rounds, polygon_search=evolving
+    )
+    where = Setup(**setup)
+    shapes = _shapes(campaign, folder, seed_offset, reading or {})
+    if pursuer is None:
+        pairs = _pairs(shapes, campaign.pursuers, _refuse)
+    else:
+        named = pursuer if isinstance(pursuer, list | tuple) else [pursuer]
+        pairs = _pairs(shapes, named, (where.progress or Progress()).say)
+    expected = [] if pursuer is not None else [find_pursuer(name) for name in campaign.expected_to_break]
+    plan = Plan(
+        command="verify",
+        title=campaign.title,
+        matches=_matches(pairs, campaign),
+        evaders=choose_evaders(campaign.evaders if evader is None else evader),
+        seed=campaign.seed,
+        rules=Rules(
+            (*campaign.enforce, *([enforce] if isinstance(enforce, str) else enforce)), campaign.max_rounds
+        ),
+        policy=read_policy(campaign.policy if policy is None else policy),
+        expected_to_break=frozenset(strategy.name for strategy in expected),
+        evolution=None if campaign.polygon_search is None else Evolution(**dict(campaign.polygon_search)),
+    )
+    return carry_out(plan, where)
+
+
+def _shapes(
+    campaign: Campaign, folder: Path, seed_offset: int, reading: dict[str, Any]
+) -> list[Polygon | Recipe]:
+    if reading and all(table.file is None for table in campaign.polygons):
+        raise InputError(f"--{next(iter(reading))} is for polygon files, and this campaign has none")
+    if seed_offset < 0:
+        raise InputError(f"the seed offset must be 0 or more, not {seed_offset}")
+    shapes: list[Polygon | Recipe] = []
+    for table in campaign.polygons:
+        shapes += table.recipes(seed_offset) if table.file is None else table.read(folder, reading)
+    return shapes
+
+
+def _refuse(problem: str) -> None:
+    raise InputError(problem)
+
+
+def _pairs(
+    shapes: list[Polygon | Recipe], pursuers: Iterable[Any], unplayed: Callable[[str], None]
+) -> list[tuple[Polygon | Recipe, Strategy]]:
+    """Each pursuer with each polygon of her family. `unplayed` is told of a file that is in nobody's."""
+    pairs: dict[tuple[str, int], tuple[Polygon | Recipe, Strategy]] = {}
+    for pursuer in pursuers:
+        if pursuer == "auto":
+            families = [shape.family if isinstance(shape, Recipe) else family_of(shape) for shape in shapes]
+            strategies = {family: find_pursuer(family) for family in set(families)}
+            hers = [(number, strategies[family]) for number, family in enumerate(families)]
+        else:
+            strategy = find_pursuer(pursuer)
+            hers = [(number, strategy) for number, shape in enumerate(shapes) if _plays(strategy, shape)]
+            if not hers:
+                raise InputError(
+                    f"{strategy.name} plays {strategy.family} polygons, and this campaign has none"
+                )
+        pairs |= {(strategy.name, number): (shapes[number], strategy) for number, strategy in hers}
+    played = {number for _, number in pairs}
+    for number, shape in enumerate(shapes):
+        if isinstance(shape, Polygon) and number not in played:
+            unplayed(f"nobody plays {shape.name}: it is outside the family of every pursuer named")
+    return list(pairs.values())
+
+
+def _plays(strategy: Strategy, shape: Polygon | Recipe) -> bool:
+    if strategy.family is None:
+        return True
+    if isinstance(shape, Recipe):
+        return shape.family == strategy.family
+    return _RECOGNISERS[strategy.family](shape) is not None
+
+
+def _matches(pairs: list[tuple[Polygon | Recipe, Strategy]], campaign: Campaign) -> list[Match]:
+    games = [(*pair, radius) for pair in pairs for radius in dict.fromkeys(campaign.capture_radii)]
+    if campaign.budget is None:
+        work = max(_WORK_PER_GAME, _LEAST_WORK // len(games))
+        budgets = [work // cost(strategy) for _, strategy, _ in games]
+    elif campaign.budget < len(games):
+        raise InputError(
+            f"a budget of {campaign.budget:,} rounds is less than one for each of {len(games):,} games"
+        )
+    else:
+        budgets = divide(campaign.budget, [1] * len(games))
+    return [Match(*game, budget) for game, budget in zip(games, budgets, strict=True)]

@@ -1,0 +1,253 @@
+"""What a run will do, cut into tasks that depend on its seed and budget but never on its workers."""
+
+from __future__ import annotations
+
+import hashlib
+import math
+import os
+import pickle
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from arena.errors import InputError
+from arena.generators import generate, sample, sized
+from arena.polygon import Polygon
+from evaders.registry import evader_names, find_evader
+from pursuers.claims import COMMON_CLAIMS
+from pursuers.protocol import Strategy
+from pursuers.registry import split_plugin
+
+MAX_BUDGET = 10**15
+
+# Work is counted in compiled rounds. A round against a plain Python pursuer costs about this many.
+PYTHON_ROUND = 40
+
+# The work of a task that runs for about a second, and the most in any task: that bounds both a search's
+# memory and what an interruption loses.
+_SHORT_TASK = 2**20
+_LONGEST_TASK = 2**25
+# With fewer rounds than this for each, the evaders take the games in turn instead of sharing every one.
+_LEAST_ATTEMPT = 250
+# The evaders that gain most from a budget get this many shares of it, and the others one.
+_SHARES = {"beam": 2, "mcts": 2}
+
+_DRAWERS: dict[str, Any] = {"sample": sample, "generate": generate, "sized": sized}
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """A generated polygon before it is drawn, so that the workers share the drawing."""
+
+    family: str
+    drawer: str
+    arguments: tuple[Any, ...]
+    suffix: str = ""  # for its name
+
+    def draw(self) -> Polygon:
+        polygon: Polygon = _DRAWERS[self.drawer](*self.arguments)
+        return (
+            Polygon(polygon.vertices, polygon.name + self.suffix, polygon.center) if self.suffix else polygon
+        )
+
+
+class Match(NamedTuple):
+    """One game to attack, and the simulated rounds to spend on it."""
+
+    shape: Polygon | Recipe
+    strategy: Strategy
+    radius: float
+    budget: int
+
+    def polygon(self) -> Polygon:
+        return self.shape.draw() if isinstance(self.shape, Recipe) else self.shape
+
+
+class Attempt(NamedTuple):
+    evader: str
+    budget: int
+    seed: int
+
+
+@dataclass(frozen=True)
+class Rules:
+    """What all the games of a run share. `enforce` names the refuted claims that end a game all the same."""
+
+    enforce: tuple[str, ...] = ()
+    max_rounds: int | None = None
+
+    def enforced(self, strategy: Strategy) -> list[str]:
+        claims = COMMON_CLAIMS + strategy.claims
+        return [claim.name for claim in claims if not claim.refuted or claim.name in self.enforce]
+
+
+class Task(NamedTuple):
+    """Some attempts on one match. `game` names the match within its run."""
+
+    game: str
+    match: Match
+    attempts: tuple[Attempt, ...]
+    rules: Rules
+    policy: Any = None
+
+
+@dataclass(frozen=True)
+class Evolution:
+    """How much to search over polygons: `budget` rounds or `minutes`, shared among the pursuers."""
+
+    budget: int | None = None
+    minutes: float | None = None
+    population: int = 32
+    rounds_per_polygon: int = 100_000
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A whole run. Raises `InputError` if its parts do not fit together."""
+
+    command: str
+    title: str
+    matches: Sequence[Match]
+    evaders: tuple[str, ...]
+    seed: int
+    rules: Rules = Rules()
+    policy: Any = None
+    expected_to_break: frozenset[str] = field(default_factory=frozenset)
+    evolution: Evolution | None = None
+
+    def __post_init__(self) -> None:
+        if self.seed < 0:
+            raise InputError(f"the seed must be 0 or more, not {self.seed}")
+        claims = [claim for strategy in self.strategies.values() for claim in COMMON_CLAIMS + strategy.claims]
+        refuted = ", ".join(dict.fromkeys(claim.name for claim in claims if claim.refuted)) or "none"
+        for name in sorted(set(self.rules.enforce) - {claim.name for claim in claims}):
+            raise InputError(f"there is no claim {name!r} to enforce; the refuted claims here are: {refuted}")
+
+    @cached_property
+    def strategies(self) -> dict[str, Strategy]:
+        return {match.strategy.name: match.strategy for match in self.matches}
+
+    @cached_property
+    def budget(self) -> int:
+        return sum(match.budget for match in self.matches)
+
+    @cached_property
+    def work(self) -> int:
+        return sum(match.budget * cost(match.strategy) for match in self.matches)
+
+    def policy_for(self, evader: str) -> Any:
+        """The policy is the learned evader's. Without him, it guides whichever evaders there are."""
+        return self.policy if evader == "learned" or "learned" not in self.evaders else None
+
+    def tasks(self) -> Iterator[Task]:
+        """Always the same tasks in the same order.
+
+        Their number and their size both grow as the square root of the work: a larger run can occupy more
+        workers, and still gives each search a wider beam or a deeper tree.
+        """
+        wanted = 2 ** math.ceil(math.log2(max(1, self.work / _SHORT_TASK)) / 2)
+        piece = min(self.work / wanted, _LONGEST_TASK)
+        for number, match in enumerate(self.matches):
+            attempts = list(self._attempts(number, match, piece / cost(match.strategy)))
+            together = match.budget * cost(match.strategy) <= _SHORT_TASK and len(self.matches) > 1
+            if together and self.policy is None:
+                yield Task(str(number), match, tuple(attempts), self.rules)
+                continue
+            for attempt in sorted(attempts, key=lambda attempt: -attempt.budget):
+                yield Task(str(number), match, (attempt,), self.rules, self.policy_for(attempt.evader))
+
+    def _attempts(self, number: int, match: Match, piece: float) -> Iterator[Attempt]:
+        evaders = self.evaders
+        if match.budget < _LEAST_ATTEMPT * len(evaders):
+            evaders = (evaders[number % len(evaders)],)
+        shares = [_SHARES.get(evader, 1) for evader in evaders]
+        for evader, budget in zip(evaders, divide(match.budget, shares), strict=True):
+            pieces = max(1, round(budget / piece))
+            for part in range(pieces):
+                size = (budget + part) // pieces
+                yield Attempt(evader, size, seed_from(self.seed, number, evader, part))
+
+    def settings(self) -> dict[str, Any]:
+        """All that the result depends on, as JSON data, so that a run is resumed only as itself."""
+        return {
+            "command": self.command,
+            "polygons": _digest(_identity(match.shape) for match in self.matches),
+            "pursuers": [[name, _plugin_digest(name)] for name in self.strategies],
+            "capture radii": sorted({match.radius for match in self.matches}),
+            "evaders": list(self.evaders),
+            "budget": self.budget,
+            "seed": self.seed,
+            "enforced claims": sorted(self.rules.enforce),
+            "round limit": self.rules.max_rounds,
+            "policy": None if self.policy is None else _digest([pickle.dumps(self.policy)]),
+            "polygon search": self.evolution and asdict(self.evolution),
+            "Outrook code": _code_digest(),
+        }
+
+
+def cost(strategy: Strategy) -> int:
+    """The work of one round against her."""
+    return 1 if strategy.compiled else PYTHON_ROUND
+
+
+def divide(total: int, shares: Sequence[int]) -> list[int]:
+    """Whole parts in proportion to the shares, which add up to the total."""
+    parts, left = [], sum(shares)
+    for share in shares:
+        parts.append(total * share // left)
+        total, left = total - parts[-1], left - share
+    return parts
+
+
+def choose_evaders(names: str | Iterable[str]) -> tuple[str, ...]:
+    """The evaders that names stand for. `all` is every search, which leaves out only random play."""
+    chosen: list[str] = []
+    for name in names.split(",") if isinstance(names, str) else names:
+        if name.strip() == "all":
+            chosen += [known for known in evader_names() if known != "random"]
+        else:
+            find_evader(name.strip())
+            chosen.append(name.strip())
+    if not chosen:
+        raise InputError("name at least one evader, or all")
+    return tuple(dict.fromkeys(chosen))
+
+
+def read_policy(policy: Any) -> Any:
+    """The policy in a file. Anything but a path is returned as it is."""
+    if not isinstance(policy, str | os.PathLike):
+        return policy
+    from evaders.learned.policy import load_policy
+
+    return load_policy(policy)
+
+
+def seed_from(*parts: object) -> int:
+    """A 31-bit seed that depends on all the parts, and is the same in every process."""
+    return int(_digest([repr(parts).encode()])[:8], 16) >> 1
+
+
+def _digest(parts: Iterable[bytes]) -> str:
+    digest = hashlib.sha256()
+    for part in parts:
+        digest.update(part)
+    return digest.hexdigest()[:16]
+
+
+def _identity(shape: Polygon | Recipe) -> bytes:
+    if isinstance(shape, Recipe):
+        return repr(shape).encode()
+    return shape.vertices.tobytes() + repr((shape.name, shape.center)).encode()
+
+
+def _plugin_digest(name: str) -> str | None:
+    plugin = split_plugin(name)
+    return _digest([Path(plugin[0]).read_bytes()]) if plugin and Path(plugin[0]).is_file() else None
+
+
+def _code_digest() -> str:
+    root = Path(__file__).resolve().parents[2]
+    packages = ("arena", "pursuers", "envs", "evaders", "experiments/runs")
+    return _digest(file.read_bytes() for name in packages for file in sorted((root / name).rglob("*.py")))

@@ -1,0 +1,196 @@
+"""Carrying out a plan, from compilation to the report."""
+
+from __future__ import annotations
+
+import os
+import time
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from arena.trace import Trace
+from experiments.cluster import Pool
+from experiments.results import EVIDENCE, ClaimResult, Finding, Summary, load_summary, save_summary
+from experiments.runs.attack import attack
+from experiments.runs.evolve import evolve
+from experiments.runs.folder import PICTURE, RunFolder, check_folder, claim_folder
+from experiments.runs.harvest import Harvest
+from experiments.runs.plan import Plan, Task
+from experiments.runs.progress import Progress, announcing_compilation, stage
+from experiments.runs.summarise import summarise
+from experiments.runs.warming import trials, warm
+from pursuers.protocol import Strategy
+
+# Starting Ray and its workers takes about as long as this much work, so a smaller run stays in process.
+_WORTH_RAY = 12_000_000
+
+StrPath = str | os.PathLike[str]
+
+
+@dataclass(frozen=True)
+class Run:
+    """A finished run. The paths in `summary` are relative to `folder`."""
+
+    folder: Path
+    summary: Summary
+    report: Path
+
+    @property
+    def worst_trace(self) -> Path:
+        return self.folder / self.summary.worst_trace
+
+    @property
+    def picture(self) -> Path:
+        """A picture of the worst game."""
+        return self.folder / PICTURE
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints (docs/commands.md). Its paths lead from the working folder."""
+        summary, worst = self.summary, self.summary.worst
+        return {
+            "rounds": worst.rounds,
+            "outcome": worst.outcome,
+            "worst_trace": str(self.worst_trace),
+            "worst_confirmed": summary.worst_confirmed,
+            "polygon": worst.polygon,
+            "pursuer": worst.pursuer,
+            "evader": worst.evader,
+            "bound": worst.bound,
+            "full_sight": next(her.full_sight for her in summary.pursuers if her.name == worst.pursuer),
+            "outside_assumptions": worst.outside,
+            "failed": summary.failed,
+            "violations": list(map(self._located, summary.findings)),
+            "unconfirmed": list(map(self._located, summary.unconfirmed)),
+            "open_findings": list(map(asdict, summary.open_findings)),
+            "simulated_rounds": summary.simulated_rounds,
+            "search_seconds": summary.search_seconds,
+            "budget": summary.budget,
+            "seed": summary.seed,
+            "workers": summary.workers,
+            "pursuers": [
+                asdict(her) | {"claims": list(map(self._located, her.claims))} for her in summary.pursuers
+            ],
+            "polygon_search": list(map(asdict, summary.polygon_search)),
+            "folder": str(self.folder),
+            "picture": str(self.picture),
+            "report": str(self.report),
+            "note": EVIDENCE,
+        }
+
+    def _located(self, item: Finding | ClaimResult) -> dict[str, Any]:
+        return asdict(item) | {"trace": item.trace and str(self.folder / item.trace)}
+
+
+@dataclass(frozen=True)
+class Setup:
+    """Where and how a run is carried out. None of this changes what it finds.
+
+    Attributes:
+        out: the run's folder. By default, a new one under runs/.
+        resume: finish the run in `out` that was interrupted.
+        workers: 0 stays in this process. By default a short run does, and a long one uses every processor.
+        ray_address: HOST:PORT of a running Ray instance.
+        corpus: a folder to which each confirmed finding is added, after shrinking.
+        progress: hears how the run is going.
+    """
+
+    out: StrPath | None = None
+    resume: bool = False
+    workers: int | None = None
+    ray_address: str | None = None
+    corpus: StrPath | None = None
+    progress: Progress | None = None
+
+
+def carry_out(plan: Plan, setup: Setup) -> Run:
+    progress = setup.progress or Progress()
+    out = None if setup.out is None else Path(setup.out)
+    check_folder(out, setup.resume)
+    short = plan.work < _WORTH_RAY and plan.evolution is None and setup.ray_address is None
+    pool = Pool(0 if setup.workers is None and short else setup.workers, setup.ray_address)
+    with announcing_compilation(progress):
+        warm(trials(plan))
+    with claim_folder(out, plan.title, plan.settings(), setup.resume) as folder:
+        try:
+            if folder.finished:
+                progress.say(f"The search in {folder.path} is already finished.")
+            if not folder.finished or setup.corpus is not None:
+                _work(plan, pool, folder, setup.corpus, progress)
+            folder.tidy()
+            summary = load_summary(folder.path)
+            return Run(folder.path, summary, _illustrate(summary, folder.path))
+        except KeyboardInterrupt:
+            progress.say(f"Interrupted. To finish, repeat the command with --out {folder.path} --resume")
+            raise
+
+
+def _work(plan: Plan, pool: Pool, folder: RunFolder, corpus: StrPath | None, progress: Progress) -> None:
+    if pool.workers:
+        progress.say(f"Attaching to Ray at {pool.address}." if pool.address else "Starting Ray.")
+    with pool:
+        pool.map(warm, [trials(plan)] * pool.workers)
+        if not folder.finished:
+            save_summary(_search(plan, pool, folder, progress), folder.path)
+        if corpus is not None:
+            _add_to_corpus(plan, pool, folder.path, Path(corpus), progress)
+
+
+def _search(plan: Plan, pool: Pool, folder: RunFolder, progress: Progress) -> Summary:
+    harvests = {name: Harvest(name) for name in plan.strategies}
+    games = f"{len(plan.matches):,} game{'s' * (len(plan.matches) > 1)}"
+    with stage(progress, f"Attacking {games}", plan.budget):
+        for found in _harvests(plan, pool, folder):
+            harvests[found.pursuer].add(found)
+            rounds = sum(harvest.rounds for harvest in harvests.values())
+            causes = sum(hits.confirmed for harvest in harvests.values() for hits in harvest.hits.values())
+            progress.update(rounds, rounds, causes)
+    evolving = plan.strategies if plan.evolution else ()
+    archives = {name: evolve(plan, name, pool, folder, progress) for name in evolving}
+    return summarise(plan, harvests, archives, folder.path, pool.workers)
+
+
+def _harvests(plan: Plan, pool: Pool, folder: RunFolder) -> Iterator[Harvest]:
+    """Every task's harvest: first those that an earlier run saved, then the rest, each saved as it comes."""
+    done = set()
+    for number, _ in enumerate(plan.tasks()):
+        if found := folder.load(f"task-{number}", Harvest):
+            done.add(number)
+            yield found
+    waiting = (numbered for numbered in enumerate(plan.tasks()) if numbered[0] not in done)
+    last = time.perf_counter()
+    for _, (number, found) in pool.imap_unordered(_attack_numbered, waiting):
+        now = time.perf_counter()
+        found.seconds, last = now - last, now
+        folder.save(f"task-{number}", found)
+        yield found
+
+
+def _attack_numbered(numbered: tuple[int, Task]) -> tuple[int, Harvest]:
+    return numbered[0], attack(numbered[1])
+
+
+def _add_to_corpus(plan: Plan, pool: Pool, folder: Path, corpus: Path, progress: Progress) -> None:
+    from experiments.corpus import add_to_corpus
+
+    summary = load_summary(folder)
+    findings = list(summary.findings)
+    tasks = ((Trace.load(folder / found.trace), plan.strategies[found.pursuer]) for found in summary.findings)
+    with stage(progress, "Shrinking findings", len(findings)):
+        for done, (number, trace) in enumerate(pool.imap_unordered(_shrink, tasks), 1):
+            findings[number] = replace(findings[number], corpus_trace=str(add_to_corpus(trace, corpus)))
+            progress.update(done, summary.simulated_rounds, len(findings))
+    save_summary(replace(summary, findings=findings), folder)
+
+
+def _shrink(task: tuple[Trace, Strategy]) -> Trace:
+    from experiments.shrink import shrink
+
+    return shrink(*task)
+
+
+def _illustrate(summary: Summary, folder: Path) -> Path:
+    from experiments.report import save_picture, write_report
+
+    save_picture(Trace.load(folder / summary.worst_trace), folder / PICTURE)
+    return write_report(folder)

@@ -1,0 +1,60 @@
+"""`search`: one pursuer in one polygon."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from arena.errors import InputError
+from arena.readers import load_polygon
+from experiments.runs.plan import MAX_BUDGET, Match, Plan, Rules, choose_evaders, cost, read_policy
+from experiments.runs.runner import Run, Setup, carry_out
+from pursuers.registry import find_pursuer
+
+# The default work grows with the polygon, as its games do: from about two seconds to about twenty.
+_LEAST_WORK, _WORK_PER_SIZE, _MOST_WORK = 3_000_000, 1_000, 24_000_000
+
+
+def search(
+    polygon: Any,
+    pursuer: Any = "auto",
+    *,
+    evader: str | Iterable[str] = "all",
+    budget: int | None = None,
+    seed: int = 0,
+    capture_radius: float = 1.0,
+    max_rounds: int | None = None,
+    enforce: str | Iterable[str] = (),
+    policy: Any = None,
+    **setup: Any,
+) -> Run:
+    """Attack one pursuer in one polygon. One seed and budget give one result, whatever the workers.
+
+    Args:
+        polygon: a `Polygon`, or anything that `arena.readers.load_polygon` reads.
+        pursuer: anything that `pursuers.registry.find_pursuer` takes.
+        budget: simulated rounds in all. The default suits the polygon's size and the pursuer's speed.
+        enforce: refuted claims that are to count as findings.
+        policy: a trained policy, or its file.
+        setup: out, resume, workers, ray_address, corpus and progress, as in `Setup`.
+
+    Raises:
+        InputError: for any bad input, and when results cannot be written.
+    """
+    polygon = load_polygon(polygon)
+    strategy = find_pursuer(pursuer, polygon)
+    if budget is None:
+        work = _WORK_PER_SIZE * (len(polygon) + polygon.area)
+        budget = int(min(max(work, _LEAST_WORK), _MOST_WORK)) // cost(strategy)
+    if not 1 <= budget <= MAX_BUDGET:
+        raise InputError(f"the budget must be from 1 to {MAX_BUDGET:.0e} rounds, not {budget}")
+    plan = Plan(
+        command="search",
+        title=polygon.name,
+        matches=[Match(polygon, strategy, float(capture_radius), int(budget))],
+        evaders=choose_evaders(evader),
+        seed=seed,
+        rules=Rules((enforce,) if isinstance(enforce, str) else tuple(enforce), max_rounds),
+        policy=read_policy(policy),
+    )
+    return carry_out(plan, Setup(**setup))

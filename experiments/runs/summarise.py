@@ -1,0 +1,183 @@
+"""From harvests to the traces and the summary of a run folder."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import asdict, replace
+from pathlib import Path
+
+from arena.referee import Verdict, confirm
+from arena.trace import Trace
+from experiments.replay import broken_claim
+from experiments.results import (
+    ClaimResult,
+    Finding,
+    GameResult,
+    OpenFinding,
+    PursuerResult,
+    Status,
+    Summary,
+)
+from experiments.runs.attack import judge, play_sample
+from experiments.runs.evolve import Archive
+from experiments.runs.folder import TRACES, slug
+from experiments.runs.harvest import Count, Harvest, Sample, severity
+from experiments.runs.plan import Plan
+from pursuers.claims import COMMON_CLAIMS, Claim
+from pursuers.protocol import Strategy
+
+
+def summarise(
+    plan: Plan, harvests: dict[str, Harvest], archives: dict[str, Archive], folder: Path, workers: int
+) -> Summary:
+    """Write the traces that are worth keeping, and return the summary that names them."""
+    shelf = _Shelf(plan, folder)
+    pursuers: list[PursuerResult] = []
+    findings: dict[bool, list[Finding]] = {True: [], False: []}
+    games: list[GameResult] = []
+    for name, strategy in plan.strategies.items():
+        harvest, archive = harvests[name], archives.get(name, Archive(Harvest(name)))
+        polygons = [game for game in harvest.games.values() if game.capture_radius == plan.matches[0].radius]
+        harvest.add(archive.harvest)
+        hers = {confirmed: shelf.findings(strategy, harvest, confirmed) for confirmed in findings}
+        for confirmed, found in hers.items():
+            findings[confirmed] += found
+        games += shelf.games(strategy, harvest)
+        pursuers.append(
+            PursuerResult(
+                name=name,
+                family=strategy.family,
+                full_sight=strategy.full_sight,
+                expected_to_break=name in plan.expected_to_break,
+                polygons=len(polygons) + archive.polygons,
+                outside_assumptions=sum(bool(game.outside) for game in polygons) + archive.outside,
+                simulated_rounds=harvest.rounds,
+                claims=[
+                    shelf.claim(strategy, harvest, claim, hers) for claim in COMMON_CLAIMS + strategy.claims
+                ],
+                branches={branch: harvest.branches.get(branch, 0) for branch in strategy.branches},
+            )
+        )
+    worst = max((game for game in games if game.trace), key=severity)
+    verdict = _verdict(shelf.traces[str(worst.trace)], plan.strategies[worst.pursuer])
+    return Summary(
+        command=plan.command,
+        title=plan.title,
+        seed=plan.seed,
+        budget=plan.budget + ((plan.evolution and plan.evolution.budget) or 0),
+        simulated_rounds=sum(harvest.rounds for harvest in harvests.values()),
+        search_seconds=sum(harvest.seconds for harvest in harvests.values()),
+        workers=workers,
+        evaders=list(plan.evaders),
+        pursuers=pursuers,
+        findings=findings[True],
+        unconfirmed=findings[False],
+        games=games,
+        worst_trace=str(worst.trace),
+        worst_confirmed=verdict.confirmed,
+        worst_verdict=verdict.reason,
+        open_findings=_open_findings(plan.strategies),
+        polygon_search=[archive.result() for archive in archives.values()],
+    )
+
+
+def _verdict(trace: Trace, strategy: Strategy) -> Verdict:
+    claim = broken_claim(trace)
+    return confirm(trace) if claim is None else judge(trace, claim, strategy)
+
+
+def _open_findings(pursuers: Iterable[str]) -> list[OpenFinding]:
+    try:
+        from pursuers.findings import OPEN_FINDINGS
+    except ImportError:
+        return []
+    known = [OpenFinding(found.pursuer, found.claim, found.summary) for found in OPEN_FINDINGS]
+    return [found for found in known if found.pursuer in pursuers]
+
+
+class _Shelf:
+    """Plays samples again and saves their traces, each under a name that says what it shows."""
+
+    def __init__(self, plan: Plan, folder: Path) -> None:
+        self.plan, self.folder = plan, folder
+        self.traces: dict[str, Trace] = {}
+
+    def _play(self, strategy: Strategy, sample: Sample) -> Trace:
+        return play_sample(sample, strategy, self.plan.rules, seed=self.plan.seed)
+
+    def _save(self, trace: Trace, label: str) -> str:
+        stem = f"{TRACES}/{slug(Path(trace.pursuer).name)}--{slug(label)}"
+        name, copies = f"{stem}.json", 1
+        while name in self.traces:
+            copies += 1
+            name = f"{stem}-{copies}.json"
+        trace.save(self.folder / name)
+        self.traces[name] = trace
+        return name
+
+    def findings(self, strategy: Strategy, harvest: Harvest, confirmed: bool) -> list[Finding]:
+        """Those that the referee confirmed, or the others. The commonest cause is first."""
+        findings = []
+        for hits in sorted(harvest.hits.values(), key=lambda hits: (-hits.count, hits.cause)):
+            if hits.confirmed == confirmed:
+                trace = self._play(strategy, hits.sample)
+                findings.append(
+                    Finding(
+                        pursuer=strategy.name,
+                        claim=hits.claim,
+                        cause=hits.cause,
+                        hits=hits.count,
+                        trace=self._save(trace, hits.cause if confirmed else f"unconfirmed {hits.cause}"),
+                        polygon=trace.polygon.name,
+                        evader=hits.sample.evader,
+                        rounds=trace.rounds,
+                        outside=hits.sample.outside,
+                        verdict=hits.verdict,
+                    )
+                )
+        return findings
+
+    def games(self, strategy: Strategy, harvest: Harvest) -> list[GameResult]:
+        """Every game in the plan's order, the worst of them with a trace."""
+        games = []
+        for name in sorted(harvest.games, key=lambda name: (len(name), name)):
+            game = harvest.games[name]
+            if name in harvest.kept:
+                trace = self._play(strategy, harvest.kept[name])
+                game = replace(game, trace=self._save(trace, f"longest {game.polygon}"))
+            games.append(game)
+        return games
+
+    def claim(
+        self, strategy: Strategy, harvest: Harvest, claim: Claim, findings: dict[bool, list[Finding]]
+    ) -> ClaimResult:
+        count = harvest.claims.get(claim.name, Count())
+        confirmed, doubted = (
+            [finding.trace for finding in findings[kind] if finding.claim == claim.name]
+            for kind in (True, False)
+        )
+        status: Status = "held" if count.checks else "never exercised"
+        traces = confirmed or doubted
+        if claim.name not in self.plan.rules.enforced(strategy):
+            status, traces = "refuted", self._refutation(strategy, claim, harvest)
+        elif confirmed:
+            status = "broken"
+        elif doubted or count.breaks:
+            status = "unconfirmed"
+        facts = {key: value for key, value in asdict(claim).items() if key != "refuted"}
+        return ClaimResult(
+            **facts,
+            status=status,
+            checks=count.checks,
+            breaks=count.breaks,
+            least_margin=count.least,
+            trace=next(iter(traces), None),
+        )
+
+    def _refutation(self, strategy: Strategy, claim: Claim, harvest: Harvest) -> list[str]:
+        """The trace of one confirmed game in which a refuted claim breaks, if the run met one."""
+        for sample in harvest.refutations.get(claim.name, []):
+            trace = self._play(strategy, sample)
+            if judge(trace, claim.name, strategy):
+                return [self._save(trace, f"refuted {claim.name}")]
+        return []

@@ -1,0 +1,148 @@
+"""The public contract of `inspect`, `search` and `verify`."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from typer.testing import CliRunner
+
+import experiments
+from experiments.cli import app
+
+ROOT = Path(experiments.__file__).resolve().parents[1]
+
+FILES = {
+    "room.txt": "0 0\n8 0\n8 6\n0 6\n",
+    # A corridor that winds through more than a full turn is of neither family.
+    "spiral.wkt": "POLYGON ((0 0, 14 0, 14 14, 0 14, 0 4, 10 4, 10 10, 4 10, 4 8, 8 8, 8 6, 2 6, 2 12, 12 12, "
+    "12 2, 0 2, 0 0))",
+    "hole.wkt": "POLYGON ((0 0, 9 0, 9 9, 0 9, 0 0), (2 2, 4 2, 4 4, 2 2))",
+    "bow.txt": "0 0\n4 4\n4 0\n0 4\n",
+    "nan.txt": "0 0\n4 nan\n0 4\n",
+    "two.txt": "0 0\n4 4\n",
+    "one.toml": 'budget = 4000\n[[polygons]]\nfile = "room.txt"\n',
+    "leap.py": "class Leap:\n"
+    "    def __init__(self, polygon): print('chatter')\n"
+    "    def start(self): return 0, 0\n"
+    "    def move(self, seen): return seen.evader\n",
+}
+
+
+@pytest.fixture(autouse=True)
+def files(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name, text in FILES.items():
+        Path(name).write_text(text)
+
+
+def outrook(line, status=0):
+    result = CliRunner().invoke(app, line.split())
+    assert result.exit_code == status, result.output
+    return result
+
+
+def as_json(line, status=0):
+    return json.loads(outrook(f"{line} --json", status).stdout)
+
+
+def test_inspect_measures_a_polygon_after_scaling():
+    facts = as_json("inspect room.txt --scale auto")
+    assert (facts["vertices"], facts["monotone"], facts["assumptions_hold"]) == (4, True, False)
+    assert (facts["area"], facts["min_feature"]) == pytest.approx((4 / 3, 1))
+    assert facts["assumption_failures"] == ["area under geodesic diameter"]  # the diagonal is 5/3
+
+
+def test_inspect_accepts_a_polygon_of_neither_family():
+    facts = as_json("inspect spiral.wkt")
+    assert (facts["monotone"], facts["scallop"], facts["pursuer"]) == (False, False, None)
+    assert "no strategy" in outrook("inspect spiral.wkt").stdout
+
+
+def test_search_prints_one_object_that_agrees_with_its_trace():
+    printed = as_json("search room.txt --budget 8k --workers 0 --capture-radius 0.5 --center 4,-20")
+    trace = json.loads(Path(printed["worst_trace"]).read_text())
+    assert (printed["rounds"], printed["outcome"]) == (trace["rounds"], "captured")
+    assert (trace["pursuer"], trace["capture_radius"], printed["violations"]) == ("scallop", 0.5, [])
+    assert printed["simulated_rounds"] == pytest.approx(8000, rel=0.1)
+    assert {"search_seconds", "report"} <= printed.keys()
+
+
+def test_a_broken_claim_gives_status_1_and_a_plug_ins_prints_spoil_nothing():
+    (violation,) = as_json("verify one.toml --pursuer leap.py:Leap", 1)["violations"]
+    assert violation["claim"] == json.loads(Path(violation["trace"]).read_text())["violation"]["claim"]
+    assert violation["claim"] == "legal-move"
+
+
+def test_a_cutoff_is_said_to_prove_nothing_and_the_report_comes_last():
+    lines = outrook("verify one.toml --max-rounds 3 --out run").stdout.splitlines()
+    assert any("cut off after 3 rounds, which proves nothing" in line for line in lines)
+    assert any("evidence, never proof" in line for line in lines)
+    assert any("never taken" in line for line in lines)
+    assert lines[-1].split() == ["Report:", "run/report.html"]
+
+
+def test_results_carry_their_labels_and_a_name_stays_text():
+    Path("spiral.wkt").rename("[red]spiral.wkt")
+    text = outrook("search [red]spiral.wkt --pursuer lion --budget 2000 --evader greedy").stdout
+    assert "Full sight" in text
+    assert "Outside the theorems' assumptions (not in general position)" in text
+    assert "in [red]spiral;" in text
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("inspect hole.wkt", "hole"),
+        ("search bow.txt", "self-intersection"),
+        ("search nan.txt", "nan"),
+        ("search two.txt", "3"),
+        ("search missing.txt", "missing.txt"),
+        ("search spiral.wkt", "neither monotone nor a scallop"),
+        ("search spiral.wkt --pursuer monotone", "not monotone"),
+        ("search room.txt --pursuer monotnoe", "did you mean monotone"),
+        ("search room.txt --evader baem", "did you mean beam"),
+        ("search room.txt --budget 1,5", "--budget"),
+        ("search room.txt --capture-radius nan", "capture radius"),
+        ("search room.txt --center 4", "X,Y"),
+        ("search room.txt --center 4,3", "no sweep centre"),
+        ("search room.txt --workers -1", "--workers"),
+        ("search room.txt --workers 0 --ray-address 127.0.0.1:1", "cannot go with"),
+        ("search room.txt --resume", "needs --out"),
+        ("search room.txt --out two.txt", "a file, not a folder"),
+        ("search room.txt --policy two.txt", "two.txt"),
+        ("search room.txt --bugdet 5", "--budget"),
+        ("verify nothing", "no packaged campaign"),
+        ("verify --scale 2", "for polygon files"),
+        ("verify one.toml --polygon-minutes -1", "minutes"),
+        ("serach", "serach"),
+    ],
+)
+def test_bad_input_gives_one_line_and_status_2(line, cause):
+    result = outrook(line, 2)
+    (said,) = result.stderr.splitlines()
+    assert cause in said.lower() or cause in said
+    assert result.stdout == ""
+    assert not Path("runs").exists()
+
+
+def test_bad_input_is_still_one_object_with_json():
+    assert "hole" in as_json("inspect hole.wkt", 2)["error"]
+
+
+def test_a_fault_of_outrook_is_not_taken_for_a_broken_claim(monkeypatch):
+    monkeypatch.setattr("experiments.inspection.inspect_polygon", lambda polygon: 1 / 0)
+    outrook("inspect room.txt", 70)
+
+
+def test_help_imports_nothing_heavy():
+    command = [sys.executable, "-X", "importtime", "-m", "experiments.cli", "--help"]
+    result = subprocess.run(
+        command, env=os.environ | {"PYTHONPATH": str(ROOT)}, capture_output=True, text=True
+    )
+    imported = {line.rpartition("|")[2].strip() for line in result.stderr.splitlines()}
+    assert "verify" in result.stdout
+    assert "typer" in imported
+    assert not imported & {"numpy", "numba", "ray", "matplotlib", "pydantic", "gymnasium", "shapely"}
