@@ -105,9 +105,9 @@ def _wall_side(vertex: Record, eye: complex) -> int:
 
 
 @kernel
-def _could_hide_him(chart: Record, turn: Record, vertex: Record) -> int:
+def _could_hide_him(chart: Record, turn: Record, vertex: Record, before: complex, cell: int) -> int:
     """`_wall_side`, if the edge of the vertex's shadow is within a step of where he was. Otherwise 0."""
-    eye, before = turn.position, turn.evader_before
+    eye = turn.position
     distance = length(vertex.point - eye)
     if distance <= TOLERANCE:
         return 0
@@ -122,22 +122,22 @@ def _could_hide_him(chart: Record, turn: Record, vertex: Record) -> int:
     edge = walk(chart.mesh, eye, turn.cell, eye + scaled(heading, along) if along > distance else vertex.point)
     if length(edge.point - eye) < distance - TOLERANCE or length(edge.point - before) > STEP:
         return 0
-    if sees(chart.mesh, before, turn.before_cell, edge.point, edge.cell):
+    if sees(chart.mesh, before, cell, edge.point, edge.cell):
         return side
-    return side if follow(chart.mesh, before, turn.before_cell, vertex.point) != NOWHERE else 0
+    return side if follow(chart.mesh, before, cell, vertex.point) != NOWHERE else 0
 
 
 @kernel
-def hiding_vertex(chart: Record, turn: Record, frame: Frame, chain: int) -> Shadows:
-    """Definition 3.0.8, as far as she can know it: every vertex of a chain that he may have gone behind."""
+def hiding_vertex(chart: Record, turn: Record, frame: Frame, chain: int, before: complex, cell: int) -> Shadows:
+    """Definition 3.0.8, as far as she can know it: the vertices that one step from `before` gets behind."""
     found, innermost, nearest = 0, 0j, 0j
     leftward = -1 if cross(frame.right, frame.up) > 0.0 else 1
-    first, last = _rows_near(chart, turn.position, turn.evader_before)
+    first, last = _rows_near(chart, turn.position, before)
     for row in range(first, last):
         vertex = _reflex_at(chart, row)
         if vertex.chain != chain or y_in(frame, vertex.point) <= TOLERANCE:
             continue
-        side = leftward * _could_hide_him(chart, turn, vertex)
+        side = leftward * _could_hide_him(chart, turn, vertex, before, cell)
         if side == 0:
             continue
         if found == 0 or side * x_in(frame, vertex.point) < side * x_in(frame, innermost):
@@ -182,14 +182,14 @@ def overhang(chart: Record, turn: Record, frame: Frame, limit: float, ignored: i
 
 
 @kernel
-def vertex_beside(chart: Record, turn: Record, frame: Frame, x: float, side: int, chain: int) -> int:
+def vertex_beside(chart: Record, turn: Record, frame: Frame, x: float, floor: float, side: int, chain: int) -> int:
     """The lowest vertex of a chain that she sees in the unit square above her frontier and to one side of a vertical."""
     first, last = _rows_near(chart, frame.origin, point_in(frame, x + side * STEP / 2, STEP / 2))
     found, lowest = NOWHERE, STEP
     for row in range(first, last):
         vertex = _reflex_at(chart, row)
         out, high = side * (x_in(frame, vertex.point) - x), y_in(frame, vertex.point)
-        beside = vertex.chain == chain and -TOLERANCE <= out <= STEP and -ROUNDING <= high <= lowest
+        beside = vertex.chain == chain and -TOLERANCE <= out <= STEP and max(floor, TOLERANCE) < high <= lowest
         if beside and follow(chart.mesh, turn.position, turn.cell, vertex.point) != NOWHERE:
             found, lowest = reflex_row(chart.reflex, row).vertex, high
     return found

@@ -60,7 +60,9 @@ def _gambit(first: int, facing: int, side: int) -> int:
 def _answer_hiding(chart: Record, memory: Record, turn: Record, frame: Frame) -> bool:
     """He went out of sight: choose the hiding vertex."""
     facing = facing_chain(chart, frame)
-    near, other = hiding_vertex(chart, turn, frame, facing), hiding_vertex(chart, turn, frame, -facing)
+    before = turn.evader_before
+    near = hiding_vertex(chart, turn, frame, facing, before, turn.before_cell)
+    other = hiding_vertex(chart, turn, frame, -facing, before, turn.before_cell)
     if near.side != 0:
         took(turn, _gambit(Branch.HIDING_UPPER_LEFT.value, facing, near.side))
         _make_for(memory, near.innermost, facing, near.side)
@@ -71,14 +73,14 @@ def _answer_hiding(chart: Record, memory: Record, turn: Record, frame: Frame) ->
             took(turn, Branch.HIDING_EITHER_CHAIN)
             if y_in(frame, other.innermost) < y_in(frame, near.nearest):
                 _make_for(memory, other.innermost, -facing, other.side)
-                memory.exit, memory.exit_side = near.innermost, near.side
+                memory.anchor, memory.exit, memory.exit_side = other.nearest, near.innermost, near.side
             else:
                 memory.exit, memory.exit_side = other.innermost, other.side
     elif other.side != 0:
         took(turn, Branch.ESCAPE_HIDDEN)
         _make_for(memory, other.innermost, -facing, other.side)
+        memory.anchor, memory.backward = other.nearest, False
 
-    before = turn.evader_before
     vertex = crossing_vertex(chart, turn, frame) if repaired(chart, Repair.HIDDEN_CROSSING) else NOWHERE
     if vertex != NOWHERE:
         took(turn, Branch.ROOK_CROSSING)
@@ -113,7 +115,7 @@ def _answer_blocking(chart: Record, memory: Record, turn: Record, frame: Frame) 
     if unprinted or (stop.wall == NOWHERE and corner == stop.point):
         turn.target = highest_reachable(chart, turn, frame, x - side * chart.offset, STEP)
         return True
-    memory.backward = False
+    memory.backward = _sweep_direction(chart, turn.position, turn.evader - turn.position) != direction_of(chart, memory)
     blocked = _gambit(Branch.BLOCKING_UPPER_LEFT.value, facing, side)
     took(turn, blocked if chain != -facing else Branch.ESCAPE_SEEN.value)
     _make_for(memory, corner, chain if chain != Chain.NEITHER else facing, side)
@@ -196,7 +198,7 @@ def _reappears(chart: Record, memory: Record, turn: Record, frame: Frame, answer
     beneath = y_in(frame, memory.anchor) > TOLERANCE
     pocket = memory.corner_chain == facing_chain(chart, frame) or memory.mode == Mode.CAUTIOUS
     exit_side, memory.exit_side = memory.exit_side, 0
-    if pocket and not beneath and out > chart.offset + ROUNDING:
+    if (pocket or y_in(frame, memory.corner) > TOLERANCE) and not beneath and out > chart.offset + ROUNDING:
         took(turn, Branch.CAUTIOUS_NEW_FRAME)
         face(chart, memory, turn, evader - turn.position)
     elif ahead and (abs(out) <= reach or (beneath and out > 0.0) or (beneath and exit_side == 0)):
@@ -213,6 +215,12 @@ def _reappears(chart: Record, memory: Record, turn: Record, frame: Frame, answer
     return True
 
 
+@inlined
+def _note_exit(memory: Record, frame: Frame, point: complex, side: int) -> None:
+    if memory.exit_side == 0 or y_in(frame, point) < y_in(frame, memory.exit):
+        memory.exit, memory.exit_side = point, side
+
+
 @kernel
 def _room_to_rise(chart: Record, memory: Record, turn: Record, frame: Frame) -> float:
     """How far she may climb before she is level with an *exit*, to which she then turns aside.
@@ -222,22 +230,27 @@ def _room_to_rise(chart: Record, memory: Record, turn: Record, frame: Frame) -> 
     """
     if turn.evader_cell != NOWHERE or not repaired(chart, Repair.HIDDEN_ESCAPE):
         return STEP
-    other = -memory.corner_chain
-    if other != facing_chain(chart, frame):
-        index = vertex_beside(chart, turn, frame, x_in(frame, memory.corner), -memory.corner_side, other)
-        if index != NOWHERE:
-            point = vertex_at(chart, index).point
-            if memory.exit_side == 0 or y_in(frame, point) < y_in(frame, memory.exit):
-                memory.exit, memory.exit_side = point, -memory.corner_side
-        if memory.exit_side != 0:
-            rise = y_in(frame, memory.exit)
-            if rise <= ROUNDING:
-                took(turn, Branch.CAUTIOUS_EXIT)
-                corner, side = memory.corner, memory.corner_side
-                _make_for(memory, memory.exit, other, memory.exit_side)
-                memory.exit, memory.exit_side = corner, side
-            return min(STEP, rise)
-    return STEP
+    other, side = -memory.corner_chain, -memory.corner_side
+    if other == facing_chain(chart, frame):
+        return STEP
+    height = y_in(frame, memory.corner)
+    index = vertex_beside(chart, turn, frame, x_in(frame, memory.corner), height, side, other)
+    if index != NOWHERE:
+        _note_exit(memory, frame, vertex_at(chart, index).point, side)
+    cell = follow(chart.mesh, turn.position, turn.cell, memory.corner) if height > TOLERANCE else NOWHERE
+    if cell != NOWHERE:
+        nearer = hiding_vertex(chart, turn, frame, other, memory.corner, cell)
+        if nearer.side == side:
+            _note_exit(memory, frame, nearer.nearest, side)
+    if memory.exit_side == 0:
+        return STEP
+    rise = y_in(frame, memory.exit)
+    if rise <= ROUNDING:
+        took(turn, Branch.CAUTIOUS_EXIT)
+        corner = memory.corner
+        _make_for(memory, memory.exit, other, memory.exit_side)
+        memory.exit, memory.exit_side = corner, -side
+    return min(STEP, rise)
 
 
 @kernel
@@ -262,12 +275,26 @@ def approach(chart: Record, memory: Record, turn: Record, answered: bool) -> boo
         target = step_toward(turn.position, memory.corner)
     elif cell == NOWHERE or follow(chart.mesh, target, cell, memory.corner) == NOWHERE:
         target = step_toward(turn.position, memory.corner)
+        if y_in(frame, target) > rise + ROUNDING:
+            target = between(turn.position, target, rise / y_in(frame, target))
     if turn.evader_cell == NOWHERE and (memory.exit_side != 0 or y_in(frame, memory.anchor) <= TOLERANCE):
         target = _stop_at_spoke(chart, turn.position, target)
     stop = walk(chart.mesh, turn.position, turn.cell, target)
     if stop.wall != NOWHERE:
         _make_for(memory, stop.point, chain_of(chart, stop), memory.corner_side)
     turn.target = stop.point
+    return True
+
+
+@kernel
+def _follow_wall_back(chart: Record, memory: Record, turn: Record, chain: int) -> bool:
+    """Where a wall ends the mouth before she has swept the pocket, make for that wall's next spoke."""
+    slab = slab_of(chart, turn.position, -direction_of(chart, memory))
+    if spoke_at(chart, slab).last or chain != memory.corner_chain:
+        return False
+    ahead = spoke_at(chart, slab + 1)
+    memory.mode = Mode.APPROACH.value
+    memory.corner = ahead.ceiling_before if chain == Chain.UPPER else ahead.floor_before
     return True
 
 
@@ -283,10 +310,11 @@ def cautious_search(chart: Record, memory: Record, turn: Record, answered: bool)
     direction = direction_of(chart, memory)
     forward = _sweep_direction(chart, turn.position, frame.up) == direction
     stop = walk(chart.mesh, turn.position, turn.cell, _stop_at_spoke(chart, turn.position, point_in(frame, 0.0, rise)))
+    shut = stop.wall != NOWHERE and length(stop.point - turn.position) <= TOLERANCE
+    if shut and memory.backward and _follow_wall_back(chart, memory, turn, chain_of(chart, stop)):
+        return False
     leaves_chute = memory.corner_chain == Chain.LOWER and facing_chain(chart, frame) == Chain.UPPER
-    if (stop.wall != NOWHERE and length(stop.point - turn.position) <= TOLERANCE) or (
-        leaves_chute and _rejoins_search_path(chart, memory, turn.position)
-    ):
+    if shut or (leaves_chute and _rejoins_search_path(chart, memory, turn.position)):
         start_transition(chart, memory, turn.position, direction)
         return False
     took(turn, Branch.CAUTIOUS_FORWARD if forward else Branch.CAUTIOUS_BACKWARD)
