@@ -77,7 +77,7 @@ def animate(drawings: Iterable[Drawing]) -> bytes:
     samples = Image.new("RGB", (width, 3 * height))
     for row, index in enumerate((0, len(frames) // 2, -1)):
         samples.paste(frames[index], (0, row * height))
-    palette = samples.quantize(255, Image.Quantize.MAXCOVERAGE)
+    palette = samples.quantize(255, Image.Quantize.FASTOCTREE)
     frames = [frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames]
     file = io.BytesIO()
     durations = [_FRAME_MS] * (len(frames) - 1) + [_LAST_FRAME_MS]

@@ -61,8 +61,9 @@ def ending(trace: Trace, overlays: Overlays | None) -> str:
             "so he can repeat those moves and evade forever."
         )
     if found["claim"] == "no-crash":
-        error = str(found.get("error") or found.get("message") or "she gave no point to move to")
-        return f"In round {trace.rounds:,} her code fails: {error:.300}"
+        error = ": ".join(str(found[key]) for key in ("exception", "message") if found.get(key))
+        where = f" at {found['where']}" if found.get("where") else ""
+        return f"In round {trace.rounds:,} her code fails{where}: {error or 'she gives no point':.300}"
     if trace.rounds == 0:
         return f"Her start, {_place(trace, as_points(trace.pursuer_path)[0])}, breaks {found['claim']}."
     if found["claim"] == "legal-move":

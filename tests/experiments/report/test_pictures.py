@@ -11,6 +11,7 @@ from arena.errors import InputError
 from arena.polygon import Polygon
 from experiments.report import pictures, save_picture
 
+CRASH = {"claim": "no-crash", "round": 2, "exception": "KeyError", "message": "3", "where": "mine.py:7"}
 AWKWARD = '<b>&"$\\nonsense{$\x01\ud800'
 
 
@@ -32,7 +33,7 @@ def test_a_counterexample_explains_itself(blunder, tmp_path):
         ((11, 0), {}, "a length of 1.5, which is 0.5 more than a step"),
         ((1e300, 1e300), {}, "a length of 1.41e+300"),
         ((np.nan, 0), {}, "which is no point"),
-        ((9.5, 0), {"violation": {"claim": "no-crash", "round": 2, "error": "KeyError: 3"}}, "KeyError: 3"),
+        ((9.5, 0), {"violation": CRASH}, "fails at mine.py:7: KeyError: 3"),
         ((11, 3), {"violation": {"claim": "near", "round": 2, "margin": -0.25}}, "in sight and 4 away"),
         ((11, 3), {"violation": {"claim": "near", "round": 2, "margin": -0.25}}, "margin is -0.25"),
         (
