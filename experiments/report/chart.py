@@ -32,7 +32,7 @@ _GRAIN = 3
 
 
 def bounds_chart(summary: Summary) -> Drawing | None:
-    """Each finite game's rounds against its bound, on logarithmic axes. None for fewer than three such games."""
+    """Rounds against the bound, on logarithmic axes. None unless three finite games have a bound."""
     games = [game for game in summary.games if game.outcome != "evades" and 1 <= (game.bound or 0) < math.inf]
     if len(games) < 3:
         return None

@@ -25,12 +25,12 @@ def test_the_report_gives_the_verdict_then_the_longest_games_then_the_evaders(ma
     text = reading(make_run(open_findings=[OpenFinding("monotone", "frontier", "He slips by.")]))
     parts = [
         "1 claim broke",
+        "mine.py:Mine full sight",
         "so counted but not enforced: as-printed",
         "so untested there: frontier",
         "evidence, never proof",
         "Lemma 2.2 12,345 0 0.25",
         "Never reached: strike",
-        "mine.py:Mine full sight",
         "Rules 7 1 -0.6 Watch",
         "He slips by.",
         "Longest games against their bound",
