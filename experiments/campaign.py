@@ -219,6 +219,8 @@ def _beside(folder: Path, pursuer: str) -> str:
 def _toml_hint(text: str, error: str) -> str:
     if any(quote in text for quote in "\u201c\u201d\u2018\u2019") and "Invalid value" in error:
         return '; use straight quotes, "like these"'
+    if "\xa0" in text:
+        return "; the file has no-break spaces, as text copied from a web page does"
     if "\\" in text and ("Unescaped" in error or "hex value" in error):
         return "; write a path with / or between 'single quotes'"
     return ""

@@ -4,7 +4,9 @@ Each command is a function in the module of the same name, which imports anythin
 """
 
 import gc
+import io
 import sys
+import warnings
 from collections.abc import Sequence
 from importlib import import_module
 from importlib.util import find_spec
@@ -74,6 +76,9 @@ for _name in COMMANDS:
 
 
 def main() -> None:
+    warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name that the locale cannot spell must not end the run
+        sys.stdout.reconfigure(errors="backslashreplace")
     # Numba makes a great many lasting objects. Sweeping them, again and again and then at exit, would be
     # a third of a short run.
     gc.set_threshold(20_000)

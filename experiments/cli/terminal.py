@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 # Where standard error is a file or a pipe, progress is a line this often instead of a bar.
 _LINE_EVERY_SECONDS = 10.0
-_MOST_FINDINGS = 12
+_MOST_FINDINGS = 8
 
 _STYLES = {
     "held": "green",

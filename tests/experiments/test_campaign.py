@@ -13,6 +13,7 @@ def load(tmp_path, text, encoding="utf-8"):
     return load_campaign(path)[0]
 
 
+@pytest.mark.filterwarnings("ignore:.*is read as cp1252")
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 def test_a_campaign_reads_the_same_however_it_was_saved(tmp_path, encoding):
     text = 'title = "Café für Übungen"\nbudget = 1e6\npursuers = "monotone"\ncapture_radii = 2\n' + POLYGONS
@@ -44,6 +45,7 @@ def test_a_campaign_reads_the_same_however_it_was_saved(tmp_path, encoding):
         (POLYGONS + "[polygon_search]\nminutes = 1\nbudget = 5", "either a budget of rounds or minutes"),
         ("title = \u201cmine\u201d\n", "not valid TOML.*line 1.*straight quotes"),
         ('[[polygons]]\nfile = "C:\\Users\\a.csv"', "not valid TOML.*write a path with /"),
+        ("seed =\xa01", "no-break spaces"),
         ("title = " + "[" * 5000, "nested too deeply"),
     ],
 )

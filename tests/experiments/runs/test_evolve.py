@@ -62,6 +62,7 @@ def evolve(tmp_path, pursuer, **length):
 
 def test_it_finds_a_fault_that_the_campaigns_own_polygon_cannot_show(tmp_path):
     run = evolve(tmp_path, "monotone-without-proof-step", budget=202_000)
+    assert run.summary.games[0].evaders["greedy"].hits == 0
     assert run.summary.findings
     for finding in run.summary.findings:
         trace = Trace.load(run.folder / finding.trace)

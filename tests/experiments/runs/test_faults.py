@@ -229,25 +229,49 @@ def test_a_full_disk_is_named_and_spoils_no_earlier_result(tmp_path, monkeypatch
     assert result_of(folder) == unbroken
 
 
+STATUE = """
+class Statue:
+    def __init__(self, polygon): pass
+    def start(self): return 0, 0
+    def move(self, seen): return seen.position
+"""
+
 SERVER = """
+import os
+from arena.errors import InputError
+from arena.polygon import Polygon
+from envs.game import Game
 from experiments.cluster import Pool
+from pursuers.registry import find_pursuer
+
+statue, room = find_pursuer("mine.py:Statue"), Polygon([(0, 0), (9, 0), (0, 9)])
+os.remove("mine.py")
 with Pool(1) as pool:
+    print(*pool.map(lambda her: Game(room, her).play([5j] * 3).outcome, [statue]))
+    try:
+        pool.map(Polygon, [[(0, 0), (1, 1)]])
+    except InputError as error:
+        print(error)
     print(pool.address, flush=True)
     input()
 """
 
 
-def test_a_run_attaches_to_a_separate_instance_and_leaves_it_running(tmp_path, python, campaign, unbroken):
+def test_a_pool_carries_plug_ins_and_refusals_and_serves_a_separate_run(tmp_path, python, campaign, unbroken):
+    (tmp_path / "mine.py").write_text(STATUE)
     token = secrets.token_hex(16)
     server = python("-c", SERVER, RAY_AUTH_TOKEN=token)
-    where = server.stdout.readline().strip()
+    outcome, refusal, where = (server.stdout.readline().strip() for _ in range(3))
+    assert outcome == "evades"  # played by a worker that never had her file
+    assert refusal.startswith("polygon ")  # one line, without Ray's traceback
     assert where.startswith("127.0.0.1:")
+
     arguments = ("-m", "experiments.cli", "verify", campaign, "--ray-address", where, "--out", "run")
     run = python(*arguments, RAY_AUTH_TOKEN=token)
     said = run.communicate(timeout=PATIENCE)[1]
     assert run.returncode == 1, said
     assert result_of(tmp_path / "run") == unbroken
-    assert len(descendants(server.pid)) >= 2
+    assert len(descendants(server.pid)) >= 2  # the instance is still running
     server.communicate("\n", timeout=PATIENCE)
     assert server.returncode == 0
 

@@ -90,6 +90,14 @@ def test_hits_with_one_cause_are_one_finding():
     assert run.summary.failed
 
 
+def test_a_finished_runs_findings_can_be_shrunk_into_a_corpus():
+    search(Leaper, budget=2000, out="run")
+    (finding,) = search(Leaper, budget=2000, out="run", resume=True, corpus="corpus").summary.findings
+    assert list(Path("corpus").iterdir()) == [Path(finding.corpus_trace)]
+    shrunk = Trace.load(finding.corpus_trace)
+    assert (broken_claim(shrunk), len(shrunk.polygon)) == ("legal-move", 3)
+
+
 def test_an_endless_game_is_the_worst_and_breaks_captures():
     printed = search(Statue, budget=2000).to_dict()
     assert printed["outcome"] == "evades"
