@@ -120,10 +120,10 @@ def along_spoke(chart: Record, memory: Record, turn: Record) -> int:
     spoke = spoke_at(chart, memory.slab)
     if past(spoke, turn.position) > 4 * ROUNDING:
         return Chain.NEITHER.value
-    if dot(spoke.floor - turn.position, spoke.up) > ROUNDING and spoke.floor != spoke.floor_before:
-        opening, chain = spoke.floor, Chain.LOWER.value
-    elif dot(turn.position - spoke.ceiling, spoke.up) > ROUNDING and spoke.ceiling != spoke.ceiling_before:
-        opening, chain = spoke.ceiling, Chain.UPPER.value
+    if dot(spoke.sill - turn.position, spoke.up) > ROUNDING and spoke.sill != spoke.floor_before:
+        opening, chain = spoke.sill, Chain.LOWER.value
+    elif dot(turn.position - spoke.lintel, spoke.up) > ROUNDING and spoke.lintel != spoke.ceiling_before:
+        opening, chain = spoke.lintel, Chain.UPPER.value
     else:
         return Chain.NEITHER.value
     took(turn, Branch.SEARCH_ALONG_SPOKE)

@@ -9,11 +9,11 @@ there how to go on. Each function for a mode returns False when it has changed t
 import math
 
 from arena.jit import Record, inlined, kernel
-from arena.points import Frame, between, cross, dot, length, point_in, step_onto_segment, step_toward, x_in, y_in
+from arena.points import Frame, between, cross, dot, length, point_in, scaled, unit, step_onto_segment, step_toward, x_in, y_in
 from arena.rules import STEP, TOLERANCE
-from arena.sight import NOWHERE, follow, walk
+from arena.sight import NOWHERE, follow, sees, walk
 from pursuers.branches import Branch
-from pursuers.hiding import crossing_vertex, hiding_vertex, overhang, round_the_vertex, vertex_beside
+from pursuers.hiding import Shadows, crossing_vertex, hiding_vertex, overhang, round_the_vertex, vertex_beside
 from pursuers.moves import (
     chain_of,
     direction_of,
@@ -57,6 +57,38 @@ def _gambit(first: int, facing: int, side: int) -> int:
 
 
 @kernel
+def _look_from_beneath(chart: Record, memory: Record, turn: Record, frame: Frame, near: Shadows) -> bool:
+    """Lemma 2.6, where the hiding vertex overhangs nothing: go to the sweep line through where he was.
+
+    From there she sees all that he could have reached behind the facing chain. Returns whether she goes.
+    """
+    toward = _sweep_direction(chart, turn.position, near.innermost - turn.position)
+    if _sweep_direction(chart, near.innermost, frame.up) == toward:
+        return False
+    before = turn.evader_before
+    line = unit(before - chart.center)
+    foot = before + scaled(line, dot(turn.position - before, line))
+    if length(foot - turn.position) >= STEP or y_in(frame, before) <= y_in(frame, foot):
+        return False
+    target = step_onto_segment(turn.position, foot, before)
+    other = memory.corner if memory.corner_chain != facing_chain(chart, frame) else memory.exit
+    if memory.exit_side != 0 and y_in(frame, other) < y_in(frame, target):
+        low, high = y_in(frame, foot), y_in(frame, target)
+        target = between(foot, target, (y_in(frame, other) - low) / (high - low))
+    cell = follow(chart.mesh, turn.position, turn.cell, target)
+    if cell == NOWHERE or length(target - turn.position) > STEP + ROUNDING:
+        return False
+    if not sees(chart.mesh, target, cell, before, turn.before_cell):
+        return False
+    took(turn, Branch.ROOK_HIDDEN)
+    turn.target = target
+    if memory.exit_side != 0:  # if she does not see him then, he has escaped
+        side = memory.corner_side if other == memory.corner else memory.exit_side
+        _make_for(memory, other, -facing_chain(chart, frame), side)
+    return True
+
+
+@kernel
 def _answer_hiding(chart: Record, memory: Record, turn: Record, frame: Frame) -> bool:
     """He went out of sight: choose the hiding vertex."""
     facing = facing_chain(chart, frame)
@@ -86,11 +118,10 @@ def _answer_hiding(chart: Record, memory: Record, turn: Record, frame: Frame) ->
         took(turn, Branch.ROOK_CROSSING)
         turn.target = round_the_vertex(chart, turn, vertex)
         return True
-    if near.side != 0 or other.side != 0:
-        return False
-    took(turn, Branch.ROOK_HIDDEN)
-    turn.target = step_toward(turn.position, before)
-    return True
+    if near.side == 0 and other.side == 0:
+        turn.target = step_toward(turn.position, before)
+        return True
+    return near.side != 0 and repaired(chart, Repair.UNDER_HIM) and _look_from_beneath(chart, memory, turn, frame, near)
 
 
 @kernel
@@ -271,7 +302,7 @@ def approach(chart: Record, memory: Record, turn: Record, answered: bool) -> boo
     top = min(y_in(frame, memory.corner), rise)
     target = point_in(frame, x, min(math.sqrt(STEP - x * x), top))
     cell = follow(chart.mesh, turn.position, turn.cell, target)
-    if length(target - memory.corner) <= TOLERANCE:
+    if top < -TOLERANCE or length(target - memory.corner) <= TOLERANCE:
         target = step_toward(turn.position, memory.corner)
     elif cell == NOWHERE or follow(chart.mesh, target, cell, memory.corner) == NOWHERE:
         target = step_toward(turn.position, memory.corner)
@@ -287,14 +318,16 @@ def approach(chart: Record, memory: Record, turn: Record, answered: bool) -> boo
 
 
 @kernel
-def _follow_wall_back(chart: Record, memory: Record, turn: Record, chain: int) -> bool:
+def _follow_wall(chart: Record, memory: Record, turn: Record, chain: int) -> bool:
     """Where a wall ends the mouth before she has swept the pocket, make for that wall's next spoke."""
-    slab = slab_of(chart, turn.position, -direction_of(chart, memory))
+    slab = slab_of(chart, turn.position, direction_of(chart, memory) * (-1 if memory.backward else 1))
     if spoke_at(chart, slab).last or chain != memory.corner_chain:
         return False
     ahead = spoke_at(chart, slab + 1)
-    memory.mode = Mode.APPROACH.value
-    memory.corner = ahead.ceiling_before if chain == Chain.UPPER else ahead.floor_before
+    corner = ahead.ceiling_before if chain == Chain.UPPER else ahead.floor_before
+    if y_in(rook_frame(memory, turn), corner) <= 0.0:
+        return False
+    memory.mode, memory.corner = Mode.APPROACH.value, corner
     return True
 
 
@@ -311,7 +344,7 @@ def cautious_search(chart: Record, memory: Record, turn: Record, answered: bool)
     forward = _sweep_direction(chart, turn.position, frame.up) == direction
     stop = walk(chart.mesh, turn.position, turn.cell, _stop_at_spoke(chart, turn.position, point_in(frame, 0.0, rise)))
     shut = stop.wall != NOWHERE and length(stop.point - turn.position) <= TOLERANCE
-    if shut and memory.backward and _follow_wall_back(chart, memory, turn, chain_of(chart, stop)):
+    if shut and _follow_wall(chart, memory, turn, chain_of(chart, stop)):
         return False
     leaves_chute = memory.corner_chain == Chain.LOWER and facing_chain(chart, frame) == Chain.UPPER
     if shut or (leaves_chute and _rejoins_search_path(chart, memory, turn.position)):

@@ -57,9 +57,7 @@ def guard(chart: Record, memory: Record, frame: Frame) -> Guard:
         spoke = spoke_at(chart, index)
         contact = memory.checkpoint
         if index > memory.checkpoint_spoke:
-            higher = dot(spoke.floor - spoke.floor_before, spoke.up) > 0.0
-            contact = spoke.floor if higher else spoke.floor_before
-            overhead = min(y_in(frame, spoke.ceiling), y_in(frame, spoke.ceiling_before))
+            contact, overhead = spoke.sill, y_in(frame, spoke.lintel)
             if overhead < ceiling:
                 ceiling, lowest = overhead, index
         height = y_in(frame, contact)
@@ -100,10 +98,10 @@ def _watch_two_frames(chart: Record, memory: Record, turn: Record, evader: compl
     """
     old, new = search_frame(memory, turn), next_frame(chart, memory, turn.position)
     below = y_in(old, evader) < 0.0 and x_in(old, evader) <= chart.offset + ROUNDING
-    above = y_in(new, evader) > 0.0 and x_in(new, evader) <= chart.offset + ROUNDING
+    above = max(y_in(new, evader), y_in(old, evader)) > 0.0 and x_in(new, evader) <= chart.offset + ROUNDING
     if not (above or below):
         return False
-    if above and x_in(new, evader) >= -reach:
+    if above and y_in(new, evader) > 0.0 and x_in(new, evader) >= -reach:
         took(turn, Branch.TRANSITION_NEW_FRAME)
         memory.right, memory.up = new.right, new.up
         enter_rook(memory, turn, evader)
@@ -121,8 +119,7 @@ def _floor_beneath(chart: Record, slab: int, point: complex) -> complex:
     """Where the sweep line through a point of a slab meets the lower chain."""
     behind = spoke_at(chart, slab)
     if past(behind, point) <= 4 * ROUNDING:
-        higher = dot(behind.floor - behind.floor_before, behind.up) > 0.0
-        return complex(behind.floor if higher else behind.floor_before)
+        return complex(behind.sill)
     end = spoke_at(chart, slab + 1).floor_before
     ray = point - chart.center
     near, far = cross(ray, behind.floor - chart.center), cross(ray, end - chart.center)

@@ -40,6 +40,8 @@ SPOKE = struct(
         ("ceiling_before", "c16"),
         ("floor", "c16"),  # where the slab ahead does: the same points, unless a wall lies along the spoke
         ("ceiling", "c16"),
+        ("sill", "c16"),  # the opening between the two slabs
+        ("lintel", "c16"),
         ("last", "?"),
     ]
 )
@@ -207,6 +209,7 @@ class Sweep:
             entry, exit_ = self._wall(chain, stops, ups)
             forward[name] = np.append(entry, exit_[-1])
             forward[f"{name}_before"] = np.append(entry[0], exit_)
+            forward["sill" if chain == Chain.LOWER else "lintel"] = self._opening(chain, forward, name)
         backward = forward[::-1].copy()
         backward["right"] *= -1
         for name in ("floor", "ceiling"):
@@ -215,6 +218,14 @@ class Sweep:
         table = np.empty(2 * len(ups), SPOKE)
         table[: len(ups)], table[len(ups) :] = forward, backward
         return table
+
+    def _opening(self, chain: Chain, spokes: NDArray[np.void], name: str) -> NDArray[np.complex128]:
+        """The point of each spoke to which a chain reaches farthest, be it the tip of a needle of no width."""
+        vertices = self.vertices[self.vertices["chain"] == chain]
+        rows = np.concatenate([np.tile(np.arange(len(spokes)), 2), vertices["spoke"]])
+        points = np.concatenate([spokes[name], spokes[f"{name}_before"], vertices["point"]])
+        order = np.lexsort((chain * (points * spokes["up"][rows].conj()).real, rows))
+        return points[order[np.searchsorted(rows[order], np.arange(len(spokes)))]]
 
     def _wall(
         self, chain: Chain, stops: NDArray[np.complex128], ups: NDArray[np.complex128]
