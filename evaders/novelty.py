@@ -17,6 +17,7 @@ from evaders.tables import (
     below,
     feature_row,
     game_of,
+    gap,
     mixed,
     slot_at,
     square_of,
@@ -46,7 +47,7 @@ def _shelve(search: Record, index: int, child: Record, parent: Record) -> None:
         feature.slot = ARCHIVE + shelf * SHELF + place
     kept = slot_at(search, feature.slot)
     copy_record(kept, parent)
-    kept.intent, kept.aim, kept.feature = child.intent, child.aim, index
+    kept.intent, kept.aim, kept.feature, kept.sequence = child.intent, child.aim, index, child.sequence
 
 
 @inlined
@@ -65,15 +66,17 @@ def observe(search: Record, child: Record, parent: Record) -> None:
     state, game = child.state, game_of(search)
     sight = parent.state.in_sight + 2 * game.latest.seen_between + 4 * state.in_sight + 8 * state.outcome
     kind = mixed(mixed(state.branches, 0), sight)
-    child.novelty = 0
-    _count(search, _index(SEQUENCE, mixed(kind, parent.state.branches)), child, parent)
+    child.novelty, child.sequence = 0, _index(SEQUENCE, mixed(kind, parent.state.branches))
+    _count(search, child.sequence, child, parent)
 
     right = state.memory.right if state.memory.right != 0 else 1 + 0j
     bearing = (state.evader - state.pursuer) * right.conjugate()
     bearing = complex(min(max(bearing.real, -2.0), 2.0), min(max(bearing.imag, -2.0), 2.0))
     _count(search, _index(BEARING, mixed(kind, square_of(bearing, 2.0))), child, parent)
 
-    place = mixed(state.evader_cell, square_of(state.pursuer, 0.5))
+    place = state.evader_cell
+    if state.memory.mode != 0 or gap(child) < search.knobs[18]:
+        place = mixed(mixed(place, square_of(state.evader, search.knobs[20])), square_of(state.pursuer, search.knobs[16]))
     _count(search, _index(PLACE, mixed(kind, place)), child, parent)
 
     checked = game.tally.checked
@@ -97,11 +100,14 @@ def rare_round(search: Record) -> int:
     shelf = below(search, SHELVES)
     if search.shelved[shelf] == 0:
         return 0
-    best, least = 0, 2 * _MOST
-    for _ in range(1 + below(search, 6)):
+    best, least = 0, math.inf
+    by_sequence = below(search, 100) < 100 * search.knobs[17]
+    for _ in range(1 + below(search, int(search.knobs[19]))):
         index = ARCHIVE + shelf * SHELF + below(search, search.shelved[shelf])
-        count = feature_row(search.features, slot_at(search, index).feature).count
+        kept = slot_at(search, index)
+        count = feature_row(search.features, kept.sequence if by_sequence else kept.feature).count
         if count < least:
             best, least = index, count
-    feature_row(search.features, slot_at(search, best).feature).count = min(least + 1, _MOST + 1)
+    feature = feature_row(search.features, slot_at(search, best).feature)
+    feature.count = min(feature.count + 1, _MOST + 1)
     return best

@@ -97,11 +97,12 @@ def _probe(search: Record, line: Record, move: int, patience: int) -> None:
     trial, left, misses = slot_at(search, _TRIAL), patience, 0
     while left > 0 and misses < 6 and not paused(search):
         attempt(search, trial, line, move)
-        left = max(left - 1, 6 if trial.novelty else 0)
+        near = trial.state.memory.mode != 0 or gap(trial) < 3.0
+        left = max(left - (near or uniform(search) > search.knobs[21]), 6 if trial.novelty else 0)
         if playing(trial):
             line, trial, misses = trial, line, 0
             # Far from her nothing that he does matters much, so he holds his course.
-            move = Move.PROBING if uniform(search) < (search.knobs[11] if gap(line) < 4.0 else 0.2) else Move.KEEP
+            move = Move.PROBING if uniform(search) < (search.knobs[11] if near or gap(line) < 4.0 else 0.2) else Move.KEEP
         else:
             move, misses = Move.PROBING, misses + 1
 

@@ -26,7 +26,7 @@ _CHUNK = 50_000
 UNLIMITED = 2**62
 HUNT_SHARE = 0.3
 KNOBS = [0.0] * 16
-KNOBS[:] = [0.5, 3.0, 1.0, 0.5, 0.25, 1.0, 4.0, 0.0, 4.0, 0.8, 0.05, 0.6, 0.05, 5, 1.0, 0.05]
+KNOBS[:] = [0.5, 3.0, 1.0, 0.5, 0.25, 1.0, 4.0, 0.0, 4.0, 0.8, 0.05, 0.7, 0.02, 6, 1.0, 0.05, 1.0, 0.3, 1000.0, 6, 0.0, 0.5,0,0]
 
 # How often each move is drawn, out of `tables.MIX`: for long games, and for breaking claims.
 _MIXES = {

@@ -58,6 +58,7 @@ SLOT = struct(
         ("intent", "i4"),
         ("novelty", "i4"),  # how many things in the latest round were new to this search
         ("feature", "i4"),  # in the archive, what it was kept for
+        ("sequence", "i4"),  # the feature for her branches in the latest two rounds, or there the next
     ]
 )
 
@@ -118,7 +119,7 @@ SEARCH = struct(
         ("site_count", "i8"),
         ("steps", "i8"),  # its steps, in multiples of the spacing
         ("step_count", "i8"),
-        ("knobs", "f8", (16,)),
+        ("knobs", "f8", (24,)),
     ]
 )
 
