@@ -4,7 +4,7 @@ import math
 
 from arena.jit import Record, copy_record, inlined, kernel, row_reader, struct
 from envs.step import memory_digest
-from evaders.playouts import LINE, promise
+from evaders.playouts import LINE, TASTE, promise
 from evaders.tables import (
     WORK,
     Move,
@@ -23,10 +23,20 @@ FAN = 6
 MAX_WIDTH = 2048
 MAX_CHILDREN = 8 * MAX_WIDTH
 BUCKETS = 4 * MAX_CHILDREN
+# What it is worth to be the best state of a region a few steps across, or of a spot one step across.
+_REGION_BONUS, _SPOT_BONUS = 5.0, 1.5
 
 # A state of the layer being built, small enough to be ranked without touching its slot.
 CANDIDATE = struct(
-    [("slot", "i8"), ("gap", "f8"), ("ground", "f8"), ("region", "i8"), ("spot", "i8"), ("score", "f8")]
+    [
+        ("slot", "i8"),
+        ("gap", "f8"),
+        ("ground", "f8"),
+        ("travel", "f8"),
+        ("region", "i8"),
+        ("spot", "i8"),
+        ("score", "f8"),
+    ]
 )
 # One entry of a hash table that is emptied by changing the stamp.
 BUCKET = struct([("key", "i8"), ("stamp", "i4"), ("candidate", "i4")])
@@ -42,7 +52,9 @@ BEAM = struct(
         ("expected", "i8"),  # the depth at which the pass is expected to end
         ("until", "i8"),  # the count of simulated rounds by which it should
         ("widest", "i8"),
-        ("caution", "f8"),
+        ("bold", TASTE),
+        ("steady", TASTE),
+        ("wary", TASTE),
         ("density", "f8"),  # states merge when both players share squares of a grid this fine
     ]
 )
@@ -79,7 +91,7 @@ def _admit(search: Record, beam: Record, index: int, count: int) -> int:
         key = mixed(_likeness(state, 1e3, 1e3), memory_digest(state.memory))
     else:
         key = _likeness(state, beam.density, beam.density)
-    bucket, score = _bucket(beam, key), promise(slot, beam.caution)
+    bucket, score = _bucket(beam, key), promise(beam.steady, gap(slot), slot.ground, slot.travel)
     if bucket.candidate < 0:
         bucket.candidate, count = count, count + 1
         candidate = _candidate_row(beam.candidates, bucket.candidate)
@@ -89,9 +101,10 @@ def _admit(search: Record, beam: Record, index: int, count: int) -> int:
         if score <= candidate.score + 1e-9:
             return count
         copy_record(slot_at(search, candidate.slot), slot)
-    candidate.gap, candidate.ground, candidate.score = gap(slot), slot.ground, score
-    candidate.region = _likeness(state, search.knobs[3], search.knobs[4])
-    candidate.spot = _likeness(state, search.knobs[5], search.knobs[5]) + 1
+    candidate.gap, candidate.score = gap(slot), score
+    candidate.ground, candidate.travel = slot.ground, slot.travel
+    candidate.region = _likeness(state, 0.25, 0.1)
+    candidate.spot = _likeness(state, 1.0, 1.0) + 1
     return count
 
 
@@ -139,20 +152,20 @@ def _crown(beam: Record, key: int, index: int) -> None:
 
 
 @inlined
-def _rank(search: Record, beam: Record, first: int, count: int, caution: float) -> None:
+def _rank(search: Record, beam: Record, first: int, count: int, taste: Record) -> None:
     """Score the candidates from `first` on, with a bonus for the best of each region and of each spot."""
     beam.stamp += 1
     for index in range(first, count):
         candidate = _candidate_row(beam.candidates, index)
-        candidate.score = caution * candidate.gap - candidate.ground
+        candidate.score = promise(taste, candidate.gap, candidate.ground, candidate.travel)
         _crown(beam, candidate.region, index)
         _crown(beam, candidate.spot, index)
     for index in range(first, count):
         candidate = _candidate_row(beam.candidates, index)
         if _bucket(beam, candidate.region).candidate == index:
-            candidate.score += search.knobs[1] * (1.0 + caution)
+            candidate.score += _REGION_BONUS * (1.0 + taste.caution)
         if _bucket(beam, candidate.spot).candidate == index:
-            candidate.score += search.knobs[2] * (1.0 + caution)
+            candidate.score += _SPOT_BONUS * (1.0 + taste.caution)
 
 
 @inlined
@@ -181,13 +194,17 @@ def _move_best_forward(beam: Record, low: int, split: int, high: int) -> None:
 
 @inlined
 def _select(search: Record, beam: Record, count: int, width: int) -> None:
-    """Keep a share by each of two measures. The bold hold her up, and the wary outlive them if that fails."""
+    """Keep a share by each of three tastes. The bold hold her up, and the wary outlive them if that fails."""
     beam.size = min(count, width)
     if count > width:
-        wary = math.ceil(width * search.knobs[7])
-        for first, split, caution in ((0, wary, search.knobs[6]), (wary, width, beam.caution)):
+        steady, wary = math.ceil(width * 0.4), math.ceil(width * 0.6)
+        for first, split, taste in (
+            (0, steady, beam.steady),
+            (steady, wary, beam.wary),
+            (wary, width, beam.bold),
+        ):
             if first < split:
-                _rank(search, beam, first, count, caution)
+                _rank(search, beam, first, count, taste)
                 _move_best_forward(beam, first, split, count - 1)
     for index in range(beam.size):
         copy_record(_candidate_row(beam.members, index), _candidate_row(beam.candidates, index))
@@ -199,7 +216,14 @@ def advance(search: Record, beam: Record) -> bool:
     while not paused(search):
         # The width spends what is left evenly, and narrows when the games outlast expectation.
         layers = max(beam.expected - beam.depth, beam.depth // 4, 4)
-        width = max(1, min(beam.widest, (beam.until - search.rounds) // (layers * _fan(search))))
+        width = max(
+            1,
+            min(
+                beam.widest,
+                MAX_CHILDREN // _fan(search),
+                (beam.until - search.rounds) // (layers * _fan(search)),
+            ),
+        )
         beam.mask = 255
         while beam.mask < BUCKETS - 1 and beam.mask < 16 * max(width, beam.size) * _fan(search):
             beam.mask = 2 * beam.mask + 1

@@ -1,9 +1,11 @@
 """Greedy search with lookahead: one line of play, never taken back."""
 
+from arena.jit import new_record
 from envs.game import Game
-from evaders.playouts import LINE, play_greedily
+from evaders.playouts import LINE, TASTE, play_greedily
 from evaders.protocol import Path, Policy, SearchResult
 from evaders.search import Search
+from evaders.tables import WORK
 
 _MOST_ROUNDS_A_MOVE = 128
 
@@ -19,22 +21,27 @@ def greedy_search(
 ) -> SearchResult:
     """Each round, follow several moves a few rounds ahead and take the most promising.
 
-    Games begin from many starts, and half of them from the best start so far. They look further ahead as the
+    Games begin from many starts, and some of them from the best start so far. They look further ahead as the
     budget allows.
     """
-    search = Search(game, budget, seed, policy, prefix, lattice, work=1)
-    best_start, record = len(search.slots) - 1, -1
+    search = Search(game, budget, seed, policy, prefix, lattice, work=2)
+    draw, taste, start, best_start = search.random, new_record(TASTE), WORK, WORK + 1
+    search.open(best_start)
     for allowance in search.allowances(first=1000, most=2_000_000):
         until = search.rounds + allowance
         while search.within(until):
-            effort = min(_MOST_ROUNDS_A_MOVE, allowance // (8 * max(search.best, 50)))
-            horizon = search.random.randint(1, max(1, min(6, effort // 6)))
-            fan, caution = max(2, effort // horizon), 2 ** search.random.uniform(-3, 2)
+            effort = min(_MOST_ROUNDS_A_MOVE, allowance // (16 * max(search.best, 20)))
+            taste["horizon"] = draw.randint(1, max(1, min(6, effort // 6)))
+            taste["fan"] = max(2, effort // taste["horizon"])
+            taste["caution"], taste["thrift"] = 2 ** draw.uniform(-3, 2), draw.random()
+            taste["pace"], taste["haste"] = draw.random(), draw.choice((0.0, 0.3))
             search.open(LINE)
-            if record >= 0 and search.random.random() < 0.5:
+            if draw.random() < 0.3:
                 search.slots[LINE] = search.slots[best_start]
-            start = search.slots[LINE].copy()
+            search.slots[start], record = search.slots[LINE], search.best
             while search.playing(LINE) and search.within(until):
-                search.run(play_greedily, fan, horizon, caution, until=until)
+                search.run(play_greedily, taste, until=until)
             search.finish()
+            if search.best > record:
+                search.slots[best_start] = search.slots[start]
     return search.result()

@@ -101,7 +101,9 @@ def _goal(search: Record, slot: Record, move: int) -> complex:
         return eye + scaled(bearing, distance)
     corner = _near_corner(search, state)
     if move == Move.LEVEL:
-        return _by_line(search, state.evader, corner.point, _right(state.memory) * _QUARTERS[below(search, 2)])
+        return _by_line(
+            search, state.evader, corner.point, _right(state.memory) * _QUARTERS[below(search, 2)]
+        )
     if move == Move.CORNER:
         return corner.point + scaled(corner.inward + _in_disc(search), _small(search))
     ray = _direction(corner.point - eye)
@@ -223,7 +225,9 @@ def _anywhere(search: Record) -> complex:
     share = uniform(search) * point_row(search.sites, high).point.real
     while low < high:
         middle = (low + high) // 2
-        low, high = (middle + 1, high) if point_row(search.sites, middle).point.real < share else (low, middle)
+        low, high = (
+            (middle + 1, high) if point_row(search.sites, middle).point.real < share else (low, middle)
+        )
     return _in_cell(search, low)
 
 
@@ -247,4 +251,6 @@ def some_start(search: Record) -> complex:
         return corner.point
     if choice < 6:
         return corner.point + scaled(corner.inward + _in_disc(search), 4 * _small(search))
-    return between(corner.point, corner_row(search.corners, (index + 1) % search.corner_count).point, uniform(search))
+    return between(
+        corner.point, corner_row(search.corners, (index + 1) % search.corner_count).point, uniform(search)
+    )

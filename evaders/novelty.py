@@ -17,7 +17,6 @@ from evaders.tables import (
     below,
     feature_row,
     game_of,
-    gap,
     mixed,
     slot_at,
     square_of,
@@ -74,9 +73,7 @@ def observe(search: Record, child: Record, parent: Record) -> None:
     bearing = complex(min(max(bearing.real, -2.0), 2.0), min(max(bearing.imag, -2.0), 2.0))
     _count(search, _index(BEARING, mixed(kind, square_of(bearing, 2.0))), child, parent)
 
-    place = state.evader_cell
-    if state.memory.mode != 0 or gap(child) < search.knobs[18]:
-        place = mixed(mixed(place, square_of(state.evader, search.knobs[20])), square_of(state.pursuer, search.knobs[16]))
+    place = mixed(state.evader_cell, square_of(state.pursuer, 1.0))
     _count(search, _index(PLACE, mixed(kind, place)), child, parent)
 
     checked = game.tally.checked
@@ -101,8 +98,8 @@ def rare_round(search: Record) -> int:
     if search.shelved[shelf] == 0:
         return 0
     best, least = 0, math.inf
-    by_sequence = below(search, 100) < 100 * search.knobs[17]
-    for _ in range(1 + below(search, int(search.knobs[19]))):
+    by_sequence = below(search, 3) == 0
+    for _ in range(1 + below(search, 6)):
         index = ARCHIVE + shelf * SHELF + below(search, search.shelved[shelf])
         kept = slot_at(search, index)
         count = feature_row(search.features, kept.sequence if by_sequence else kept.feature).count

@@ -2,7 +2,7 @@
 
 import math
 
-from arena.jit import Record, copy_record, inlined, kernel
+from arena.jit import Record, copy_record, inlined, kernel, struct
 from arena.points import length
 from evaders.novelty import rare_round
 from evaders.tables import (
@@ -18,6 +18,19 @@ from evaders.tables import (
     slot_at,
     uniform,
 )
+from pursuers.protocol import Mode
+
+# How he judges and tries moves. No one taste suits every polygon, so searches vary it.
+TASTE = struct(
+    [
+        ("caution", "f8"),  # the worth of a unit of distance from her, against a unit of ground
+        ("thrift", "f8"),  # the cost of a unit of her travel
+        ("pace", "f8"),  # the worth of moving at full speed
+        ("haste", "f8"),  # he keeps his intent, or follows his guide, while she gains less ground than this
+        ("fan", "i8"),  # how many moves he tries
+        ("horizon", "i8"),  # and for how many rounds he follows each
+    ]
+)
 
 # The line that these functions play on, which stays from call to call.
 LINE = SCRATCH
@@ -25,59 +38,69 @@ _TRIAL, _BEST, _AHEAD = SCRATCH + 1, SCRATCH + 2, SCRATCH + 3
 
 
 @inlined
-def promise(slot: Record, caution: float) -> float:
-    """How good a state looks among those of its round: she has gained little ground, and he is far away."""
-    return caution * gap(slot) - slot.ground
+def promise(taste: Record, distance: float, ground: float, travel: float) -> float:
+    """How good a state looks among those of its round: he is far away, and she has got little done."""
+    return taste.caution * distance - ground - taste.thrift * travel
 
 
 @inlined
-def _outlook(search: Record, slot: Record, horizon: int, caution: float) -> float:
+def _engaged(slot: Record) -> bool:
+    return bool(slot.state.memory.mode != Mode.SEARCH or gap(slot) < 4.0)
+
+
+@inlined
+def _outlook(search: Record, slot: Record, taste: Record) -> float:
     """The promise of going on with the slot's intent. Any game that lasts beats any that ends sooner."""
-    for depth in range(1, horizon):
+    pace = taste.pace * length(slot.state.evader - slot.evader_before)
+    for depth in range(1, taste.horizon):
         if not playing(slot):
             break
         ahead = slot_at(search, _AHEAD + depth % 2)
         attempt(search, ahead, slot, Move.KEEP)
         slot = ahead
-    return promise(slot, caution) if playing(slot) else slot.state.round - 1e12
+    if not playing(slot):
+        return slot.state.round - 1e12
+    return promise(taste, gap(slot), slot.ground, slot.travel) + pace
+
+
+@inlined
+def _going_well(search: Record, line: Record, trial: Record, taste: Record) -> bool:
+    """Whether a move is good enough for a hasty evader to take it without trying others."""
+    if trial.state.memory.mode == Mode.ROOK:
+        return bool(trial.ground - line.ground < taste.haste)
+    return bool(taste.haste > 0.0 and not _engaged(trial) and uniform(search) < 0.8)
 
 
 @kernel
-def greedy_round(search: Record, line: Record, fan: int, horizon: int, caution: float, hasty: bool) -> None:
-    """Advance `line` by the best of `fan` moves, each followed for `horizon` rounds.
-
-    If all of them lose he tries a few more. A `hasty` evader keeps his intent, or follows his guide, without
-    trying others while that concedes nothing.
-    """
+def greedy_round(search: Record, line: Record, taste: Record) -> None:
+    """Advance `line` by the best of a few moves. If all of them lose he tries some more."""
     trial, best = slot_at(search, _TRIAL), slot_at(search, _BEST)
     most = -math.inf
-    for index in range(fan + 8):
+    for index in range(taste.fan + 8):
         move = Move.LASTING
         if index == 0:
             move = Move.GUIDED if search.advise else Move.KEEP
         elif index == 1:
             move = Move.REVERSE
         attempt(search, trial, line, move)
-        if hasty and index == 0 and playing(trial):
-            calm = not trial.state.in_sight or gap(trial) > search.knobs[8]
-            if trial.ground - line.ground < 1e-6 or (calm and uniform(search) < search.knobs[9]):
-                copy_record(line, trial)
-                return
-        value = _outlook(search, trial, horizon, caution) + search.knobs[10] * length(trial.state.evader - line.state.evader)
+        if index == 0 and playing(trial) and _going_well(search, line, trial, taste):
+            copy_record(line, trial)
+            return
+        value = _outlook(search, trial, taste)
         if value > most:
             most = value
             copy_record(best, trial)
-        if (index + 1 >= fan and playing(best)) or halted(search):
+        if (index + 1 >= taste.fan and playing(best)) or halted(search):
             break
     copy_record(line, best)
 
 
 @kernel
-def play_greedily(search: Record, fan: int, horizon: int, caution: float) -> None:
+def play_greedily(search: Record, taste: Record) -> None:
     """Play `LINE` on until it ends or the search pauses."""
     line = slot_at(search, LINE)
     while playing(line) and not paused(search):
-        greedy_round(search, line, fan, horizon, caution, fan <= 2)
+        greedy_round(search, line, taste)
 
 
 @kernel
@@ -93,16 +116,15 @@ def play_with(search: Record, move: int, again: bool) -> None:
 
 @inlined
 def _probe(search: Record, line: Record, move: int, patience: int) -> None:
-    """Wander from `line`, dodging capture, for as long as new things keep turning up."""
-    trial, left, misses = slot_at(search, _TRIAL), patience, 0
-    while left > 0 and misses < 6 and not paused(search):
+    """Wander from `line`, dodging capture, for `patience` rounds and while new things keep turning up."""
+    trial, misses = slot_at(search, _TRIAL), 0
+    while patience > 0 and misses < 3 and not paused(search):
         attempt(search, trial, line, move)
-        near = trial.state.memory.mode != 0 or gap(trial) < 3.0
-        left = max(left - (near or uniform(search) > search.knobs[21]), 6 if trial.novelty else 0)
+        patience = max(patience - 1, 6 if trial.novelty else 0)
         if playing(trial):
             line, trial, misses = trial, line, 0
-            # Far from her nothing that he does matters much, so he holds his course.
-            move = Move.PROBING if uniform(search) < (search.knobs[11] if near or gap(line) < 4.0 else 0.2) else Move.KEEP
+            # Far from her little that he does matters, so he mostly holds his course.
+            move = Move.PROBING if uniform(search) < (0.7 if _engaged(line) else 0.2) else Move.KEEP
         else:
             move, misses = Move.PROBING, misses + 1
 
@@ -112,12 +134,12 @@ def hunt(search: Record) -> None:
     """Look for broken claims until the search pauses, by varying the rarest rounds and playing on."""
     line = slot_at(search, _BEST)
     while not paused(search):
-        index = rare_round(search) if uniform(search) > search.knobs[12] else 0
+        index = rare_round(search) if below(search, 40) else 0
         if index:
             copy_record(line, slot_at(search, index))
             move = (Move.KEEP, Move.NUDGE, Move.NUDGE, Move.PROBING)[below(search, 4)]
-            patience = 1 << below(search, int(search.knobs[13]))
+            patience = 1 << below(search, 7)
         else:
             open_game(search, line)
-            move, patience = Move.STILL if below(search, 2) else Move.PROBING, 8 << below(search, 4)
+            move, patience = Move.STILL if below(search, 2) else Move.PROBING, 8 << below(search, 5)
         _probe(search, line, move, patience)

@@ -77,7 +77,10 @@ def attempt_round(search: Record, child: Record, parent: Record) -> None:
         state.outcome = Outcome.CUTOFF.value
         return
     moved = state.pursuer - child.pursuer_before
-    child.ground += abs(dot(moved, state.memory.up)) if state.memory.mode == Mode.ROOK else length(moved)
+    if state.memory.mode == Mode.ROOK:
+        child.ground += abs(dot(moved, state.memory.up))
+    else:
+        child.travel += length(moved)
     _record(search, child)
     if not search.blind:
         observe(search, child, parent)
@@ -89,7 +92,7 @@ def start_at(search: Record, slot: Record, point: complex) -> bool:
     if not begin(game_of(search), slot.state, point):
         return False
     slot.evader_before, slot.pursuer_before = slot.state.evader, slot.state.pursuer
-    slot.intent, slot.aim, slot.ground = Intent.HEADING.value, 0j, 0.0
+    slot.intent, slot.aim, slot.ground, slot.travel = Intent.HEADING.value, 0j, 0.0, 0.0
     slot.trail, slot.novelty = NO_TRAIL, 0
     leave_footprint(search, slot)
     return True

@@ -24,9 +24,9 @@ from evaders.tables import LONGEST, NO_TRAIL, ORIGIN, SEARCH, SLOT, Move
 # Compiled code returns to Python this often, so that Ctrl-C is heard and the hunt gets its turn.
 _CHUNK = 50_000
 UNLIMITED = 2**62
-HUNT_SHARE = 0.3
-KNOBS = [0.0] * 16
-KNOBS[:] = [0.5, 3.0, 1.0, 0.5, 0.25, 1.0, 4.0, 0.0, 4.0, 0.8, 0.05, 0.7, 0.02, 6, 1.0, 0.05, 1.0, 0.3, 1000.0, 6, 0.0, 0.5,0,0]
+HUNT_SHARE = 0.35
+# The hunt forgets what it has seen this often, since its tables fill and then nothing is new.
+_HUNT_MEMORY = 2_000_000
 
 # How often each move is drawn, out of `tables.MIX`: for long games, and for breaking claims.
 _MIXES = {
@@ -94,7 +94,6 @@ class Search:
             features=location(self._features),
             sites=location(self._sites),
             site_count=len(self._sites),
-            knobs=KNOBS,
         )
         if self._guide is not None:
             record["advise"], record["guide"] = self._guide.advise, self._guide.data
@@ -160,21 +159,24 @@ class Search:
         Yields the rounds that each pass may use. Passes grow fourfold from `first` up to `most`, so that
         findings come early and the last pass still gets most of the budget.
         """
-        self._hunt(min(self.budget // 8, 2000))
-        allowance = first
+        allowance, seeking = first, int((1 - HUNT_SHARE) * self.budget)
         while not self.over:
-            left = int((1 - HUNT_SHARE) * self.budget) - (self.rounds - self._hunted)
+            # The hunt runs ahead of its share, and saves a part for the rounds that the last pass turns up.
+            sought = self.rounds - self._hunted
+            self._hunt(min(max(2000, 3 * sought), int(0.7 * HUNT_SHARE * self.budget)) - self._hunted)
+            left = seeking - sought
             if left <= 2 * self.best or self.slots["state"]["round"][LONGEST] >= self.game.max_rounds:
                 break
             before = self.rounds
-            yield left if left < min(3 * allowance, most) else allowance
+            yield left if left < min(3 * allowance, most) else min(allowance, most)
             allowance = min(most, 4 * max(allowance, self.rounds - before))
-            self._hunt(int(HUNT_SHARE / (1 - HUNT_SHARE) * (self.rounds - self._hunted)) - self._hunted)
         self._hunt(self.budget)
 
     def finish(self) -> None:
-        """End the game in `LINE` cheaply, if it could be the longest. Only a first game may overrun."""
-        until = self.budget if self.slots["trail"][LONGEST] != NO_TRAIL else UNLIMITED
+        """End the game in `LINE` by walking toward her. Only a game that is already the longest may overrun."""
+        rounds = self.slots["state"]["round"]
+        leads = self.slots["trail"][LONGEST] == NO_TRAIL or rounds[LINE] > rounds[LONGEST]
+        until = UNLIMITED if leads else self.budget
         while self.playing(LINE) and self.within(until):
             self.run(play_with, int(Move.TOWARD), False, until=until)
 
@@ -190,15 +192,22 @@ class Search:
             slots = range(first, first + tables.FINDINGS_PER_CLAIM)
             paths = [self.path(slot) for slot in slots if self.slots["trail"][slot] != NO_TRAIL]
             if paths:
-                (findings if claim.name in self.game.enforced else refutations)[claim.name] = sorted(paths, key=len)
+                (findings if claim.name in self.game.enforced else refutations)[claim.name] = sorted(
+                    paths, key=len
+                )
         longest = self.path(LONGEST if self.slots["trail"][LONGEST] != NO_TRAIL else ORIGIN)
-        return SearchResult(longest, findings, refutations, self.rounds, int(self.record["first_finding"]) or None)
+        return SearchResult(
+            longest, findings, refutations, self.rounds, int(self.record["first_finding"]) or None
+        )
 
     def _hunt(self, rounds: int) -> None:
-        before, until = self.rounds, min(self.rounds + rounds, self.budget)
+        until = min(self.rounds + rounds, self.budget)
         while self.within(until):
+            before, era = self.rounds, self._hunted // _HUNT_MEMORY
             self.run(hunt, until=until)
-        self._hunted += self.rounds - before
+            self._hunted += self.rounds - before
+            if self._hunted // _HUNT_MEMORY > era:
+                self._features[:], self.record["shelved"] = 0, 0
 
     def path(self, slot: int) -> Path:
         path = np.empty(self.slots["state"]["round"][slot] + 1, np.complex128)

@@ -12,10 +12,11 @@ from arena.errors import InputError
 from arena.jit import location, new_record
 from arena.rules import Outcome
 from envs.game import Game
+from evaders.beam import beam_search
 from evaders.enumeration import ENTRY, LINK, NO_CAPTURE, WALK, Stop, explore, move_entries, play_best
 from evaders.lattice import DEFAULT_SPACING, DEFAULT_STATE_LIMIT
 from evaders.playouts import LINE
-from evaders.protocol import Path
+from evaders.protocol import Path, SearchResult
 from evaders.search import UNLIMITED, Search
 
 _MAX_DEPTH = 200_000
@@ -66,7 +67,7 @@ def solve(
     """Try every start and every move on the lattice. She is not confined to it.
 
     Args:
-        max_states: stop after this many, with the best game so far.
+        max_states: stop after this many, with the best game so far, which a beam then tries to better.
         histories: tell states apart by the round number and the claims' ledger too. That checks the claims
             that count or remember along every history, and needs many more states.
         progress: called now and then with the number of states so far.
@@ -100,6 +101,10 @@ def solve(
         path = search.path(LINE)
     result = search.result()
     path = result.longest if path is None else path
+    if stop == Stop.STATE_LIMIT:
+        # A depth-first walk that is cut short has seen few starts, so its best game is a poor one.
+        result = _joined(result, beam_search(game, 1000 + result.rounds // 4, 0, lattice=spacing))
+        path = max(path, result.longest, key=len)
     outcome = game.play(path).outcome
     if stop == Stop.EXHAUSTED and outcome == Outcome.CUTOFF.name.lower():
         stop = Stop.ROUND_LIMIT
@@ -122,6 +127,11 @@ def solve(
     )
 
 
+def _joined(walked: SearchResult, searched: SearchResult) -> SearchResult:
+    findings, refutations = searched.findings | walked.findings, searched.refutations | walked.refutations
+    return SearchResult(searched.longest, findings, refutations, walked.rounds + searched.rounds, None)
+
+
 def _with_laps(path: Path, loop_start: int) -> Path:
     """The path with enough further laps for the game to notice the loop, which takes under 3 times as long."""
     lap = path[loop_start + 1 :]
@@ -129,7 +139,13 @@ def _with_laps(path: Path, loop_start: int) -> Path:
 
 
 def _verdict(
-    stop: Stop, rounds: int, outcome: str, loop: tuple[int, int] | None, broke: bool, histories: bool, states: int
+    stop: Stop,
+    rounds: int,
+    outcome: str,
+    loop: tuple[int, int] | None,
+    broke: bool,
+    histories: bool,
+    states: int,
 ) -> str:
     if loop is not None:
         return (

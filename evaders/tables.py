@@ -53,7 +53,8 @@ SLOT = struct(
         ("aim", "c16"),
         ("evader_before", "c16"),
         ("pursuer_before", "c16"),
-        ("ground", "f8"),  # how far she has advanced in all. Running along a rook frontier gains her none
+        ("ground", "f8"),  # how far she has advanced rook frontiers in all. Running along one gains her none
+        ("travel", "f8"),  # how far she has moved in her other modes
         ("trail", "i4"),  # his latest footprint
         ("intent", "i4"),
         ("novelty", "i4"),  # how many things in the latest round were new to this search
@@ -66,7 +67,9 @@ SLOT = struct(
 FOOTPRINT = struct([("point", "c16"), ("parent", "i4"), ("moved_to", "i4")])
 NO_TRAIL = 0
 
-CORNER = struct([("point", "c16"), ("inward", "c16"), ("onward", "c16"), ("backward", "c16"), ("reflex", "i8")])
+CORNER = struct(
+    [("point", "c16"), ("inward", "c16"), ("onward", "c16"), ("backward", "c16"), ("reflex", "i8")]
+)
 POINT = struct([("point", "c16")])
 
 # How often something has been seen, and the least margin that came with it.
@@ -119,7 +122,6 @@ SEARCH = struct(
         ("site_count", "i8"),
         ("steps", "i8"),  # its steps, in multiples of the spacing
         ("step_count", "i8"),
-        ("knobs", "f8", (24,)),
     ]
 )
 

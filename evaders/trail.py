@@ -6,7 +6,7 @@ from arena.jit import Record, inlined, kernel
 from evaders.tables import ARCHIVE, NO_TRAIL, SHELVES, WORK, footprint_row, slot_at
 
 FIRST_CLEARING = 1 << 17
-CAPACITY = 1 << 24
+CAPACITY = 1 << 23
 
 
 @kernel

@@ -3,12 +3,16 @@
 import math
 
 from arena.jit import Record, copy_record, inlined, kernel, row_reader, struct
-from evaders.playouts import LINE, greedy_round
+from evaders.playouts import LINE, TASTE, greedy_round
 from evaders.tables import WORK, Move, attempt, below, halted, open_game, paused, playing, slot_at, uniform
 
 MAX_NODES = 1 << 15
 # The node above the starts, which has no state. As nobody's child, its index also stands for "none".
 TOP = 0
+# A node visited n times may have this many times sqrt(n) children.
+_WIDENING = 0.7
+# The least weight of exploration, as a share of the rounds left. Each descent draws up to 20 times more.
+_EXPLORATION = 0.05
 
 # Node i keeps its state in slot WORK + i.
 NODE = struct(
@@ -29,6 +33,7 @@ TREE = struct(
         ("size", "i8"),
         ("root", "i8"),  # the moves above it are settled, and the tree below it is reused
         ("stride", "i8"),  # a record game is kept as a chain of nodes this many rounds apart
+        ("taste", TASTE),  # of the rollout
     ]
 )
 
@@ -70,15 +75,17 @@ def _best_child(tree: Record, index: int, exploration: float) -> int:
 @inlined
 def _select(search: Record, tree: Record) -> int:
     """Go down until a node has been visited often enough to earn another move (progressive widening)."""
-    index = tree.root
+    index, exploration = tree.root, _EXPLORATION * math.exp(3.0 * uniform(search))
     while True:
         node = _node(tree, index)
-        allowed = search.knobs[14] * math.sqrt(node.visits + 1.0)
+        allowed = _WIDENING * math.sqrt(node.visits + 1.0)
         if index == TOP:
             allowed = 1.0 if search.fixed_start else 4.0 * allowed
+        elif search.spacing:
+            allowed = min(2.0 * allowed, search.step_count)
         if node.child == TOP or node.tried < allowed:
             return index
-        index = _best_child(tree, index, search.knobs[15])
+        index = _best_child(tree, index, exploration)
 
 
 @inlined
@@ -108,9 +115,12 @@ def _expand(search: Record, tree: Record, index: int) -> None:
 def _roll_out(search: Record, tree: Record) -> int:
     """Play `LINE` to its end, leaving a state every stride in the free slots. Returns how many."""
     line, kept = slot_at(search, LINE), 0
-    caution, since = math.exp(3.0 * uniform(search) - 2.0), 0
+    taste, since = tree.taste, 0
+    taste.caution, taste.thrift = math.exp(3.0 * uniform(search) - 2.0), uniform(search)
+    taste.pace, taste.haste = uniform(search), 0.5 * uniform(search)
+    taste.fan, taste.horizon = 2 + below(search, 3), 1 + below(search, 2)
     while playing(line) and search.rounds < search.deadline and not halted(search):
-        greedy_round(search, line, 2 + below(search, 2), 1, caution, True)
+        greedy_round(search, line, taste)
         since += 1
         if since >= tree.stride and playing(line) and tree.size + kept < MAX_NODES - 1:
             copy_record(slot_at(search, WORK + tree.size + kept), line)
