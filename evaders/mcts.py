@@ -9,11 +9,13 @@ from envs.game import Game
 from evaders.protocol import Path, Policy, SearchResult
 from evaders.search import Search
 from evaders.tables import ORIGIN
-from evaders.tree import MAX_NODES, NODE, TOP, TREE, grow, prune
+from evaders.tree import ARRIVAL, ARRIVALS, MAX_NODES, NODE, TOP, TREE, grow, prune
 
 # The root moves down the best line in this many stages, after a share of them spent on choosing the start.
 _STAGES = 100
 _OPENING = 0.15
+# On a lattice, lines meet and subtrees run out, so a tree from the very top gets much further.
+_LATTICE_OPENING = 0.6
 
 
 def tree_search(
@@ -31,12 +33,13 @@ def tree_search(
     a pass spends its allowance, and keeps the subtree below it.
     """
     search = Search(game, budget, seed, policy, prefix, lattice, work=MAX_NODES)
-    nodes = np.zeros(MAX_NODES, NODE)
-    tree = new_record(TREE, nodes=location(nodes))
+    nodes, arrivals = np.zeros(MAX_NODES, NODE), np.zeros(ARRIVALS, ARRIVAL)
+    tree = new_record(TREE, nodes=location(nodes), arrivals=location(arrivals))
+    opening = _OPENING if lattice is None else _LATTICE_OPENING
     origin = int(search.slots["state"]["round"][ORIGIN])
     first = int(40 * (len(game.polygon) + game.polygon.diameter))
     for allowance in search.allowances(first, most=50_000_000):
-        nodes[TOP], tree["size"], tree["root"] = 0, 1, TOP
+        nodes[TOP], arrivals["round"], tree["size"], tree["root"] = 0, 0, 1, TOP
         begun = search.rounds
         search.record["deadline"] = begun + allowance
         for stage in range(_STAGES):
@@ -46,13 +49,14 @@ def tree_search(
                 tree["stride"] = 1 + max(length, search.best) // _STAGES
                 if tree["size"] >= MAX_NODES - 2:
                     prune(search.record, tree)
-                search.run(grow, tree, _settled(stage / _STAGES, origin, length), until=until)
+                    arrivals["round"] = 0
+                search.run(grow, tree, _settled(stage / _STAGES, opening, origin, length), until=until)
         search.finish()
     return search.result()
 
 
-def _settled(spent: float, origin: int, length: int) -> int:
+def _settled(spent: float, opening: float, origin: int, length: int) -> int:
     """The round that the root has reached. Early rollouts cost more, so early rounds get more time."""
-    if spent < _OPENING:
+    if spent < opening:
         return -1
-    return origin + int(length * (1 - math.sqrt((1 - spent) / (1 - _OPENING))))
+    return origin + int(length * (1 - math.sqrt((1 - spent) / (1 - opening))))

@@ -3,8 +3,22 @@
 import math
 
 from arena.jit import Record, copy_record, inlined, kernel, row_reader, struct
+from envs.step import memory_digest
 from evaders.playouts import LINE, TASTE, greedy_round
-from evaders.tables import WORK, Move, attempt, below, halted, open_game, paused, playing, slot_at, uniform
+from evaders.tables import (
+    WORK,
+    Move,
+    attempt,
+    below,
+    halted,
+    mixed,
+    open_game,
+    paused,
+    playing,
+    slot_at,
+    square_of,
+    uniform,
+)
 
 MAX_NODES = 1 << 15
 # The node above the starts, which has no state. As nobody's child, its index also stands for "none".
@@ -25,10 +39,15 @@ NODE = struct(
         ("best", "i4"),  # the longest game through here. He chooses, so a mean would only mislead
         ("round", "i4"),
         ("novelty", "i4"),
+        ("spent", "i4"),  # on a lattice: nothing below it is left to try
     ]
 )
+# The latest round at which a node held a state. Entries that collide overwrite each other.
+ARRIVAL = struct([("key", "i8"), ("round", "i8")])
+ARRIVALS = 2 * MAX_NODES
 TREE = struct(
     [
+        ("arrivals", "i8"),
         ("nodes", "i8"),
         ("size", "i8"),
         ("root", "i8"),  # the moves above it are settled, and the tree below it is reused
@@ -38,6 +57,7 @@ TREE = struct(
 )
 
 _node_row = row_reader(NODE)
+_arrival_row = row_reader(ARRIVAL)
 
 
 @inlined
@@ -51,7 +71,7 @@ def _add(search: Record, tree: Record, parent: int) -> int:
     index, slot = tree.size, slot_at(search, WORK + tree.size)
     node, above = _node(tree, index), _node(tree, parent)
     node.parent, node.child, node.sibling, above.child = parent, TOP, above.child, index
-    node.tried = node.visits = node.best = 0
+    node.tried = node.visits = node.best = node.spent = 0
     node.round, node.novelty = slot.state.round, slot.novelty
     tree.size += 1
     return index
@@ -59,14 +79,17 @@ def _add(search: Record, tree: Record, parent: int) -> int:
 
 @inlined
 def _best_child(tree: Record, index: int, exploration: float) -> int:
-    """UCB on the longest game, with a fading bonus for children whose round showed something new."""
+    """UCB on the longest game, with a fading bonus for children whose round showed something new.
+
+    Without exploration it is simply the best child. With it, spent children are passed over.
+    """
     parent = _node(tree, index)
     bonus = exploration * (2.0 + parent.best - parent.round) * math.sqrt(math.log(parent.visits + 1.0))
     best, most, child = TOP, -math.inf, parent.child
     while child != TOP:
         node = _node(tree, child)
         score = node.best + bonus * (1.0 + 0.25 * node.novelty) / math.sqrt(node.visits + 1.0)
-        if score >= most:
+        if score >= most and not (node.spent and exploration):
             best, most = child, score
         child = node.sibling
     return best
@@ -78,14 +101,34 @@ def _select(search: Record, tree: Record) -> int:
     index, exploration = tree.root, _EXPLORATION * math.exp(3.0 * uniform(search))
     while True:
         node = _node(tree, index)
-        allowed = _WIDENING * math.sqrt(node.visits + 1.0)
+        allowed, most = _WIDENING * math.sqrt(node.visits + 1.0), math.inf
         if index == TOP:
             allowed = 1.0 if search.fixed_start else 4.0 * allowed
         elif search.spacing:
-            allowed = min(2.0 * allowed, search.step_count)
-        if node.child == TOP or node.tried < allowed:
+            allowed, most = 2.0 * allowed, search.step_count
+        if node.tried < min(allowed, most):
             return index
-        index = _best_child(tree, index, exploration)
+        child = _best_child(tree, index, exploration)
+        if child != TOP:
+            index = child
+        elif node.tried < most:
+            return index
+        else:
+            node.spent = 1
+            tree.root = node.parent if index == tree.root else tree.root
+            index = node.parent
+
+
+@inlined
+def _is_transposition(tree: Record, state: Record) -> bool:
+    """Whether a node below the root already holds this state, at a round at least as late."""
+    key = mixed(memory_digest(state.memory), tree.root)
+    key = mixed(mixed(key, square_of(state.pursuer, 1e3)), square_of(state.evader, 1e3))
+    arrival = _arrival_row(tree.arrivals, key & (ARRIVALS - 1))
+    if arrival.key == key and arrival.round >= state.round:
+        return True
+    arrival.key, arrival.round = key, state.round
+    return False
 
 
 @inlined
@@ -143,14 +186,14 @@ def grow(search: Record, tree: Record, settled: int) -> None:
     """Settle the best line up to round `settled`, then iterate until the search pauses or the tree is full."""
     while _node(tree, tree.root).child != TOP:
         child = _best_child(tree, tree.root, 0.0)
-        if _node(tree, child).round > settled:
+        if _node(tree, child).round > settled or _node(tree, child).spent:
             break
         tree.root = child
     line = slot_at(search, LINE)
     while not paused(search) and tree.size < MAX_NODES - 2:
         index = _select(search, tree)
         _expand(search, tree, index)
-        if playing(line):
+        if playing(line) and (index == TOP or not _is_transposition(tree, line.state)):
             copy_record(slot_at(search, WORK + tree.size), line)
             index = _add(search, tree, index)
             kept = _roll_out(search, tree)
