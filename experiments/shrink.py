@@ -140,8 +140,8 @@ class _Shrinker:
             if axis != 1 and self.game.strategy.family is not None:
                 upright = scene.mapped(lambda points: ((points - scene.ring[0]) * axis.conjugate()).round(11))
                 self._attempt(upright, _PATIENCE[1], force=True)
-            axis = monotone_axis(self.best.polygon)
-            self.axis = axis if axis in (1, 1j) else None
+            kept = monotone_axis(self.best.polygon)
+            self.axis = kept if kept in (1, 1j) else None
 
     def repeat(self, passes: Iterable[Pass], patience: int) -> None:
         """Run the passes in turn until none of them helps."""
@@ -202,7 +202,8 @@ class _Shrinker:
         goal, origin = self.goal, complex(*game.polygon.origin)
         goal["rounds"], goal["budget"], goal["seed"] = rounds, budget, self.rng.integers(2**31)
         hers, his = (path[-_GUIDE_ROUNDS:] - origin for path in (scene.hers, scene.his))
-        states, path = np.zeros(rounds + 1, STATE), np.zeros(rounds + 1, complex)
+        states: Any = np.zeros(rounds + 1, STATE)
+        path = np.zeros(rounds + 1, complex)
         found = rediscover(game.record, goal, hers, his, as_points(game.polygon.local), states, path)
         game.raise_pending()
         self.spent += budget * self.round_cost

@@ -164,7 +164,7 @@ def round_vertices(scene: Scene) -> Iterator[Scene]:
         yield replace(scene, center=center)
     needed = decimals(scene.ring).max(axis=1)
     for places in range(MAX_DECIMALS):
-        for index in np.flatnonzero(needed > places):
+        for index in np.flatnonzero(needed > places).tolist():
             for point in _grid_neighbours(scene.ring[index], places):
                 yield replace(scene, ring=_with(scene.ring, index, point))
 

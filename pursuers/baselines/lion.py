@@ -8,6 +8,7 @@ straight segment, so she stops at a corner rather than turn round it in the midd
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import networkx as nx
 import numpy as np
@@ -93,7 +94,7 @@ def shortest_path_tree(mesh: Mesh, root: int) -> NDArray[np.void]:
     other edges but the root's.
     """
     points = mesh.points
-    nodes = np.zeros(len(points), NODE)
+    nodes: NDArray[Any] = np.zeros(len(points), NODE)
     nodes["point"], nodes["cell"][mesh.edges["vertex"]] = points, mesh.edges["cell"]
     walls = np.array([preceding(points), following(points)]) - points
     back, forth = np.conj(walls / np.abs(walls))

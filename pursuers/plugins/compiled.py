@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numba
 import numpy as np
 from numba.core import errors, types
+from numba.core.types import containers, misc
 from numba.extending import intrinsic, overload_method
 from numpy.typing import NDArray
 
@@ -56,7 +57,7 @@ class World(NamedTuple):
         return sees_at(self.mesh, complex(a[0], a[1]) - self.origin, complex(b[0], b[1]) - self.origin)
 
 
-@overload_method(types.BaseNamedTuple, "sees")
+@overload_method(containers.BaseNamedTuple, "sees")
 def _compile_sees(self: Any, a: Any, b: Any) -> Any:
     def sees(self: Any, a: Any, b: Any) -> Any:
         return sees_at(self.mesh, complex(a[0], a[1]) - self.origin, complex(b[0], b[1]) - self.origin)
@@ -74,7 +75,7 @@ def _read_only(context: Any, array: Any) -> Any:
 
 @intrinsic
 def _numbers_at(context: Any, address: Any) -> Any:
-    pointer = types.CPointer(types.float64)
+    pointer = misc.CPointer(types.float64)
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.inttoptr(values[0], context.get_value_type(pointer))

@@ -230,7 +230,7 @@ class _ConstantPickler(_Pickler):
     """Leaves out what `functools.cached_property` has stored, as NetworkX graphs do on first use."""
 
     def reducer_override(self, item: Any) -> Any:
-        kind = type(item)
+        kind: Any = type(item)
         if id(item) not in self.table.places and not isinstance(item, type) and (lazy := _lazy_names(kind)):
             return id, (), {name: value for name, value in vars(item).items() if name not in lazy}
         return super().reducer_override(item)

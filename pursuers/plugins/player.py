@@ -32,6 +32,7 @@ SETUP_FACTOR = 6
 
 _QUESTION, _ANSWER = struct.Struct("q6d"), struct.Struct("q2dq")
 _CALLBACK = ctypes.CFUNCTYPE(None, ctypes.c_void_p)
+_REAL: Any = (float, int, numbers.Real)  # the first two only for speed
 _MAX_ANSWERS = 100_000
 
 # She is asked an old question again after each of her first moves, and then after one in so many.
@@ -253,9 +254,10 @@ def as_point(value: Any, method: str) -> Point:
     pair = value.tolist() if isinstance(value, np.ndarray) else value
     if isinstance(pair, tuple | list) and len(pair) == 2:
         x, y = pair
-        real = isinstance(x, float) and isinstance(y, float)
+        if not (isinstance(x, float) and isinstance(y, float)):
+            x, y = (v.item() if isinstance(v, np.generic) else v for v in pair)
         # Beyond this size a square overflows, and the comparison is false for NaN.
-        if (real or all(isinstance(v, numbers.Real) for v in pair)) and abs(x) < 1e150 > abs(y):
+        if isinstance(x, _REAL) and isinstance(y, _REAL) and abs(x) < 1e150 > abs(y):
             return float(x), float(y)
     raise Crash(
         "BadReturn", f"{method}()", f"{reprlib.repr(value)} is not a point: return two finite numbers"
