@@ -36,6 +36,7 @@ from pursuers.registry import find_pursuer
 DEFAULT_EFFORT = 16_000_000
 _PYTHON_ROUND = 25
 _REPLAY = 150
+_REFEREE_ROUND = 400
 _POLYGON, _VERTEX = 1500, 60
 
 # Rounds of search after a change that loses the finding. The next level is tried only when stuck.
@@ -60,18 +61,19 @@ def shrink(
         effort: the limit on work, in compiled rounds. The result depends only on the arguments.
 
     Raises:
-        InputError: the trace breaks no claim, or not when replayed, or the survivor fails on it too.
+        InputError: the trace breaks no claim, or not when replayed and refereed, or the survivor fails too.
     """
     if effort < 0:
         raise InputError(f"the effort must be 0 or more, not {effort}")
-    shrinker = _Shrinker(trace, pursuer, survivor, seed)
-    shrinker.limit = effort * 3 // 4
+    shrinker = _Shrinker(trace, pursuer, survivor, effort, seed)
     for patience in _PATIENCE:
         shrinker.repeat(REDUCING, patience)
         if weight(shrinker.best) <= _SMALL_ENOUGH:
             break
     shrinker.limit = effort
     shrinker.repeat(TIDYING, _PATIENCE[0])
+    if not shrinker.confirmed and not (verdict := confirm_finding(shrinker.best)):
+        raise InputError(f"the independent referee does not confirm this finding: {verdict.reason}")
     notes = shrinker.notes | {"shrunk_from": {"vertices": len(trace.polygon), "rounds": trace.rounds}}
     return replace(shrinker.best, notes=notes, extra=trace.extra)
 
@@ -92,8 +94,6 @@ def _reproduce(trace: Trace, pursuer: Any) -> tuple[Game, Trace]:
         again = game.play(trace.evader_path, trace.notes | {"enforced": [claim]})
     if broken_claim(again) != claim:
         raise InputError(f"{game.strategy.name} does not break {claim} here: it ends with {ending(again)}")
-    if not (verdict := confirm_finding(again)):
-        raise InputError(f"the independent referee does not confirm this finding: {verdict.reason}")
     return game, again
 
 
@@ -107,7 +107,7 @@ def _family(polygon: Polygon) -> str | None:
 class _Shrinker:
     """The best trace so far, and the test that a candidate must pass to replace it."""
 
-    def __init__(self, trace: Trace, pursuer: Any, survivor: Any, seed: int) -> None:
+    def __init__(self, trace: Trace, pursuer: Any, survivor: Any, effort: int, seed: int) -> None:
         self.game, self.best = _reproduce(trace, pursuer)
         self.original, self.notes, self.cause = trace.polygon, self.best.notes, cause(self.best)
         self.survivor = None if survivor is None else find_pursuer(survivor, trace.polygon)
@@ -117,7 +117,8 @@ class _Shrinker:
         self.family = strategy.family or _family(trace.polygon)
         self.round_cost = 1 if strategy.compiled else _PYTHON_ROUND
         self.rng = np.random.default_rng(seed)
-        self.spent = self.limit = 0
+        self.spent, self.limit = 0, effort * 3 // 4  # the rest is kept for tidying
+        self.confirmed = False
         self.scene, self.complexity = Scene.of(self.best), _complexity(self.best)
         self.axis: complex | None = None
 
@@ -163,7 +164,7 @@ class _Shrinker:
 
     def _attempt(self, scene: Scene, patience: int, force: bool = False) -> bool:
         """Try a scene: his moves as they are, and in a new polygon a search as well."""
-        self.spent += _REPLAY
+        self.spent += _REPLAY + len(scene.his) // 4
         if scene.ring is self.scene.ring and scene.center == self.scene.center:
             return self._consider(self.game, scene.his - complex(*self.game.polygon.origin))
         # The most rounds that would still be an improvement.
@@ -180,7 +181,7 @@ class _Shrinker:
         cost = _POLYGON + _VERTEX * len(scene.ring)
         self.spent += cost
         try:
-            polygon = scene.polygon(self.original.name)
+            polygon = scene.polygon(self.original.name.removesuffix("-shrunk") + "-shrunk")
             if self.axis is not None and monotone_axis(polygon) != self.axis:
                 return None
         except InputError:
@@ -224,10 +225,14 @@ class _Shrinker:
             return False
         if ((trace.violation or {})["margin"] or -np.inf) > self.goal["margin"]:
             return False
-        self.spent += 2 * _POLYGON + _VERTEX * weight(trace)
+        cost = 2 * _POLYGON + _VERTEX * len(trace.polygon) + _REFEREE_ROUND * trace.rounds
+        if self.spent + cost > self.limit:
+            return False
+        self.spent += cost
         if not (self._survives(trace) and confirm_finding(trace)):
             return False
         self.game, self.best, self.scene, self.complexity = game, trace, Scene.of(trace), complexity
+        self.confirmed = True
         return True
 
     def _survives(self, trace: Trace) -> bool:

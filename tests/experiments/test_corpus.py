@@ -14,6 +14,8 @@ from envs.game import Game
 from evaders.registry import run_evader
 from experiments.cli import app
 from experiments.corpus import add_to_corpus, assert_corpus, check_entry, regress
+from experiments.shrink import shrink
+from pursuers.paper import Monotone
 
 TESTS = Path(__file__).parents[1]
 EXAMPLE = TESTS.parent / "docs" / "examples" / "interceptor.py"
@@ -134,10 +136,13 @@ def test_an_open_finding_is_shown_as_open_while_it_reproduces(tmp_path):
     assert status(replace(trace, pursuer="lion"), tmp_path) == "failed"
 
 
-def test_a_refuted_claim_stays_refuted(tmp_path):
-    refuted = [claim.name for claim in Game(ELL, "monotone").claims if claim.refuted]
-    result = check_entry(add_to_corpus(found("monotone", enforce=refuted), tmp_path))
+def test_a_refuted_claim_shrinks_and_stays_refuted(tmp_path, monkeypatch):
+    claims = [replace(claim, refuted=claim.name == "rook-position") for claim in Monotone.claims]
+    monkeypatch.setattr(Monotone, "claims", tuple(claims))
+    trace = shrink(found("monotone-literal", "rook-position", enforce=["rook-position"]), effort=200_000)
+    result = check_entry(add_to_corpus(trace, tmp_path))
     assert (result.expect, result.status) == ("refuted", "passed")
+    assert status(replace(trace, pursuer="monotone"), tmp_path) == "failed"
 
 
 def test_a_record_must_last_as_long(tmp_path):
