@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 # Where standard error is a file or a pipe, progress is a line this often instead of a bar.
 _LINE_EVERY_SECONDS = 10.0
 _MOST_FINDINGS = 8
+# A narrower terminal has no room for the claims' sources.
+_WIDE = 110
 
 _STYLES = {
     "held": "green",
@@ -144,13 +146,15 @@ class _Page:
         from rich.text import Text
 
         table = Table(box=None, padding=(0, 0, 0, 2), header_style="underline")
-        for title in ("claim", "source", "result"):
-            table.add_column(title, overflow="fold")
-        for title in ("checks", "least margin"):
-            table.add_column(title, justify="right", no_wrap=True)
+        titles = ["claim", "source", "result", "checks", "least margin"]
+        if self.console.width < _WIDE:
+            titles.remove("source")
+        for title in titles:
+            numeric = title in ("checks", "least margin")
+            table.add_column(title, justify="right" if numeric else "left", no_wrap=numeric, overflow="fold")
         for claim in pursuer.claims:
-            cells = (claim.name, claim.source, _result(claim), f"{claim.checks:,}", _margin(claim))
-            table.add_row(*(Text(printable(cell)) for cell in cells), style=_STYLES[claim.status])
+            cells = _cells(claim)
+            table.add_row(*(Text(printable(cells[title])) for title in titles), style=_STYLES[claim.status])
         self.console.print(table, soft_wrap=False)
 
     def branches(self, pursuer: PursuerResult) -> None:
@@ -227,13 +231,13 @@ def _to_show(findings: list[Finding]) -> list[Finding]:
     return [finding for finding in findings if finding in firsts or finding in others]
 
 
-def _result(claim: ClaimResult) -> str:
-    if claim.status == "refuted":
-        return f"refuted as printed; {_counted(claim.breaks, 'break')} here"
-    return "BROKEN" if claim.status == "broken" else claim.status
-
-
-def _margin(claim: ClaimResult) -> str:
-    if claim.least_margin is None:
-        return ""
-    return f"{round(claim.least_margin, 10) + 0.0:.4g}"  # what is left is rounding
+def _cells(claim: ClaimResult) -> dict[str, str]:
+    results = {"broken": "BROKEN", "refuted": f"refuted as printed ({claim.breaks:,})"}
+    least = claim.least_margin
+    return {
+        "claim": claim.name,
+        "source": claim.source,
+        "result": results.get(claim.status, claim.status),
+        "checks": f"{claim.checks:,}",
+        "least margin": "" if least is None else f"{round(least, 10) + 0.0:.4g}",  # finer is only rounding
+    }

@@ -10,6 +10,8 @@ import pytest
 from typer.testing import CliRunner
 
 import experiments
+from arena.referee import confirm
+from arena.trace import Trace
 from experiments.cli import app
 
 ROOT = Path(experiments.__file__).resolve().parents[1]
@@ -17,8 +19,8 @@ ROOT = Path(experiments.__file__).resolve().parents[1]
 FILES = {
     "room.txt": "0 0\n8 0\n8 6\n0 6\n",
     # A corridor that winds through more than a full turn is of neither family.
-    "spiral.wkt": "POLYGON ((0 0, 14 0, 14 14, 0 14, 0 4, 10 4, 10 10, 4 10, 4 8, 8 8, 8 6, 2 6, 2 12, 12 12, "
-    "12 2, 0 2, 0 0))",
+    "spiral.wkt": "POLYGON ((0 0, 14 0, 14 14, 0 14, 0 4, 10 4, 10 10, 4 10, 4 8, 8 8, 8 6, 2 6, 2 12, "
+    "12 12, 12 2, 0 2, 0 0))",
     "hole.wkt": "POLYGON ((0 0, 9 0, 9 9, 0 9, 0 0), (2 2, 4 2, 4 4, 2 2))",
     "bow.txt": "0 0\n4 4\n4 0\n0 4\n",
     "nan.txt": "0 0\n4 nan\n0 4\n",
@@ -68,6 +70,20 @@ def test_search_prints_one_object_that_agrees_with_its_trace():
     assert (trace["pursuer"], trace["capture_radius"], printed["violations"]) == ("scallop", 0.5, [])
     assert printed["simulated_rounds"] == pytest.approx(8000, rel=0.1)
     assert {"search_seconds", "report"} <= printed.keys()
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["ne110m_sweden.geojson", "ne110m_vietnam.geojson", "ne110m_slovakia.geojson", "earcut_building.json"],
+)
+def test_a_real_map_ends_in_a_capture_that_the_referee_confirms(name):
+    path = ROOT.parent / "shared/polygons" / name
+    if not path.exists():
+        pytest.skip("the real maps are not beside this checkout")
+    Path(name).write_bytes(path.read_bytes())
+    trace = Trace.load(as_json(f"search {name} --scale auto --budget 40k")["worst_trace"])
+    assert trace.outcome == "captured"
+    assert confirm(trace)
 
 
 def test_a_broken_claim_gives_status_1_and_a_plug_ins_prints_spoil_nothing():

@@ -88,8 +88,8 @@ def python(tmp_path):
         process.wait()
 
 
-def wait_until(condition, process=None):
-    deadline = time.monotonic() + PATIENCE
+def wait_until(condition, process=None, patience=PATIENCE):
+    deadline = time.monotonic() + patience
     while not condition():
         assert process is None or process.poll() is None, process.communicate()
         assert time.monotonic() < deadline
@@ -185,7 +185,7 @@ def test_ctrl_c_leaves_no_process_and_the_run_resumes(tmp_path, python, campaign
     assert "--out run --resume" in said
     assert "Traceback" not in said
     assert len(family) >= 3
-    wait_until(lambda: not family & living().keys())
+    wait_until(lambda: not family & living().keys(), patience=30)  # orphans would give up after a minute
     assert (
         result_of(experiments.verify(campaign, workers=0, out=tmp_path / "run", resume=True).folder)
         == unbroken
