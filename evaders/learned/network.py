@@ -13,7 +13,7 @@ from arena.rules import Outcome
 from envs.observations import MOVE_FEATURES, OUTLOOK, SITUATION, observe_moves
 from envs.rewards import PRESSURE, claims_reward, clear_pressure
 from envs.step import STATE, play_round
-from envs.view import DIRECTIONS, MOVES, direction_of, his_frame
+from envs.view import MOVES, direction_of, his_frame
 
 HIDDEN = 6
 _FEATURES, _SITUATION = len(MOVE_FEATURES), len(SITUATION)
@@ -38,6 +38,7 @@ BRAIN = struct(
         ("outlook", OUTLOOK),
         ("scores", "f4", (MOVES,)),
         ("address", "i8"),
+        ("heat", "f8"),
         ("weights", "i8"),  # address of two `HALF` records, the second for rook mode
         ("state", STATE),
         ("pressure", PRESSURE),
@@ -45,8 +46,10 @@ BRAIN = struct(
 )
 _half, _inputs = row_reader(HALF), row_reader(_INPUTS)
 
-# How far noise of full length lifts the moves that go its way, as a share of the spread of the scores.
-_SWAY = 0.5
+# Adding Gumbel numbers to the scores makes the best a draw from their softmax. The noise picks which
+# numbers, and its length sets the temperature.
+_GUMBEL = np.random.RandomState(0).gumbel(size=2048).astype(np.float32)
+_HOTTEST = 1.0
 
 
 @inlined
@@ -74,11 +77,9 @@ def choose(brain: Record, game: Record, state: Record, noise: complex) -> int:
     scores = brain.scores
     _score_moves(_half(brain.weights, int(brain.outlook.rook)), _inputs(brain.address, 0), scores)
     if noise != 0:
-        low = high = scores[0]
+        heat, first = brain.heat * dot(noise, noise), int(abs(noise.real) * 2.0**40) % (len(_GUMBEL) - MOVES)
         for move in range(MOVES):
-            low, high = min(low, scores[move]), max(high, scores[move])
-        for move in range(MOVES):
-            scores[move] += _SWAY * (high - low) * dot(noise, DIRECTIONS[move])
+            scores[move] += heat * _GUMBEL[first + move]
     best = 0
     for move in range(1, MOVES):
         best = move if scores[move] > scores[best] else best

@@ -1,0 +1,6 @@
+"""Training a learned evader across polygons (docs/learning.md)."""
+
+from experiments.training.recipe import Recipe
+from experiments.training.run import Training, train
+
+__all__ = ["Recipe", "Training", "train"]

@@ -1,0 +1,169 @@
+"""The policy network in torch, and the native vector environment as Stable-Baselines3 wants it."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import torch
+from stable_baselines3 import PPO
+from stable_baselines3.common.logger import Logger
+from stable_baselines3.common.policies import ActorCriticPolicy
+from stable_baselines3.common.vec_env import VecEnv
+from torch import nn
+
+from envs.observations import MOVE_FEATURES, SITUATION
+from envs.vector import EvaderVectorEnv
+from envs.view import MOVES, STAY
+from evaders.learned.policy import LearnedPolicy, untrained_policy
+from experiments.training.learner import Lesson, Numbers
+from experiments.training.ppo import ROLLOUT, Stint
+
+_CRITIC_WIDTH = 48
+_MOMENTS = ("step", "exp_avg", "exp_avg_sq")
+_SETTINGS: dict[str, Any] = {"learning_rate": 0.01, "n_epochs": 2, "gamma": 0.99, "gae_lambda": 0.9}
+_BATCHES = 8
+# Brings returns near 1, where the critic learns quickest.
+_REWARD_SCALE = {"time": 0.03, "claims": 1.0}
+
+
+def _split(outlooks: Any) -> tuple[Any, Any, Any]:
+    """Rows of `OUTLOOK` as (n,) rook flags, (n, situation) and (n, features, moves)."""
+    first_move = 1 + len(SITUATION)
+    moves = outlooks[:, first_move:].reshape(-1, len(MOVE_FEATURES), MOVES)
+    return outlooks[:, 0].long(), outlooks[:, 1:first_move], moves
+
+
+class Networks(nn.Module):
+    """The actor, whose logits are the scores of `evaders.learned.network`, and a critic."""
+
+    latent_dim_pi, latent_dim_vf = MOVES, _CRITIC_WIDTH
+
+    def __init__(self, policy: LearnedPolicy) -> None:
+        super().__init__()
+        self.actor = nn.ParameterDict({name: torch.tensor(array) for name, array in policy.layers.items()})
+        inputs, width = 1 + len(SITUATION) + len(MOVE_FEATURES), _CRITIC_WIDTH
+        self.critic = nn.Sequential(nn.Linear(inputs, width), nn.Tanh(), nn.Linear(width, width), nn.Tanh())
+
+    def forward(self, outlooks: Any) -> tuple[Any, Any]:
+        return self.forward_actor(outlooks), self.forward_critic(outlooks)
+
+    def forward_actor(self, outlooks: Any) -> Any:
+        rook, situation, moves = _split(outlooks)
+        own = {name: torch.index_select(layer, 0, rook) for name, layer in self.actor.items()}
+        base = own["situation"] @ situation[:, :, None] + own["bias"][:, :, None]
+        hidden = torch.relu(own["moves"] @ moves + base)
+        return (own["direct"][:, None] @ moves + own["output"][:, None] @ hidden)[:, 0]
+
+    def forward_critic(self, outlooks: Any) -> Any:
+        rook, situation, moves = _split(outlooks)
+        return self.critic(torch.cat([rook[:, None], situation, moves[:, :, STAY]], dim=1))
+
+
+class _ScoringPolicy(ActorCriticPolicy):
+    def __init__(self, *arguments: Any, first: LearnedPolicy, **options: Any) -> None:
+        self._first = first
+        super().__init__(*arguments, ortho_init=False, **options)
+        self.action_net = nn.Identity()
+        self.optimizer = torch.optim.Adam(self.parameters(), eps=1e-5)
+
+    def _build_mlp_extractor(self) -> None:
+        self.mlp_extractor = Networks(self._first)
+
+
+class _SameStepEnv(VecEnv):
+    """Stable-Baselines3 expects the step that ends an episode to begin the next one too."""
+
+    def __init__(self, envs: EvaderVectorEnv, reward_scale: float) -> None:
+        self._envs, self._scale = envs, reward_scale
+        self._returns = np.zeros(envs.num_envs)
+        self.finished: list[float] = []
+        self.broken = 0
+        super().__init__(envs.num_envs, envs.single_observation_space, envs.single_action_space)
+
+    def reset(self) -> Any:
+        return self._envs.reset(seed=self._seeds)[0]
+
+    def step_async(self, actions: Any) -> None:
+        self._actions = actions
+
+    def step_wait(self) -> tuple[Any, Any, Any, list[dict[str, Any]]]:
+        observations, rewards, terminated, truncated, facts = self._envs.step(self._actions)
+        ended, infos = terminated | truncated, [{}] * self.num_envs  # type: Any, Any
+        self._returns += rewards
+        if ended.any():
+            for index in np.flatnonzero(truncated):
+                infos[index] = {"terminal_observation": observations[index], "TimeLimit.truncated": True}
+            self.finished += self._returns[ended].tolist()
+            self.broken += sum(claim is not None for claim in facts["violation"][ended])
+            self._returns[ended] = 0
+            observations = self._envs.reset(options={"reset_mask": ended})[0]
+        return observations, (rewards * self._scale).astype(np.float32), ended, infos
+
+    def close(self) -> None:
+        self._envs.close()
+
+    def get_attr(self, attr_name: str, indices: Any = None) -> list[Any]:
+        return [getattr(self._envs, attr_name) for _ in self._get_indices(indices)]
+
+    def set_attr(self, attr_name: str, value: Any, indices: Any = None) -> None:
+        setattr(self._envs, attr_name, value)
+
+    def env_method(self, method_name: str, *arguments: Any, indices: Any = None, **options: Any) -> list[Any]:
+        return [method(*arguments, **options) for method in self.get_attr(method_name, indices)]
+
+    def env_is_wrapped(self, wrapper_class: Any, indices: Any = None) -> list[bool]:
+        return [False for _ in self._get_indices(indices)]
+
+
+def run_stint(stint: Stint) -> tuple[Numbers, Lesson]:
+    """Rebuild a learner from its numbers, train it, and give its numbers back."""
+    recipe, number = stint.recipe, int(stint.state.get("stints", [0])[0])
+    if (key := f"environments {stint.environments}") not in recipe.kept:
+        recipe.kept[key] = EvaderVectorEnv(
+            stint.environments,
+            [recipe.polygon(index) for index in range(recipe.polygon_count)],
+            recipe.pursuer,
+            observation="moves",
+            reward=recipe.objective,
+            capture_radius=recipe.capture_radius,
+        )
+    envs = _SameStepEnv(recipe.kept[key], _REWARD_SCALE[recipe.objective])
+    rounds, threads = ROLLOUT * stint.environments * stint.rollouts, torch.get_num_threads()
+    torch.set_num_threads(1)  # sums then come out the same on any worker
+    try:
+        model = PPO(
+            _ScoringPolicy,
+            envs,
+            n_steps=ROLLOUT,
+            batch_size=ROLLOUT * stint.environments // _BATCHES,
+            policy_kwargs={"first": untrained_policy(stint.seed)},
+            seed=int(np.random.default_rng([stint.seed, number]).integers(2**31)),
+            device="cpu",
+            **_SETTINGS,
+        )
+        model.set_logger(Logger(None, []))
+        if stint.state:
+            _load(model.policy, stint.state)
+        model.learn(rounds)
+    finally:
+        torch.set_num_threads(threads)
+    reward = float(np.mean(envs.finished)) if envs.finished else None
+    return _numbers(model.policy) | {"stints": [number + 1]}, Lesson(stint.seed, rounds, reward, envs.broken)
+
+
+def _numbers(policy: Any) -> Numbers:
+    tensors = {}
+    for name, parameter in policy.named_parameters():
+        tensors[name] = parameter
+        tensors |= {f"{name}:{moment}": policy.optimizer.state[parameter][moment] for moment in _MOMENTS}
+    return {name: tensor.flatten().tolist() for name, tensor in tensors.items()}
+
+
+def _load(policy: Any, state: Numbers) -> None:
+    for name, parameter in policy.named_parameters():
+        parameter.data = torch.tensor(state[name]).reshape(parameter.shape)
+        policy.optimizer.state[parameter] = {
+            moment: torch.tensor(state[f"{name}:{moment}"]).reshape(() if moment == "step" else parameter.shape)
+            for moment in _MOMENTS
+        }
