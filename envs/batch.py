@@ -50,6 +50,16 @@ def area_shares(polygon: Polygon) -> NDArray[np.float64]:
     return np.asarray(areas / areas.sum())
 
 
+def far_end(game: Game) -> tuple[complex, int]:
+    """The fields of a game's `FAR_END`."""
+    mesh, sweep = game.polygon.mesh, getattr(game.binding, "sweep", None)
+    if sweep is None:
+        vertex = np.abs(mesh.points - game.binding.start).argmax()
+    else:
+        vertex = np.abs(mesh.points - sweep.spokes["floor"][sweep.spokes["last"].argmax()]).argmin()
+    return complex(mesh.points[vertex]), int((mesh.triangles == vertex).any(axis=1).argmax())
+
+
 def _is_one_polygon(source: Any) -> bool:
     """Whether this is no list of polygons. A list of points is one polygon."""
     if not isinstance(source, list | tuple) or not source:
@@ -237,8 +247,7 @@ class Batch:
 
 
 def _venue(game: Game, shares: NDArray[np.float64]) -> tuple[Any, ...]:
-    polygon, points = game.polygon, game.polygon.mesh.points
+    polygon = game.polygon
     low, high = polygon.local.min(axis=0), polygon.local.max(axis=0)
-    refuge = points[np.abs(points - game.binding.start).argmax()]
     middle, half = complex(*(low + high) / 2), (high - low).max() / 2
-    return location(game.record), location(shares), complex(*polygon.origin), middle, half, refuge
+    return location(game.record), location(shares), complex(*polygon.origin), middle, half, far_end(game)

@@ -12,7 +12,7 @@ from arena.sight import edge_row
 from envs.observations import OUTLOOK, RANGES, observe_moves, observe_ranges
 from envs.rewards import PRESSURE, claims_reward, clear_pressure
 from envs.step import GAME, STATE, begin, play_round
-from envs.view import direction_of, his_frame
+from envs.view import FAR_END, his_frame, target_of
 
 START_TRIES = 100
 ANY_VENUE = -1
@@ -25,7 +25,7 @@ VENUE = struct(
         ("origin", "c16"),
         ("middle", "c16"),  # of the bounding square
         ("half", "f8"),
-        ("refuge", "c16"),  # the start when random ones are all captured at once
+        ("far_end", FAR_END),  # also his start when random ones are all captured at once
     ]
 )
 EPISODE = struct(
@@ -94,7 +94,7 @@ def publish(address: int, index: int, reward: float) -> None:
     venue, state = _venue(batch.venues, episode.venue), episode.state
     game = _game(venue.game, 0)
     if batch.by_moves:
-        observe_moves(game, state, _outlook(batch.observations, index))
+        observe_moves(game, state, venue.far_end, _outlook(batch.observations, index))
     else:
         frame = _action_frame(batch, state)
         observe_ranges(game, state, frame, venue.middle, venue.half, _ranges(batch.observations, index))
@@ -111,7 +111,7 @@ def restart(address: int, index: int, choice: int) -> None:
     episode.venue = choice if choice >= 0 else int(_uniform(episode) * batch.venue_count)
     venue, state = _venue(batch.venues, episode.venue), episode.state
     for attempt in range(START_TRIES + 1):
-        start = _random_point(venue, episode) if attempt < START_TRIES else venue.refuge
+        start = _random_point(venue, episode) if attempt < START_TRIES else venue.far_end.point
         if begin(_game(venue.game, 0), state, start) and state.outcome == Outcome.PLAYING:
             break
     episode.over = 0
@@ -125,10 +125,13 @@ def advance(address: int, index: int, action: complex) -> bool:
     """Play one round of an episode, unless it has ended. Returns whether the pursuer cannot go on."""
     batch = _batch(address, 0)
     episode = _episode(batch.episodes, index)
-    game, state, reward = _game(_venue(batch.venues, episode.venue).game, 0), episode.state, 0.0
+    venue = _venue(batch.venues, episode.venue)
+    game, state, reward = _game(venue.game, 0), episode.state, 0.0
     if state.outcome == Outcome.PLAYING:
-        target = state.evader + (
-            action if batch.continuous else direction_of(his_frame(state), int(action.real))
+        target = (
+            state.evader + action
+            if batch.continuous
+            else target_of(game, state, venue.far_end, int(action.real))
         )
         play_round(game, state, target)
         _point(batch.paths, state.round * batch.size + index).value = target

@@ -10,7 +10,17 @@ from arena.jit import Record, inlined, kernel, struct
 from arena.points import Frame, cross, dot, length, scaled, x_in, y_in
 from arena.rules import STEP, TOLERANCE
 from arena.sight import sees
-from envs.view import DIRECTIONS, HEADINGS, MOVES, STAY, direction_of, her_right, his_frame, ray
+from envs.view import (
+    HEADINGS,
+    MOVES,
+    ONWARD,
+    direction_of,
+    heading_to,
+    her_right,
+    his_frame,
+    next_corner,
+    ray,
+)
 from pursuers.protocol import Mode
 
 RAYS = 8
@@ -40,6 +50,9 @@ SITUATION = (
     "room_behind",
     "her_room_ahead",
     "her_room_behind",
+    "corner_forward",  # from her to the next corner on his way to the far end
+    "corner_height",
+    "beyond_corner",  # from that corner to the far end
 )
 MOVE_FEATURES = (
     "forward",  # his displacement along her sweep
@@ -56,9 +69,11 @@ MOVE_FEATURES = (
     "distance",
     "blocks",  # a wall cuts her horizontal short of that step: 1 along her sweep, -1 against it
     "her_room",  # the length of her horizontal on the side where he lands
+    "in_line",  # in her sight and within half a radius of her x
+    "progress",  # toward the next corner
+    "lead",  # how much nearer that corner he is than she
 )
 MOVE_RAY_LENGTH = 16.0
-_ACROSS, _UP = DIRECTIONS.real.copy(), DIRECTIONS.imag.copy()
 
 OUTLOOK = struct(
     [
@@ -109,26 +124,28 @@ def _her_room(game: Record, state: Record, heading: complex) -> float:
 
 
 @inlined
-def _probe_moves(game: Record, state: Record, frame: Frame, moves: Record) -> None:
-    """Set `hidden`, and leave in `room` the whole distance to the wall."""
-    for move in range(HEADINGS):
-        heading = direction_of(frame, move)
-        room, cell = ray(game.mesh, state.evader, state.evader_cell, heading, MOVE_RAY_LENGTH)
+def _probe_moves(game: Record, state: Record, frame: Frame, corner: complex, moves: Record) -> None:
+    """Set `hidden`. Leave each heading in `across` and `climb`, and the whole way to the wall in `room`."""
+    for move in range(MOVES):
+        heading = heading_to(state.evader, corner) if move == ONWARD else direction_of(frame, move)
+        room, cell = 0.0, state.evader_cell
+        if heading != 0:
+            room, cell = ray(game.mesh, state.evader, cell, heading, MOVE_RAY_LENGTH)
         landing = state.evader + scaled(heading, min(room, STEP))
-        moves.room[move] = room
         moves.hidden[move] = not sees(game.mesh, state.pursuer, state.pursuer_cell, landing, cell)
-    moves.room[STAY], moves.hidden[STAY] = 0.0, not state.in_sight
+        moves.across[move], moves.climb[move] = dot(heading, frame.right), dot(heading, frame.up)
+        moves.room[move] = room
 
 
 @inlined
 def _describe_moves(
-    here: complex, radius: float, forward: float, ahead: float, behind: float, moves: Record
+    here: complex, corner: complex, radius: float, forward: float, ahead: float, behind: float, moves: Record
 ) -> None:
     """The rest of the features. This loop is free of calls and branches, so that it runs on whole vectors."""
     reach = radius + TOLERANCE
     for move in range(MOVES):
         stride, seen = min(moves.room[move], STEP), moves.hidden[move] == 0.0
-        shift = complex(_ACROSS[move] * stride, _UP[move] * stride)
+        shift = complex(moves.across[move] * stride, moves.climb[move] * stride)
         there = here + shift
         distance, aside = length(there), abs(there.real)
         chase = max(0.0, min(STEP, aside - 0.5 * radius))
@@ -149,19 +166,26 @@ def _describe_moves(
         moves.distance[move] = squash(distance)
         moves.blocks[move] = side if her_room < chase - TOLERANCE else 0.0
         moves.her_room[move] = squash(her_room)
+        moves.in_line[move] = seen & (aside <= 0.5 * reach)
+        moves.progress[move] = length(corner - here) - length(corner - there)
+        moves.lead[move] = squash(length(corner) - length(corner - there))
 
 
 @kernel
-def observe_moves(game: Record, state: Record, out: Record) -> None:
+def observe_moves(game: Record, state: Record, far_end: Record, out: Record) -> None:
     """Fill an `OUTLOOK` record."""
     frame, now, moves = his_frame(state), out.situation, out.moves
     here = complex(x_in(frame, state.evader), y_in(frame, state.evader))
     forward = 1.0 if dot(frame.right, her_right(state)) > 0.0 else -1.0
     ahead, behind = _her_room(game, state, frame.right), _her_room(game, state, -frame.right)
-    _probe_moves(game, state, frame, moves)
-    _describe_moves(here, game.radius, forward, ahead, behind, moves)
+    bend = next_corner(game.mesh, state.evader, state.evader_cell, far_end)
+    corner = complex(x_in(frame, bend), y_in(frame, bend))
+    _probe_moves(game, state, frame, bend, moves)
+    _describe_moves(here, corner, game.radius, forward, ahead, behind, moves)
     out.rook = state.memory.mode == Mode.ROOK
     now.in_sight, now.forward, now.height = state.in_sight, forward, squash(here.imag)
     now.headroom = moves.room[HEADINGS // 4]
     now.room_ahead, now.room_behind = moves.room[0], moves.room[HEADINGS // 2]
     now.her_room_ahead, now.her_room_behind = squash(ahead), squash(behind)
+    now.corner_forward, now.corner_height = squash(forward * corner.real), squash(corner.imag)
+    now.beyond_corner = squash(length(far_end.point - bend))

@@ -2,17 +2,21 @@
 
 import numpy as np
 
-from arena.jit import Record, inlined, kernel
-from arena.points import Frame, cross, dot, length, scaled
+from arena.jit import Record, inlined, kernel, struct
+from arena.points import Frame, cross, dot, length, nearest_on_segment, scaled, unit
 from arena.rules import TOLERANCE
-from arena.sight import NOWHERE, edge_row, walk
+from arena.sight import NOWHERE, _toward, edge_row, walk
 
 HEADINGS = 16
 STAY = HEADINGS
-MOVES = HEADINGS + 1
+ONWARD = HEADINGS + 1  # along the shortest path to the far end
+MOVES = HEADINGS + 2
 
 # Counter-clockwise from +x, then the null move. Rounding makes the axes exact, which long games need.
 DIRECTIONS = np.append(np.exp(2j * np.pi * np.arange(HEADINGS) / HEADINGS).round(15), 0)
+
+# The point that she comes to last, or for a pursuer who does not sweep, the vertex farthest from her start.
+FAR_END = struct([("point", "c16"), ("cell", "i8")])
 
 # A ray that ends this near a vertex may only be grazing it.
 _GRAZE = 1e-6
@@ -36,8 +40,46 @@ def his_frame(state: Record) -> Frame:
 
 @inlined
 def direction_of(frame: Frame, move: int) -> complex:
-    """The displacement of a discrete move."""
+    """The displacement of any discrete move but `ONWARD`."""
     return scaled(frame.right, DIRECTIONS[move].real) + scaled(frame.up, DIRECTIONS[move].imag)
+
+
+@kernel
+def next_corner(mesh: Record, point: complex, cell: int, far_end: Record) -> complex:
+    """Where the shortest path to the far end first bends, or the far end itself if that is in sight."""
+    right = left = point  # of the wedge that is open through every diagonal so far
+    while True:
+        arrived, new_right, new_left = cell == far_end.cell, far_end.point, far_end.point
+        if not arrived:
+            edge = _toward(mesh, cell, far_end.cell)
+            new_right, new_left, cell = edge.start, edge.end, edge_row(mesh.edges, edge.twin).cell
+            if right == point:  # there is no wedge until he is clear of a diagonal
+                if length(point - nearest_on_segment(point, new_right, new_left)) > _GRAZE:
+                    right, left = new_right, new_left
+                continue
+        if cross(left - point, new_right - point) > TOLERANCE:
+            return left
+        if cross(right - point, new_left - point) < -TOLERANCE:
+            return right
+        if arrived:
+            return complex(far_end.point)
+        right = new_right if cross(right - point, new_right - point) >= 0.0 else right
+        left = new_left if cross(left - point, new_left - point) <= 0.0 else left
+
+
+@inlined
+def heading_to(point: complex, goal: complex) -> complex:
+    """A unit vector, or 0 once he is there."""
+    return unit(goal - point) if length(goal - point) > _GRAZE else 0j
+
+
+@kernel
+def target_of(game: Record, state: Record, far_end: Record, move: int) -> complex:
+    """The point that a discrete move heads for."""
+    here = complex(state.evader)
+    if move == ONWARD:
+        return here + heading_to(here, next_corner(game.mesh, here, state.evader_cell, far_end))
+    return here + direction_of(his_frame(state), move)
 
 
 @kernel

@@ -8,19 +8,14 @@ from numpy.typing import NDArray
 from arena.jit import location, new_record
 from envs.game import Game
 from evaders.learned.evolution import Evolution, Weights
-from evaders.learned.policy import Brain, untrained_policy
-from evaders.learned.series import SERIES, SLOTS, play_series
-from evaders.playouts import LINE, hunt, play_with
+from evaders.learned.policy import Brain, LearnedPolicy, untrained_policy
+from evaders.learned.series import MAX_GAMES, SERIES, SLOTS, play_series
+from evaders.playouts import hunt
 from evaders.protocol import Path, Policy, SearchResult
 from evaders.search import Search
-from evaders.tables import Move
-
-ALONE_STARTS = 64
 
 _POPULATION = 16
 _SCOUTS = 16
-# More than any search simulates, for one whose games are counted instead.
-_UNLIMITED = 2**60
 
 
 def learned_search(
@@ -43,10 +38,8 @@ def learned_search(
         while search.within(until) and search.within(player.limit):
             if policy is None:
                 player.evolve(evolution)
-            elif prefix is not None and search.best:
-                player.stray()
             else:
-                player.play(1 if prefix is not None else _SCOUTS)
+                player.play(_SCOUTS)
         if not search.within(player.limit):
             break
     while search.within(budget):
@@ -54,10 +47,11 @@ def learned_search(
     return search.result()
 
 
-def play_alone(game: Game, policy: Policy, seed: int = 0) -> SearchResult:
-    """Play one game from each of `ALONE_STARTS` random starts, with no lookahead and no move taken back."""
-    player = _Player(game, _UNLIMITED, seed, policy, None, None)
-    player.play(ALONE_STARTS)
+def play_alone(game: Game, policy: Policy, budget: int, seed: int = 0) -> SearchResult:
+    """Spend a budget on whole games from random starts, with no lookahead and no move taken back."""
+    player = _Player(game, budget, seed, policy, None, None)
+    while player.search.within(player.limit):
+        player.play(MAX_GAMES)
     return player.search.result()
 
 
@@ -77,15 +71,20 @@ class _Player:
         prefix: Path | None,
         lattice: float | None,
     ) -> None:
-        self._brain = Brain(untrained_policy().weights)
-        self.search = Search(game, budget, seed, policy or self._brain, prefix, lattice, work=SLOTS)
+        policy = policy or untrained_policy(seed)
+        self._brain = Brain(
+            game, (policy if isinstance(policy, LearnedPolicy) else untrained_policy()).weights
+        )
+        guide = self._brain if isinstance(policy, LearnedPolicy) else policy
+        self.search = Search(game, budget, seed, guide, prefix, lattice, work=SLOTS)
         self.limit = budget - budget // 8
 
     def play(self, games: int, repeats: int = 0, weights: Weights | None = None) -> NDArray[np.float64]:
-        """The lengths of a series of games, as far as the budget goes. `weights` has one row, or one a game."""
+        """The lengths of a series of games, as far as the budget goes. `weights` has a row for each."""
         rows = self._brain.weights if weights is None else weights.astype(np.float32)
         stride = rows.strides[0] if rows.ndim == 2 else 0
         series = new_record(SERIES, games=games, repeats=repeats, weights=location(rows), stride=stride)
+        series["sampled"] = weights is None
         while series["played"] < games and self.search.within(self.limit):
             self.search.run(play_series, series, self._brain.record, until=self.limit)
         self._brain.record["weights"] = location(self._brain.weights)
@@ -101,14 +100,3 @@ class _Player:
         lengths = self.play(_POPULATION, _POPULATION, population)
         if len(lengths) == _POPULATION:
             evolution.tell(population, lengths)
-
-    def stray(self) -> None:
-        """Play a game with a few noisy moves somewhere along the way, for when there is only one start."""
-        search = self.search
-        search.open(LINE)
-        calm = search.random.randrange(search.best)
-        for move, rounds in ((Move.GUIDED, calm), (Move.GUIDED_NOISY, 3), (Move.GUIDED, _UNLIMITED)):
-            until = min(self.limit, search.rounds + rounds)
-            while search.playing(LINE) and search.within(until):
-                search.run(play_with, int(move), False, until=until)
-        search.finish()

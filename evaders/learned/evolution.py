@@ -8,7 +8,6 @@ import numpy as np
 from cmaes import SepCMA
 from numpy.typing import NDArray
 
-from arena.rules import Outcome
 from envs.batch import area_shares
 from envs.game import Game
 from evaders.learned.network import play_out
@@ -17,8 +16,8 @@ from evaders.learned.policy import Brain, untrained_policy
 Weights = NDArray[np.float64]
 
 FIRST_SPREAD = 0.5
-# Starts that the current policy tries in a polygon. The population plays the best, as a search would.
-SCOUTS = 8
+# A policy is worth its best game of so many. Its mean game would teach it never to take a risk.
+TRIES = 5
 
 
 class Evolution:
@@ -69,7 +68,7 @@ class Heat(NamedTuple):
     """How a population did in one polygon."""
 
     fitness: NDArray[np.float64]  # in standard deviations, so that no polygon outweighs another
-    reward: float  # of the current policy, from the best of its starts
+    reward: float  # of the current policy, in its best game
     rounds: int
     broken: int  # games in which a claim broke
 
@@ -77,27 +76,28 @@ class Heat(NamedTuple):
 def run_heat(
     game: Game, mean: Weights, population: Weights, seed: int, for_claims: bool, most_rounds: int
 ) -> Heat:
-    """Scout for a good start with the current policy, then play the whole population from it."""
-    brain, before, outcomes = Brain(mean), game.rounds_played, []
+    """Play the current policy and every member from the same starts, with the same random numbers."""
+    brain, before, broken = Brain(game, mean), game.rounds_played, []
+    random = np.random.default_rng(seed)
+    starts = [game.start(point) for point in _points(game, random)]
+    draws, end = random.integers(2**31, size=TRIES).tolist(), brain.record["state"]
 
-    def play(weights: Weights, start: Any) -> float:
-        brain.weights[:] = weights
-        reward = play_out(brain.record, game.record, start, for_claims, most_rounds)
-        game.raise_pending()
-        outcomes.append(brain.record["state"]["outcome"])
-        return reward
+    def best_game(weights: Weights) -> float:
+        brain.weights[:], rewards = weights, []
+        for start, draw in zip(starts, draws, strict=True):
+            rewards.append(play_out(brain.record, game.record, start, for_claims, most_rounds, draw))
+            game.raise_pending()
+            broken.append(end["claim"] >= 0)
+        return max(rewards)
 
-    starts = [game.start(point) for point in _points(game, np.random.default_rng(seed))]
-    scouted = [play(mean, start) for start in starts]
-    rewards = np.array([play(weights, starts[np.argmax(scouted)]) for weights in population])
+    reward, rewards = best_game(mean), np.array([best_game(weights) for weights in population])
     # The floor keeps a difference of a round or two from counting as much as a real one.
     fitness = (rewards - rewards.mean()) / (rewards.std() + (0.01 if for_claims else 1.0))
-    broken = np.isin(outcomes, [Outcome.VIOLATION, Outcome.EVADES]).sum()
-    return Heat(fitness, max(scouted), game.rounds_played - before, int(broken))
+    return Heat(fitness, reward, game.rounds_played - before, int(sum(broken)))
 
 
 def _points(game: Game, random: np.random.Generator) -> NDArray[np.complex128]:
     """Random points that favour small cells and their corners, where many long games begin."""
     mesh, shares = game.polygon.mesh, area_shares(game.polygon)
-    cells = random.choice(len(shares), SCOUTS, p=(shares + 1 / len(shares)) / 2)
-    return np.asarray((mesh.points[mesh.triangles[cells]] * random.dirichlet([0.5] * 3, SCOUTS)).sum(axis=1))
+    cells = random.choice(len(shares), TRIES, p=(shares + 1 / len(shares)) / 2)
+    return np.asarray((mesh.points[mesh.triangles[cells]] * random.dirichlet([0.5] * 3, TRIES)).sum(axis=1))

@@ -8,12 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from arena.jit import Record, copy_record, inlined, kernel, routine, row_reader, struct
-from arena.points import dot
 from arena.rules import Outcome
 from envs.observations import MOVE_FEATURES, OUTLOOK, SITUATION, observe_moves
 from envs.rewards import PRESSURE, claims_reward, clear_pressure
 from envs.step import STATE, play_round
-from envs.view import MOVES, direction_of, his_frame
+from envs.view import FAR_END, MOVES, target_of
 
 HIDDEN = 6
 _FEATURES, _SITUATION = len(MOVE_FEATURES), len(SITUATION)
@@ -38,18 +37,18 @@ BRAIN = struct(
         ("outlook", OUTLOOK),
         ("scores", "f4", (MOVES,)),
         ("address", "i8"),
-        ("heat", "f8"),
+        ("temperature", "f8"),  # of noisy moves
         ("weights", "i8"),  # address of two `HALF` records, the second for rook mode
+        ("far_end", FAR_END),
         ("state", STATE),
         ("pressure", PRESSURE),
     ]
 )
 _half, _inputs = row_reader(HALF), row_reader(_INPUTS)
 
-# Adding Gumbel numbers to the scores makes the best a draw from their softmax. The noise picks which
-# numbers, and its length sets the temperature.
-_GUMBEL = np.random.RandomState(0).gumbel(size=2048).astype(np.float32)
-_HOTTEST = 1.0
+# Adding a run of Gumbel numbers to the scores makes the best move a draw from their softmax.
+_RUNS = 4093
+_GUMBEL = np.random.RandomState(0).gumbel(size=_RUNS + MOVES).astype(np.float32)
 
 
 @inlined
@@ -71,15 +70,13 @@ def _score_moves(half: Record, inputs: Record, scores: NDArray[np.float32]) -> N
 
 
 @kernel
-def choose(brain: Record, game: Record, state: Record, noise: complex) -> int:
-    """The policy's discrete move. Without noise, that is the one of highest score."""
-    observe_moves(game, state, brain.outlook)
+def choose(brain: Record, game: Record, state: Record, temperature: float, draw: int) -> int:
+    """The move of highest score, or at a temperature above 0 the one that a random number `draw` samples."""
+    observe_moves(game, state, brain.far_end, brain.outlook)
     scores = brain.scores
     _score_moves(_half(brain.weights, int(brain.outlook.rook)), _inputs(brain.address, 0), scores)
-    if noise != 0:
-        heat, first = brain.heat * dot(noise, noise), int(abs(noise.real) * 2.0**40) % (len(_GUMBEL) - MOVES)
-        for move in range(MOVES):
-            scores[move] += heat * _GUMBEL[first + move]
+    for move in range(MOVES):
+        scores[move] += temperature * _GUMBEL[draw % _RUNS + move]
     best = 0
     for move in range(1, MOVES):
         best = move if scores[move] > scores[best] else best
@@ -89,17 +86,22 @@ def choose(brain: Record, game: Record, state: Record, noise: complex) -> int:
 @routine
 def advise(brain: Record, game: Record, state: Record, advice: Record) -> None:
     """The routine of a `Guide`."""
-    advice.target = state.evader + direction_of(his_frame(state), choose(brain, game, state, advice.noise))
+    temperature = brain.temperature if advice.noise != 0 else 0.0
+    move = choose(brain, game, state, temperature, int(abs(advice.noise.real) * 2.0**40))
+    advice.target = target_of(game, state, brain.far_end, move)
 
 
 @kernel
-def play_out(brain: Record, game: Record, start: Record, for_claims: bool, most_rounds: int) -> float:
-    """Play on from a state, for at most so many rounds. Returns the sum of the rewards."""
+def play_out(
+    brain: Record, game: Record, start: Record, for_claims: bool, most_rounds: int, draw: int
+) -> float:
+    """Play on from a state, for at most so many rounds. `draw` seeds the moves. Returns the rewards' sum."""
     state, total = brain.state, 0.0
     copy_record(state, start)
     clear_pressure(brain.pressure)
     while state.outcome == Outcome.PLAYING and state.round - start.round < most_rounds:
-        move = choose(brain, game, state, np.complex128(0))
-        play_round(game, state, state.evader + direction_of(his_frame(state), move))
+        draw = (draw * 48271 + 1) % (2**31 - 1)
+        move = choose(brain, game, state, brain.temperature, draw)
+        play_round(game, state, target_of(game, state, brain.far_end, move))
         total += claims_reward(game, state, brain.pressure) if for_claims else 1.0
     return total

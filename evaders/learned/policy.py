@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from arena.errors import InputError
 from arena.files import parse_json, read_text, write_atomically
 from arena.jit import address_of, location, new_record
+from envs.batch import far_end
 from envs.game import Game
 from envs.observations import MOVE_FEATURES, SITUATION
 from envs.step import GAME, STATE
@@ -23,24 +24,26 @@ from evaders.protocol import ADVICE, Guide
 FORMAT = "outrook-policy"
 VERSION = 1
 MAX_WEIGHT = 1e9
+# Of the moves that are sampled in training, and of those that a search asks for as alternatives.
+TEMPERATURE = 0.5
 
 _MAX_FILE_BYTES = 4 * 2**20
 _INPUTS = {"situation": list(SITUATION), "moves": list(MOVE_FEATURES)}
 
 # Where training starts: keep out of her reach, and in rook mode give her no room to advance.
 _FIRST_GUESS = (
-    {"caught": -4, "exposed": -2, "distance": 1, "forward": 0.3},
+    {"caught": -4, "exposed": -2, "distance": 0.5, "progress": 1},
     {"caught": -4, "cornered": -3, "low": -3, "slack": -2, "room": 0.5, "height": 1},
 )
 
 
 class Brain:
-    """Owns a `BRAIN` record. Writing to `weights` changes how it plays."""
+    """Owns a `BRAIN` record, for one game. Writing to `weights` changes how it plays."""
 
-    def __init__(self, weights: ArrayLike) -> None:
+    def __init__(self, game: Game, weights: ArrayLike) -> None:
         self.weights = np.array(weights, np.float32).reshape(PARAMETERS)
-        self.record = new_record(BRAIN, weights=location(self.weights))
-        self.record["address"] = location(self.record)
+        self.record = new_record(BRAIN, weights=location(self.weights), far_end=far_end(game))
+        self.record["address"], self.record["temperature"] = location(self.record), TEMPERATURE
 
     def guide(self, game: Game) -> Guide:
         return Guide(address_of(advise, BRAIN, GAME, STATE, ADVICE), location(self.record), [self])
@@ -75,7 +78,7 @@ class LearnedPolicy:
         return {name: halves[name].copy() for name in LAYERS}
 
     def guide(self, game: Game) -> Guide:
-        return Brain(self.weights).guide(game)
+        return Brain(game, self.weights).guide(game)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         head = {"format": FORMAT, "version": VERSION, "recipe": self.recipe, "inputs": _INPUTS}

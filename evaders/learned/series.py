@@ -8,12 +8,17 @@ MAX_GAMES = 64
 BEST_START, _START, _NEXT = WORK, WORK + 1, WORK + 2
 SLOTS = 3
 
+# Game after game takes the next of these. Cold play suits the long runs of a wide room, and hot play finds
+# the risks that pay among narrow chambers.
+_TEMPERATURES = (0.0, 0.5, 0.15, 1.0, 0.3, 2.0, 0.7, 1.4)
+
 SERIES = struct(
     [
         ("games", "i8"),
         ("repeats", "i8"),  # so many games begin at `BEST_START`, and the rest at new starts
         ("weights", "i8"),  # address of the first game's weights
         ("stride", "i8"),  # bytes from there to the next game's
+        ("sampled", "i8"),  # whether moves are sampled, rather than the best
         ("played", "i8"),
         ("underway", "i8"),
         ("longest", "i8"),
@@ -37,7 +42,9 @@ def play_series(search: Record, series: Record, brain: Record) -> None:
                 open_game(search, start)
             copy_record(line, start)
             brain.weights, series.underway = series.weights + series.played * series.stride, 1
-        attempt(search, after, line, Move.GUIDED)
+            brain.temperature = _TEMPERATURES[series.played % len(_TEMPERATURES)]
+        noisy = series.sampled and brain.temperature > 0.0
+        attempt(search, after, line, Move.GUIDED_NOISY if noisy else Move.GUIDED)
         copy_record(line, after)
         if not playing(line):
             if line.state.round > series.longest:

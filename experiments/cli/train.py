@@ -75,7 +75,9 @@ def train(
     page.print(f"Trained for {_news(result.rounds, result.reward)}.")
     page.print(f"Policy: {result.policy}\nLearning curve: {result.curve}")
     if result.broken:
-        page.print(f"A claim broke in {result.broken:,} training games. A search confirms and saves such games:")
+        page.print(
+            f"A claim broke in {result.broken:,} training games. A search confirms and saves such games:"
+        )
     against = "" if pursuer == "auto" else f" --pursuer {pursuer}"
     page.print(f"  outrook search POLYGON{against} --evader learned --policy {result.policy}")
 

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from arena.files import write_atomically
+from evaders.learned.evolution import TRIES
 from experiments.training.learner import Lesson
 from experiments.training.recipe import Recipe
 
@@ -15,7 +16,7 @@ CURVE_PICTURE = "learning-curve.png"
 CURVE_TABLE = "learning-curve.csv"
 
 _MEASURES = {"time": "Rounds survived", "claims": "Claims reward"}
-_GAMES = {"es": "best of 8 starts", "ppo": "random start, sampled moves"}
+_GAMES = {"es": f"best of {TRIES} games", "ppo": "mean game"}
 
 
 def points(lessons: list[Lesson], seed: int) -> list[tuple[int, float]]:

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evaders.learned.evolution import SCOUTS, Evolution, Heat, Weights, run_heat
+from evaders.learned.evolution import TRIES, Evolution, Heat, Weights, run_heat
 from evaders.learned.policy import LearnedPolicy
 from experiments.cluster import Pool
 from experiments.training.learner import Lesson, Numbers
 from experiments.training.recipe import Recipe
 
-POPULATION = 32
-HEATS = 32
+POPULATION = 24
+HEATS = 12
 # Longer games would cost much of the budget and teach nothing new.
 MOST_ROUNDS = 400
 
@@ -40,7 +40,7 @@ class EvolutionLearner:
     def __init__(self, recipe: Recipe, budget: int) -> None:
         self._recipe, self._evolution = recipe, Evolution(recipe.seed, POPULATION)
         # A budget too small for one whole generation gets fewer polygons, and then shorter games.
-        games = SCOUTS + POPULATION
+        games = TRIES * (POPULATION + 1)
         self._heats = int(np.clip(budget // (games * MOST_ROUNDS), 1, HEATS))
         self._most_rounds = int(np.clip(budget // games, 1, MOST_ROUNDS))
 

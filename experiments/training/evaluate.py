@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from arena.generators import sample
 from envs.game import Game
 from evaders.learned import LearnedPolicy, load_policy
-from evaders.learned.evader import ALONE_STARTS, play_alone
+from evaders.learned.evader import play_alone
 from evaders.learned.policy import untrained_policy
 from evaders.protocol import SearchResult
 from evaders.registry import run_evader
@@ -30,8 +30,8 @@ from pursuers.registry import PAPER_FAMILIES
 # Far above the seeds of the training polygons.
 FIRST_UNSEEN = 5_000_000
 _TREE_SEARCHES = ("beam", "mcts")
-# The share of the budget with which a guided search is timed, to find the budget that takes equal time.
-_TRIAL_SHARE = 0.1
+# A round of a policy costs several of a search, so one that plays alone gets this share of their rounds.
+ALONE_SHARE = 0.1
 
 
 class Score(NamedTuple):
@@ -69,14 +69,17 @@ def contest(task: Contest) -> dict[str, Score]:
 
     scores = {name: search(name, task.budget) for name in ("greedy", *_TREE_SEARCHES)}
     for name in _TREE_SEARCHES:
-        budget = _TRIAL_SHARE * task.budget
+        budget = ALONE_SHARE * task.budget
         for _ in range(2):  # fixed costs weigh on the first estimate, so it is made again at about full size
             trial = search(name, budget, guide)
             budget = trial.rounds * scores[name].seconds / max(trial.seconds, 1e-6)
         scores[f"{name}, guided, equal time"] = search(name, budget, guide)
+    few = max(1, int(ALONE_SHARE * task.budget))
+    scores["greedy, rounds of a policy alone"] = search("greedy", few)
+    play_alone(game, guide, 1)
     for name, policy in task.policies.items():
         began = time.process_time()
-        scores[f"{name}, alone"] = _score(play_alone(game, policy, seed), began)
+        scores[f"{name}, alone"] = _score(play_alone(game, policy, few, seed), began)
     return scores
 
 
@@ -106,7 +109,9 @@ def table(contests: Sequence[dict[str, Score]]) -> str:
 
 
 def evaluate(
-    seconds: Annotated[float, typer.Option(min=0.001, help="Of training on one core, for each policy.")] = 180,
+    seconds: Annotated[
+        float, typer.Option(min=0.001, help="Of training on one core, for each policy.")
+    ] = 150,
     seeds: Annotated[int, typer.Option(min=1, help="Policies trained by each method.")] = 3,
     algorithms: Annotated[str, typer.Option(help="The first one's first policy is the guide.")] = "es,ppo",
     polygons: Annotated[int, typer.Option(min=1, help="Unseen polygons of each family.")] = 50,
@@ -128,7 +133,9 @@ def evaluate(
             say(f"Playing {polygons} {family} polygons.")
             scores = pool.map(contest, [Contest(family, n, budget, policies) for n in range(polygons)])
             print(f"\n{polygons} unseen {family} polygons:\n\n{table(scores)}", flush=True)
-    print(f"\nAlone is the longest of {ALONE_STARTS} games from random starts, with no lookahead.")
+    print(
+        "\nAlone is the longest of many sampled games from random starts, with no lookahead or backtracking."
+    )
 
 
 if __name__ == "__main__":

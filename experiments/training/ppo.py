@@ -76,5 +76,7 @@ class PPOLearner:
 
 def exported(state: Numbers) -> LearnedPolicy:
     """A learner's actor, which is the policy network itself."""
-    layers = {name: np.reshape(state[f"mlp_extractor.actor.{name}"], (2, *shape)) for name, shape in LAYERS.items()}
+    layers = {
+        name: np.reshape(state[f"mlp_extractor.actor.{name}"], (2, *shape)) for name, shape in LAYERS.items()
+    }
     return LearnedPolicy.from_layers(layers, {})

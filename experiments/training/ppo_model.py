@@ -164,6 +164,8 @@ def _load(policy: Any, state: Numbers) -> None:
     for name, parameter in policy.named_parameters():
         parameter.data = torch.tensor(state[name]).reshape(parameter.shape)
         policy.optimizer.state[parameter] = {
-            moment: torch.tensor(state[f"{name}:{moment}"]).reshape(() if moment == "step" else parameter.shape)
+            moment: torch.tensor(state[f"{name}:{moment}"]).reshape(
+                () if moment == "step" else parameter.shape
+            )
             for moment in _MOMENTS
         }

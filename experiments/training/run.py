@@ -121,7 +121,9 @@ def _resume(folder: RunFolder, learner: Learner) -> list[Lesson]:
         learner.state = checkpoint.state
         learner.policies()
     except (KeyError, ValueError):
-        raise InputError(f"the checkpoint in {folder.path} is damaged: train again with another --out") from None
+        raise InputError(
+            f"the checkpoint in {folder.path} is damaged: train again with another --out"
+        ) from None
     return checkpoint.lessons
 
 

@@ -15,11 +15,11 @@ from gymnasium.vector import AutoresetMode
 from arena.errors import InputError
 from arena.generators import generate
 from arena.referee import confirm
-from envs.observations import RANGES, RAY_LENGTH
+from envs.observations import OUTLOOK, RANGES, RAY_LENGTH
 
 ID = "envs:Outrook/Evader-v0"
 ROOM = [(0, 0), (20, 0), (20, 12), (0, 12)]
-STAY = 16
+STAY, ONWARD = 16, 17
 
 
 def make(polygon=ROOM, **options):
@@ -75,6 +75,37 @@ def test_discrete_moves_follow_her_frame_in_a_turned_polygon():
     right = complex(*observation.view(RANGES)["her_right"][0])
     assert abs(right.imag) > 0.1
     assert complex(*env.step(0)[4]["evader"]) - start == pytest.approx(right, abs=1e-6)
+
+
+def test_going_onward_rounds_the_corners_of_the_shortest_path():
+    floor, ceiling = (
+        [(0, 0), (19, 0), (20, 8), (21, 0), (40, 0), (41, 5)],
+        [(31, 10), (30, 2), (29, 10), (0, 10)],
+    )
+    env = make(floor + ceiling)
+    env.reset(options={"start": (16, 5)})
+    path = [env.step(ONWARD)[4]["evader"] for _ in range(30)]
+    assert path[4] == pytest.approx((20, 8))
+    assert path[5] == pytest.approx((20 + 10 / 136**0.5, 8 - 6 / 136**0.5))
+    assert path[-1] == pytest.approx((41, 5))
+
+
+def test_the_moves_observation_foretells_where_each_move_hides_him():
+    polygons = [generate("teeth", seed) for seed in range(4)]
+    env = make(polygons, observation="moves").unwrapped
+    env.reset(seed=0)
+    foretold = []
+    for _ in range(25):
+        observation, info = env.reset()
+        moves, snapshot = observation.view(OUTLOOK)["moves"][0], env.snapshot()
+        shape = shapely.Polygon(polygons[info["polygon"]].vertices).buffer(1e-7)
+        for move in range(env.action_space.n):
+            env.restore(snapshot)
+            landing = env.step(move)[4]["evader"]
+            assert moves["hidden"][move] == (not shape.covers(shapely.LineString([info["pursuer"], landing])))
+            assert moves["forward"][move] == pytest.approx(landing[0] - info["evader"][0], abs=1e-6)
+        foretold += moves["hidden"].tolist()
+    assert 0 < sum(foretold) < len(foretold)
 
 
 def test_range_readings_agree_with_shapely():
@@ -165,7 +196,7 @@ def test_a_copy_made_mid_episode_plays_on_alike_and_apart(clone):
     env = make([ROOM, generate("jagged", 2)], reward="claims")
     env.reset(seed=4, options={"start": (15, 9), "polygon": 0})
     play(env, [0, 3, 8])
-    twin, actions = clone(env), np.random.default_rng(0).integers(17, size=150)
+    twin, actions = clone(env), np.random.default_rng(0).integers(18, size=150)
     expected = play(env, actions)
     del env
     assert play(twin, actions) == expected
@@ -175,7 +206,7 @@ def test_a_snapshot_can_be_restored_again_and_again():
     env = make()
     env.reset(seed=2, options={"start": (15, 9)})
     observation, *_, info = env.step(5)
-    snapshot, actions = env.unwrapped.snapshot(), np.random.default_rng(1).integers(17, size=100)
+    snapshot, actions = env.unwrapped.snapshot(), np.random.default_rng(1).integers(18, size=100)
     expected = play(env, actions)
     for _ in range(2):
         restored, restored_info = env.unwrapped.restore(snapshot)
@@ -223,8 +254,8 @@ def test_a_frame_shows_him_where_he_is():
         (lambda env: env.reset(options={"start": "here"}), r"must be \(x, y\)"),
         (lambda env: env.reset(options={"begin": (1, 1)}), "unknown reset option"),
         (lambda env: env.reset(options={"polygon": 1}), "index below 1"),
-        (lambda env: env.step(17), "0 to 16"),
-        (lambda env: env.step(0.5), "0 to 16"),
+        (lambda env: env.step(18), "0 to 17"),
+        (lambda env: env.step(0.5), "0 to 17"),
         (lambda env: make(reward="fun"), "time or claims"),
         (lambda env: make(actions="box"), "discrete or continuous"),
     ],
