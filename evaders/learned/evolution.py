@@ -19,6 +19,8 @@ FIRST_SPREAD = 0.5
 # A policy is worth its best game of so many. Its mean game would teach it never to take a risk.
 TRIES = 5
 
+_UNTRAINED = untrained_policy().weights.astype(np.float64)
+
 
 class Evolution:
     """Proposes populations of weights, and moves toward the fittest. `state` is all there is to resume."""
@@ -69,6 +71,7 @@ class Heat(NamedTuple):
 
     fitness: NDArray[np.float64]  # in standard deviations, so that no polygon outweighs another
     reward: float  # of the current policy, in its best game
+    untrained: float  # the same for the first guess, since polygons differ far more than policies do
     rounds: int
     broken: int  # games in which a claim broke
 
@@ -90,10 +93,11 @@ def run_heat(
             broken.append(end["claim"] >= 0)
         return max(rewards)
 
-    reward, rewards = best_game(mean), np.array([best_game(weights) for weights in population])
+    reward, untrained = best_game(mean), best_game(_UNTRAINED)
+    rewards = np.array([best_game(weights) for weights in population])
     # The floor keeps a difference of a round or two from counting as much as a real one.
     fitness = (rewards - rewards.mean()) / (rewards.std() + (0.01 if for_claims else 1.0))
-    return Heat(fitness, reward, game.rounds_played - before, int(sum(broken)))
+    return Heat(fitness, reward, untrained, game.rounds_played - before, int(sum(broken)))
 
 
 def _points(game: Game, random: np.random.Generator) -> NDArray[np.complex128]:

@@ -66,7 +66,7 @@ class LearnedPolicy:
 
     @classmethod
     def from_layers(cls, layers: dict[str, Any], recipe: dict[str, Any]) -> LearnedPolicy:
-        halves = np.zeros(2, HALF)
+        halves: NDArray[np.void] = np.zeros(2, HALF)
         for name in LAYERS:
             halves[name] = layers[name]
         return cls(halves.view(np.float32), recipe)

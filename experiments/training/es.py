@@ -40,7 +40,7 @@ class EvolutionLearner:
     def __init__(self, recipe: Recipe, budget: int) -> None:
         self._recipe, self._evolution = recipe, Evolution(recipe.seed, POPULATION)
         # A budget too small for one whole generation gets fewer polygons, and then shorter games.
-        games = TRIES * (POPULATION + 1)
+        games = TRIES * (POPULATION + 2)
         self._heats = int(np.clip(budget // (games * MOST_ROUNDS), 1, HEATS))
         self._most_rounds = int(np.clip(budget // games, 1, MOST_ROUNDS))
 
@@ -63,8 +63,10 @@ class EvolutionLearner:
         ]
         heats = [heat for share in pool.map(_run, tasks) for heat in share]
         evolution.tell(population, np.sum([heat.fitness for heat in heats], axis=0))
-        _, rewards, rounds, broken = zip(*heats, strict=True)
-        return [Lesson(recipe.seed, sum(rounds), float(np.mean(rewards)), sum(broken))]
+        _, rewards, untrained, rounds, broken = zip(*heats, strict=True)
+        return [
+            Lesson(recipe.seed, sum(rounds), float(np.mean(rewards)), sum(broken), float(np.mean(untrained)))
+        ]
 
     def policies(self) -> dict[int, LearnedPolicy]:
         return {self._recipe.seed: LearnedPolicy(self._evolution.mean.astype(np.float32))}

@@ -19,12 +19,14 @@ class Lesson:
     Attributes:
         reward: the mean reward of its games, or None if none of them ended.
         broken: how many of its games ended in a broken claim.
+        untrained: the reward of the untrained policy in the same games, if it played them.
     """
 
     seed: int
     rounds: int
     reward: float | None
     broken: int
+    untrained: float | None = None
 
 
 @dataclass

@@ -12,7 +12,7 @@ from pathlib import Path
 from arena.errors import InputError
 from evaders.learned.policy import LearnedPolicy
 from experiments.cluster import Pool
-from experiments.runs.folder import RunFolder, check_folder, claim_folder
+from experiments.runs.folder import PROGRESS, RunFolder, check_folder, claim_folder
 from experiments.training.curve import CURVE_PICTURE, recent_reward, save_curve
 from experiments.training.es import EvolutionLearner
 from experiments.training.learner import Checkpoint, Learner, Lesson
@@ -102,7 +102,7 @@ def train(
 
 
 def _fits(rounds: int, steps: int, budget: int) -> bool:
-    """Whether one more step of the mean cost is within the budget. If no game has a round, none is worth it."""
+    """Whether one more step of the mean cost is within the budget. It is not, if games have no rounds."""
     return 0 < rounds + rounds / steps <= budget
 
 
@@ -112,7 +112,7 @@ def _best_seed(recipe: Recipe, lessons: list[Lesson]) -> int:
 
 
 def _resume(folder: RunFolder, learner: Learner) -> list[Lesson]:
-    if not folder.has(_CHECKPOINT):
+    if not (folder.path / PROGRESS / f"{_CHECKPOINT}.json").exists():
         return []
     checkpoint = folder.load(_CHECKPOINT, Checkpoint)
     try:

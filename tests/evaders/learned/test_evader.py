@@ -61,10 +61,11 @@ def test_a_trained_policy_alone_outlasts_random_play_in_unseen_polygons():
 
 @pytest.mark.parametrize("name", ["beam", "mcts"])
 def test_a_policy_guides_the_tree_searches(name):
-    game = Game(ROOM)
+    game, unguided = Game(ROOM), Game(ROOM)
     guided = run_evader(name, game, 10_000, 0, policy=load_policy(POLICY))
     assert game.play(guided.longest).outcome == "captured"
-    assert guided.longest.tolist() != run_evader(name, game, 10_000, 0).longest.tolist()
+    unguided.play(run_evader(name, unguided, 10_000, 0).longest)
+    assert game.branch_counts() != unguided.branch_counts()
 
 
 def test_evolution_climbs_and_stays_put_when_all_do_alike():
