@@ -119,7 +119,8 @@ def _expand(search: Record, beam: Record, width: int) -> int:
     first, count, fan = WORK + beam.depth % 2 * MAX_CHILDREN, 0, _fan(search)
     beam.stamp += 1
     if beam.depth == 0:
-        for _ in range(1 if search.fixed_start else min(MAX_CHILDREN, 32 + 4 * width * fan)):
+        starts = min(32 + 4 * width * fan, 8 * search.site_count if search.spacing else MAX_CHILDREN)
+        for _ in range(1 if search.fixed_start else min(starts, MAX_CHILDREN)):
             open_game(search, slot_at(search, first + count))
             count = _admit(search, beam, first + count, count)
         return count

@@ -11,8 +11,6 @@ from arena.errors import InputError
 from arena.polygon import Polygon
 from arena.rules import STEP, TOLERANCE
 
-DEFAULT_SPACING = 0.5
-DEFAULT_STATE_LIMIT = 2_000_000
 MIN_SPACING = 0.05
 MAX_SQUARES = 20_000_000
 
@@ -26,7 +24,7 @@ class Lattice:
         steps: each `i + j * 1j` that is at most a step long, the longest first and standing still last.
     """
 
-    def __init__(self, polygon: Polygon, spacing: float = DEFAULT_SPACING) -> None:
+    def __init__(self, polygon: Polygon, spacing: float) -> None:
         if not MIN_SPACING <= spacing <= STEP:
             raise InputError(f"the lattice spacing must be from {MIN_SPACING} to {STEP:g}, not {spacing}")
         self.spacing = float(spacing)

@@ -16,7 +16,7 @@ def random_search(
     prefix: Path | None = None,
     lattice: float | None = None,
 ) -> SearchResult:
-    """Game after game from a uniform start, each move toward a uniform point within a step. No guide is used."""
+    """Unguided games from uniform starts, each move toward a uniform point within a step."""
     search = Search(game, budget, seed, None, prefix, lattice)
     search.record["blind"] = True
     search.open(LINE)

@@ -116,7 +116,7 @@ class Search:
 
     @property
     def over(self) -> bool:
-        """Whether there is nothing to search: the prefix ends the game, or he is caught wherever he starts."""
+        """Whether there is nothing to search, as when the prefix ends the game or every start is caught."""
         return not self.playing(ORIGIN) or bool(self.record["overflowed"])
 
     def playing(self, slot: int) -> bool:
@@ -173,7 +173,7 @@ class Search:
         self._hunt(self.budget)
 
     def finish(self) -> None:
-        """End the game in `LINE` by walking toward her. Only a game that is already the longest may overrun."""
+        """End the game in `LINE` by walking toward her. Only the longest so far may overrun the budget."""
         rounds = self.slots["state"]["round"]
         leads = self.slots["trail"][LONGEST] == NO_TRAIL or rounds[LINE] > rounds[LONGEST]
         until = UNLIMITED if leads else self.budget

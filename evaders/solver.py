@@ -13,8 +13,8 @@ from arena.jit import location, new_record
 from arena.rules import Outcome
 from envs.game import Game
 from evaders.beam import beam_search
+from evaders.defaults import DEFAULT_SPACING, DEFAULT_STATE_LIMIT
 from evaders.enumeration import ENTRY, LINK, NO_CAPTURE, WALK, Stop, explore, move_entries, play_best
-from evaders.lattice import DEFAULT_SPACING, DEFAULT_STATE_LIMIT
 from evaders.playouts import LINE
 from evaders.protocol import Path, SearchResult
 from evaders.search import UNLIMITED, Search
@@ -133,7 +133,7 @@ def _joined(walked: SearchResult, searched: SearchResult) -> SearchResult:
 
 
 def _with_laps(path: Path, loop_start: int) -> Path:
-    """The path with enough further laps for the game to notice the loop, which takes under 3 times as long."""
+    """The path with enough further laps for the game to notice the loop: at most 3 times as many rounds."""
     lap = path[loop_start + 1 :]
     return np.concatenate([path, np.tile(lap, math.ceil(3 * len(path) / len(lap)))])
 
@@ -161,10 +161,10 @@ def _verdict(
     checked = (
         "No standing claim breaks in any of those games."
         if histories
-        else "No standing claim broke on any move from any state. Claims that count rounds or remember earlier "
-        "ones were checked along one way to each state and along the longest game, not along every way."
+        else "No standing claim broke on any move from any state. Claims that count rounds or remember "
+        "earlier ones were checked along one way to each state and along the longest game, not every way."
     )
     return (
-        f"Proved: she captures every such evader within {rounds:,} rounds, and one lasts that long. {checked} "
-        "Off the lattice he may do better."
+        f"Proved: she captures every such evader within {rounds:,} rounds, and one lasts that long. "
+        f"{checked} Off the lattice he may do better."
     )

@@ -183,7 +183,7 @@ def _back_up(tree: Record, index: int, rounds: int) -> None:
 
 @kernel
 def grow(search: Record, tree: Record, settled: int) -> None:
-    """Settle the best line up to round `settled`, then iterate until the search pauses or the tree is full."""
+    """Settle the best line up to round `settled`, then iterate until the search pauses or the tree fills."""
     while _node(tree, tree.root).child != TOP:
         child = _best_child(tree, tree.root, 0.0)
         if _node(tree, child).round > settled or _node(tree, child).spent:

@@ -13,6 +13,7 @@ _EXPORTS = {
     "inspect_polygon": "experiments.inspection",
     "load_summary": "experiments.results",
     "search": "experiments.runs.single",
+    "solve": "experiments.solving",
     "verify": "experiments.runs.many",
 }
 __all__ = sorted(_EXPORTS)

@@ -1,0 +1,71 @@
+"""`outrook solve`."""
+
+from typing import Annotated
+
+import typer
+
+from evaders.defaults import DEFAULT_SPACING, DEFAULT_STATE_LIMIT
+from experiments.cli import options
+
+Spacing = Annotated[
+    float, typer.Option("--spacing", metavar="SIZE", help="He keeps to multiples of this, from 0.05 to 1.")
+]
+MaxStates = Annotated[int, options.count_option("--max-states", "Stop after this many states.")]
+Histories = Annotated[
+    bool, typer.Option("--histories", help="Check claims along every history. It takes far more states.")
+]
+
+
+def solve(
+    polygon: options.PolygonFile,
+    pursuer: options.Pursuer = "auto",
+    spacing: Spacing = DEFAULT_SPACING,
+    max_states: MaxStates = DEFAULT_STATE_LIMIT,
+    histories: Histories = False,
+    capture_radius: options.CaptureRadius = 1.0,
+    scale: options.Scale = None,
+    simplify: options.Simplify = None,
+    feature: options.Feature = None,
+    center: options.Center = None,
+    out: options.Out = None,
+    as_json: options.Json = False,
+) -> None:
+    """Try every game open to an evader on a lattice."""
+    shape = options.read_polygon(polygon, scale, simplify, feature, center)
+
+    import experiments
+    from experiments.cli.terminal import watching
+
+    with watching() as progress:
+        solved = experiments.solve(
+            shape,
+            pursuer,
+            spacing=spacing,
+            max_states=max_states,
+            histories=histories,
+            capture_radius=capture_radius,
+            out=out,
+            progress=progress,
+        )
+    if as_json:
+        options.print_json(solved.to_dict())
+        options.finish(solved.failed)
+
+    solution, strategy = solved.solution, solved.game.strategy
+    sight = " (with full sight)" if strategy.full_sight else ""
+    lines = [
+        f"{strategy.name}{sight} in {shape.name}: {solution.states:,} states, "
+        f"{solution.transitions:,} simulated rounds.",
+        solution.statement,
+    ]
+    for claim, trace, verdict in solved.breaches:
+        doubt = f"NOT confirmed by the independent referee, so neither counted nor proved ({verdict.reason})"
+        lines.append(f"{claim}: {'broken' if verdict else doubt}: {trace}")
+    if solution.refutations:
+        lines.append(f"Claims already known to be false that broke: {', '.join(solution.refutations)}.")
+    lines.append(f"Worst game: {solution.rounds:,} rounds, {solution.outcome}: {solved.worst_trace}")
+    doubt = f"does NOT confirm that game: {solved.verdict.reason}"
+    lines.append(f"The independent referee {'confirms that game' if solved.verdict else doubt}.")
+    for line in lines:
+        options.console().print(options.printable(line))
+    options.finish(solved.failed)

@@ -1,0 +1,103 @@
+"""`outrook solve` as a Python call: solve one polygon, have the referee check the games, and save them."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from arena.polygon import Polygon
+from arena.referee import Verdict, confirm
+from envs.game import Game
+from evaders import solver
+from evaders.defaults import DEFAULT_SPACING, DEFAULT_STATE_LIMIT
+from experiments.runs.attack import judge
+from experiments.runs.folder import TRACES, check_folder, claim_folder, slug
+from experiments.runs.progress import Progress, announcing_compilation, stage
+
+
+class Breach(NamedTuple):
+    """A claim that broke, the file of the shortest game found that breaks it, and the referee's word."""
+
+    claim: str
+    trace: Path
+    verdict: Verdict
+
+
+@dataclass(frozen=True)
+class Solved:
+    """A solution with its files. `verdict` is the independent referee's on the game in `worst_trace`."""
+
+    game: Game
+    solution: solver.Solution
+    worst_trace: Path
+    verdict: Verdict
+    breaches: list[Breach]
+
+    @property
+    def failed(self) -> bool:
+        return self.solution.loop is not None or any(breach.verdict for breach in self.breaches)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `--json` prints."""
+        solution = self.solution
+        rows = [({"claim": claim, "trace": str(trace)}, verdict) for claim, trace, verdict in self.breaches]
+        return {
+            "pursuer": self.game.strategy.name,
+            "full_sight": self.game.strategy.full_sight,
+            "rounds": solution.rounds,
+            "outcome": solution.outcome,
+            "complete": solution.complete,
+            "statement": solution.statement,
+            "worst_trace": str(self.worst_trace),
+            "worst_confirmed": self.verdict.confirmed,
+            "violations": [row for row, verdict in rows if verdict],
+            "unconfirmed": [row | {"reason": verdict.reason} for row, verdict in rows if not verdict],
+            "refuted_claims_broken": list(solution.refutations),
+            "spacing": solution.spacing,
+            "lattice_points": solution.sites,
+            "states": solution.states,
+            "simulated_rounds": solution.transitions,
+        }
+
+
+def solve(
+    polygon: Polygon,
+    pursuer: Any = "auto",
+    *,
+    spacing: float = DEFAULT_SPACING,
+    max_states: int = DEFAULT_STATE_LIMIT,
+    histories: bool = False,
+    capture_radius: float = 1.0,
+    out: str | os.PathLike[str] | None = None,
+    progress: Progress | None = None,
+) -> Solved:
+    """Run `evaders.solver.solve`, and write its traces under `out` or in a new folder in runs/."""
+    progress, out = progress or Progress(), None if out is None else Path(out)
+    check_folder(out, resume=False)
+    settings = {"spacing": spacing, "max_states": max_states, "histories": histories}
+    with announcing_compilation(progress):
+        game = Game(polygon, pursuer, capture_radius)
+        with claim_folder(out, f"solve-{polygon.name}", {"solve": settings}, resume=False) as folder:
+            with stage(progress, f"Solving, for at most {max_states:,} states", max_states):
+                solution = solver.solve(
+                    game,
+                    spacing,
+                    max_states,
+                    histories=histories,
+                    progress=lambda states: progress.update(states, game.rounds_played, 0),
+                )
+            return _save(game, solution, folder.path / TRACES, {"evader": "solver", **settings})
+
+
+def _save(game: Game, solution: solver.Solution, folder: Path, notes: dict[str, Any]) -> Solved:
+    worst = game.play(solution.path, notes | {"statement": solution.statement})
+    worst.save(folder / "worst.json")
+    breaches = []
+    for claim, paths in solution.findings.items():
+        trace = game.play(paths[0], notes)
+        file = folder / f"{game.claim_index(claim):02}-{slug(claim)}.json"
+        trace.save(file)
+        breaches.append(Breach(claim, file, judge(trace, claim, game.strategy)))
+    return Solved(game, solution, folder / "worst.json", confirm(worst), breaches)
