@@ -39,7 +39,7 @@ def tree_search(
     origin = int(search.slots["state"]["round"][ORIGIN])
     first = int(40 * (len(game.polygon) + game.polygon.diameter))
     for allowance in search.allowances(first, most=50_000_000):
-        nodes[TOP], arrivals["round"], tree["size"], tree["root"] = 0, 0, 1, TOP
+        nodes[TOP], arrivals["key"], tree["size"], tree["root"] = 0, 0, 1, TOP
         begun = search.rounds
         search.record["deadline"] = begun + allowance
         for stage in range(_STAGES):
@@ -49,7 +49,7 @@ def tree_search(
                 tree["stride"] = 1 + max(length, search.best) // _STAGES
                 if tree["size"] >= MAX_NODES - 2:
                     prune(search.record, tree)
-                    arrivals["round"] = 0
+                    arrivals["key"] = 0
                 search.run(grow, tree, _settled(stage / _STAGES, opening, origin, length), until=until)
         search.finish()
     return search.result()

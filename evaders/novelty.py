@@ -26,7 +26,7 @@ SEQUENCE, BEARING, PLACE, MARGIN = range(SHELVES)
 
 # A margin counts as a new least one when it falls by this fraction, and by more than rounding.
 _IMPROVEMENT, _ROUNDING = 0.05, 1e-7
-_MOST = 2**30
+_COMMON, _MOST = 200, 2**30
 
 
 @inlined
@@ -67,6 +67,13 @@ def observe(search: Record, child: Record, parent: Record) -> None:
     kind = mixed(mixed(state.branches, 0), sight)
     child.novelty, child.sequence = 0, _index(SEQUENCE, mixed(kind, parent.state.branches))
     _count(search, child.sequence, child, parent)
+    # A pass that seeks a long game mostly repeats itself, so its common rounds are only sampled.
+    if (
+        not search.hunting
+        and search.rounds & 15
+        and feature_row(search.features, child.sequence).count > _COMMON
+    ):
+        return
 
     right = state.memory.right if state.memory.right != 0 else 1 + 0j
     bearing = (state.evader - state.pursuer) * right.conjugate()

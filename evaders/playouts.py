@@ -132,7 +132,7 @@ def _probe(search: Record, line: Record, move: int, patience: int) -> None:
 @kernel
 def hunt(search: Record) -> None:
     """Look for broken claims until the search pauses, by varying the rarest rounds and playing on."""
-    line = slot_at(search, _BEST)
+    line, search.hunting = slot_at(search, _BEST), 1
     while not paused(search):
         index = rare_round(search) if below(search, 40) else 0
         if index:
@@ -143,3 +143,4 @@ def hunt(search: Record) -> None:
             open_game(search, line)
             move, patience = Move.STILL if below(search, 2) else Move.PROBING, 8 << below(search, 5)
         _probe(search, line, move, patience)
+    search.hunting = 0

@@ -105,6 +105,7 @@ SEARCH = struct(
         ("first_finding", "i8"),  # 0 until there is one
         ("fixed_start", "i8"),
         ("blind", "i8"),  # set for random play, which neither steers nor keeps an archive
+        ("hunting", "i8"),
         ("corners", "i8"),
         ("corner_count", "i8"),
         ("slots", "i8"),

@@ -193,14 +193,16 @@ def grow(search: Record, tree: Record, settled: int) -> None:
     while not paused(search) and tree.size < MAX_NODES - 2:
         index = _select(search, tree)
         _expand(search, tree, index)
-        if playing(line) and (index == TOP or not _is_transposition(tree, line.state)):
+        fresh = playing(line) and not _is_transposition(tree, line.state)
+        if fresh:
             copy_record(slot_at(search, WORK + tree.size), line)
             index = _add(search, tree, index)
-            kept = _roll_out(search, tree)
-            if line.state.round > _node(tree, TOP).best:
-                for _ in range(kept):
-                    index = _add(search, tree, index)
-        _back_up(tree, index, line.state.round)
+        # A start that has a node already is still played, so that a spent tree goes on using its budget.
+        kept = _roll_out(search, tree) if fresh or index == TOP else 0
+        if fresh and line.state.round > _node(tree, TOP).best:
+            for _ in range(kept):
+                index = _add(search, tree, index)
+        _back_up(tree, index, line.state.round if index != TOP else 0)
 
 
 @kernel
