@@ -50,7 +50,8 @@ def learned_search(
 def play_alone(game: Game, policy: Policy, budget: int, seed: int = 0) -> SearchResult:
     """Spend a budget on whole games from random starts, with no lookahead and no move taken back."""
     player = _Player(game, budget, seed, policy, None, None)
-    while player.search.within(player.limit):
+    player.limit = budget
+    while player.search.within(budget):
         player.play(MAX_GAMES)
     return player.search.result()
 

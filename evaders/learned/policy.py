@@ -30,9 +30,9 @@ TEMPERATURE = 0.5
 _MAX_FILE_BYTES = 4 * 2**20
 _INPUTS = {"situation": list(SITUATION), "moves": list(MOVE_FEATURES)}
 
-# Where training starts: keep out of her reach, and in rook mode give her no room to advance.
+# Where training starts: keep out of her reach and off her horizontal, and give her no room to advance.
 _FIRST_GUESS = (
-    {"caught": -4, "exposed": -2, "distance": 0.5, "progress": 1},
+    {"caught": -4, "exposed": -2, "distance": 0.5, "progress": 1, "height": 3},
     {"caught": -4, "cornered": -3, "low": -3, "slack": -2, "room": 0.5, "height": 1},
 )
 

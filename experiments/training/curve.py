@@ -17,7 +17,6 @@ CURVE_PICTURE = "learning-curve.png"
 CURVE_TABLE = "learning-curve.csv"
 
 _MEASURES = {"time": "Rounds survived", "claims": "Claims reward"}
-_GAMES = {"es": f"best of {TRIES} games", "ppo": "mean game"}
 
 
 def points(lessons: list[Lesson], seed: int) -> NDArray[np.float64]:
@@ -51,12 +50,13 @@ def save_curve(recipe: Recipe, lessons: list[Lesson], folder: Path) -> None:
 
     figure = Figure(figsize=(7, 4), layout="constrained")
     axes = figure.subplots()
+    paired = recipe.algorithm == "es"  # the gain is plotted, as the draw of polygons would drown the reward
     for seed, curve in curves.items():
-        rounds, rewards, untrained = curve.T
-        axes.plot(rounds, _smoothed(rewards), ".-" if len(curve) < 30 else "-", label=f"seed {seed}")
-        if np.isfinite(untrained).any():
-            axes.plot(rounds, _smoothed(untrained), "--", color="grey", label="untrained, in the same games")
-    axes.set(xlabel="Simulated rounds", ylabel=f"{_MEASURES[recipe.objective]} ({_GAMES[recipe.algorithm]})")
+        rounds, rewards = curve[:, 0], curve[:, 1] - curve[:, 2] if paired else curve[:, 1]
+        (line,) = axes.plot(rounds, _smoothed(rewards), label=f"seed {seed}")
+        axes.plot(rounds, rewards, ".", color=line.get_color(), alpha=0.3)
+    games = f"over the untrained policy, best of {TRIES} games" if paired else "in the mean game"
+    axes.set(xlabel="Simulated rounds", ylabel=f"{_MEASURES[recipe.objective]}\n{games}")
     axes.set(xlim=0)
     axes.set_title(f"{recipe.algorithm.upper()} against {recipe.describe()['pursuer']}", parse_math=False)
     axes.xaxis.set_major_formatter(EngFormatter(sep=""))
