@@ -49,7 +49,7 @@ def play_sample(sample: Sample, strategy: Strategy, rules: Rules, **notes: Any) 
     return game.play(sample.path, {"evader": sample.evader, **notes})
 
 
-def judge(trace: Trace, claim: str, strategy: Strategy) -> Verdict:
+def judge(trace: Trace, claim: str) -> Verdict:
     """The independent referee's word on a game that is said to break a claim."""
     if broken_claim(trace) != claim:
         return Verdict(False, f"when the game is played again, it does not end with {claim} broken")
@@ -97,7 +97,7 @@ class _Reaper:
             self.game.enforce(self.enforced)
             if (other := broken_claim(trace)) not in (claim, None):
                 claim = str(other)  # one that always ends the game
-        verdict = judge(trace, claim, self.game.strategy)
+        verdict = judge(trace, claim)
         sample = self._sample(evader, path, enforced, weight(trace))
         label = cause(trace) if broken_claim(trace) else claim
         self.harvest.add_hits(Hits(claim, label, verdict.confirmed, verdict.reason, 1, sample))

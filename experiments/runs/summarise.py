@@ -59,7 +59,7 @@ def summarise(
             )
         )
     worst = max((game for game in games if game.trace), key=severity)
-    verdict = _verdict(shelf.traces[str(worst.trace)], plan.strategies[worst.pursuer])
+    verdict = _verdict(shelf.traces[str(worst.trace)])
     return Summary(
         command=plan.command,
         title=plan.title,
@@ -81,9 +81,9 @@ def summarise(
     )
 
 
-def _verdict(trace: Trace, strategy: Strategy) -> Verdict:
+def _verdict(trace: Trace) -> Verdict:
     claim = broken_claim(trace)
-    return confirm(trace) if claim is None else judge(trace, claim, strategy)
+    return confirm(trace) if claim is None else judge(trace, claim)
 
 
 def _open_findings(pursuers: Iterable[str]) -> list[OpenFinding]:
@@ -178,6 +178,6 @@ class _Shelf:
         """The trace of one confirmed game in which a refuted claim breaks, if the run met one."""
         for sample in harvest.refutations.get(claim.name, []):
             trace = self._play(strategy, sample)
-            if judge(trace, claim.name, strategy):
+            if judge(trace, claim.name):
                 return [self._save(trace, f"refuted {claim.name}")]
         return []

@@ -13,6 +13,7 @@ import experiments
 from arena.referee import confirm
 from arena.trace import Trace
 from experiments.cli import app
+from experiments.results import OpenFinding
 
 ROOT = Path(experiments.__file__).resolve().parents[1]
 
@@ -98,6 +99,12 @@ def test_a_cutoff_is_said_to_prove_nothing_and_the_report_comes_last():
     assert any("evidence, never proof" in line for line in lines)
     assert any("never taken" in line for line in lines)
     assert lines[-1].split() == ["Report:", "run/report.html"]
+
+
+def test_an_open_finding_is_shown_and_fails_nothing(monkeypatch):
+    known = [OpenFinding("monotone", "territory", "He slips behind a needle.")]
+    monkeypatch.setattr("experiments.runs.summarise._open_findings", lambda pursuers: known)
+    assert "monotone, territory: He slips behind a needle." in outrook("verify one.toml").stdout
 
 
 def test_results_carry_their_labels_and_a_name_stays_text():
