@@ -99,5 +99,5 @@ def _save(game: Game, solution: solver.Solution, folder: Path, notes: dict[str, 
         trace = game.play(paths[0], notes)
         file = folder / f"{game.claim_index(claim):02}-{slug(claim)}.json"
         trace.save(file)
-        breaches.append(Breach(claim, file, judge(trace, claim, game.strategy)))
+        breaches.append(Breach(claim, file, judge(trace, claim)))
     return Solved(game, solution, folder / "worst.json", confirm(worst), breaches)
