@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from arena.errors import InputError
-from arena.referee import confirm as confirm_finding
+from experiments.confirm import confirm_finding
 from arena.trace import Trace
 from envs.game import Game
 from evaders.registry import run_evader

@@ -19,7 +19,7 @@ from arena.families import monotone_axis, scallop_center
 from arena.jit import new_record
 from arena.mutation import stays_within
 from arena.polygon import Polygon
-from arena.referee import confirm as confirm_finding
+from experiments.confirm import confirm_finding
 from arena.sight import NOWHERE, locate
 from arena.trace import Trace
 from envs.game import Game

@@ -44,6 +44,12 @@ def _sweep_direction(chart: Record, point: complex, heading: complex) -> int:
 
 
 @inlined
+def _pocket_direction(frame: Frame, chain: int, side: int) -> int:
+    """The way that the sweep line must turn to uncover what a chain hides on one side of her view."""
+    return -side * chain if cross(frame.right, frame.up) > 0.0 else side * chain
+
+
+@inlined
 def _make_for(memory: Record, corner: complex, chain: int, side: int) -> None:
     memory.mode = Mode.APPROACH.value
     memory.corner = memory.anchor = corner
@@ -62,7 +68,7 @@ def _look_from_beneath(chart: Record, memory: Record, turn: Record, frame: Frame
 
     From there she sees all that he could have reached behind the facing chain. Returns whether she goes.
     """
-    toward = _sweep_direction(chart, turn.position, near.innermost - turn.position)
+    toward = _pocket_direction(frame, facing_chain(chart, frame), near.side)
     if _sweep_direction(chart, near.innermost, frame.up) == toward:
         return False
     before = turn.evader_before
@@ -99,8 +105,7 @@ def _answer_hiding(chart: Record, memory: Record, turn: Record, frame: Frame) ->
         took(turn, _gambit(Branch.HIDING_UPPER_LEFT.value, facing, near.side))
         _make_for(memory, near.innermost, facing, near.side)
         memory.anchor = near.nearest
-        toward = _sweep_direction(chart, turn.position, near.innermost - turn.position)
-        memory.backward = toward != direction_of(chart, memory)
+        memory.backward = _pocket_direction(frame, facing, near.side) != direction_of(chart, memory)
         if other.side != 0 and repaired(chart, Repair.HIDDEN_ESCAPE):
             took(turn, Branch.HIDING_EITHER_CHAIN)
             if y_in(frame, other.innermost) < y_in(frame, near.nearest):
@@ -146,7 +151,7 @@ def _answer_blocking(chart: Record, memory: Record, turn: Record, frame: Frame) 
     if unprinted or (stop.wall == NOWHERE and corner == stop.point):
         turn.target = highest_reachable(chart, turn, frame, x - side * chart.offset, STEP)
         return True
-    memory.backward = _sweep_direction(chart, turn.position, turn.evader - turn.position) != direction_of(chart, memory)
+    memory.backward = chain == facing and _pocket_direction(frame, facing, side) != direction_of(chart, memory)
     blocked = _gambit(Branch.BLOCKING_UPPER_LEFT.value, facing, side)
     took(turn, blocked if chain != -facing else Branch.ESCAPE_SEEN.value)
     _make_for(memory, corner, chain if chain != Chain.NEITHER else facing, side)
@@ -204,7 +209,7 @@ def _leave_corner(chart: Record, memory: Record, turn: Record, frame: Frame) -> 
             memory.rook_right = memory.right * -memory.corner_side
             memory.rook_up, memory.watching = memory.up, memory.side
             start_transition(chart, memory, turn.position, _sweep_direction(chart, turn.position, frame.up))
-    elif memory.exit_side != 0 and memory.backward and turn.evader_cell == NOWHERE:
+    elif memory.exit_side != 0 and memory.backward and turn.evader_cell == NOWHERE and y_in(frame, memory.exit) > TOLERANCE:
         _make_for(memory, memory.exit, facing, memory.exit_side)
     elif facing == Chain.LOWER:
         took(turn, Branch.RECOVER_LOWER_CHUTE)

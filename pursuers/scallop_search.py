@@ -41,10 +41,19 @@ class Guard(NamedTuple):
 
 
 @inlined
+def _rightward(up: complex, direction: int) -> complex:
+    return scaled(complex(up.imag, -up.real), direction)
+
+
+@inlined
 def next_frame(chart: Record, memory: Record, origin: complex) -> Frame:
     """The frame in which she will cross her slab: that of the spoke ahead, or as printed, the one behind."""
     ahead = repaired(chart, Repair.LOOK_AHEAD) and not spoke_at(chart, memory.slab).last
     spoke = spoke_at(chart, memory.slab + (1 if ahead else 0))
+    leads = memory.guard_up != spoke.up and dot(memory.guard_up, spoke.right) > 0.0
+    if ahead and leads and dot(memory.guard_up, unit(origin - chart.center)) >= 0.5:
+        # Rook mode has taken her back past a spoke. She keeps the frame that she had reached.
+        return Frame(origin, _rightward(memory.guard_up, direction_of(chart, memory)), memory.guard_up)
     return Frame(origin, spoke.right, spoke.up)
 
 
@@ -78,7 +87,7 @@ def start_transition(chart: Record, memory: Record, point: complex, direction: i
         set_checkpoint(memory, point, Chain.NEITHER.value)
     if dot(memory.up, point - chart.center) < 0.0:
         memory.up, memory.side = -memory.up, -memory.side
-    memory.right = scaled(complex(memory.up.imag, -memory.up.real), direction)
+    memory.right = _rightward(memory.up, direction)
 
 
 @kernel
@@ -86,7 +95,7 @@ def face(chart: Record, memory: Record, turn: Record, heading: complex) -> None:
     """Enter rook mode in the frame whose vertical is `heading`, as a rule her line of sight."""
     up = unit(heading)
     memory.up = up if dot(up, turn.position - chart.center) >= 0.0 else -up
-    memory.right = scaled(complex(memory.up.imag, -memory.up.real), direction_of(chart, memory))
+    memory.right = _rightward(memory.up, direction_of(chart, memory))
     enter_rook(memory, turn, turn.position + heading)
 
 

@@ -34,6 +34,7 @@ def replay(
 ) -> None:
     """Play a trace again, check it with the independent referee, and draw it."""
     from arena.referee import confirm
+    from experiments.confirm import confirm_finding
     from experiments import replay as replays
     from experiments.report.overlays import overlays_of
     from experiments.report.pictures import picture_kind, save_picture
@@ -51,10 +52,12 @@ def replay(
     for picture in pictures:
         say(f"Saved {save_picture(trace, picture)}")
     verdict = confirm(trace)
+    if verdict and not recorded:
+        if pursuer is None:
+            _check_reproduces(file, trace)
+        verdict = confirm_finding(trace)
     if not verdict:
         raise InputError(f"{file}: the independent referee rejects this game: {verdict.reason}")
-    if pursuer is None and not recorded:
-        _check_reproduces(file, trace)
 
     if as_json:
         result = {"trace": file, "pursuer": trace.pursuer, "full_sight": trace.full_sight}

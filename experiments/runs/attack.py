@@ -10,7 +10,7 @@ import numpy as np
 
 from arena.assumptions import check_assumptions
 from arena.referee import Verdict
-from arena.referee import confirm as confirm_finding
+from experiments.confirm import confirm_finding
 from arena.trace import Trace
 from envs.game import Game, Score
 from evaders.protocol import Path, SearchResult

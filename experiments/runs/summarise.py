@@ -23,6 +23,7 @@ from experiments.runs.evolve import Archive
 from experiments.runs.folder import TRACES, slug
 from experiments.runs.harvest import Count, Harvest, Sample, severity
 from experiments.runs.plan import Plan
+from pursuers.findings import OPEN_FINDINGS
 from pursuers.claims import COMMON_CLAIMS, Claim
 from pursuers.protocol import Strategy
 
@@ -87,10 +88,6 @@ def _verdict(trace: Trace) -> Verdict:
 
 
 def _open_findings(pursuers: Iterable[str]) -> list[OpenFinding]:
-    try:
-        from pursuers.findings import OPEN_FINDINGS
-    except ImportError:
-        return []
     known = [OpenFinding(found.pursuer, found.claim, found.summary) for found in OPEN_FINDINGS]
     return [found for found in known if found.pursuer in pursuers]
 

@@ -1,0 +1,92 @@
+"""The kernel's sight and movement, held to the rational referee."""
+
+import numpy as np
+import pytest
+
+from arena.generators import sample
+from arena.polygon import Polygon
+from arena.referee import Sight, sights
+from arena.sight import NOWHERE, clearance, follow, locate, sees, walk
+
+SPIRAL = [(0, 0), (9, 0), (9, 9), (2, 9), (2, 4), (5, 4), (5, 6), (4, 5), (3, 5), (3, 8), (8, 8), (8, 1), (4, 1), (0, 1)]
+NOTCH = Polygon([(0, 0), (2, 0), (4, 0), (4, 4), (2, 2), (0, 4)])
+
+
+def polygons():
+    yield Polygon(SPIRAL)
+    for seed in range(9):
+        yield sample("monotone", seed)
+        yield sample("scallop", seed)
+
+
+def awkward_points(polygon, rng, count):
+    """Vertices, points on walls, points in line with two vertices, and those nudged by tiny amounts."""
+    ring = polygon.mesh.points
+    i, j = rng.integers(len(ring), size=(2, count))
+    kind, share = rng.integers(4, size=count), rng.random(count)
+    other = np.where(kind == 1, np.roll(ring, -1)[i], ring[j])
+    points = ring[i] + (other - ring[i]) * np.select([kind == 0, kind == 3], [0, -share / 2], share)
+    nudge = np.where(rng.random(count) < 0.3, 10.0 ** rng.integers(-12, 0, count), 0)
+    return points + nudge * np.exp(2j * np.pi * rng.random(count))
+
+
+def xy(points):
+    return np.column_stack([np.real(points), np.imag(points)])
+
+
+def starts_and_targets(polygon, seed):
+    rng = np.random.default_rng(seed)
+    starts = [a for a in awkward_points(polygon, rng, 150) if locate(polygon.mesh.record, a) != NOWHERE]
+    return starts, awkward_points(polygon, rng, len(starts))
+
+
+@pytest.mark.parametrize(("seed", "polygon"), list(enumerate(polygons())))
+def test_sight_agrees_with_the_referee(seed, polygon):
+    mesh, (starts, targets) = polygon.mesh.record, starts_and_targets(polygon, seed)
+    truths = sights(polygon, xy(starts), xy(targets))
+    assert {Sight.INSIDE, Sight.OUTSIDE} <= set(truths)
+    for a, b, truth in zip(starts, targets, truths, strict=True):
+        if truth is not Sight.GRAZING:
+            here, there = locate(mesh, a), locate(mesh, b)
+            assert (follow(mesh, a, here, b) != NOWHERE) == (truth is Sight.INSIDE), (a, b)
+            if there != NOWHERE:
+                assert sees(mesh, a, here, b, there) == (truth is Sight.INSIDE), (a, b)
+
+
+@pytest.mark.parametrize(("seed", "polygon"), list(enumerate(polygons())))
+def test_a_walk_is_legal_and_stops_only_at_a_wall(seed, polygon):
+    mesh, (starts, targets) = polygon.mesh.record, starts_and_targets(polygon, seed)
+    stops = [walk(mesh, a, locate(mesh, a), b) for a, b in zip(starts, targets, strict=True)]
+    assert Sight.OUTSIDE not in sights(polygon, xy(starts), xy([stop.point for stop in stops]))
+    blocked = [(a, b) for a, b, stop in zip(starts, targets, stops, strict=True) if stop.wall != NOWHERE]
+    assert Sight.INSIDE not in sights(polygon, *map(xy, zip(*blocked, strict=True)))
+
+
+@pytest.mark.parametrize(
+    ("a", "b", "visible"),
+    [
+        ((0, 0), (4, 0), True),  # along a wall, through a collinear vertex
+        ((0, 2), (4, 2), True),  # touching the notch's tip
+        ((0, 2 + 1e-6), (4, 2 + 1e-6), False),
+        ((0, 0), (4, 4), True),  # through the tip, then along a wall
+        ((2, 0), (2, 3), False),  # leaving through the tip, without crossing an edge
+        ((0, 4), (4, 4), False),  # from vertex to vertex, outside
+        ((1, 3), (1, 3), True),
+        ((5, 5), (5, 5), False),
+    ],
+)
+def test_sight_at_walls_and_vertices(a, b, visible):
+    assert NOTCH.sees(a, b) is visible
+    assert NOTCH.sees(b, a) is visible
+
+
+@pytest.mark.parametrize(("a", "b", "end"), [(1 + 1j, 1 + 9j, 1 + 3j), (2 + 0j, 2 + 9j, 2 + 2j), (1 + 0j, 9 + 0j, 4 + 0j)])
+def test_a_walk_stops_where_it_meets_the_wall(a, b, end):
+    mesh = NOTCH.mesh.record
+    assert walk(mesh, a, locate(mesh, a), b).point == pytest.approx(end, abs=1e-12)
+
+
+@pytest.mark.parametrize("height", [1.75, 2.25])
+def test_clearance_is_the_signed_distance_to_the_vertex_in_the_way(height):
+    mesh, a, b = NOTCH.mesh.record, complex(0.5, height), complex(3.5, height)
+    assert clearance(mesh, a, locate(mesh, a), b, locate(mesh, b)) == pytest.approx(2 - height)

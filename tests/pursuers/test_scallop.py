@@ -1,0 +1,135 @@
+"""Algorithms 5 to 9: one small test for each gambit. The centre is (0, 0), and rook frames are upright."""
+
+from math import sqrt
+
+import pytest
+
+from arena.polygon import Polygon
+from envs.game import Game
+from pursuers.protocol import Mode
+
+# A tooth hangs from the upper chain, with its tip at (-6, 8) and a pocket above and left of it.
+UPPER_TOOTH = [(-14, 4), (14, 4), (10, 14), (-8, 14), (-6, 8), (-12, 12)]
+# A tooth stands on the lower chain, with its tip at (6, 9) and a pocket below and left of it.
+LOWER_TOOTH = [(-14, 4), (1, 4), (6, 9), (4, 3), (14, 3), (14, 16), (-14, 16)]
+# The lower chain rises on the right, and the upper chain falls there.
+RAMP = [(-14, 4), (3, 4), (9, 8), (20, 8), (20, 20), (-14, 20)]
+EAVE = [(-14, 4), (-3, 9), (2, 2), (20, 2), (9, 10), (6, 14), (-14, 14)]
+
+EITHER_SIDE = pytest.mark.parametrize("side", [1, -1])
+
+
+def mirror(ring, side):
+    return [(side * x, y) for x, y in ring]
+
+
+def towards(start, goal):
+    return start + (goal - start) / abs(goal - start)
+
+
+def foot(point, spoke):
+    """Of the perpendicular from a point to the line from the centre through `spoke`."""
+    return spoke * (point / spoke).real
+
+
+def test_as_printed_she_crosses_to_each_spoke_and_descends_it_to_guard_her_checkpoint():
+    first, second = -3 + 4j, 9j
+    ring = [(-3, 4), (2, 1), (30, 2), (30, 3), (2.5, 1.5), (0, 9)]
+    hers = Game(Polygon(ring, center=(0, 0)), "scallop-literal", enforce=()).states([30 + 3j] * 9)["pursuer"]
+    assert hers[1] == pytest.approx(first + 0.8 + 0.6j)  # along the transverse line of the first spoke
+    assert hers[4] == pytest.approx(6.25j)  # which meets the second spoke here
+    assert hers[5:8] == pytest.approx([5.25j, 4.25j, foot(first, second)])
+    assert hers[8] == pytest.approx(1 + 4j)
+
+
+def test_repaired_she_takes_each_spokes_frame_before_she_crosses_to_it():
+    ring = [(-3, 4), (2, 1), (30, 2), (30, 3), (2.5, 1.5), (0, 9)]
+    hers = Game(Polygon(ring, center=(0, 0)), "scallop", enforce=()).states([30 + 3j] * 5)["pursuer"]
+    assert hers[1:5] == pytest.approx([-2 + 4j, -1 + 4j, foot(-3 + 4j, 9j), 3j])
+
+
+def test_an_evader_between_the_two_frames_gives_her_a_vertical(position):
+    game = position("scallop", [(-9, 4), (9, 4), (12, 16), (0, 16), (-9, 16)], 4j, 3 + 14j, Mode.TRANSITION)
+    assert game.answer(3 + 14j) == pytest.approx(towards(4j, 3 + 14j))
+    assert game.memory["up"] == pytest.approx(towards(0, 3 + 10j))
+
+
+def test_below_her_she_keeps_the_old_frame_during_a_transition(position):
+    game = position("scallop", [(-9, 4), (9, 4), (12, 16), (0, 16), (-9, 16)], 12j, 1 + 6j, Mode.TRANSITION)
+    assert game.answer(0.2 + 6j) == pytest.approx(towards(12j, 0.2 + 6j))
+    assert (game.memory["mode"], game.memory["up"], game.memory["side"]) == (Mode.ROOK, 1j, -1)
+
+
+@EITHER_SIDE
+def test_upper_hiding_move(position, side):
+    game = position("scallop", mirror(UPPER_TOOTH, side), complex(-5.6 * side, 5), complex(-5.9 * side, 12))
+    hidden = complex(-6.9 * side, 12)
+    climb = [complex(-6 * side, height) for height in (5 + sqrt(0.84), 6 + sqrt(0.84), 7 + sqrt(0.84), 8)]
+    assert [game.answer(hidden) for _ in climb] == pytest.approx(climb)
+    assert game.answer(hidden) == pytest.approx(towards(climb[-1], hidden))
+    assert game.memory["mode"] == Mode.ROOK
+
+
+@EITHER_SIDE
+def test_lower_hiding_move(position, side):
+    game = position("scallop", mirror(LOWER_TOOTH, side), complex(5.7 * side, 11), complex(6.2 * side, 8))
+    hidden = complex(5.7 * side, 7.5)
+    game.state["pursuer"] = complex(6.2 * side, 11)
+    descent = [complex(6 * side, height) for height in (11 - sqrt(0.96), 10 - sqrt(0.96), 9)]
+    assert [game.answer(hidden) for _ in descent] == pytest.approx(descent)
+    assert game.state["in_sight"]
+
+
+@EITHER_SIDE
+def test_she_returns_to_the_rook_frame_when_he_comes_out(position, side):
+    game = position("scallop", mirror(UPPER_TOOTH, side), complex(-5.6 * side, 5), complex(-5.9 * side, 12))
+    beneath = game.answer(complex(-6.6 * side, 12))
+    assert game.answer(complex(-5.7 * side, 12)) == pytest.approx(towards(beneath, complex(-5.7 * side, 12)))
+    assert (game.memory["mode"], game.memory["up"]) == (Mode.ROOK, 1j)
+
+
+@EITHER_SIDE
+def test_upper_blocking_move(position, side):
+    game = position("scallop", mirror(UPPER_TOOTH, side), complex(-6.6 * side, 10), complex(-7 * side, 13))
+    assert game.answer(complex(-7.7 * side, 13.6)) == pytest.approx(complex(-20 / 3 * side, 10))
+
+
+@EITHER_SIDE
+def test_lower_blocking_move_which_the_paper_rules_out(position, side):
+    game = position("scallop", mirror(LOWER_TOOTH, side), complex(5.7 * side, 8), complex(5.2 * side, 4))
+    assert game.answer(complex(4.4 * side, 3.6)) == pytest.approx(complex(17 / 3 * side, 8))
+
+
+@pytest.mark.parametrize("name", ["scallop", "scallop-literal"])
+def test_a_cautious_search_returns_to_the_earlier_rook_frame(position, name):
+    ring = [(-14, 4), (14, 4), (10, 24), (-9, 24), (-8, 14), (-6.05, 9.05), (-6, 8), (-12, 12)]
+    game = position(name, ring, -6 + 8j, -7.4 + 13j, Mode.APPROACH)
+    game.memory["corner"] = game.memory["anchor"] = -6 + 8j
+    game.memory["corner_chain"], game.memory["corner_side"] = 1, -1
+    game.answer(-7.4 + 13j)
+    assert "cautious-forward" in game.branches
+    game.state["evader"] = game.state["pursuer"] + 5j - 0.3
+    game.answer(game.state["evader"] + 0.6)
+    assert "cautious-return" in game.branches
+    assert (game.memory["mode"], game.memory["up"]) == (Mode.ROOK, 1j)
+
+
+def test_escape_from_an_upper_chute_starts_a_search_from_the_blocking_point(position):
+    game = position("scallop", RAMP, 5.8 + 6j, 6.3 + 7.5j)
+    assert game.answer(7.3 + 7.5j) != 6 + 6j  # so near that she captures him instead
+    game = position("scallop", RAMP, 5.8 + 6j, 6.3 + 9j)
+    assert game.answer(7.3 + 9j) == pytest.approx(6 + 6j)
+
+
+def test_escape_from_an_upper_chute_behind_her_sweep_line_gives_her_a_vertical(position):
+    game = position("scallop", RAMP, 5.8 + 6j, 6.3 + 16j)
+    assert game.answer(7.3 + 16j) == pytest.approx(6 + 6j)
+    assert game.answer(7.3 + 16j) == pytest.approx(towards(6 + 6j, 7.3 + 16j))
+    assert {"recover-upper-chute", "transition-sight-frame"} <= game.branches
+
+
+def test_escape_from_a_lower_chute_sends_her_down_the_sweep_line(position):
+    game = position("scallop", EAVE, 7.3 + 12j, 7.8 + 5j)
+    assert game.answer(8.8 + 5j) == pytest.approx(7.5 + 12j)
+    assert game.answer(9.8 + 5j) == pytest.approx(towards(7.5 + 12j, 0))
+    assert "recover-lower-chute" in game.branches
