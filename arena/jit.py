@@ -7,7 +7,7 @@ called by address, which lets one compiled game serve built-in, compiled and pla
 
 import inspect
 from collections.abc import Callable
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -99,7 +99,10 @@ def address_of(function: Any, *dtypes: np.dtype[Any]) -> int:
 
 _record_type = cache(numba.from_dtype)
 
-struct = partial(np.dtype, align=True)
+
+def struct(fields: list[Any]) -> np.dtype[np.void]:
+    """A record's dtype, aligned as a C compiler would align it."""
+    return np.dtype(fields, align=True)
 
 
 def new_record(dtype: np.dtype[Any], **fields: Any) -> Record:
@@ -112,7 +115,8 @@ def new_record(dtype: np.dtype[Any], **fields: Any) -> Record:
 
 def location(data: Any) -> int:
     """The address of an array, or of a record made by `new_record`."""
-    return int((data.base if isinstance(data, np.void) else data).ctypes.data)
+    array: Any = data.base if isinstance(data, np.void) else data
+    return int(array.ctypes.data)
 
 
 def row_reader(dtype: np.dtype[Any]) -> Callable[[int, int], Record]:
@@ -180,3 +184,10 @@ call = cast(Callable[[int, tuple[Any, ...]], None], _call)  # call(address, (rec
 copy_record = cast(Callable[[Record, Record], None], _copy)  # copy_record(target, source)
 word = cast(Callable[[Record, int], int], _word)  # word(record, i): its i-th eight bytes, as an integer
 lowest_bit = cast(Callable[[int], int], _lowest_bit)  # the index of the lowest bit that is set
+
+
+@inlined
+def mix(digest: int, value: int) -> int:
+    """Fold an integer into a 64-bit digest. The arithmetic is unsigned, as signed overflow is undefined."""
+    mixed = (np.uint64(digest) ^ np.uint64(value)) * np.uint64(0x9E3779B97F4A7C15) + np.uint64(1)
+    return np.int64(mixed ^ (mixed >> np.uint64(29)))  # type: ignore[return-value]

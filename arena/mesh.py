@@ -60,9 +60,9 @@ def _edges(points: NDArray[np.complex128], triangles: NDArray[np.int64]) -> NDAr
     beyond = (ends - starts - 1)[:, :2]
     first = cells + 1 + beyond[:, :1] * [0, 1]
     edges["first_beyond"][:, :2], edges["last_beyond"][:, :2] = first, first + beyond - 1
-    edges = edges.reshape(-1)
+    flat = edges.reshape(-1)
     parent, side = np.nonzero(beyond)
     down, up = 3 * parent + side, 3 * first[parent, side] + 2
-    edges["twin"] = NOWHERE
-    edges["twin"][down], edges["twin"][up] = up, down
-    return edges
+    flat["twin"] = NOWHERE
+    flat["twin"][down], flat["twin"][up] = up, down
+    return flat

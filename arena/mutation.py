@@ -43,7 +43,7 @@ def stays_within(parent: Polygon, child: Polygon, family: str | None) -> bool:
     checks = (feature_size_holds, in_general_position, area_holds)  # the cheapest first
     met = [holds for holds in checks if holds(parent)]
     try:
-        if family is not None and _RECOGNISERS[family](child) is None:
+        if child.walls_touch or (family is not None and _RECOGNISERS[family](child) is None):
             return False
         return all(holds(child) for holds in met)
     except InputError:  # its centre is wrong, or it is too pinched to triangulate

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from arena import rings
 from arena.errors import InputError
+from arena.rules import TOLERANCE
 
 if TYPE_CHECKING:
     from arena.mesh import Mesh
@@ -88,6 +89,11 @@ class Polygon:
     def diameter(self) -> float:
         """The greatest straight-line distance between two points, whatever walls lie between."""
         return rings.diameter(self.vertices)
+
+    @cached_property
+    def walls_touch(self) -> bool:
+        """Whether a vertex is so near another wall that, within the tolerance, the polygon is not simple."""
+        return bool(shapely.minimum_clearance(shapely.Polygon(self.local)) < 4 * TOLERANCE)
 
     @cached_property
     def mesh(self) -> Mesh:

@@ -102,7 +102,7 @@ def locate(mesh: Record, point: complex) -> int:
 
 
 @inlined
-def _toward(mesh: Record, cell: int, goal: int) -> Record:
+def side_toward(mesh: Record, cell: int, goal: int) -> Record:
     """The side of `cell` that leads to the cell `goal`."""
     first = edge_row(mesh.edges, 3 * cell)
     second = edge_row(mesh.edges, 3 * cell + 1)
@@ -117,7 +117,7 @@ def sees(mesh: Record, a: complex, a_cell: int, b: complex, b_cell: int) -> bool
         return True
     slack = TOLERANCE * length(b - a)
     while a_cell != b_cell:
-        edge = _toward(mesh, a_cell, b_cell)
+        edge = side_toward(mesh, a_cell, b_cell)
         right, left = cross(b - a, edge.start - a), cross(b - a, edge.end - a)
         if not (right < -slack and left > slack) and not _meets(edge, a, b, slack):
             return False
@@ -131,7 +131,7 @@ def clearance(mesh: Record, a: complex, a_cell: int, b: complex, b_cell: int) ->
     size = length(b - a)
     least = 1.0
     while a_cell != b_cell:
-        edge = _toward(mesh, a_cell, b_cell)
+        edge = side_toward(mesh, a_cell, b_cell)
         gap = min(
             length(edge.start - nearest_on_segment(edge.start, a, b)),
             length(edge.end - nearest_on_segment(edge.end, a, b)),

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from arena.errors import InputError
 from arena.jit import Record, copy_record, kernel, new_record
 from arena.polygon import Polygon
-from arena.rules import STEP, Outcome
+from arena.rules import STEP, TOLERANCE, Outcome
 from arena.sight import NOWHERE, locate
 from arena.trace import Trace
 from envs.step import GAME, STATE, begin, play_round
@@ -73,6 +73,10 @@ class Game:
     ) -> None:
         if not MIN_CAPTURE_RADIUS <= capture_radius < math.inf:
             raise InputError(f"the capture radius must be {MIN_CAPTURE_RADIUS} or more, not {capture_radius}")
+        if polygon.walls_touch:
+            raise InputError(
+                f"{polygon.name} has a vertex within {4 * TOLERANCE:g} of another wall: part them, or --scale"
+            )
         self.polygon, self.capture_radius = polygon, float(capture_radius)
         self.strategy = find_pursuer(pursuer, polygon)
         self.claims = COMMON_CLAIMS + self.strategy.claims

@@ -2,7 +2,7 @@
 
 import math
 
-from arena.jit import Record, call, inlined, kernel, lowest_bit, struct, word
+from arena.jit import Record, call, inlined, kernel, lowest_bit, mix, struct, word
 from arena.points import dot, length, unit
 from arena.rules import STEP, TOLERANCE, Outcome
 from arena.sight import MESH, NOWHERE, follow, locate, sees, walk
@@ -64,8 +64,7 @@ def memory_digest(memory: Record) -> int:
     """64 bits that stand for her exact memory."""
     digest = 0
     for index in range(_MEMORY_WORDS):
-        digest = (digest ^ word(memory, index)) * 0x2545F4914F6CDD1D + index
-        digest ^= (digest >> 32) & 0xFFFFFFFF
+        digest = mix(digest, word(memory, index))
     return digest
 
 

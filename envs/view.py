@@ -5,7 +5,7 @@ import numpy as np
 from arena.jit import Record, inlined, kernel, struct
 from arena.points import Frame, cross, dot, length, nearest_on_segment, scaled, unit
 from arena.rules import TOLERANCE
-from arena.sight import NOWHERE, _toward, edge_row, walk
+from arena.sight import NOWHERE, edge_row, side_toward, walk
 
 HEADINGS = 16
 STAY = HEADINGS
@@ -51,7 +51,7 @@ def next_corner(mesh: Record, point: complex, cell: int, far_end: Record) -> com
     while True:
         arrived, new_right, new_left = cell == far_end.cell, far_end.point, far_end.point
         if not arrived:
-            edge = _toward(mesh, cell, far_end.cell)
+            edge = side_toward(mesh, cell, far_end.cell)
             new_right, new_left, cell = edge.start, edge.end, edge_row(mesh.edges, edge.twin).cell
             if right == point:  # there is no wedge until he is clear of a diagonal
                 if length(point - nearest_on_segment(point, new_right, new_left)) > _GRAZE:

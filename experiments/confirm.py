@@ -39,10 +39,15 @@ def confirm_finding(trace: Trace) -> Verdict:
         return verdict
     game = Game(trace.polygon, trace.pursuer, trace.capture_radius, max_rounds=trace.rounds + 1, enforce=())
     states = game.states(trace.evader_path)
-    if len(states) <= trace.rounds or abs(states[-1]["pursuer"] - complex(*trace.pursuer_path[-1])) > TOLERANCE:
+    if (
+        len(states) <= trace.rounds
+        or abs(states[-1]["pursuer"] - complex(*trace.pursuer_path[-1])) > TOLERANCE
+    ):
         return Verdict(False, f"{trace.pursuer} does not play the recorded moves", trace.rounds)
     if not recheck(_Scene(trace, game, states)):
-        return Verdict(False, f"round {trace.rounds}: {claim} holds when worked out independently", trace.rounds)
+        return Verdict(
+            False, f"round {trace.rounds}: {claim} holds when worked out independently", trace.rounds
+        )
     return Verdict(True, f"{verdict.reason}, and {claim} breaks")
 
 
@@ -145,7 +150,9 @@ def _frame_forward(scene: _Scene) -> bool:
 def _monotone_frontier(scene: _Scene) -> bool:
     near = scene.height(scene.e1) <= scene.offset * np.sqrt(3) + TOLERANCE
     caught = abs(scene.e1 - scene.p1) <= scene.trace.capture_radius + _CLEAR
-    return bool(near and scene.owes_rook_move() and not (caught and scene.sight(scene.p1, scene.e1) is Sight.INSIDE))
+    return bool(
+        near and scene.owes_rook_move() and not (caught and scene.sight(scene.p1, scene.e1) is Sight.INSIDE)
+    )
 
 
 def _scallop_frontier(scene: _Scene) -> bool:

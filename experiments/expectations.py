@@ -8,10 +8,10 @@ from typing import Any, Literal
 import numpy as np
 
 from arena.errors import InputError
-from experiments.confirm import confirm_finding
 from arena.trace import Trace
 from envs.game import Game
 from evaders.registry import run_evader
+from experiments.confirm import confirm_finding
 from experiments.replay import broken_claim, ending, game_of, replay
 from pursuers.registry import PAPER_FAMILIES, find_pursuer, plays, split_plugin
 

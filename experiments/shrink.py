@@ -19,11 +19,11 @@ from arena.families import monotone_axis, scallop_center
 from arena.jit import new_record
 from arena.mutation import stays_within
 from arena.polygon import Polygon
-from experiments.confirm import confirm_finding
 from arena.sight import NOWHERE, locate
 from arena.trace import Trace
 from envs.game import Game
 from envs.step import STATE
+from experiments.confirm import confirm_finding
 from experiments.findings import branch_kind, cause, weight
 from experiments.replay import broken_claim, ending, game_of
 from experiments.shrinking.passes import REDUCING, TIDYING, Pass

@@ -58,6 +58,7 @@ class Branch(IntEnum):
     RECOVER_LOWER_CHUTE = 45
     CAUTIOUS_EXIT = 46
     SEARCH_SIGHT_FRAME = 47
+    ROOK_NARROW = 48
 
     @property
     def label(self) -> str:

@@ -7,7 +7,19 @@ import math
 from typing import NamedTuple
 
 from arena.jit import Record, inlined, kernel
-from arena.points import Frame, cross, dot, length, point_in, scaled, step_onto_segment, step_toward, unit, x_in, y_in
+from arena.points import (
+    Frame,
+    cross,
+    dot,
+    length,
+    point_in,
+    scaled,
+    step_onto_segment,
+    step_toward,
+    unit,
+    x_in,
+    y_in,
+)
 from arena.rules import STEP, TOLERANCE
 from arena.sight import NOWHERE, follow, sees, walk
 from pursuers.sweep import ROUNDING, past, reflex_row, slab_of, spoke_at, vertex_at
@@ -64,6 +76,7 @@ def crossing_vertex(chart: Record, turn: Record, frame: Frame) -> int:
             and length(point - before) < STEP
             and length(point - turn.position) <= STEP + chart.offset
             and follow(chart.mesh, before, turn.before_cell, point) != NOWHERE
+            and follow(chart.mesh, turn.position, turn.cell, point) != NOWHERE
         ):
             return int(reflex_row(chart.reflex, row).vertex)
     return NOWHERE
@@ -119,7 +132,9 @@ def _could_hide_him(chart: Record, turn: Record, vertex: Record, before: complex
     along = max(distance, dot(heading, before - eye))
     if side == 0 or aside * side > 2 * TOLERANCE or length(eye + scaled(heading, along) - before) > STEP:
         return 0
-    edge = walk(chart.mesh, eye, turn.cell, eye + scaled(heading, along) if along > distance else vertex.point)
+    edge = walk(
+        chart.mesh, eye, turn.cell, eye + scaled(heading, along) if along > distance else vertex.point
+    )
     if length(edge.point - eye) < distance - TOLERANCE or length(edge.point - before) > STEP:
         return 0
     if sees(chart.mesh, before, cell, edge.point, edge.cell):
@@ -128,7 +143,9 @@ def _could_hide_him(chart: Record, turn: Record, vertex: Record, before: complex
 
 
 @kernel
-def hiding_vertex(chart: Record, turn: Record, frame: Frame, chain: int, before: complex, cell: int) -> Shadows:
+def hiding_vertex(
+    chart: Record, turn: Record, frame: Frame, chain: int, before: complex, cell: int
+) -> Shadows:
     """Definition 3.0.8, as far as she can know it: the vertices that one step from `before` gets behind."""
     found, innermost, nearest = 0, 0j, 0j
     leftward = -1 if cross(frame.right, frame.up) > 0.0 else 1
@@ -182,14 +199,18 @@ def overhang(chart: Record, turn: Record, frame: Frame, limit: float, ignored: i
 
 
 @kernel
-def vertex_beside(chart: Record, turn: Record, frame: Frame, x: float, floor: float, side: int, chain: int) -> int:
-    """The lowest vertex of a chain that she sees in the unit square above her frontier and to one side of a vertical."""
+def vertex_beside(
+    chart: Record, turn: Record, frame: Frame, x: float, floor: float, side: int, chain: int
+) -> int:
+    """The lowest vertex of a chain that she sees above `floor`, within a step up and a step aside of `x`."""
     first, last = _rows_near(chart, frame.origin, point_in(frame, x + side * STEP / 2, STEP / 2))
     found, lowest = NOWHERE, STEP
     for row in range(first, last):
         vertex = _reflex_at(chart, row)
         out, high = side * (x_in(frame, vertex.point) - x), y_in(frame, vertex.point)
-        beside = vertex.chain == chain and -TOLERANCE <= out <= STEP and max(floor, TOLERANCE) < high <= lowest
+        beside = (
+            vertex.chain == chain and -TOLERANCE <= out <= STEP and max(floor, TOLERANCE) < high <= lowest
+        )
         if beside and follow(chart.mesh, turn.position, turn.cell, vertex.point) != NOWHERE:
             found, lowest = reflex_row(chart.reflex, row).vertex, high
     return found

@@ -1,15 +1,13 @@
 """The monotone strategy (Algorithms 1, 3 and 4)."""
 
 from arena.jit import Record, inlined, kernel, routine
-from arena.points import Frame, point_in, step_onto_segment, x_in, y_in
-from arena.rules import STEP
+from arena.points import Frame, x_in, y_in
 from arena.sight import NOWHERE
 from pursuers.branches import Branch
 from pursuers.hiding import crossing_vertex, escape_height, round_the_vertex
 from pursuers.moves import (
     chain_of,
     direction_of,
-    step_back,
     enter_rook,
     frontier,
     highest_reachable,
@@ -19,6 +17,7 @@ from pursuers.moves import (
     search_frame,
     search_move,
     set_checkpoint,
+    step_back,
     strike,
     within_striking_distance,
 )

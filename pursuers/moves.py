@@ -11,7 +11,6 @@ from arena.points import (
     Frame,
     between,
     dot,
-    length,
     point_in,
     scaled,
     step_onto_segment,

@@ -20,6 +20,7 @@ class Repair(IntEnum):
     LOWER_BLOCKING = 8
     OVERHANG = 9
     UNDER_HIM = 10
+    NARROW_FRONTIER = 11
 
     @property
     def label(self) -> str:

@@ -2,7 +2,8 @@
 
 from arena.jit import Record, routine
 from pursuers.protocol import Mode
-from pursuers.scallop_rook import approach, cautious_search, rook, watch_rook_frame
+from pursuers.scallop_corner import approach, cautious_search, watch_rook_frame
+from pursuers.scallop_rook import rook
 from pursuers.scallop_search import search, transition
 
 # A turn can pass through several modes before one of them moves her.

@@ -7,7 +7,7 @@ declarations, is judged here. docs/claims.md derives the constants.
 import math
 from enum import IntEnum
 
-from arena.jit import Record, inlined, kernel, routine, struct
+from arena.jit import Record, inlined, kernel, mix, routine, struct
 from arena.points import Frame, between, cross, dot, length, scaled, unit, x_in, y_in
 from arena.rules import STEP, TOLERANCE
 from arena.sight import NOWHERE, Stop, follow, locate
@@ -26,7 +26,7 @@ CLAIMS = (
     Claim(
         "frontier",
         "Lemmas 3.2, 3.4",
-        "From rook position until she next searches, he cannot cross the rook frontier without being captured.",
+        "From rook position until she next searches, he cannot cross the rook frontier uncaptured.",
         "his height above it",
     ),
     Claim(
@@ -143,8 +143,12 @@ def _behind_checkpoint(facts: Record, ledger: Record, evader: complex) -> float:
     frame = Frame(ledger.checkpoint, complex(up.imag, -up.real), up)
     if math.isnan(ledger.gate):
         cell = locate(facts.mesh, ledger.checkpoint)
-        ledger.gate = 0.0 if cell == NOWHERE else -x_in(frame, frontier(facts, frame, cell, -facts.width).point)
-    return min(y_in(frame, evader), _ahead(facts, evader, ledger.checkpoint - scaled(frame.right, ledger.gate)))
+        ledger.gate = (
+            0.0 if cell == NOWHERE else -x_in(frame, frontier(facts, frame, cell, -facts.width).point)
+        )
+    return min(
+        y_in(frame, evader), _ahead(facts, evader, ledger.checkpoint - scaled(frame.right, ledger.gate))
+    )
 
 
 @inlined
@@ -183,7 +187,7 @@ def _swept(facts: Record, stop: Stop) -> float:
 
 @kernel
 def _look_for_pocket(facts: Record, round_: Record, ledger: Record) -> None:
-    """Definition 2.0.3: if both ends of the frontier are on the chain beyond him, start that pocket's clock."""
+    """Definition 2.0.3: if the frontier shuts him in a pocket, start its clock."""
     normal = ledger.rook_normal
     frame = Frame(round_.pursuer, complex(normal.imag, -normal.real), normal)
     chain = Chain.UPPER.value if dot(normal, round_.pursuer - facts.center) > 0.0 else Chain.LOWER.value
@@ -199,7 +203,9 @@ def _look_for_pocket(facts: Record, round_: Record, ledger: Record) -> None:
         area += facts.area
     vertices = (left.wall - right.wall) % facts.vertex_count + 2
     ledger.pocket = chain
-    ledger.deadline = round_.number + capture_time_bound(vertices, max(area, 0.0), facts.diameter, facts.radius)
+    ledger.deadline = round_.number + capture_time_bound(
+        vertices, max(area, 0.0), facts.diameter, facts.radius
+    )
 
 
 @inlined
@@ -226,7 +232,7 @@ def _check_visits(round_: Record, ledger: Record, tally: Record) -> None:
     if length(round_.pursuer - round_.pursuer_before) <= TOLERANCE:
         return
     x, y = int(round_.pursuer.real / TOLERANCE + 0.25), int(round_.pursuer.imag / TOLERANCE + 0.25)
-    digest = ((x * 0x2545F4914F6CDD1D + y) * 0x1E3779B97F4A7C15) >> 32 | 1
+    digest = mix(mix(0, x), y) >> 32 | 1
     arrivals = 1
     for index in range(_STOPS):
         arrivals += ledger.stops[index] == digest

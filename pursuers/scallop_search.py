@@ -65,7 +65,7 @@ def guard(chart: Record, memory: Record, frame: Frame) -> Guard:
     for index in range(memory.slab, memory.checkpoint_spoke - 1, -1):
         spoke = spoke_at(chart, index)
         contact = memory.checkpoint
-        if index > memory.checkpoint_spoke:
+        if index > memory.checkpoint_spoke or past(spoke, contact) <= 4 * ROUNDING:
             contact, overhead = spoke.sill, y_in(frame, spoke.lintel)
             if overhead < ceiling:
                 ceiling, lowest = overhead, index

@@ -220,7 +220,7 @@ class Sweep:
         return table
 
     def _opening(self, chain: Chain, spokes: NDArray[np.void], name: str) -> NDArray[np.complex128]:
-        """The point of each spoke to which a chain reaches farthest, be it the tip of a needle of no width."""
+        """The point of each spoke to which a chain reaches farthest."""
         vertices = self.vertices[self.vertices["chain"] == chain]
         rows = np.concatenate([np.tile(np.arange(len(spokes)), 2), vertices["spoke"]])
         points = np.concatenate([spokes[name], spokes[f"{name}_before"], vertices["point"]])

@@ -34,8 +34,8 @@ def replay(
 ) -> None:
     """Play a trace again, check it with the independent referee, and draw it."""
     from arena.referee import confirm
-    from experiments.confirm import confirm_finding
     from experiments import replay as replays
+    from experiments.confirm import confirm_finding
     from experiments.report.overlays import overlays_of
     from experiments.report.pictures import picture_kind, save_picture
     from experiments.report.story import ending, title

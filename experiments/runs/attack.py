@@ -10,11 +10,11 @@ import numpy as np
 
 from arena.assumptions import check_assumptions
 from arena.referee import Verdict
-from experiments.confirm import confirm_finding
 from arena.trace import Trace
 from envs.game import Game, Score
 from evaders.protocol import Path, SearchResult
 from evaders.registry import run_evader
+from experiments.confirm import confirm_finding
 from experiments.findings import cause, weight
 from experiments.replay import broken_claim
 from experiments.results import EvaderResult, GameResult

@@ -23,8 +23,8 @@ from experiments.runs.evolve import Archive
 from experiments.runs.folder import TRACES, slug
 from experiments.runs.harvest import Count, Harvest, Sample, severity
 from experiments.runs.plan import Plan
-from pursuers.findings import OPEN_FINDINGS
 from pursuers.claims import COMMON_CLAIMS, Claim
+from pursuers.findings import OPEN_FINDINGS
 from pursuers.protocol import Strategy
 
 

@@ -8,7 +8,22 @@ from arena.polygon import Polygon
 from arena.referee import Sight, sights
 from arena.sight import NOWHERE, clearance, follow, locate, sees, walk
 
-SPIRAL = [(0, 0), (9, 0), (9, 9), (2, 9), (2, 4), (5, 4), (5, 6), (4, 5), (3, 5), (3, 8), (8, 8), (8, 1), (4, 1), (0, 1)]
+SPIRAL = [
+    (0, 0),
+    (9, 0),
+    (9, 9),
+    (2, 9),
+    (2, 4),
+    (5, 4),
+    (5, 6),
+    (4, 5),
+    (3, 5),
+    (3, 8),
+    (8, 8),
+    (8, 1),
+    (4, 1),
+    (0, 1),
+]
 NOTCH = Polygon([(0, 0), (2, 0), (4, 0), (4, 4), (2, 2), (0, 4)])
 
 
@@ -80,7 +95,9 @@ def test_sight_at_walls_and_vertices(a, b, visible):
     assert NOTCH.sees(b, a) is visible
 
 
-@pytest.mark.parametrize(("a", "b", "end"), [(1 + 1j, 1 + 9j, 1 + 3j), (2 + 0j, 2 + 9j, 2 + 2j), (1 + 0j, 9 + 0j, 4 + 0j)])
+@pytest.mark.parametrize(
+    ("a", "b", "end"), [(1 + 1j, 1 + 9j, 1 + 3j), (2 + 0j, 2 + 9j, 2 + 2j), (1 + 0j, 9 + 0j, 4 + 0j)]
+)
 def test_a_walk_stops_where_it_meets_the_wall(a, b, end):
     mesh = NOTCH.mesh.record
     assert walk(mesh, a, locate(mesh, a), b).point == pytest.approx(end, abs=1e-12)

@@ -56,11 +56,17 @@ def test_games_that_differ_only_while_he_is_hidden_give_her_the_same_moves(famil
         polygon, rng = sample(family, seed, 30), np.random.default_rng(seed)
         game = Game(polygon, family)
         end = complex(game.binding.sweep.spokes[len(game.binding.sweep.spokes) // 2 - 1]["floor"])
-        games = [game.states(end + np.append(0, rng.normal(size=200) + 1j * rng.normal(size=200))) for _ in "ab"]
+        games = [
+            game.states(end + np.append(0, rng.normal(size=200) + 1j * rng.normal(size=200))) for _ in "ab"
+        ]
         hidden = []
         for states in games:
-            hers, his = (np.column_stack([states[key].real, states[key].imag]) for key in ("pursuer", "evader"))
-            looks = zip(sights(polygon, hers[:-1], his[:-1]), sights(polygon, hers[:-1], his[1:]), strict=True)
+            hers, his = (
+                np.column_stack([states[key].real, states[key].imag]) for key in ("pursuer", "evader")
+            )
+            looks = zip(
+                sights(polygon, hers[:-1], his[:-1]), sights(polygon, hers[:-1], his[1:]), strict=True
+            )
             hidden.append([*(look == (Sight.OUTSIDE, Sight.OUTSIDE) for look in looks), False].index(False))
         a, b = (states[: min(hidden) + 1] for states in games)
         assert a["pursuer"].tolist() == b["pursuer"].tolist()

@@ -23,7 +23,7 @@ def test_the_search_path_stays_level_until_a_chain_is_in_the_way():
     ring = [(0, 0), (2, -3), (3, 1), (4, -3), (9, -3), (9, 3), (6, 4), (5, -1), (1, 4)]
     hers = Game(Polygon(ring), "monotone").states([9 + 3j] * 9)["pursuer"]
     climb = (1 + 4j) / sqrt(17)
-    # Level with the vertex at x = 1, with the one at x = 2, then one step on, up the wall that starts at 2.75.
+    # She stops at x = 1 and x = 2, level with vertices, then steps onto the wall that she meets at 2.75.
     assert hers[:3] == pytest.approx([0, 1, 2])
     assert abs(hers[3] - 2) == pytest.approx(1)
     assert ((hers[3] - 2.75) / climb).imag == pytest.approx(0)
@@ -77,7 +77,7 @@ class TestRook:
 @pytest.mark.parametrize(("ring", "up"), [(TOOTH, 1), (flipped(TOOTH), -1)])
 def test_when_he_hides_she_goes_beneath_where_he_was(position, ring, up):
     game = position("monotone", ring, complex(10, 10 - 7 * up), complex(10.5, 10 - 2.5 * up))
-    hers = game.answer(complex(10.3, 10 - 1.6 * up))
+    hers = game.answer(complex(10.24, 10 - 1.6 * up))
     assert "rook-hidden" in game.branches
     assert hers == pytest.approx(complex(10.5, 10 - (7 - sqrt(3) / 2) * up))
     assert game.state["in_sight"]
@@ -93,10 +93,12 @@ def test_after_an_escape_she_searches_up_the_wall_and_moves_her_checkpoint(posit
 
 
 def test_she_captures_him_when_he_crosses_the_frontier_behind_a_vertex(position):
-    ring = [(0, 0), (10.6, 0), (10.7, 5), (10.75, 0), (20, 0), (20, 20), (0, 20)]
-    literal, repaired = (position(name, ring, 10 + 5j, 10.5 + 5.88j) for name in ("monotone-literal", "monotone"))
+    ring = [(0, 0), (9.7, 0), (10.75, 5), (10.76, 0), (20, 0), (20, 20), (0, 20)]
+    literal, repaired = (
+        position(name, ring, 10 + 5j, 10.5 + 5.92j) for name in ("monotone-literal", "monotone")
+    )
     for game in (literal, repaired):
-        game.answer(10.73 + 4.91j)
+        game.answer(10.7612 + 4.96j)
     assert literal.broken == {"frontier"}
     assert repaired.state["outcome"] == Outcome.CAPTURED
 
@@ -108,7 +110,9 @@ def test_as_printed_he_can_hold_her_search_to_tiny_steps():
     for k in range(1, 300):
         hers, x = (k - 1) * 1e-4, 0.5 + k * 1e-4
         path.append(complex(x, 5 * (x - hers) / (0.4 - hers) + 1e-5))
-    literal, repaired = (Game(polygon, name, enforce=()) for name in ("monotone-without-no-stall", "monotone"))
+    literal, repaired = (
+        Game(polygon, name, enforce=()) for name in ("monotone-without-no-stall", "monotone")
+    )
     stalled = literal.states([path[0], *path])
     assert np.abs(stalled["pursuer"][-1]) == pytest.approx(299e-4)
     assert literal.scores()["search-time"].breaks > 0

@@ -115,10 +115,13 @@ def test_a_cautious_search_returns_to_the_earlier_rook_frame(position, name):
 
 
 def test_escape_from_an_upper_chute_starts_a_search_from_the_blocking_point(position):
-    game = position("scallop", RAMP, 5.8 + 6j, 6.3 + 7.5j)
-    assert game.answer(7.3 + 7.5j) != 6 + 6j  # so near that she captures him instead
-    game = position("scallop", RAMP, 5.8 + 6j, 6.3 + 9j)
-    assert game.answer(7.3 + 9j) == pytest.approx(6 + 6j)
+    game = position("scallop", RAMP, 5.8 + 6j, 6.3 + 8j)
+    assert game.answer(7.3 + 8j) == pytest.approx(6 + 6j)
+    game.state["evader"] = 12 + 9j
+    game.state["evader_cell"] = game.game.start(12 + 9j)["evader_cell"]
+    assert game.answer(12 + 9j) == pytest.approx(towards(6 + 6j, 9 + 8j))
+    assert "recover-upper-chute" in game.branches
+    assert game.memory["checkpoint"] == game.state["pursuer"]
 
 
 def test_escape_from_an_upper_chute_behind_her_sweep_line_gives_her_a_vertical(position):

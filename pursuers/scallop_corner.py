@@ -1,0 +1,260 @@
+"""Going to a corner and searching on from it: Algorithm 8, and the loops of Algorithms 7 and 9.
+
+A *corner* is a hiding vertex or a blocking point. Her frame stays the rook frame until she leaves it. Each
+function for a mode returns False when it has changed the mode without moving. `answered` says that rook mode
+has already weighed, in this turn, what she saw.
+"""
+
+import math
+
+from arena.jit import Record, inlined, kernel
+from arena.points import (
+    Frame,
+    between,
+    cross,
+    dot,
+    length,
+    point_in,
+    step_toward,
+    x_in,
+    y_in,
+)
+from arena.rules import STEP, TOLERANCE
+from arena.sight import NOWHERE, follow, walk
+from pursuers.branches import Branch
+from pursuers.hiding import hiding_vertex, vertex_beside
+from pursuers.moves import (
+    chain_of,
+    direction_of,
+    enter_rook,
+    rook_frame,
+)
+from pursuers.protocol import Mode, took
+from pursuers.repairs import Repair
+from pursuers.scallop_search import face, guard, next_frame, start_transition
+from pursuers.sweep import ROUNDING, Chain, past, repaired, slab_of, spoke_at, vertex_at
+
+
+@inlined
+def facing_chain(chart: Record, frame: Frame) -> int:
+    return Chain.UPPER.value if dot(frame.up, frame.origin - chart.center) > 0.0 else Chain.LOWER.value
+
+
+@inlined
+def sweep_direction(chart: Record, point: complex, heading: complex) -> int:
+    """+1 if moving along `heading` takes her clockwise about the centre, else -1."""
+    return 1 if cross(point - chart.center, heading) <= 0.0 else -1
+
+
+@inlined
+def pocket_direction(frame: Frame, chain: int, side: int) -> int:
+    """The way that the sweep line must turn to uncover what a chain hides on one side of her view."""
+    return -side * chain if cross(frame.right, frame.up) > 0.0 else side * chain
+
+
+@inlined
+def make_for(memory: Record, corner: complex, chain: int, side: int) -> None:
+    memory.mode = Mode.APPROACH.value
+    memory.corner = memory.anchor = corner
+    memory.corner_chain, memory.corner_side, memory.exit_side = chain, side, 0
+
+
+@kernel
+def _stop_at_spoke(chart: Record, position: complex, target: complex) -> complex:
+    """Cut a move short at the first spoke that it crosses, so that she looks behind every vertex."""
+    slab = slab_of(chart, position, sweep_direction(chart, position, target - position))
+    if spoke_at(chart, slab).last:
+        return target
+    ahead = spoke_at(chart, slab + 1)
+    here, there = past(ahead, position), past(ahead, target)
+    return between(position, target, here / (here - there)) if there > ROUNDING else target
+
+
+@kernel
+def _rejoins_search_path(chart: Record, memory: Record, point: complex) -> bool:
+    """Whether her leftward ray from a point, in the search frame there, clears the lower chain behind her."""
+    memory.slab = slab_of(chart, point, direction_of(chart, memory))
+    return guard(chart, memory, next_frame(chart, memory, point)).height <= TOLERANCE
+
+
+@kernel
+def _leave_corner(chart: Record, memory: Record, turn: Record, frame: Frame) -> None:
+    """She stands on the corner. Recover from an escape, or search the pocket that he went into."""
+    direction, facing = direction_of(chart, memory), facing_chain(chart, frame)
+    if memory.corner_chain == facing:
+        memory.mode = Mode.CAUTIOUS.value
+        if not repaired(chart, Repair.POCKET_MOUTH):
+            took(turn, Branch.CAUTIOUS_FORWARD)
+            memory.rook_right = memory.right * -memory.corner_side
+            memory.rook_up, memory.watching = memory.up, memory.side
+            start_transition(chart, memory, turn.position, sweep_direction(chart, turn.position, frame.up))
+    elif (
+        memory.exit_side != 0
+        and memory.backward
+        and turn.evader_cell == NOWHERE
+        and y_in(frame, memory.exit) > TOLERANCE
+    ):
+        make_for(memory, memory.exit, facing, memory.exit_side)
+    elif facing == Chain.LOWER:
+        took(turn, Branch.RECOVER_LOWER_CHUTE)
+        start_transition(chart, memory, turn.position, direction)
+    elif _rejoins_search_path(chart, memory, turn.position) or not repaired(chart, Repair.POCKET_MOUTH):
+        took(turn, Branch.RECOVER_UPPER_CHUTE)
+        start_transition(chart, memory, turn.position, direction)
+    else:
+        memory.mode, memory.exit_side = Mode.CAUTIOUS.value, 0
+
+
+@kernel
+def _reappears(chart: Record, memory: Record, turn: Record, frame: Frame, answered: bool) -> bool:
+    """If she has seen him, go back to rook mode, or else on to where he escaped. Says whether she did."""
+    if turn.before_cell != NOWHERE and not answered:
+        evader, reach = turn.evader_before, chart.offset + ROUNDING
+    elif turn.evader_cell != NOWHERE:
+        evader, reach = turn.evader, STEP + chart.offset + ROUNDING
+    else:
+        return False
+    out, ahead = memory.corner_side * x_in(frame, evader), y_in(frame, evader) > 0.0
+    beneath = y_in(frame, memory.anchor) > TOLERANCE
+    pocket = memory.corner_chain == facing_chain(chart, frame) or memory.mode == Mode.CAUTIOUS
+    exit_side, memory.exit_side = memory.exit_side, 0
+    if (pocket or y_in(frame, memory.corner) > TOLERANCE) and not beneath and out > chart.offset + ROUNDING:
+        took(turn, Branch.CAUTIOUS_NEW_FRAME)
+        face(chart, memory, turn, evader - turn.position)
+    elif ahead and (abs(out) <= reach or (beneath and out > 0.0) or (beneath and exit_side == 0)):
+        took(turn, Branch.CAUTIOUS_RETURN if memory.mode == Mode.CAUTIOUS else Branch.APPROACH_REAPPEARS)
+        memory.mode = Mode.ROOK.value
+    elif not pocket and out > 0.0:
+        return False  # he is beyond the corner that she is making for
+    elif exit_side * x_in(frame, evader) > 0.0:
+        make_for(memory, memory.exit, -memory.corner_chain, exit_side)
+    elif ahead:
+        memory.mode = Mode.ROOK.value
+    else:
+        start_transition(chart, memory, turn.position, direction_of(chart, memory))
+    return True
+
+
+@inlined
+def _note_exit(memory: Record, frame: Frame, point: complex, side: int) -> None:
+    if memory.exit_side == 0 or y_in(frame, point) < y_in(frame, memory.exit):
+        memory.exit, memory.exit_side = point, side
+
+
+@kernel
+def _room_to_rise(chart: Record, memory: Record, turn: Record, frame: Frame) -> float:
+    """How far she may climb before she is level with an *exit*, to which she then turns aside.
+
+    An exit is a vertex of the other chain that he could have gone behind unseen: from where she lost him, or
+    in one step out of the pocket.
+    """
+    if turn.evader_cell != NOWHERE or not repaired(chart, Repair.HIDDEN_ESCAPE):
+        return STEP
+    other, side = -memory.corner_chain, -memory.corner_side
+    if other == facing_chain(chart, frame):
+        return STEP
+    height = y_in(frame, memory.corner)
+    index = vertex_beside(chart, turn, frame, x_in(frame, memory.corner), height, side, other)
+    if index != NOWHERE:
+        _note_exit(memory, frame, vertex_at(chart, index).point, side)
+    cell = follow(chart.mesh, turn.position, turn.cell, memory.corner) if height > TOLERANCE else NOWHERE
+    if cell != NOWHERE:
+        nearer = hiding_vertex(chart, turn, frame, other, memory.corner, cell)
+        if nearer.side == side:
+            _note_exit(memory, frame, nearer.nearest, side)
+    if memory.exit_side == 0:
+        return STEP
+    rise = y_in(frame, memory.exit)
+    if rise <= ROUNDING:
+        took(turn, Branch.CAUTIOUS_EXIT)
+        corner = memory.corner
+        make_for(memory, memory.exit, other, memory.exit_side)
+        memory.exit, memory.exit_side = corner, -side
+    return min(STEP, rise)
+
+
+@kernel
+def approach(chart: Record, memory: Record, turn: Record, answered: bool) -> bool:
+    """Move under the corner, then up to it."""
+    frame = rook_frame(memory, turn)
+    if length(memory.corner - turn.position) <= ROUNDING:
+        _leave_corner(chart, memory, turn, frame)
+        return False
+    if not answered and _reappears(chart, memory, turn, frame, answered):
+        return False
+    rise = _room_to_rise(chart, memory, turn, frame)
+    if rise <= ROUNDING:
+        return False
+
+    took(turn, Branch.APPROACH)
+    x = max(-STEP, min(STEP, x_in(frame, memory.corner)))
+    top = min(y_in(frame, memory.corner), rise)
+    target = point_in(frame, x, min(math.sqrt(STEP - x * x), top))
+    cell = follow(chart.mesh, turn.position, turn.cell, target)
+    if top < -TOLERANCE or length(target - memory.corner) <= TOLERANCE:
+        target = step_toward(turn.position, memory.corner)
+    elif cell == NOWHERE or follow(chart.mesh, target, cell, memory.corner) == NOWHERE:
+        target = step_toward(turn.position, memory.corner)
+        if y_in(frame, target) > rise + ROUNDING:
+            target = between(turn.position, target, rise / y_in(frame, target))
+    if turn.evader_cell == NOWHERE and (memory.exit_side != 0 or y_in(frame, memory.anchor) <= TOLERANCE):
+        target = _stop_at_spoke(chart, turn.position, target)
+    stop = walk(chart.mesh, turn.position, turn.cell, target)
+    if stop.wall != NOWHERE:
+        make_for(memory, stop.point, chain_of(chart, stop), memory.corner_side)
+    turn.target = stop.point
+    return True
+
+
+@kernel
+def _follow_wall(chart: Record, memory: Record, turn: Record) -> bool:
+    """Where a wall ends the mouth before she has swept the pocket, make for that wall's next spoke."""
+    slab = slab_of(chart, turn.position, direction_of(chart, memory) * (-1 if memory.backward else 1))
+    if spoke_at(chart, slab).last:
+        return False
+    ahead = spoke_at(chart, slab + 1)
+    corner = ahead.ceiling_before if memory.corner_chain == Chain.UPPER else ahead.floor_before
+    if y_in(rook_frame(memory, turn), corner) <= 0.0:
+        return False
+    memory.mode, memory.corner = Mode.APPROACH.value, corner
+    return True
+
+
+@kernel
+def cautious_search(chart: Record, memory: Record, turn: Record, answered: bool) -> bool:
+    """Algorithm 8, repaired: search the pocket from its *mouth*, the vertical through the corner."""
+    frame = rook_frame(memory, turn)
+    if _reappears(chart, memory, turn, frame, answered):
+        return False
+    rise = _room_to_rise(chart, memory, turn, frame)
+    if rise <= ROUNDING:
+        return False
+    direction = direction_of(chart, memory)
+    forward = sweep_direction(chart, turn.position, frame.up) == direction
+    stop = walk(
+        chart.mesh, turn.position, turn.cell, _stop_at_spoke(chart, turn.position, point_in(frame, 0.0, rise))
+    )
+    shut = stop.wall != NOWHERE and length(stop.point - turn.position) <= TOLERANCE
+    astray = forward == bool(memory.backward)  # the mouth leads away from where he hid
+    if (astray or (shut and chain_of(chart, stop) == memory.corner_chain)) and _follow_wall(
+        chart, memory, turn
+    ):
+        return False
+    leaves_chute = memory.corner_chain == Chain.LOWER and facing_chain(chart, frame) == Chain.UPPER
+    if shut or astray or (leaves_chute and _rejoins_search_path(chart, memory, turn.position)):
+        start_transition(chart, memory, turn.position, direction)
+        return False
+    took(turn, Branch.CAUTIOUS_FORWARD if forward else Branch.CAUTIOUS_BACKWARD)
+    turn.target = stop.point
+    return True
+
+
+@inlined
+def watch_rook_frame(memory: Record, turn: Record) -> None:
+    """Algorithm 8 as printed: while she searches, return to the earlier rook frame if he passes her in it."""
+    if memory.mode == Mode.ROOK:
+        memory.watching = 0
+    elif dot(turn.evader - turn.position, memory.rook_right) > 0.0:
+        took(turn, Branch.CAUTIOUS_RETURN)
+        memory.right, memory.up, memory.watching = memory.rook_right, memory.rook_up, 0
+        enter_rook(memory, turn, turn.evader)
