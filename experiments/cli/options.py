@@ -37,9 +37,9 @@ def _count(text: str) -> int:
     return int(value)
 
 
-def count_option(name: str, text: str) -> Any:
+def count_option(name: str, text: str, metavar: str = "ROUNDS") -> Any:
     """An option that takes a large number of rounds."""
-    return typer.Option(name, parser=_count, metavar="ROUNDS", help=text)
+    return typer.Option(name, parser=_count, metavar=metavar, help=text)
 
 
 def _option(name: str, metavar: str, text: str, **more: Any) -> Any:

@@ -10,7 +10,7 @@ from experiments.cli import options
 Spacing = Annotated[
     float, typer.Option("--spacing", metavar="SIZE", help="He keeps to multiples of this, from 0.05 to 1.")
 ]
-MaxStates = Annotated[int, options.count_option("--max-states", "Stop after this many states.")]
+MaxStates = Annotated[int, options.count_option("--max-states", "Stop after this many states.", "N")]
 Histories = Annotated[
     bool, typer.Option("--histories", help="Check claims along every history. It takes far more states.")
 ]
