@@ -122,9 +122,10 @@ def _select(search: Record, tree: Record) -> int:
 @inlined
 def _is_transposition(tree: Record, state: Record) -> bool:
     """Whether a node below the root already holds this state, at a round at least as late."""
-    key = mixed(memory_digest(state.memory), tree.root)
-    key = mixed(mixed(key, square_of(state.pursuer, 1e3)), square_of(state.evader, 1e3))
-    arrival = _arrival_row(tree.arrivals, key & (ARRIVALS - 1))
+    place = mixed(mixed(mixed(tree.root, 0), square_of(state.pursuer, 1e3)), square_of(state.evader, 1e3))
+    key = mixed(place, memory_digest(state.memory))
+    # A token's number depends on what the game played earlier, so it must not decide which entries collide.
+    arrival = _arrival_row(tree.arrivals, (place if state.memory.token else key) & (ARRIVALS - 1))
     if arrival.key == key and arrival.round >= state.round:
         return True
     arrival.key, arrival.round = key, state.round
