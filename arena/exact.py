@@ -163,16 +163,23 @@ class Walls:
         return worst
 
     def _covers(self, p: Point) -> bool:
-        """Whether `p` is inside or on the boundary, by counting the edges that pass to its right."""
-        # Rounding keeps order, so these comparisons lose no edge that the ray meets.
-        x, y = float(p[0] / _UNITS_PER_STEP), float(p[1] / _UNITS_PER_STEP)
-        met = (self._low[:, 1] <= y) & (y <= self._high[:, 1]) & (x <= self._high[:, 0])
+        """Whether `p` is inside or on the boundary, by counting the edges that a ray from it crosses.
+
+        The ray runs right or up, whichever may meet fewer: the wrong one crosses every leg of a zigzag.
+        """
+        # Rounding keeps order, so these comparisons lose no edge that a ray meets.
+        at = float(p[0] / _UNITS_PER_STEP), float(p[1] / _UNITS_PER_STEP)
+        ahead = (at[0] <= self._high[:, 0]) & (at[1] <= self._high[:, 1])
+        met = [(ahead & (self._low[:, axis] <= at[axis])).nonzero()[0] for axis in (0, 1)]
+        across, sign = (1, 1) if len(met[1]) <= len(met[0]) else (0, -1)  # the axis across the ray
         inside = False
-        for edge in met.nonzero()[0].tolist():
+        for edge in met[across].tolist():
             u, v = self._edges[edge]
-            side = _turn(u, v, p)
+            side = sign * _turn(u, v, p)
             if side == 0 and min(u, v) <= p <= max(u, v):
                 return True
-            if (u[1] <= p[1] < v[1] and side > 0) or (v[1] <= p[1] < u[1] and side < 0):
+            if (u[across] <= p[across] < v[across] and side > 0) or (
+                v[across] <= p[across] < u[across] and side < 0
+            ):
                 inside = not inside
         return inside
