@@ -214,3 +214,25 @@ def vertex_beside(
         if beside and follow(chart.mesh, turn.position, turn.cell, vertex.point) != NOWHERE:
             found, lowest = reflex_row(chart.reflex, row).vertex, high
     return found
+
+
+@kernel
+def deeper_vertex(chart: Record, memory: Record, turn: Record, frame: Frame) -> int:
+    """The innermost vertex that still hides some of the pocket from her, or NOWHERE if she sees all of it.
+
+    Near where she last saw him, that includes vertices outside the mouth: he could get behind those while
+    the edge of the shadow still leaned across it.
+    """
+    leftward = -1 if cross(frame.right, frame.up) > 0.0 else 1
+    found, least = NOWHERE, math.inf
+    for row in range(chart.reflex_count):
+        vertex = _reflex_at(chart, row)
+        out = memory.corner_side * x_in(frame, vertex.point)
+        if vertex.chain != memory.corner_chain or out >= least or y_in(frame, vertex.point) <= TOLERANCE:
+            continue
+        if out < -TOLERANCE and (out < -STEP or length(vertex.point - memory.last_seen) > 3 * STEP):
+            continue
+        hides = leftward * _wall_side(vertex, turn.position) == memory.corner_side
+        if hides and follow(chart.mesh, turn.position, turn.cell, vertex.point) != NOWHERE:
+            found, least = reflex_row(chart.reflex, row).vertex, out
+    return found

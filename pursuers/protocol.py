@@ -52,11 +52,14 @@ MEMORY = struct(
         ("corner_chain", "i8"),
         ("corner_side", "i8"),  # the sign of x on the side where he hid or blocked her
         ("exit_side", "i8"),  # the same for the exit, or 0 if there is none
+        ("retreat_side", "i8"),  # and for the retreat
         ("backward", "i4"),  # whether the facing chain could be hiding him against the sweep
         ("watching", "i4"),  # his side in the earlier rook frame while a search still watches it, else 0
         ("corner", "c16"),  # the hiding vertex or blocking point
         ("anchor", "c16"),  # the nearest vertex of that chain that could be hiding him
         ("exit", "c16"),  # a vertex of the other chain that could be hiding him instead
+        ("retreat", "c16"),  # an exit that she has passed, to look first in a pocket behind the sweep
+        ("last_seen", "c16"),  # where he was before he hid
         ("rook_right", "c16"),  # the earlier rook frame
         ("rook_up", "c16"),
     ]

@@ -22,7 +22,7 @@ from arena.points import (
 from arena.rules import STEP, TOLERANCE
 from arena.sight import NOWHERE, follow, walk
 from pursuers.branches import Branch
-from pursuers.hiding import hiding_vertex, vertex_beside
+from pursuers.hiding import deeper_vertex, hiding_vertex, vertex_beside
 from pursuers.moves import (
     chain_of,
     direction_of,
@@ -56,7 +56,8 @@ def pocket_direction(frame: Frame, chain: int, side: int) -> int:
 def make_for(memory: Record, corner: complex, chain: int, side: int) -> None:
     memory.mode = Mode.APPROACH.value
     memory.corner = memory.anchor = corner
-    memory.corner_chain, memory.corner_side, memory.exit_side = chain, side, 0
+    memory.corner_chain, memory.corner_side = chain, side
+    memory.exit_side = memory.retreat_side = 0
 
 
 @kernel
@@ -74,7 +75,30 @@ def _stop_at_spoke(chart: Record, position: complex, target: complex) -> complex
 def _rejoins_search_path(chart: Record, memory: Record, point: complex) -> bool:
     """Whether her leftward ray from a point, in the search frame there, clears the lower chain behind her."""
     memory.slab = slab_of(chart, point, direction_of(chart, memory))
+    spoke = spoke_at(chart, memory.slab)
+    if past(spoke, point) <= 4 * ROUNDING and dot(spoke.sill - point, spoke.up) > 0.0:
+        point = spoke.sill  # she will first follow the wall that lies along this spoke
     return guard(chart, memory, next_frame(chart, memory, point)).height <= TOLERANCE
+
+
+@kernel
+def _size_up_pocket(chart: Record, memory: Record, turn: Record, frame: Frame, shut: bool) -> None:
+    """He is still hidden. Go on to a vertex that the mouth misses, or give up a pocket that she sees all of.
+
+    `shut` says that she cannot go on along the mouth.
+    """
+    index = deeper_vertex(chart, memory, turn, frame)
+    if index != NOWHERE:
+        point = vertex_at(chart, index).point
+        if shut or memory.corner_side * x_in(frame, point) < -TOLERANCE:
+            memory.mode, memory.corner = Mode.APPROACH.value, point
+    elif memory.retreat_side != 0:
+        make_for(memory, memory.retreat, -memory.corner_chain, memory.retreat_side)
+        memory.backward = False
+    elif shut and memory.exit_side != 0:
+        make_for(memory, memory.exit, -memory.corner_chain, memory.exit_side)
+    elif shut:
+        start_transition(chart, memory, turn.position, direction_of(chart, memory))
 
 
 @kernel
@@ -88,13 +112,17 @@ def _leave_corner(chart: Record, memory: Record, turn: Record, frame: Frame) -> 
             memory.rook_right = memory.right * -memory.corner_side
             memory.rook_up, memory.watching = memory.up, memory.side
             start_transition(chart, memory, turn.position, sweep_direction(chart, turn.position, frame.up))
+        elif turn.evader_cell == NOWHERE and turn.before_cell == NOWHERE:
+            _size_up_pocket(chart, memory, turn, frame, False)
     elif (
         memory.exit_side != 0
         and memory.backward
         and turn.evader_cell == NOWHERE
         and y_in(frame, memory.exit) > TOLERANCE
     ):
+        side = memory.corner_side
         make_for(memory, memory.exit, facing, memory.exit_side)
+        memory.retreat, memory.retreat_side = turn.position, side
     elif facing == Chain.LOWER:
         took(turn, Branch.RECOVER_LOWER_CHUTE)
         start_transition(chart, memory, turn.position, direction)
@@ -118,7 +146,12 @@ def _reappears(chart: Record, memory: Record, turn: Record, frame: Frame, answer
     beneath = y_in(frame, memory.anchor) > TOLERANCE
     pocket = memory.corner_chain == facing_chain(chart, frame) or memory.mode == Mode.CAUTIOUS
     exit_side, memory.exit_side = memory.exit_side, 0
-    if (pocket or y_in(frame, memory.corner) > TOLERANCE) and not beneath and out > chart.offset + ROUNDING:
+    direction = direction_of(chart, memory)
+    onward = sweep_direction(chart, turn.position, evader - turn.position) == direction
+    if memory.retreat_side != 0 and onward and abs(out) > reach:
+        make_for(memory, memory.retreat, -memory.corner_chain, memory.retreat_side)
+        memory.backward = False
+    elif (pocket or y_in(frame, memory.corner) > TOLERANCE) and not beneath and out > chart.offset + ROUNDING:
         took(turn, Branch.CAUTIOUS_NEW_FRAME)
         face(chart, memory, turn, evader - turn.position)
     elif ahead and (abs(out) <= reach or (beneath and out > 0.0) or (beneath and exit_side == 0)):
@@ -131,7 +164,7 @@ def _reappears(chart: Record, memory: Record, turn: Record, frame: Frame, answer
     elif ahead:
         memory.mode = Mode.ROOK.value
     else:
-        start_transition(chart, memory, turn.position, direction_of(chart, memory))
+        start_transition(chart, memory, turn.position, direction)
     return True
 
 
@@ -207,20 +240,6 @@ def approach(chart: Record, memory: Record, turn: Record, answered: bool) -> boo
 
 
 @kernel
-def _follow_wall(chart: Record, memory: Record, turn: Record) -> bool:
-    """Where a wall ends the mouth before she has swept the pocket, make for that wall's next spoke."""
-    slab = slab_of(chart, turn.position, direction_of(chart, memory) * (-1 if memory.backward else 1))
-    if spoke_at(chart, slab).last:
-        return False
-    ahead = spoke_at(chart, slab + 1)
-    corner = ahead.ceiling_before if memory.corner_chain == Chain.UPPER else ahead.floor_before
-    if y_in(rook_frame(memory, turn), corner) <= 0.0:
-        return False
-    memory.mode, memory.corner = Mode.APPROACH.value, corner
-    return True
-
-
-@kernel
 def cautious_search(chart: Record, memory: Record, turn: Record, answered: bool) -> bool:
     """Algorithm 8, repaired: search the pocket from its *mouth*, the vertical through the corner."""
     frame = rook_frame(memory, turn)
@@ -236,12 +255,11 @@ def cautious_search(chart: Record, memory: Record, turn: Record, answered: bool)
     )
     shut = stop.wall != NOWHERE and length(stop.point - turn.position) <= TOLERANCE
     astray = forward == bool(memory.backward)  # the mouth leads away from where he hid
-    if (astray or (shut and chain_of(chart, stop) == memory.corner_chain)) and _follow_wall(
-        chart, memory, turn
-    ):
+    if astray or (shut and chain_of(chart, stop) == memory.corner_chain):
+        _size_up_pocket(chart, memory, turn, frame, True)
         return False
     leaves_chute = memory.corner_chain == Chain.LOWER and facing_chain(chart, frame) == Chain.UPPER
-    if shut or astray or (leaves_chute and _rejoins_search_path(chart, memory, turn.position)):
+    if shut or (leaves_chute and _rejoins_search_path(chart, memory, turn.position)):
         start_transition(chart, memory, turn.position, direction)
         return False
     took(turn, Branch.CAUTIOUS_FORWARD if forward else Branch.CAUTIOUS_BACKWARD)

@@ -82,7 +82,7 @@ def _look_from_beneath(chart: Record, memory: Record, turn: Record, frame: Frame
 def _answer_hiding(chart: Record, memory: Record, turn: Record, frame: Frame) -> bool:
     """He went out of sight: choose the hiding vertex."""
     facing = facing_chain(chart, frame)
-    before = turn.evader_before
+    before = memory.last_seen = turn.evader_before
     near = hiding_vertex(chart, turn, frame, facing, before, turn.before_cell)
     other = hiding_vertex(chart, turn, frame, -facing, before, turn.before_cell)
     if near.side != 0:
@@ -159,6 +159,7 @@ def _answer_blocking(chart: Record, memory: Record, turn: Record, frame: Frame) 
         turn.target = highest_reachable(chart, turn, frame, x - side * chart.offset, STEP)
         return True
     memory.backward = chain == facing and pocket_direction(frame, facing, side) != direction_of(chart, memory)
+    memory.last_seen = turn.evader
     blocked = _gambit(Branch.BLOCKING_UPPER_LEFT.value, facing, side)
     took(turn, blocked if chain != -facing else Branch.ESCAPE_SEEN.value)
     make_for(memory, corner, chain if chain != Chain.NEITHER else facing, side)

@@ -83,7 +83,7 @@ def start_transition(chart: Record, memory: Record, point: complex, direction: i
     memory.mode = Mode.TRANSITION.value
     memory.slab = slab_of(chart, point, direction)
     first = 0 if direction > 0 else chart.spoke_count
-    if not first <= memory.checkpoint_spoke <= memory.slab:
+    if not first <= memory.checkpoint_spoke <= memory.slab:  # only if he has got behind her
         set_checkpoint(memory, point, Chain.NEITHER.value)
     if dot(memory.up, point - chart.center) < 0.0:
         memory.up, memory.side = -memory.up, -memory.side
