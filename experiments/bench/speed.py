@@ -1,0 +1,49 @@
+"""The speed benchmarks by name."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable
+from importlib import import_module
+
+from arena.errors import InputError
+from experiments.bench.figures import Figure
+from experiments.runs.progress import Progress
+
+# name -> "module:function". A function takes `quick` and yields figures.
+ROWS = {
+    "round": "rounds:round_speed",
+    "search": "rounds:search_speed",
+    "openspiel": "peer:against_open_spiel",
+    "env": "environments:step_speed",
+    "vector": "environments:vector_speed",
+    "vertices": "rounds:growth",
+    "workers": "processes:two_workers",
+    "startup": "processes:start_up",
+    "compile": "processes:first_compile",
+    "memory": "processes:memory",
+}
+# These take a minute or more each, and run only when asked for.
+SLOW_ROWS = ("workers", "compile", "memory")
+
+
+def choose_rows(names: Iterable[str]) -> list[str]:
+    """The rows with these names, in the table's order. No name is those that are not slow."""
+    wanted = set(names) or set(ROWS) - set(SLOW_ROWS)
+    for name in sorted(wanted - {*ROWS, "all"}):
+        close = difflib.get_close_matches(name, ROWS, 1)
+        hint = f"did you mean {close[0]}?" if close else f"choose from {', '.join(ROWS)}, or all"
+        raise InputError(f"unknown benchmark {name!r}: {hint}")
+    return [name for name in ROWS if name in wanted or "all" in wanted]
+
+
+def measure_speed(
+    rows: Iterable[str] = (), *, quick: bool = False, progress: Progress | None = None
+) -> dict[str, list[Figure]]:
+    """Each row's figures. `quick` takes small samples, which show that it works but are not worth quoting."""
+    figures, progress = {}, progress or Progress()
+    for name in choose_rows(rows):
+        progress.say(f"Measuring: {name}.")
+        module, function = ROWS[name].split(":")
+        figures[name] = list(getattr(import_module(f"{__package__}.{module}"), function)(quick))
+    return figures

@@ -1,0 +1,138 @@
+"""How strong the search is: each way of searching against each planted fault."""
+
+from __future__ import annotations
+
+import statistics
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import partial
+
+from experiments.bench.detection import Detection, changes_behaviour, detect, detect_by_polygon_search
+from experiments.bench.faults import Fault, choose_faults
+from experiments.bench.figures import Figure, rounded
+from experiments.cluster import Pool
+from experiments.runs.progress import Progress, announcing_compilation, stage
+
+DEFAULT, RANDOM, POLYGONS = "all", "random", "polygons"
+SINGLE = ("greedy", "beam", "mcts")
+
+TARGET_SECONDS, TARGET_RATIO = 60, 100
+# A fault is hard if random play needs more rounds than this.
+HARD = 1_000_000
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The simulated rounds after which each kind of search gives a fault up."""
+
+    default: int
+    single: int
+    random: int
+    polygons: int
+
+    @classmethod
+    def around(cls, default: int) -> Limits:
+        return cls(default, max(1, default // 9), default, default)
+
+
+USUAL_BUDGET, QUICK_BUDGET = 9_000_000, 200_000
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One fault's results.
+
+    Attributes:
+        changes_behaviour: whether it was detected, or else was seen to change a move or her memory.
+        searches: by evader. Polygon search is there only if the default search missed the fault.
+    """
+
+    fault: str
+    description: str
+    changes_behaviour: bool
+    searches: dict[str, Detection]
+
+    @property
+    def ratio(self) -> float | None:
+        """Random play's rounds over the default search's, on a hard fault. It is 0 if the latter missed.
+
+        It is a lower bound if random play gave up. None if the fault is easy, or if nothing detected it.
+        """
+        ours, random = self.searches[DEFAULT], self.searches[RANDOM]
+        if random.rounds <= HARD or not any(search.found for search in self.searches.values()):
+            return None
+        return random.rounds / ours.rounds if ours.found else 0.0
+
+
+def try_fault(fault: Fault, limits: Limits, seed: int = 0) -> Trial:
+    searches = {DEFAULT: detect(fault, DEFAULT, limits.default, seed)}
+    searches |= {name: detect(fault, name, limits.single, seed) for name in SINGLE}
+    searches[RANDOM] = detect(fault, RANDOM, limits.random, seed)
+    if not searches[DEFAULT].found:
+        searches[POLYGONS] = detect_by_polygon_search(fault, limits.polygons, seed)
+    found = any(search.found for search in searches.values())
+    return Trial(
+        fault.name, fault.description, found or changes_behaviour(fault, limits.default, seed), searches
+    )
+
+
+def _warm(faults: list[Fault]) -> None:
+    """Load or compile whatever these faults need, so that no trial is charged for it."""
+    for fault in {(fault.family, fault.doctor is None): fault for fault in faults}.values():
+        changes_behaviour(fault, 1)
+        detect(fault, RANDOM, 1)
+
+
+def measure_strength(
+    faults: Iterable[str] = (),
+    *,
+    budget: int = USUAL_BUDGET,
+    seed: int = 0,
+    workers: int | None = 0,
+    progress: Progress | None = None,
+) -> list[Trial]:
+    """Try the named faults, or all. One seed and budget give the same rounds, whatever the workers.
+
+    Args:
+        budget: the rounds after which the default search gives a fault up. `Limits.around` has the others.
+    """
+    chosen, progress, pool = choose_faults(faults), progress or Progress(), Pool(workers)
+    with announcing_compilation(progress):
+        _warm(chosen)
+    trials: dict[int, Trial] = {}
+    with pool, stage(progress, "Searching for planted faults", len(chosen)):
+        pool.map(_warm, [chosen] * pool.workers)
+        for index, trial in pool.imap_unordered(
+            partial(try_fault, limits=Limits.around(budget), seed=seed), chosen
+        ):
+            trials[index] = trial
+            searches = [search for done in trials.values() for search in done.searches.values()]
+            detected = sum(done.searches[DEFAULT].found for done in trials.values())
+            progress.update(len(trials), sum(search.rounds for search in searches), detected)
+    return [trials[index] for index in sorted(trials)]
+
+
+def judge_strength(trials: list[Trial]) -> list[Figure]:
+    """The two targets."""
+    live = [trial for trial in trials if trial.changes_behaviour]
+    ours = [trial.searches[DEFAULT] for trial in live]
+    in_time = [search.seconds for search in ours if search.found and search.seconds <= TARGET_SECONDS]
+    more = sum(trial.searches[POLYGONS].found for trial in live if POLYGONS in trial.searches)
+    slowest = f", the slowest in {rounded(max(in_time))} s" if in_time else ""
+    detected = Figure(
+        "faults that change behaviour, detected by the default search",
+        f"{len(in_time)} of {len(live)}{slowest}; polygon search detects {more} more",
+        f"random play: {sum(trial.searches[RANDOM].found for trial in live)}",
+        f"all, each within {TARGET_SECONDS} s",
+        len(in_time),
+        len(in_time) == len(live) if live else None,
+    )
+    hard = [trial for trial in trials if trial.ratio is not None]
+    what, target = "median saving in rounds, where random play needs over a million", f"{TARGET_RATIO} times"
+    if not hard:
+        return [detected, Figure(what, "no such fault was detected", "", target, None, None)]
+    median = statistics.median(trial.ratio or 0.0 for trial in hard)
+    capped = sum(not trial.searches[RANDOM].found for trial in hard)
+    measured = f"{'at least ' * bool(capped)}{rounded(median)} times"
+    baseline = f"random play gave up on {capped} of these {len(hard)}"
+    return [detected, Figure(what, measured, baseline, target, median, median >= TARGET_RATIO)]
