@@ -63,38 +63,6 @@ def _rows_near(chart: Record, a: complex, b: complex) -> tuple[int, int]:
 
 
 @kernel
-def crossing_vertex(chart: Record, turn: Record, frame: Frame) -> int:
-    """A vertex at or below the frontier that he could have rounded as he crossed it, or NOWHERE."""
-    before = turn.evader_before
-    if y_in(frame, before) >= STEP:
-        return NOWHERE
-    first, last = _rows_near(chart, before, before)
-    for row in range(first, last):
-        point = _reflex_at(chart, row).point
-        if (
-            y_in(frame, point) <= TOLERANCE
-            and length(point - before) < STEP
-            and length(point - turn.position) <= STEP + chart.offset
-            and follow(chart.mesh, before, turn.before_cell, point) != NOWHERE
-            and follow(chart.mesh, turn.position, turn.cell, point) != NOWHERE
-        ):
-            return int(reflex_row(chart.reflex, row).vertex)
-    return NOWHERE
-
-
-@inlined
-def round_the_vertex(chart: Record, turn: Record, index: int) -> complex:
-    """The highest point that she can reach on the line from his last position to a vertex.
-
-    From there she sees all that he could have reached behind it.
-    """
-    vertex = vertex_at(chart, index).point
-    if length(vertex - turn.position) >= STEP:
-        return step_toward(turn.position, vertex)
-    return step_onto_segment(turn.position, vertex, turn.evader_before)
-
-
-@kernel
 def escape_height(chart: Record, turn: Record, frame: Frame, chain: int) -> float:
     """In a monotone polygon, the height of the highest vertex of a chain that he may have escaped over."""
     reach = x_in(frame, turn.evader_before) + STEP
@@ -140,6 +108,38 @@ def _could_hide_him(chart: Record, turn: Record, vertex: Record, before: complex
     if sees(chart.mesh, before, cell, edge.point, edge.cell):
         return side
     return side if follow(chart.mesh, before, cell, vertex.point) != NOWHERE else 0
+
+
+@kernel
+def crossing_vertex(chart: Record, turn: Record, frame: Frame) -> int:
+    """The farthest vertex at or below the frontier that he could have crossed it to get behind, or NOWHERE."""
+    before = turn.evader_before
+    if y_in(frame, before) >= STEP:
+        return NOWHERE
+    found, farthest = NOWHERE, 0.0
+    first, last = _rows_near(chart, turn.position, before)
+    for row in range(first, last):
+        vertex = _reflex_at(chart, row)
+        out = abs(x_in(frame, vertex.point))
+        if y_in(frame, vertex.point) > TOLERANCE or out <= farthest:
+            continue
+        if _could_hide_him(chart, turn, vertex, before, turn.before_cell) != 0:
+            found, farthest = reflex_row(chart.reflex, row).vertex, out
+    return found
+
+
+@inlined
+def round_the_vertex(chart: Record, turn: Record, index: int) -> complex:
+    """The highest point that she can reach on the line from his last position to a vertex.
+
+    From there she sees all that he could have reached behind it.
+    """
+    vertex = vertex_at(chart, index).point
+    if length(vertex - turn.position) < STEP:
+        target = step_onto_segment(turn.position, vertex, turn.evader_before)
+        if follow(chart.mesh, turn.position, turn.cell, target) != NOWHERE:
+            return target
+    return step_toward(turn.position, vertex)
 
 
 @kernel

@@ -2,6 +2,7 @@
 
 from arena.jit import Record, inlined, kernel, routine
 from arena.points import Frame, x_in, y_in
+from arena.rules import STEP
 from arena.sight import NOWHERE
 from pursuers.branches import Branch
 from pursuers.hiding import crossing_vertex, escape_height, round_the_vertex
@@ -69,7 +70,7 @@ def _answer_hiding(chart: Record, memory: Record, turn: Record, frame: Frame) ->
         return False
     if repaired(chart, Repair.HIDDEN_ESCAPE):
         height = escape_height(chart, turn, frame, -memory.side)
-        if height > 0.0:
+        if height > 0.0 and chain_of(chart, frontier(chart, frame, turn.cell, x + STEP)) == -memory.side:
             if x >= -ROUNDING:
                 return False
             ceiling = min(ceiling, height)

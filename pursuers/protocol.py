@@ -54,7 +54,7 @@ MEMORY = struct(
         ("exit_side", "i8"),  # the same for the exit, or 0 if there is none
         ("retreat_side", "i8"),  # and for the retreat
         ("backward", "i4"),  # whether the facing chain could be hiding him against the sweep
-        ("watching", "i4"),  # his side in the earlier rook frame while a search still watches it, else 0
+        ("watching", "i4"),  # whether her search is watching the earlier rook frame
         ("corner", "c16"),  # the hiding vertex or blocking point
         ("anchor", "c16"),  # the nearest vertex of that chain that could be hiding him
         ("exit", "c16"),  # a vertex of the other chain that could be hiding him instead
@@ -62,6 +62,8 @@ MEMORY = struct(
         ("last_seen", "c16"),  # where he was before he hid
         ("rook_right", "c16"),  # the earlier rook frame
         ("rook_up", "c16"),
+        ("rook_checkpoint", "c16"),  # and what she guarded then
+        ("rook_guard_up", "c16"),
     ]
 )
 

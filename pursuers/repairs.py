@@ -19,8 +19,7 @@ class Repair(IntEnum):
     POCKET_MOUTH = 7
     LOWER_BLOCKING = 8
     OVERHANG = 9
-    UNDER_HIM = 10
-    NARROW_FRONTIER = 11
+    NARROW_FRONTIER = 10
 
     @property
     def label(self) -> str:

@@ -13,7 +13,7 @@ _MOST_HANDOVERS = 10
 @routine
 def move(chart: Record, memory: Record, turn: Record) -> None:
     if memory.watching != 0:
-        watch_rook_frame(memory, turn)
+        watch_rook_frame(chart, memory, turn)
     answered = False  # whether rook mode has already weighed what she sees
     for _ in range(_MOST_HANDOVERS):
         if memory.mode == Mode.ROOK:

@@ -102,16 +102,24 @@ def _size_up_pocket(chart: Record, memory: Record, turn: Record, frame: Frame, s
 
 
 @kernel
+def _start_watching(chart: Record, memory: Record, turn: Record, direction: int) -> None:
+    """Algorithm 8 as printed: an ordinary search from the corner, with the rook frame kept in mind."""
+    took(turn, Branch.CAUTIOUS_FORWARD if direction > 0 else Branch.CAUTIOUS_BACKWARD)
+    memory.rook_right, memory.rook_up = memory.right * -memory.corner_side, memory.up
+    if not memory.watching:
+        memory.rook_checkpoint, memory.rook_guard_up, memory.watching = memory.checkpoint, memory.guard_up, 1
+    start_transition(chart, memory, turn.position, direction)
+    memory.guard_up = spoke_at(chart, memory.slab).up
+
+
+@kernel
 def _leave_corner(chart: Record, memory: Record, turn: Record, frame: Frame) -> None:
     """She stands on the corner. Recover from an escape, or search the pocket that he went into."""
     direction, facing = direction_of(chart, memory), facing_chain(chart, frame)
     if memory.corner_chain == facing:
         memory.mode = Mode.CAUTIOUS.value
         if not repaired(chart, Repair.POCKET_MOUTH):
-            took(turn, Branch.CAUTIOUS_FORWARD)
-            memory.rook_right = memory.right * -memory.corner_side
-            memory.rook_up, memory.watching = memory.up, memory.side
-            start_transition(chart, memory, turn.position, sweep_direction(chart, turn.position, frame.up))
+            _start_watching(chart, memory, turn, sweep_direction(chart, turn.position, frame.up))
         elif turn.evader_cell == NOWHERE and turn.before_cell == NOWHERE:
             _size_up_pocket(chart, memory, turn, frame, False)
     elif (
@@ -267,12 +275,17 @@ def cautious_search(chart: Record, memory: Record, turn: Record, answered: bool)
     return True
 
 
-@inlined
-def watch_rook_frame(memory: Record, turn: Record) -> None:
-    """Algorithm 8 as printed: while she searches, return to the earlier rook frame if he passes her in it."""
-    if memory.mode == Mode.ROOK:
-        memory.watching = 0
-    elif dot(turn.evader - turn.position, memory.rook_right) > 0.0:
+@kernel
+def watch_rook_frame(chart: Record, memory: Record, turn: Record) -> None:
+    """The loop of Algorithm 8 as printed: it ends when he passes her in the rook frame, or in a new rook."""
+    if memory.mode == Mode.SEARCH or memory.mode == Mode.TRANSITION:
+        if not dot(turn.evader - turn.position, memory.rook_right) > 0.0:
+            return
         took(turn, Branch.CAUTIOUS_RETURN)
-        memory.right, memory.up, memory.watching = memory.rook_right, memory.rook_up, 0
+        memory.up = memory.rook_up
         enter_rook(memory, turn, turn.evader)
+    memory.right, memory.watching = complex(memory.up.imag, -memory.up.real), 0
+    memory.slab = slab_of(chart, turn.position, 1)
+    if memory.checkpoint != memory.rook_checkpoint:
+        memory.checkpoint, memory.checkpoint_chain = memory.rook_checkpoint, Chain.LOWER.value
+    memory.checkpoint_spoke, memory.guard_up = slab_of(chart, memory.checkpoint, 1), memory.rook_guard_up

@@ -9,20 +9,14 @@ there how to go on. Each function for a mode returns False when it has changed t
 from arena.jit import Record, inlined, kernel
 from arena.points import (
     Frame,
-    between,
-    dot,
-    length,
-    scaled,
-    step_onto_segment,
     step_toward,
-    unit,
     x_in,
     y_in,
 )
 from arena.rules import STEP
-from arena.sight import NOWHERE, follow, sees
+from arena.sight import NOWHERE, follow
 from pursuers.branches import Branch
-from pursuers.hiding import Shadows, crossing_vertex, hiding_vertex, overhang, round_the_vertex
+from pursuers.hiding import crossing_vertex, hiding_vertex, overhang, round_the_vertex
 from pursuers.moves import (
     chain_of,
     direction_of,
@@ -44,38 +38,6 @@ from pursuers.sweep import ROUNDING, Chain, repaired, vertex_at
 def _gambit(first: int, facing: int, side: int) -> int:
     """One of four branches: upper left, upper right, lower left, lower right."""
     return first + (0 if facing == Chain.UPPER else 2) + (0 if side < 0 else 1)
-
-
-@kernel
-def _look_from_beneath(chart: Record, memory: Record, turn: Record, frame: Frame, near: Shadows) -> bool:
-    """Lemma 2.6, where the hiding vertex overhangs nothing: go to the sweep line through where he was.
-
-    From there she sees all that he could have reached behind the facing chain. Returns whether she goes.
-    """
-    toward = pocket_direction(frame, facing_chain(chart, frame), near.side)
-    if sweep_direction(chart, near.innermost, frame.up) == toward:
-        return False
-    before = turn.evader_before
-    line = unit(before - chart.center)
-    foot = before + scaled(line, dot(turn.position - before, line))
-    if length(foot - turn.position) >= STEP or y_in(frame, before) <= y_in(frame, foot):
-        return False
-    target = step_onto_segment(turn.position, foot, before)
-    other = memory.corner if memory.corner_chain != facing_chain(chart, frame) else memory.exit
-    if memory.exit_side != 0 and y_in(frame, other) < y_in(frame, target):
-        low, high = y_in(frame, foot), y_in(frame, target)
-        target = between(foot, target, (y_in(frame, other) - low) / (high - low))
-    cell = follow(chart.mesh, turn.position, turn.cell, target)
-    if cell == NOWHERE or length(target - turn.position) > STEP + ROUNDING:
-        return False
-    if not sees(chart.mesh, target, cell, before, turn.before_cell):
-        return False
-    took(turn, Branch.ROOK_HIDDEN)
-    turn.target = target
-    if memory.exit_side != 0:  # if she does not see him then, he has escaped
-        side = memory.corner_side if other == memory.corner else memory.exit_side
-        make_for(memory, other, -facing_chain(chart, frame), side)
-    return True
 
 
 @kernel
@@ -107,14 +69,11 @@ def _answer_hiding(chart: Record, memory: Record, turn: Record, frame: Frame) ->
         took(turn, Branch.ROOK_CROSSING)
         turn.target = round_the_vertex(chart, turn, vertex)
         return True
-    if near.side == 0 and other.side == 0:
-        turn.target = step_toward(turn.position, before)
-        return True
-    return (
-        near.side != 0
-        and repaired(chart, Repair.UNDER_HIM)
-        and _look_from_beneath(chart, memory, turn, frame, near)
-    )
+    if near.side != 0 or other.side != 0:
+        return False
+    took(turn, Branch.ROOK_HIDDEN)  # she cannot name the vertex, so she follows her last sight of him
+    turn.target = step_toward(turn.position, before)
+    return True
 
 
 @kernel
