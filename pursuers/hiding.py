@@ -112,7 +112,7 @@ def _could_hide_him(chart: Record, turn: Record, vertex: Record, before: complex
 
 @kernel
 def crossing_vertex(chart: Record, turn: Record, frame: Frame) -> int:
-    """The farthest vertex at or below the frontier that he could have crossed it to get behind, or NOWHERE."""
+    """The farthest vertex that he could have got behind by crossing the frontier, or NOWHERE."""
     before = turn.evader_before
     if y_in(frame, before) >= STEP:
         return NOWHERE
@@ -190,6 +190,8 @@ def overhang(chart: Record, turn: Record, frame: Frame, limit: float, ignored: i
         if vertex.chain == ignored:
             continue
         if not (out < limit and -TOLERANCE <= high <= top + TOLERANCE and under >= -TOLERANCE):
+            continue
+        if follow(chart.mesh, turn.position, turn.cell, vertex.point) == NOWHERE:
             continue
         for end in (vertex.previous, vertex.next):
             rises = high > TOLERANCE or y_in(frame, end) > TOLERANCE

@@ -54,29 +54,37 @@ def search(chart: Record, memory: Record, turn: Record) -> bool:
     return True
 
 
+@inlined
+def _chute_ends_before(chart: Record, memory: Record, turn: Record, frame: Frame, x: float) -> bool:
+    return bool(chain_of(chart, frontier(chart, frame, turn.cell, x)) == -memory.side)
+
+
 @kernel
 def _answer_hiding(chart: Record, memory: Record, turn: Record, frame: Frame) -> bool:
     """Lemma 2.6: go beneath where he was. Returns False when she must take his move for an escape."""
-    before = turn.evader_before
-    x, ceiling = x_in(frame, before), y_in(frame, before)
-    if repaired(chart, Repair.HIDDEN_CROSSING):
-        vertex = crossing_vertex(chart, turn, frame)
-        # From beneath his last position she sees behind any vertex that is nearer to her than that.
-        if vertex != NOWHERE and (x_in(frame, vertex_at(chart, vertex).point) - x) * x > 0.0:
+    x, ceiling = x_in(frame, turn.evader_before), y_in(frame, turn.evader_before)
+    escape = x >= -ROUNDING and _chute_ends_before(chart, memory, turn, frame, x)
+    if repaired(chart, Repair.HIDDEN_ESCAPE) and _chute_ends_before(chart, memory, turn, frame, x + STEP):
+        height = escape_height(chart, turn, frame, -memory.side)
+        if height > 0.0:  # above that vertex, nothing would keep him from coming back underneath her
+            escape, ceiling = escape or x >= -ROUNDING, min(ceiling, height)
+
+    vertex = crossing_vertex(chart, turn, frame) if repaired(chart, Repair.HIDDEN_CROSSING) else NOWHERE
+    if vertex != NOWHERE:
+        beyond = (x_in(frame, vertex_at(chart, vertex).point) - x) * x > 0.0
+        if escape or (beyond and ceiling < y_in(frame, turn.evader_before)):
+            took(turn, Branch.ROOK_CROSSING)
+            reach = x_in(frame, vertex_at(chart, vertex).point) if beyond else x
+            turn.target = frontier(chart, frame, turn.cell, max(-STEP, min(STEP, reach))).point
+            return True
+        if beyond:  # from beneath his last position she would see behind any nearer vertex
             took(turn, Branch.ROOK_CROSSING)
             turn.target = round_the_vertex(chart, turn, vertex)
             return True
-    if x >= -ROUNDING and chain_of(chart, frontier(chart, frame, turn.cell, x)) == -memory.side:
-        return False
-    if repaired(chart, Repair.HIDDEN_ESCAPE):
-        height = escape_height(chart, turn, frame, -memory.side)
-        if height > 0.0 and chain_of(chart, frontier(chart, frame, turn.cell, x + STEP)) == -memory.side:
-            if x >= -ROUNDING:
-                return False
-            ceiling = min(ceiling, height)
-    took(turn, Branch.ROOK_HIDDEN)
-    turn.target = highest_reachable(chart, turn, frame, x, ceiling)
-    return True
+    if not escape:
+        took(turn, Branch.ROOK_HIDDEN)
+        turn.target = highest_reachable(chart, turn, frame, x, ceiling)
+    return not escape
 
 
 @inlined

@@ -119,9 +119,9 @@ def along_spoke(chart: Record, memory: Record, turn: Record) -> int:
     spoke = spoke_at(chart, memory.slab)
     if past(spoke, turn.position) > 4 * ROUNDING:
         return Chain.NEITHER.value
-    if dot(spoke.sill - turn.position, spoke.up) > ROUNDING and spoke.sill != spoke.floor_before:
+    if dot(spoke.sill - turn.position, spoke.up) > ROUNDING:
         opening, chain = spoke.sill, Chain.LOWER.value
-    elif dot(turn.position - spoke.lintel, spoke.up) > ROUNDING and spoke.lintel != spoke.ceiling_before:
+    elif dot(turn.position - spoke.lintel, spoke.up) > ROUNDING:
         opening, chain = spoke.lintel, Chain.UPPER.value
     else:
         return Chain.NEITHER.value
