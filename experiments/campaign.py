@@ -5,8 +5,10 @@ from __future__ import annotations
 import difflib
 import glob
 import itertools
+import math
 import os
 import tomllib
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, TypeVar
 
@@ -19,6 +21,7 @@ from arena.generators import GENERATORS
 from arena.polygon import Polygon
 from arena.readers import load_polygon
 from experiments.runs.plan import MAX_BUDGET, Evolution, Recipe
+from experiments.studies import STUDIES
 from pursuers.registry import split_plugin
 
 PACKAGED = Path(__file__).parent / "campaigns"
@@ -75,21 +78,33 @@ class Polygons(_Table):
     first_seed: Annotated[int, Field(ge=0)] = 0
     vertices: Annotated[Many[int], Field(min_length=1)] | None = None
     area: Annotated[Many[Positive], Field(min_length=1)] | None = None
+    square: Annotated[Many[Positive], Field(min_length=1)] | None = None
+    corridor: Annotated[Many[int], Field(min_length=1)] | None = None
+    resize: Annotated[Many[Positive], Field(min_length=1)] = [1.0]
+
+    series: str = "polygons"
+    effort: Annotated[int, Field(ge=1, le=1000)] = 1
 
     @model_validator(mode="after")
     def _check_kind(self) -> Self:
         keys = {
             "file": {"scale", "simplify", "feature", "center"},
-            "generator": {"count", "first_seed", "vertices"},
-            "family": {"count", "first_seed", "vertices", "area"},
+            "generator": {"count", "first_seed", "vertices", "resize"},
+            "family": {"count", "first_seed", "vertices", "resize", "area", "square", "corridor"},
         }
         kinds = [kind for kind in keys if getattr(self, kind) is not None]
         if len(kinds) != 1:
             raise ValueError("give just one of file, generator and family")
-        for key in sorted(self.model_fields_set - keys[kinds[0]] - set(kinds)):
+        for key in sorted(self.model_fields_set - keys[kinds[0]] - {*kinds, "series", "effort"}):
             raise ValueError(f"{key} does not go with {kinds[0]}")
         if self.area is not None and self.vertices is None:
             raise ValueError("area needs vertices as well")
+        if sum(sizes is not None for sizes in (self.vertices, self.square, self.corridor)) > 1:
+            raise ValueError("give at most one of vertices, square and corridor")
+        if self.square is not None and self.count > 1:
+            raise ValueError("count does not go with square, which is the same for every seed")
+        if self.corridor is not None and self.family != "monotone":
+            raise ValueError('corridor needs family = "monotone"')
         if self.family is not None:
             check_family(self.family)
         if self.generator is not None and self.generator not in GENERATORS:
@@ -100,19 +115,27 @@ class Polygons(_Table):
 
     @property
     def size(self) -> int:
-        return self.count * len(self.vertices or [0]) * len(self.area or [0])
+        return self.count * math.prod(map(len, self._sizes))
+
+    @property
+    def _sizes(self) -> list[Any]:
+        return [self.vertices or self.square or self.corridor or [None], self.area or [None], self.resize]
 
     def recipes(self, seed_offset: int = 0) -> list[Recipe]:
-        """The generated polygons: `count` seeds for each number of vertices and each area."""
+        """The generated polygons: `count` seeds for each combination of sizes."""
         seeds = range(self.first_seed + seed_offset, self.first_seed + seed_offset + self.count)
-        sizes: list[Any] = [self.vertices or [None], self.area or [None]]
         recipes = []
-        for vertices, area in itertools.product(*sizes):
-            recipes += [self._recipe(vertices, area, seed) for seed in seeds]
+        for size, area, factor in itertools.product(*self._sizes):
+            recipes += [replace(self._recipe(size, area, seed), factor=factor) for seed in seeds]
             recipes[-1].draw()  # an impossible size is refused now, not halfway through the run
         return recipes
 
-    def _recipe(self, vertices: int | None, area: float | None, seed: int) -> Recipe:
+    def _recipe(self, size: Any, area: float | None, seed: int) -> Recipe:
+        if self.square is not None:
+            return Recipe(str(self.family), "square", (self.family, size))
+        if self.corridor is not None:
+            return Recipe("monotone", "corridor", (size, seed))
+        vertices = size
         suffix = "" if vertices is None else f"-n{vertices}"
         if self.generator is not None:
             return Recipe(
@@ -159,6 +182,8 @@ class Campaign(_Table):
     evaders: Many[str] = ["all"]
     capture_radii: Annotated[Many[Positive], Field(min_length=1)] = [1.0]
     enforce: Many[str] = []
+    play_on: bool = False
+    study: str | None = None
     budget: Rounds | None = None
     seed: Annotated[int, Field(ge=0)] = 0
     max_rounds: Rounds | None = None
@@ -170,6 +195,8 @@ class Campaign(_Table):
     def _check_whole(self) -> Self:
         for name in sorted(set(self.expected_to_break) - set(self.pursuers)):
             raise ValueError(f"expected_to_break names {name!r}, which is not among the pursuers")
+        if self.study not in (None, *STUDIES):
+            raise ValueError(f"unknown study {self.study!r}: choose from {', '.join(STUDIES)}")
         if sum(table.size for table in self.polygons) > MAX_POLYGONS:
             raise ValueError(f"it has more than the limit of {MAX_POLYGONS:,} polygons")
         return self

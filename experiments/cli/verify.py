@@ -80,4 +80,8 @@ def verify(
             corpus=corpus,
             progress=progress,
         )
-    conclude(run, as_json)
+    try:
+        conclude(run, as_json)
+    finally:  # `conclude` exits
+        if run.study is not None and not as_json:
+            options.console().print(options.printable(f"Study:   {run.study}"))

@@ -26,17 +26,19 @@ from pursuers.protocol import Strategy
 def attack(task: Task) -> Harvest:
     """Run a task. The same task always gives the same harvest."""
     strategy, radius = task.match.strategy, task.match.radius
-    enforced = task.rules.enforced(strategy)
-    game = Game(task.match.polygon(), strategy, radius, max_rounds=task.rules.max_rounds, enforce=enforced)
+    ending = task.rules.ending(strategy)
+    game = Game(task.match.polygon(), strategy, radius, max_rounds=task.rules.max_rounds, enforce=ending)
     results = [
         run_evader(name, game, budget, seed, policy=task.policy) for name, budget, seed in task.attempts
     ]
     # The totals are taken first, so that the replays below add nothing to them.
     counts = {name: _count(score) for name, score in game.scores().items()}
     harvest = Harvest(strategy.name, game.rounds_played, claims=counts, branches=game.branch_counts())
-    reaper = _Reaper(task.game, game, harvest)
+    reaper = _Reaper(task.game, game, harvest, task.rules)
     for attempt, result in zip(task.attempts, results, strict=True):
         reaper.reap(attempt.evader, result)
+    if task.match.series is not None:
+        harvest.add_broken(task.game, [hits.claim for hits in harvest.hits.values() if hits.confirmed])
     return harvest
 
 
@@ -66,23 +68,30 @@ def _count(score: Score) -> Count:
 class _Reaper:
     """Turns the paths that searches hand back into entries of a harvest."""
 
-    def __init__(self, name: str, game: Game, harvest: Harvest) -> None:
+    def __init__(self, name: str, game: Game, harvest: Harvest, rules: Rules) -> None:
         self.name, self.game, self.harvest = name, game, harvest
         self.shape = Shape.of(game.polygon)
         self.assumptions = check_assumptions(game.polygon)
         self.enforced = list(game.enforced)
+        self.played_past = set(rules.enforced(game.strategy)) - set(game.enforced)
 
     def reap(self, evader: str, result: SearchResult) -> None:
         found = [
             self._finding(evader, claim, path) for claim, paths in result.findings.items() for path in paths
         ]
         confirmed = [pair for pair in found if pair is not None]
+        passed = 0
         for claim, paths in result.refutations.items():
-            samples = [self._sample(evader, path, [claim]) for path in paths[:1]]
-            self.harvest.add_refutations(claim, samples)
+            if claim in self.played_past:
+                passed += sum(self._finding(evader, claim, path) is not None for path in paths)
+            else:
+                samples = [self._sample(evader, path, [claim]) for path in paths[:1]]
+                self.harvest.add_refutations(claim, samples)
         longest = self.game.play(result.longest)
         games = [(longest, self._sample(evader, result.longest, self.enforced)), *confirmed]
-        spent = {evader: EvaderResult(max(t.rounds for t, _ in games), result.rounds, len(confirmed))}
+        spent = {
+            evader: EvaderResult(max(t.rounds for t, _ in games), result.rounds, len(confirmed) + passed)
+        }
         rows = [(self._row(trace, evader, spent), sample) for trace, sample in games]
         self.harvest.add_game(self.name, *max(rows, key=lambda row: severity(row[0])))
 

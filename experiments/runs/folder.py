@@ -18,6 +18,7 @@ from typing import Any, TypeVar
 from arena.errors import InputError
 from arena.files import parse_json, read_text, write_atomically
 from experiments.results import SUMMARY_FILE
+from experiments.studies import FILES as STUDY_FILES
 
 FORMAT = "outrook-run"
 VERSION = 1
@@ -27,7 +28,7 @@ TRACES = "traces"
 PICTURE = "worst.svg"
 
 # What a run writes. A folder that holds any of these is taken.
-_OURS: tuple[str, ...] = (RUN_FILE, SUMMARY_FILE, PROGRESS, TRACES, PICTURE, "report.html")
+_OURS: tuple[str, ...] = (RUN_FILE, SUMMARY_FILE, PROGRESS, TRACES, PICTURE, "report.html", *STUDY_FILES)
 _OURS += tuple(f"{table}.csv" for table in ("claims", "findings", "games", "evaders", "branches"))
 
 T = TypeVar("T")

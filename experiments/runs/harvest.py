@@ -111,6 +111,7 @@ class Harvest:
     Attributes:
         games: the longest game of each match, by its name in the run.
         kept: samples of the few of those games that are worth a trace.
+        broken: in a study, the claims with a confirmed finding in each match.
         seconds: the wall time that the driver spent waiting for these results.
     """
 
@@ -123,6 +124,7 @@ class Harvest:
     refutations: dict[str, list[Sample]] = field(default_factory=dict)
     games: dict[str, GameResult] = field(default_factory=dict)
     kept: dict[str, Sample] = field(default_factory=dict)
+    broken: dict[str, list[str]] = field(default_factory=dict)
 
     def add(self, other: Harvest) -> None:
         self.rounds += other.rounds
@@ -137,6 +139,11 @@ class Harvest:
             self.add_refutations(claim, samples)
         for name, game in other.games.items():
             self.add_game(name, game, other.kept.get(name))
+        for name, claims in other.broken.items():
+            self.add_broken(name, claims)
+
+    def add_broken(self, name: str, claims: list[str]) -> None:
+        self.broken[name] = sorted({*self.broken.get(name, []), *claims})
 
     def add_hits(self, hits: Hits) -> None:
         if (known := self.hits.get(hits.key)) is not None:

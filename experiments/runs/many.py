@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 from arena.errors import InputError
 from arena.families import monotone_axis, scallop_center
 from arena.polygon import Polygon
-from experiments.campaign import Campaign, load_campaign
+from experiments.campaign import Campaign, Polygons, load_campaign
 from experiments.runs.plan import (
     Evolution,
     Match,
@@ -75,7 +75,7 @@ def verify(
         budget=budget, seed=seed, capture_radii=capture_radius, max_rounds=max_rounds, polygon_search=evolving
     )
     where = Setup(**setup)
-    shapes = _shapes(campaign, folder, seed_offset, reading or {})
+    shapes, tables = _shapes(campaign, folder, seed_offset, reading or {})
     if pursuer is None:
         pairs = _pairs(shapes, campaign.pursuers, _refuse)
     else:
@@ -85,30 +85,36 @@ def verify(
     plan = Plan(
         command="verify",
         title=campaign.title,
-        matches=_matches(pairs, campaign),
+        matches=_matches(pairs, campaign, [tables[id(shape)] for shape, _ in pairs]),
         evaders=choose_evaders(campaign.evaders if evader is None else evader),
         seed=campaign.seed,
         rules=Rules(
-            (*campaign.enforce, *([enforce] if isinstance(enforce, str) else enforce)), campaign.max_rounds
+            (*campaign.enforce, *([enforce] if isinstance(enforce, str) else enforce)),
+            campaign.max_rounds,
+            campaign.play_on,
         ),
         policy=read_policy(campaign.policy if policy is None else policy),
         expected_to_break=frozenset(strategy.name for strategy in expected),
         evolution=None if campaign.polygon_search is None else Evolution(**dict(campaign.polygon_search)),
+        study=campaign.study,
     )
     return carry_out(plan, where)
 
 
 def _shapes(
     campaign: Campaign, folder: Path, seed_offset: int, reading: dict[str, Any]
-) -> list[Polygon | Recipe]:
+) -> tuple[list[Polygon | Recipe], dict[int, Polygons]]:
+    """The polygons, and the table that each comes from, by its `id`: two tables may give equal ones."""
     if reading and all(table.file is None for table in campaign.polygons):
         raise InputError(f"--{next(iter(reading))} is for polygon files, and this campaign has none")
     if seed_offset < 0:
         raise InputError(f"the seed offset must be 0 or more, not {seed_offset}")
     shapes: list[Polygon | Recipe] = []
+    tables: dict[int, Polygons] = {}
     for table in campaign.polygons:
         shapes += table.recipes(seed_offset) if table.file is None else table.read(folder, reading)
-    return shapes
+        tables |= {id(shape): table for shape in shapes[len(tables) :]}
+    return shapes, tables
 
 
 def _refuse(problem: str) -> None:
@@ -148,15 +154,21 @@ def _plays(strategy: Strategy, shape: Polygon | Recipe) -> bool:
     return _RECOGNISERS[strategy.family](shape) is not None
 
 
-def _matches(pairs: list[tuple[Polygon | Recipe, Strategy]], campaign: Campaign) -> list[Match]:
-    games = [(*pair, radius) for pair in pairs for radius in dict.fromkeys(campaign.capture_radii)]
+def _matches(
+    pairs: Sequence[tuple[Polygon | Recipe, Strategy]], campaign: Campaign, tables: Sequence[Polygons] = ()
+) -> list[Match]:
+    """`tables` has each pair's table. Without it, all get the same effort."""
+    radii = dict.fromkeys(campaign.capture_radii)
+    efforts = [table.effort for table in tables for _ in radii] or [1] * (len(pairs) * len(radii))
+    series = [campaign.study and table.series for table in tables for _ in radii] or [None] * len(efforts)
+    games = [(*pair, radius) for pair in pairs for radius in radii]
     if campaign.budget is None:
         work = max(_WORK_PER_GAME, _LEAST_WORK // len(games))
-        budgets = [work // cost(strategy) for _, strategy, _ in games]
+        budgets = [effort * work // cost(game[1]) for game, effort in zip(games, efforts, strict=True)]
     elif campaign.budget < len(games):
         raise InputError(
             f"a budget of {campaign.budget:,} rounds is less than one for each of {len(games):,} games"
         )
     else:
-        budgets = divide(campaign.budget, [1] * len(games))
-    return [Match(*game, budget) for game, budget in zip(games, budgets, strict=True)]
+        budgets = [1 + rounds for rounds in divide(campaign.budget - len(games), efforts)]
+    return [Match(*game, budget, label) for game, budget, label in zip(games, budgets, series, strict=True)]

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from arena.errors import InputError
-from arena.generators import generate, sample, sized
+from arena.generators import generate, sample, sized, zigzag
 from arena.polygon import Polygon
 from evaders.registry import evader_names, find_evader
 from pursuers.claims import COMMON_CLAIMS
@@ -34,7 +34,18 @@ _LEAST_ATTEMPT = 250
 # The evaders that gain most from a budget get this many shares of it, and the others one.
 _SHARES = {"beam": 2, "mcts": 2}
 
-_DRAWERS: dict[str, Any] = {"sample": sample, "generate": generate, "sized": sized}
+
+def _square(family: str, side: float) -> Polygon:
+    return Polygon([(0, 0), (side, 0), (side, side), (0, side)], f"{family}-square{side:g}")
+
+
+_DRAWERS: dict[str, Any] = {
+    "sample": sample,
+    "generate": generate,
+    "sized": sized,
+    "square": _square,
+    "corridor": zigzag,
+}
 
 
 @dataclass(frozen=True)
@@ -45,21 +56,24 @@ class Recipe:
     drawer: str
     arguments: tuple[Any, ...]
     suffix: str = ""  # for its name
+    factor: float = 1.0  # about (0, 0), which is a generated scallop's centre
 
     def draw(self) -> Polygon:
         polygon: Polygon = _DRAWERS[self.drawer](*self.arguments)
-        return (
-            Polygon(polygon.vertices, polygon.name + self.suffix, polygon.center) if self.suffix else polygon
-        )
+        suffix = self.suffix + f"-x{self.factor:g}" * (self.factor != 1)
+        if not suffix:
+            return polygon
+        return Polygon(polygon.vertices * self.factor, polygon.name + suffix, polygon.center)
 
 
 class Match(NamedTuple):
-    """One game to attack, and the simulated rounds to spend on it."""
+    """One game to attack, and the simulated rounds to spend on it. Only a study's has a `series`."""
 
     shape: Polygon | Recipe
     strategy: Strategy
     radius: float
     budget: int
+    series: str | None = None
 
     def polygon(self) -> Polygon:
         return self.shape.draw() if isinstance(self.shape, Recipe) else self.shape
@@ -73,14 +87,24 @@ class Attempt(NamedTuple):
 
 @dataclass(frozen=True)
 class Rules:
-    """What all the games of a run share. `enforce` names the refuted claims that end a game all the same."""
+    """What all the games of a run share.
+
+    Attributes:
+        enforce: the refuted claims that count as findings all the same.
+        play_on: a break of one of her own claims is still a finding, but the search plays past it.
+    """
 
     enforce: tuple[str, ...] = ()
     max_rounds: int | None = None
+    play_on: bool = False
 
     def enforced(self, strategy: Strategy) -> list[str]:
         claims = COMMON_CLAIMS + strategy.claims
         return [claim.name for claim in claims if not claim.refuted or claim.name in self.enforce]
+
+    def ending(self, strategy: Strategy) -> list[str]:
+        """The claims that end a game."""
+        return [claim.name for claim in COMMON_CLAIMS] if self.play_on else self.enforced(strategy)
 
 
 class Task(NamedTuple):
@@ -116,6 +140,7 @@ class Plan:
     policy: Any = None
     expected_to_break: frozenset[str] = field(default_factory=frozenset)
     evolution: Evolution | None = None
+    study: str | None = None
 
     def __post_init__(self) -> None:
         if self.seed < 0:
@@ -171,6 +196,7 @@ class Plan:
 
     def settings(self) -> dict[str, Any]:
         """All that the result depends on, as JSON data, so that a run is resumed only as itself."""
+        budgets, series = zip(*((match.budget, match.series) for match in self.matches), strict=True)
         return {
             "command": self.command,
             "polygons": _digest(_identity(match.shape) for match in self.matches),
@@ -180,6 +206,9 @@ class Plan:
             "budget": self.budget,
             "seed": self.seed,
             "enforced claims": sorted(self.rules.enforce),
+            "play_on": self.rules.play_on or None,
+            "study": self.study and [self.study, _digest([repr(series).encode()])],
+            "effort": _digest([repr(budgets).encode()]) if max(budgets) > min(budgets) + 1 else None,
             "round limit": self.rules.max_rounds,
             "policy": None if self.policy is None else _digest([pickle.dumps(self.policy)]),
             "polygon search": self.evolution and asdict(self.evolution),

@@ -18,8 +18,10 @@ from experiments.runs.folder import PICTURE, RunFolder, check_folder, claim_fold
 from experiments.runs.harvest import Harvest
 from experiments.runs.plan import Plan, Task
 from experiments.runs.progress import Progress, announcing_compilation, stage
+from experiments.runs.study import study_rows
 from experiments.runs.summarise import summarise
 from experiments.runs.warming import trials, warm
+from experiments.studies import PLOT, write_study
 from pursuers.protocol import Strategy
 
 # Starting Ray and its workers takes about as long as this much work, so a smaller run stays in process.
@@ -44,6 +46,11 @@ class Run:
     def picture(self) -> Path:
         """A picture of the worst game."""
         return self.folder / PICTURE
+
+    @property
+    def study(self) -> Path | None:
+        """The plot of the campaign's study, if it has one."""
+        return self.folder / PLOT if (self.folder / PLOT).exists() else None
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints (docs/commands.md). Its paths lead from the working folder."""
@@ -75,6 +82,7 @@ class Run:
             "folder": str(self.folder),
             "picture": str(self.picture),
             "report": str(self.report),
+            "study": self.study and str(self.study),
             "note": EVIDENCE,
         }
 
@@ -145,6 +153,8 @@ def _search(plan: Plan, pool: Pool, folder: RunFolder, progress: Progress) -> Su
             rounds = sum(harvest.rounds for harvest in harvests.values())
             causes = sum(hits.confirmed for harvest in harvests.values() for hits in harvest.hits.values())
             progress.update(rounds, rounds, causes)
+    if plan.study is not None:
+        write_study(plan.study, study_rows(plan, harvests), folder.path)
     evolving = plan.strategies if plan.evolution else ()
     archives = {name: evolve(plan, name, pool, folder, progress) for name in evolving}
     return summarise(plan, harvests, archives, folder.path, pool.workers)
