@@ -26,7 +26,7 @@ from experiments.replay import broken_claim, replay
 from experiments.runs.attack import play_sample
 from experiments.runs.evolve import evolve
 from experiments.runs.folder import claim_folder
-from experiments.runs.many import _matches as matches_for
+from experiments.runs.many import matches_of
 from experiments.runs.plan import Evolution, Plan, Task, choose_evaders
 from experiments.runs.progress import Progress
 from pursuers.protocol import Strategy
@@ -55,7 +55,7 @@ def _plan(strategy: Strategy, evader: str, seed: int, lap: int) -> Plan:
     campaign, _ = load_campaign("default")
     (table,) = (table for table in campaign.polygons if table.family == strategy.family)
     pairs = [(recipe, strategy) for recipe in table.recipes((1000 * seed + lap) * table.count)]
-    return Plan("bench", strategy.name, matches_for(pairs, campaign), choose_evaders(evader), seed + lap)
+    return Plan("bench", strategy.name, matches_of(pairs, campaign), choose_evaders(evader), seed + lap)
 
 
 def _tasks(strategy: Strategy, evader: str, seed: int) -> Iterator[Task]:
@@ -132,7 +132,10 @@ def detect_by_polygon_search(fault: Fault, rounds: int, seed: int = 0) -> Detect
     """Search as `verify --polygon-budget` does. Rounds are counted to the end of the last polygon."""
     plan = replace(_plan(fault.strategy(), "all", seed, 0), evolution=Evolution(budget=rounds))
     lookout, began = _Lookout(fault, plan), time.process_time()
-    with tempfile.TemporaryDirectory() as out, claim_folder(Path(out), plan.title, {}, False) as folder:
-        with contextlib.suppress(_DetectedError):
-            evolve(plan, fault.name, lookout, folder, Progress())
+    with (
+        tempfile.TemporaryDirectory() as out,
+        claim_folder(Path(out), plan.title, {}, False) as folder,
+        contextlib.suppress(_DetectedError),
+    ):
+        evolve(plan, fault.name, lookout, folder, Progress())
     return replace(lookout.detection, seconds=time.process_time() - began)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import difflib
+import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -124,18 +125,25 @@ _SHARED: dict[str, tuple[str, Doctor]] = {
 }
 _OWN: dict[str, dict[str, tuple[str, Doctor]]] = {
     "monotone": {
-        "wide-band": ("she strikes within 1.35 of the frontier", partial(_scale, "band", 1.35 / 0.75**0.5)),
+        "wide-band": (
+            "she strikes within 1.35 of the frontier",
+            partial(_scale, "band", 1.35 / math.sqrt(0.75)),
+        ),
         "short-climb": (
             "the step toward a hidden evader is 1% short",
             _slip(Slip.SCALE_STEP, Branch.ROOK_HIDDEN, amount=0.99),
         ),
-        "forgotten-chain": (
-            "after an escape, a new checkpoint keeps the old one's chain",
-            _slip(Slip.KEEP_CHAIN, Branch.ESCAPE_SEEN, Branch.ESCAPE_HIDDEN),
+        "late-pursuit": (
+            "her step is 1% short when he escapes out of sight",
+            _slip(Slip.SCALE_STEP, Branch.ESCAPE_HIDDEN, amount=0.99),
         ),
     },
     "scallop": {
         "skipped-descent": (
+            "she changes frames without descending",
+            _slip(Slip.SKIP_DESCENT, Branch.TRANSITION_DESCEND, amount=math.inf),
+        ),
+        "shallow-descent": (
             "a descent of under 0.25 is skipped",
             _slip(Slip.SKIP_DESCENT, Branch.TRANSITION_DESCEND, amount=0.25),
         ),
@@ -166,7 +174,7 @@ FAULTS = {fault.name: fault for fault in _all_faults()}
 
 def choose_faults(names: Iterable[str]) -> list[Fault]:
     """The faults with these names. A family's name stands for all of its faults, and no name for all."""
-    chosen = {}
+    chosen: dict[str, Fault] = {}
     for name in list(names) or _INTACT:
         named = {key: fault for key, fault in FAULTS.items() if name in (key, fault.family)}
         if not named:

@@ -55,7 +55,7 @@ def compared(what: str, rate: float, baseline: float, name: str, least: float) -
         what,
         f"{rounded(rate)} a second, {rounded(rate / baseline)} times",
         f"{name}: {rounded(baseline)} a second",
-        f"{least:g} times",
+        "as fast" if least == 1 else f"{least:g} times",
         rate / baseline,
         rate >= least * baseline,
     )

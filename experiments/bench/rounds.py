@@ -10,7 +10,7 @@ import shapely
 from shapely.prepared import prep
 
 from arena.families import FAMILIES
-from arena.generators import sample
+from arena.generators import sample, sized
 from arena.jit import new_record
 from envs.game import Game
 from envs.step import STATE
@@ -29,8 +29,7 @@ _PLAYERS = ("random", "greedy", "beam", "mcts")
 class Recording:
     """Whole games of random play and of each search in one polygon, ready to be played again."""
 
-    def __init__(self, game: Game, seeds: int) -> None:
-        budget = 100 * len(game.polygon)
+    def __init__(self, game: Game, seeds: int, budget: int) -> None:
         paths = [run_evader(name, game, budget, seed).longest for name in _PLAYERS for seed in range(seeds)]
         self.game, self.games = game, [game.states(path) for path in paths]
         self._starts = np.array([states[0] for states in self.games], STATE)
@@ -57,13 +56,19 @@ class Recording:
         ]
 
 
+def _sampled(family: str, seed: int, vertices: int, seeds: int) -> Recording:
+    return Recording(Game(sample(family, seed, vertices), family), seeds, 100 * vertices)
+
+
 @cache
-def _recordings(family: str, vertices: int, polygons: int, seeds: int) -> list[Recording]:
-    return [Recording(Game(sample(family, seed, vertices), family), seeds) for seed in range(polygons)]
-
-
 def _standard(family: str, quick: bool) -> list[Recording]:
-    return _recordings(family, VERTICES, *((_GENERATORS, 1) if quick else (4 * _GENERATORS, 3)))
+    """Laps of one polygon from each generator and one open room, where rook mode lasts."""
+    laps, seeds = (1, 1) if quick else (4, 3)
+    recordings = []
+    for lap in range(laps):
+        recordings += [_sampled(family, lap * _GENERATORS + i, VERTICES, seeds) for i in range(_GENERATORS)]
+        recordings.append(Recording(Game(sized(family, VERTICES, 1000, lap), family), seeds, 50_000))
+    return recordings
 
 
 def _compiled(recordings: list[Recording], rounds: int) -> int:
@@ -111,8 +116,8 @@ def _search(evader: str, recordings: list[Recording], budget: int) -> int:
 
 def search_speed(quick: bool) -> Iterator[Figure]:
     for family in FAMILIES:
-        recordings = _standard(family, quick)[:_GENERATORS]
-        jobs = [partial(_search, name, recordings, 10_000 if quick else 200_000) for name in ("beam", "mcts")]
+        recordings = _standard(family, quick)[: _GENERATORS + 1]
+        jobs = [partial(_search, name, recordings, 10_000 if quick else 300_000) for name in ("beam", "mcts")]
         beam, mcts, theirs = rates(*jobs, _shapely(recordings, 800), repeats=1 if quick else 3)
         yield compared(f"beam search, {family}", beam, theirs, SHAPELY, 150)
         yield compared(f"MCTS, {family}", mcts, theirs, SHAPELY, 150)
@@ -120,7 +125,8 @@ def search_speed(quick: bool) -> Iterator[Figure]:
 
 def growth(quick: bool) -> Iterator[Figure]:
     for family in FAMILIES:
-        sets = [_recordings(family, vertices, 1 if quick else _GENERATORS, 1) for vertices in (100, 1000)]
+        seeds = range(1 if quick else _GENERATORS)
+        sets = [[_sampled(family, seed, vertices, 1) for seed in seeds] for vertices in (100, 1000)]
         jobs = [partial(_compiled, recordings, 50_000 if quick else 300_000) for recordings in sets]
         small, large = rates(*jobs, repeats=1 if quick else 5)
         yield Figure(

@@ -20,10 +20,9 @@ class Slip(IntEnum):
     OVERRUN = 1  # a full step instead of a short one, while he is hidden and no wall is in the way
     SKIP_DESCENT = 2  # if it is shorter than the amount
     KEEP_FRAME = 3
-    KEEP_CHAIN = 4
-    DROP_CHECKPOINT = 5
-    DROP_EXIT = 6
-    DROP_DIRECTION = 7
+    DROP_CHECKPOINT = 4
+    DROP_EXIT = 5
+    DROP_DIRECTION = 6
 
 
 RIG = struct(
@@ -86,8 +85,6 @@ def slipping_move(rig: Record, memory: Record, turn: Record) -> None:
         _skip_descent(rig, chart, memory, turn)
     elif rig.slip == Slip.KEEP_FRAME:
         memory.right, memory.up = rig.before.right, rig.before.up
-    elif rig.slip == Slip.KEEP_CHAIN:
-        memory.checkpoint_chain = rig.before.checkpoint_chain
     elif rig.slip == Slip.DROP_CHECKPOINT:
         set_checkpoint(memory, turn.target, Chain.NEITHER.value)
     elif rig.slip == Slip.DROP_EXIT:

@@ -19,23 +19,8 @@ SINGLE = ("greedy", "beam", "mcts")
 TARGET_SECONDS, TARGET_RATIO = 60, 100
 # A fault is hard if random play needs more rounds than this.
 HARD = 1_000_000
-
-
-@dataclass(frozen=True)
-class Limits:
-    """The simulated rounds after which each kind of search gives a fault up."""
-
-    default: int
-    single: int
-    random: int
-    polygons: int
-
-    @classmethod
-    def around(cls, default: int) -> Limits:
-        return cls(default, max(1, default // 9), default, default)
-
-
-USUAL_BUDGET, QUICK_BUDGET = 9_000_000, 200_000
+# The usual budget is what the default campaign gives one pursuer.
+USUAL_BUDGET, QUICK_BUDGET = 9_000_000, 180_000
 
 
 @dataclass(frozen=True)
@@ -64,16 +49,17 @@ class Trial:
         return random.rounds / ours.rounds if ours.found else 0.0
 
 
-def try_fault(fault: Fault, limits: Limits, seed: int = 0) -> Trial:
-    searches = {DEFAULT: detect(fault, DEFAULT, limits.default, seed)}
-    searches |= {name: detect(fault, name, limits.single, seed) for name in SINGLE}
-    searches[RANDOM] = detect(fault, RANDOM, limits.random, seed)
-    if not searches[DEFAULT].found:
-        searches[POLYGONS] = detect_by_polygon_search(fault, limits.polygons, seed)
+def try_fault(fault: Fault, budget: int, seed: int = 0) -> Trial:
+    """Run every search against a fault. Each gives up after its own part or multiple of the budget."""
+    ours = detect(fault, DEFAULT, budget, seed)
+    searches = {DEFAULT: ours} | {name: detect(fault, name, budget / 18, seed) for name in SINGLE}
+    # Random play goes on for as long as it takes to tell whether the saving reaches its target.
+    needed = TARGET_RATIO * ours.rounds if ours.found else 0
+    searches[RANDOM] = detect(fault, RANDOM, min(max(needed, budget / 8), 3 * budget), seed)
+    if not ours.found:
+        searches[POLYGONS] = detect_by_polygon_search(fault, max(1, budget // 3), seed)
     found = any(search.found for search in searches.values())
-    return Trial(
-        fault.name, fault.description, found or changes_behaviour(fault, limits.default, seed), searches
-    )
+    return Trial(fault.name, fault.description, found or changes_behaviour(fault, budget / 3, seed), searches)
 
 
 def _warm(faults: list[Fault]) -> None:
@@ -94,7 +80,7 @@ def measure_strength(
     """Try the named faults, or all. One seed and budget give the same rounds, whatever the workers.
 
     Args:
-        budget: the rounds after which the default search gives a fault up. `Limits.around` has the others.
+        budget: the rounds after which the default search gives a fault up.
     """
     chosen, progress, pool = choose_faults(faults), progress or Progress(), Pool(workers)
     with announcing_compilation(progress):
@@ -102,9 +88,7 @@ def measure_strength(
     trials: dict[int, Trial] = {}
     with pool, stage(progress, "Searching for planted faults", len(chosen)):
         pool.map(_warm, [chosen] * pool.workers)
-        for index, trial in pool.imap_unordered(
-            partial(try_fault, limits=Limits.around(budget), seed=seed), chosen
-        ):
+        for index, trial in pool.imap_unordered(partial(try_fault, budget=budget, seed=seed), chosen):
             trials[index] = trial
             searches = [search for done in trials.values() for search in done.searches.values()]
             detected = sum(done.searches[DEFAULT].found for done in trials.values())

@@ -28,7 +28,8 @@ from pursuers.protocol import Strategy
 from pursuers.registry import family_of, find_pursuer
 
 # Without a budget, each game gets this much work, or more if the whole would be under the least.
-_WORK_PER_GAME, _LEAST_WORK = 200_000, 3_000_000
+# A fault that a polygon can show is mostly found early, so more polygons pay better than more rounds in each.
+_WORK_PER_GAME, _LEAST_WORK = 50_000, 3_000_000
 
 _RECOGNISERS = {"monotone": monotone_axis, "scallop": scallop_center}
 
@@ -85,7 +86,7 @@ def verify(
     plan = Plan(
         command="verify",
         title=campaign.title,
-        matches=_matches(pairs, campaign, [tables[id(shape)] for shape, _ in pairs]),
+        matches=matches_of(pairs, campaign, [tables[id(shape)] for shape, _ in pairs]),
         evaders=choose_evaders(campaign.evaders if evader is None else evader),
         seed=campaign.seed,
         rules=Rules(
@@ -154,7 +155,7 @@ def _plays(strategy: Strategy, shape: Polygon | Recipe) -> bool:
     return _RECOGNISERS[strategy.family](shape) is not None
 
 
-def _matches(
+def matches_of(
     pairs: Sequence[tuple[Polygon | Recipe, Strategy]], campaign: Campaign, tables: Sequence[Polygons] = ()
 ) -> list[Match]:
     """`tables` has each pair's table. Without it, all get the same effort."""
