@@ -102,12 +102,23 @@ def locate(mesh: Record, point: complex) -> int:
 
 
 @inlined
+def _door_toward(mesh: Record, cell: int, goal: int) -> tuple[int, int]:
+    """The index of the side of `cell` that leads to another cell, `goal`, and the cell just beyond that side.
+
+    It branches rather than selects, so that on a long sight line the processor need not wait for each load.
+    """
+    second = edge_row(mesh.edges, 3 * cell + 1)
+    if not cell < goal <= second.last_beyond:
+        return 3 * cell + 2, edge_row(mesh.edges, 3 * cell + 2).twin // 3
+    if goal < second.first_beyond:
+        return 3 * cell, cell + 1
+    return 3 * cell + 1, second.first_beyond
+
+
+@inlined
 def side_toward(mesh: Record, cell: int, goal: int) -> Record:
     """The side of `cell` that leads to the cell `goal`."""
-    first = edge_row(mesh.edges, 3 * cell)
-    second = edge_row(mesh.edges, 3 * cell + 1)
-    outside = goal < first.first_beyond or goal > second.last_beyond
-    return edge_row(mesh.edges, 3 * cell + (2 if outside else 1 if goal > first.last_beyond else 0))
+    return edge_row(mesh.edges, _door_toward(mesh, cell, goal)[0])
 
 
 @kernel
@@ -117,11 +128,11 @@ def sees(mesh: Record, a: complex, a_cell: int, b: complex, b_cell: int) -> bool
         return True
     slack = TOLERANCE * length(b - a)
     while a_cell != b_cell:
-        edge = side_toward(mesh, a_cell, b_cell)
+        door, a_cell = _door_toward(mesh, a_cell, b_cell)
+        edge = edge_row(mesh.edges, door)
         right, left = cross(b - a, edge.start - a), cross(b - a, edge.end - a)
         if not (right < -slack and left > slack) and not _meets(edge, a, b, slack):
             return False
-        a_cell = edge_row(mesh.edges, edge.twin).cell
     return True
 
 
