@@ -209,6 +209,6 @@ _RECHECKS: dict[str, Callable[[_Scene], bool]] = {
     "hidden-advance": _advance(np.sqrt(3) / 2),
     "visible-advance": _advance(7 / 22),
     "no-revisit": _doubles_back,
-    "no-revisit-as-printed": _retraces,
+    "no-retrace": _retraces,
     "visits": _third_visit,
 }

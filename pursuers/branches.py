@@ -59,6 +59,7 @@ class Branch(IntEnum):
     CAUTIOUS_EXIT = 46
     SEARCH_SIGHT_FRAME = 47
     ROOK_NARROW = 48
+    RECOVER_BEHIND_SWEEP = 49
 
     @property
     def label(self) -> str:

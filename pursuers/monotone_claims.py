@@ -82,16 +82,15 @@ CLAIMS = (
     ),
     Claim(
         "no-revisit",
-        "Theorem 1.1, corrected",
-        "Within one phase she never doubles back, except for the step back that ends a search.",
+        "Theorem 1.1",
+        "A search never goes left, and a rook frontier neither retreats nor is walked both ways.",
         "her move in the direction that the phase advances in",
     ),
     Claim(
-        "no-revisit-as-printed",
+        "no-retrace",
         "Theorem 1.1",
-        "She never visits a point twice.",
-        "the distance by which her move misses retracing the one before",
-        refuted=True,
+        "No move of hers runs back over the one before.",
+        "the distance by which it misses, or minus the length retraced",
     ),
     Claim(
         "capture-time",
@@ -125,7 +124,7 @@ class Check(IntEnum):
     MODE_SWITCHES = TERRITORY + 10
     MODE_SWITCHES_AS_PRINTED = TERRITORY + 11
     NO_REVISIT = TERRITORY + 12
-    NO_REVISIT_AS_PRINTED = TERRITORY + 13
+    NO_RETRACE = TERRITORY + 13
     CAPTURE_TIME = TERRITORY + 14
     CAPTURE_TIME_AS_PRINTED = TERRITORY + 15
 
@@ -248,7 +247,7 @@ def _check_retracing(round_: Record, ledger: Record, tally: Record) -> None:
         overlap = min(length(end - start), length(ledger.earlier - start))
         note(
             tally,
-            Check.NO_REVISIT_AS_PRINTED,
+            Check.NO_RETRACE,
             min(over, beyond) if min(over, beyond) > TOLERANCE else -overlap,
         )
     ledger.earlier = start

@@ -113,7 +113,7 @@ def search_path(chart: Record, slab: int, frame: Frame) -> tuple[complex, comple
     return (bend if x_in(frame, bend) > 0.0 else frame.origin), end, chain
 
 
-@inlined
+@kernel
 def along_spoke(chart: Record, memory: Record, turn: Record) -> int:
     """Where a wall lies along her spoke, follow it to the opening. Returns its chain, or `NEITHER`."""
     spoke = spoke_at(chart, memory.slab)
@@ -125,6 +125,10 @@ def along_spoke(chart: Record, memory: Record, turn: Record) -> int:
         opening, chain = spoke.lintel, Chain.UPPER.value
     else:
         return Chain.NEITHER.value
+    ahead = spoke_at(chart, memory.slab + 1)
+    across = between(ahead.floor_before, ahead.ceiling_before, 0.5)
+    if follow(chart.mesh, turn.position, turn.cell, across) != NOWHERE:
+        return Chain.NEITHER.value  # she is on the far side of that wall
     took(turn, Branch.SEARCH_ALONG_SPOKE)
     turn.target = step_toward(turn.position, opening)
     return chain

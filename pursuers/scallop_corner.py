@@ -113,9 +113,10 @@ def _start_watching(chart: Record, memory: Record, turn: Record, direction: int)
 
 
 @kernel
-def _leave_corner(chart: Record, memory: Record, turn: Record, frame: Frame) -> None:
+def _leave_corner(chart: Record, memory: Record, turn: Record, frame: Frame, answered: bool) -> None:
     """She stands on the corner. Recover from an escape, or search the pocket that he went into."""
     direction, facing = direction_of(chart, memory), facing_chain(chart, frame)
+    seen = turn.evader if turn.evader_cell != NOWHERE or answered else turn.evader_before
     if memory.corner_chain == facing:
         memory.mode = Mode.CAUTIOUS.value
         if not repaired(chart, Repair.POCKET_MOUTH):
@@ -131,6 +132,11 @@ def _leave_corner(chart: Record, memory: Record, turn: Record, frame: Frame) -> 
         side = memory.corner_side
         make_for(memory, memory.exit, facing, memory.exit_side)
         memory.retreat, memory.retreat_side = turn.position, side
+    elif (
+        facing == Chain.UPPER and cross(turn.position - chart.center, seen - turn.position) * direction > 0.0
+    ):
+        took(turn, Branch.RECOVER_BEHIND_SWEEP)
+        face(chart, memory, turn, seen - turn.position)
     elif facing == Chain.LOWER:
         took(turn, Branch.RECOVER_LOWER_CHUTE)
         start_transition(chart, memory, turn.position, direction)
@@ -219,7 +225,7 @@ def approach(chart: Record, memory: Record, turn: Record, answered: bool) -> boo
     """Move under the corner, then up to it."""
     frame = rook_frame(memory, turn)
     if length(memory.corner - turn.position) <= ROUNDING:
-        _leave_corner(chart, memory, turn, frame)
+        _leave_corner(chart, memory, turn, frame, answered)
         return False
     if not answered and _reappears(chart, memory, turn, frame, answered):
         return False

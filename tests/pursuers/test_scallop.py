@@ -128,7 +128,7 @@ def test_escape_from_an_upper_chute_behind_her_sweep_line_gives_her_a_vertical(p
     game = position("scallop", RAMP, 5.8 + 6j, 6.3 + 16j)
     assert game.answer(7.3 + 16j) == pytest.approx(6 + 6j)
     assert game.answer(7.3 + 16j) == pytest.approx(towards(6 + 6j, 7.3 + 16j))
-    assert {"recover-upper-chute", "transition-sight-frame"} <= game.branches
+    assert "recover-behind-sweep" in game.branches
 
 
 def test_escape_from_a_lower_chute_sends_her_down_the_sweep_line(position):

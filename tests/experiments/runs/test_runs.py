@@ -119,9 +119,10 @@ def campaign(**keys):
 
 
 def test_a_refuted_claim_is_a_finding_only_when_enforced():
-    name = "no-revisit-as-printed"
+    name = "mode-switches-as-printed"
+    ramp = [(0, 0), (1, 0), (4, 14), (0, 14)]
     counted, enforced = (
-        experiments.verify(campaign(pursuers="monotone-literal"), enforce=names, workers=0)
+        experiments.search(ramp, "monotone", evader="greedy", budget=90_000, enforce=names, workers=0)
         for names in ([], name)
     )
     assert (statuses(counted)[name], statuses(enforced)[name]) == ("refuted", "broken")

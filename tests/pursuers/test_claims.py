@@ -1,0 +1,188 @@
+"""Every claim fires on a round that breaks it, and stays quiet on its nearest honest neighbour.
+
+The rounds are made up and handed straight to the checkers, so no strategy has to misbehave for them.
+"""
+
+import math
+
+import numpy as np
+import pytest
+
+from arena.generators import zigzag
+from arena.jit import new_record
+from arena.polygon import Polygon
+from arena.sight import locate, sees
+from envs.game import Game
+from pursuers import monotone_claims, scallop_claims
+from pursuers.claims import ROUND
+from pursuers.protocol import Mode
+
+CHECKERS = {"monotone": monotone_claims, "scallop": scallop_claims}
+RINGS = {
+    # A room with a peak at (4, 5) and a tooth hanging down to (14, 12).
+    "monotone": [
+        (0, 0),
+        (3, 0),
+        (4, 5),
+        (5, 0),
+        (20, 0),
+        (20, 20),
+        (14.1, 20),
+        (14, 12),
+        (13.9, 20),
+        (0, 20),
+    ],
+    # About (0, 0): a peak at (-4, 8), and a trough to its right.
+    "scallop": [(-14, 4), (-4, 8), (0, 2), (14, 12), (6, 20), (-6, 20)],
+}
+
+
+def broken(family, rounds, **ledger_fields):
+    """The claims that break in the last of some rounds: (her start, his start, her end, his end, memory)."""
+    polygon = Polygon(RINGS[family], center=(0, 0) if family == "scallop" else None)
+    game, checker = Game(polygon, family), CHECKERS[family]
+    mesh, facts, tally = polygon.mesh.record, game.binding.sweep.record, game.record["tally"]
+    first = ledger_fields.pop("first_round", 1)
+    ledger, memory = new_record(checker.LEDGER, **ledger_fields), game.binding.memory.copy()
+    for number, (p0, e0, p1, e1, declared) in enumerate(rounds, first):
+        cell = {point: locate(mesh, complex(point)) for point in (p0, e0, p1, e1)}
+        assert -1 not in cell.values()
+        seen = [
+            sees(mesh, complex(p), cell[p], complex(e), cell[e]) for p, e in ((p0, e0), (p0, e1), (p1, e1))
+        ]
+        truth = (p0, e0, p1, e1, cell[p0], cell[p1], cell[e1], number, *seen, seen[2] and abs(p1 - e1) <= 1)
+        for name, value in declared.items():
+            memory[name] = value
+        tally["broken"] = 0
+        checker.check(
+            facts, new_record(ROUND, **dict(zip(ROUND.names, truth, strict=True))), memory, ledger, tally
+        )
+    return {claim.name for index, claim in enumerate(game.claims) if tally["broken"] >> index & 1}
+
+
+SEARCH, ROOK = {"mode": Mode.SEARCH}, {"mode": Mode.ROOK, "side": 1, "up": 1j}
+PEAK = {"checkpoint": 4 + 5j, "checkpoint_chain": -1}
+SCALLOP_PEAK = SEARCH | {"checkpoint": -4 + 8j, "guard_up": 1j}
+WALK = (8 + 5j, 18 + 9j, 9 + 5j, 18 + 9j, SEARCH)
+SCALLOP_WALK = (-3 + 8j, 9 + 12j, -2 + 8j, 9 + 12j, SEARCH)
+SHUTTLE = [(8j + k % 2, 9 + 12j, 1 + 8j - k % 2, 9 + 12j, SEARCH) for k in range(5)]
+ESCAPE = (8 + 5j, 8.5 + 9j, 9 + 5j, 9.5 + 9j, SEARCH)
+SCALLOP_ESCAPE = [(9j, 12j, 9.5j, 12j, ROOK), (9.5j, 12j, 1 + 9.5j, 1 + 12j, SEARCH)]
+LOWER_ROOK = ROOK | {"side": -1}
+
+
+def rook(hers, his):
+    """She is at (8, 5), and he at (8.5, 7)."""
+    return [(8 + 5j, 8.5 + 7j, hers, his, ROOK)]
+
+
+def hiding(hers):
+    return [(13.8 + 4j, 14.3 + 13j, hers, 14.02 + 13.5j, ROOK)]
+
+
+# (family, claim): the breaking case and the honest one, each as (rounds, the ledger before them).
+CASES = {
+    ("monotone", "territory"): (
+        ([(5 + 5j, 3.6 + 5.5j, 4 + 5j, 3 + 4.9j, ROOK | PEAK)], {}),
+        ([(5 + 5j, 3.6 + 5.5j, 4 + 5j, 2.9 + 5.1j, ROOK | PEAK)], {}),
+    ),
+    ("monotone", "stays-left"): (
+        ([(8 + 5j, 8.7 + 9j, 9 + 5j, 8.2 + 9j, SEARCH)], {}),
+        ([(8 + 5j, 8.7 + 9j, 9 + 5j, 9.2 + 9j, SEARCH)], {}),
+    ),
+    ("monotone", "seen-passing"): (
+        ([(4.9 + 1j, 6 + 6j, 5.9 + 1j, 3.5 + 5.5j, SEARCH)], {}),
+        ([(4.9 + 1j, 6 + 6j, 5.9 + 1j, 4.5 + 5.5j, SEARCH)], {}),
+    ),
+    ("monotone", "search-pace"): (([(8 + 5j, 18 + 9j, 8.9 + 5j, 18 + 9j, SEARCH)], {}), ([WALK], {})),
+    ("monotone", "frontier"): (
+        ([(8 + 5j, 8.5 + 6j, 8.1 + 5j, 9.4 + 5.8j, ROOK)], {}),
+        ([(8 + 5j, 8.5 + 6j, 9 + 5j, 9.4 + 5.8j, ROOK)], {}),
+    ),
+    ("monotone", "rook-position"): ((rook(8.95 + 5j, 9.5 + 7j), {}), (rook(9 + 5j, 9.5 + 7j), {})),
+    ("monotone", "hidden-advance"): ((hiding(14.3 + 4.86j), {}), (hiding(14.3 + 4.8661j), {})),
+    ("monotone", "visible-advance"): ((rook(8.5 + 5.318j, 9 + 7j), {}), (rook(8.5 + 5.319j, 9 + 7j), {})),
+    ("monotone", "checkpoint-forward"): (
+        ([(*WALK[:4], SEARCH | PEAK), (*WALK[:4], {"checkpoint": 3 + 0j})], {}),
+        ([(*WALK[:4], SEARCH | PEAK), (*WALK[:4], {"checkpoint": 5 + 0j})], {}),
+    ),
+    ("monotone", "search-time"): (([WALK], {"search_rounds": 90}), ([WALK], {"search_rounds": 70})),
+    ("monotone", "mode-switches"): (([ESCAPE], {"escapes": 250}), ([ESCAPE], {"escapes": 170})),
+    ("monotone", "mode-switches-as-printed"): (([ESCAPE], {"escapes": 10}), ([ESCAPE], {"escapes": 9})),
+    ("monotone", "no-revisit"): ((rook(9 + 4.99j, 9.5 + 7j), {}), (rook(9 + 5j, 9.5 + 7j), {})),
+    ("monotone", "no-retrace"): (
+        ([WALK, (9 + 5j, 9.6 + 9j, 8.7 + 5j, 8.7 + 9j, SEARCH)], {}),
+        ([WALK, (9 + 5j, 9.6 + 9j, 8.7 + 5.1j, 8.7 + 9j, SEARCH)], {}),
+    ),
+    ("monotone", "capture-time"): (([WALK], {"first_round": 7000}), ([WALK], {"first_round": 6000})),
+    ("monotone", "capture-time-as-printed"): (
+        ([WALK], {"first_round": 23400}),
+        ([WALK], {"first_round": 23200}),
+    ),
+    ("scallop", "territory"): (
+        ([(-3 + 8j, -6 + 8.5j, -2 + 8j, -6 + 7.9j, SCALLOP_PEAK)], {}),
+        ([(-3 + 8j, -6 + 8.5j, -2 + 8j, -6 + 8.1j, SCALLOP_PEAK)], {}),
+    ),
+    ("scallop", "frontier"): (
+        ([(9j, 3 + 9.5j, 9.1j, 3 + 9.5j, ROOK), (9.1j, 3 + 9.5j, 1 + 9.1j, 3 + 9j, ROOK)], {}),
+        ([(9j, 3 + 9.5j, 9.1j, 3 + 9.5j, ROOK), (9.1j, 3 + 9.5j, 1 + 9.1j, 3 + 9.2j, ROOK)], {}),
+    ),
+    ("scallop", "checkpoint-forward"): (
+        ([(*SCALLOP_WALK[:4], SCALLOP_PEAK), (*SCALLOP_WALK[:4], {"checkpoint": -9 + 6j})], {}),
+        ([(*SCALLOP_WALK[:4], SCALLOP_PEAK), (*SCALLOP_WALK[:4], {"checkpoint": 2j})], {}),
+    ),
+    ("scallop", "frame-forward"): (
+        ([(*SCALLOP_WALK[:4], SCALLOP_PEAK), (*SCALLOP_WALK[:4], {"guard_up": -0.6 + 0.8j})], {}),
+        ([(*SCALLOP_WALK[:4], SCALLOP_PEAK), (*SCALLOP_WALK[:4], {"guard_up": 0.6 + 0.8j})], {}),
+    ),
+    ("scallop", "search-time"): (
+        ([SCALLOP_WALK], {"search_rounds": 160}),
+        ([SCALLOP_WALK], {"search_rounds": 140}),
+    ),
+    ("scallop", "mode-switches"): ((SCALLOP_ESCAPE, {"escapes": 400}), (SCALLOP_ESCAPE, {"escapes": 350})),
+    ("scallop", "mode-switches-as-printed"): (
+        (SCALLOP_ESCAPE, {"escapes": 12}),
+        (SCALLOP_ESCAPE, {"escapes": 11}),
+    ),
+    ("scallop", "visits"): ((SHUTTLE, {}), (SHUTTLE[:4], {})),
+    ("scallop", "capture-time"): (
+        ([SCALLOP_WALK], {"first_round": 11000}),
+        ([SCALLOP_WALK], {"first_round": 9000}),
+    ),
+}
+
+# Each pocket is a triangle or a trapezium, whose area and vertex count give the time allowed in it.
+POCKETS = {
+    "upper-pocket-time": ((17j, 19.9j, 18j, 19.9j, ROOK), 4, (12 + 15) / 2 * 2),
+    "lower-pocket-time": ((6j, 2.5j, 5j, 2.5j, LOWER_ROOK), 3, (2 + 4.2) * 3 / 2),
+}
+
+
+@pytest.mark.parametrize(("family", "claim"), CASES)
+def test_a_claim_fires_only_when_it_is_broken(family, claim):
+    (bad, bad_ledger), (good, good_ledger) = CASES[family, claim]
+    assert claim in broken(family, bad, **bad_ledger)
+    assert claim not in broken(family, good, **good_ledger)
+
+
+@pytest.mark.parametrize("claim", POCKETS)
+def test_a_pockets_clock_runs_out_at_the_bound_for_its_own_area(claim):
+    round_, vertices, area = POCKETS[claim]
+    allowed = math.floor(14 * vertices + 92 * (abs(10 + 4j) + abs(18 + 4j)) + 26 * area)
+    assert claim not in broken("scallop", [round_] * (1 + allowed))
+    assert claim in broken("scallop", [round_] * (2 + allowed))
+
+
+def test_no_claim_is_without_a_case():
+    declared = {(family, claim.name) for family, checker in CHECKERS.items() for claim in checker.CLAIMS}
+    assert declared == {*CASES, *(("scallop", claim) for claim in POCKETS)}
+
+
+def test_a_thin_zigzag_refutes_the_time_bound_with_the_euclidean_diameter():
+    polygon = zigzag(200)
+    assert polygon.area >= polygon.diameter
+    game = Game(polygon, "monotone")
+    far_end = polygon.mesh.points[polygon.vertices[:, 0].argmax()]
+    last = game.states(np.full(60_000, far_end))[-1]
+    assert last["outcome"] == 1
+    assert 7 * len(polygon) + 59 * polygon.area < last["round"] <= game.bound
