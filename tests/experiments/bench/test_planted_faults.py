@@ -60,10 +60,23 @@ def test_a_slip_touches_only_its_own_branch():
 
 
 @pytest.mark.parametrize(
-    "label", ["skipped-stop", "skipped-descent", "forgotten-frame", "forgotten-checkpoint", "forgotten-exit"]
+    "label", ["skipped-stop", "skipped-descent", "forgotten-frame", "forgotten-checkpoint"]
 )
-def test_each_kind_of_slip_changes_behaviour(label):
+def test_a_slip_in_a_common_branch_changes_behaviour(label):
     assert changes_behaviour(FAULTS[f"scallop-with-{label}"], 1_000_000)
+
+
+@pytest.mark.parametrize(("label", "field"), [("exit", "exit_side"), ("direction", "backward")])
+def test_she_forgets_what_the_intact_strategy_remembers(label, field):
+    fan = Polygon([(-10, 10), (10, 10), (20, 30), (-20, 30)], center=(0, 0))
+    remembered = []
+    for her in ("scallop", FAULTS[f"scallop-with-forgotten-{label}"].strategy()):
+        game = Game(fan, her)
+        state = game.start(15 + 28j)
+        state["memory"][field] = 1
+        game.step(state, 15 + 28j)
+        remembered.append(state["memory"][field])
+    assert remembered == [1, 0]
 
 
 def test_a_fault_that_changes_nothing_is_neither_seen_nor_detected():
