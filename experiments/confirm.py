@@ -68,7 +68,8 @@ class _Scene:
         self.trace, self.sweep, self.memories = trace, game.binding.sweep, states["memory"]
         self.hers, self.his = (path @ np.array([1, 1j]) for path in (trace.pursuer_path, trace.evader_path))
         (self.p0, self.p1), (self.e0, self.e1) = self.hers[-2:].tolist(), self.his[-2:].tolist()
-        self.right = complex(self.sweep.spokes[0]["right"])  # of a monotone sweep
+        monotone = self.sweep.axis is not None
+        self.right = complex((self.sweep.spokes[0] if monotone else self.memories[-1])["right"])
         self.offset = min(trace.capture_radius, STEP) / 2
         self.shape = shapely.Polygon(trace.polygon.local)
 
@@ -90,7 +91,7 @@ class _Scene:
         return _along(point - self.p0, self.right)
 
     def height(self, point: complex) -> float:
-        """Above the monotone rook frontier, toward him."""
+        """Above the rook frontier, toward him."""
         up = self.right * 1j
         return _along(point - self.p0, up if _along(self.e0 - self.p0, up) > 0 else -up)
 
@@ -103,6 +104,8 @@ class _Scene:
         """She began in rook position, and he made no escape move."""
         if abs(self.x(self.e0)) > self.offset + TOLERANCE or self.sight(self.p0, self.e0) is Sight.OUTSIDE:
             return False
+        if self.sweep.axis is None:  # in a scallop she answers every gambit in another mode
+            return bool(self.memories[-1]["mode"] == Mode.ROOK)
         hidden = self.sight(self.p0, self.e1) is Sight.OUTSIDE and self.height(self.e1) >= 0
         needed = self.x(self.e0) + STEP if hidden else self.x(self.e1)
         room = self.reach(self.p0, self.right, max(needed, 0.0))

@@ -30,6 +30,18 @@ CLAIMS = (
         "his height above it",
     ),
     Claim(
+        "rook-position",
+        "Lemmas 3.2, 3.4",
+        "A rook move that he does not hide from keeps rook position, or ends as near a wall on his side.",
+        "1/2 minus her offset, or -1 if she loses sight of him",
+    ),
+    Claim(
+        "visible-advance",
+        "Lemmas 3.2, 3.4",
+        "Such a move advances the frontier by 7/22 if he ended his within 1 of her in x.",
+        "the advance beyond that",
+    ),
+    Claim(
         "checkpoint-forward",
         "Lemmas 3.3, 3.5",
         "The checkpoint never moves against the sweep.",
@@ -92,15 +104,17 @@ class Check(IntEnum):
 
     TERRITORY = FIRST_OWN_CLAIM
     FRONTIER = TERRITORY + 1
-    CHECKPOINT_FORWARD = TERRITORY + 2
-    FRAME_FORWARD = TERRITORY + 3
-    UPPER_POCKET_TIME = TERRITORY + 4
-    LOWER_POCKET_TIME = TERRITORY + 5
-    SEARCH_TIME = TERRITORY + 6
-    MODE_SWITCHES = TERRITORY + 7
-    MODE_SWITCHES_AS_PRINTED = TERRITORY + 8
-    VISITS = TERRITORY + 9
-    CAPTURE_TIME = TERRITORY + 10
+    ROOK_POSITION = TERRITORY + 2
+    VISIBLE_ADVANCE = TERRITORY + 3
+    CHECKPOINT_FORWARD = TERRITORY + 4
+    FRAME_FORWARD = TERRITORY + 5
+    UPPER_POCKET_TIME = TERRITORY + 6
+    LOWER_POCKET_TIME = TERRITORY + 7
+    SEARCH_TIME = TERRITORY + 8
+    MODE_SWITCHES = TERRITORY + 9
+    MODE_SWITCHES_AS_PRINTED = TERRITORY + 10
+    VISITS = TERRITORY + 11
+    CAPTURE_TIME = TERRITORY + 12
 
 
 _STOPS = 12
@@ -209,10 +223,29 @@ def _look_for_pocket(facts: Record, round_: Record, ledger: Record) -> None:
 
 
 @inlined
+def _check_rook_move(facts: Record, round_: Record, normal: complex, tally: Record) -> None:
+    """Lemma 2.7, on which the scallop lemmas rest, for a move that she makes in rook mode."""
+    frame = Frame(round_.pursuer_before, complex(normal.imag, -normal.real), normal)
+    began = round_.seen_before and abs(x_in(frame, round_.evader_before)) <= facts.offset + TOLERANCE
+    x = x_in(frame, round_.evader)
+    if not (began and round_.seen_between and y_in(frame, round_.evader) > facts.band):
+        return
+    kept = facts.offset - abs(x - x_in(frame, round_.pursuer)) if round_.seen_after else -1.0
+    if round_.seen_after and kept < -TOLERANCE:
+        after = Frame(round_.pursuer, frame.right, normal)
+        if frontier(facts, after, round_.pursuer_cell, math.copysign(facts.offset, x)).wall != NOWHERE:
+            kept = 0.0
+    note(tally, Check.ROOK_POSITION, kept)
+    if abs(x) <= STEP:
+        note(tally, Check.VISIBLE_ADVANCE, y_in(frame, round_.pursuer) - 7 / 11 * facts.offset)
+
+
+@inlined
 def _check_phase(facts: Record, round_: Record, memory: Record, ledger: Record, tally: Record) -> None:
     if memory.mode == Mode.ROOK:
         ledger.rook_origin, ledger.rook_cell = round_.pursuer, round_.pursuer_cell
         ledger.rook_normal = scaled(memory.up, memory.side)
+        _check_rook_move(facts, round_, ledger.rook_normal, tally)
         if ledger.pocket == 0 and ledger.rook_rounds % _POCKET_PERIOD == 0 and round_.seen_after:
             _look_for_pocket(facts, round_, ledger)
         ledger.rook_rounds += 1

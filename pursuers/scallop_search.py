@@ -173,7 +173,9 @@ def transition(chart: Record, memory: Record, turn: Record, answered: bool) -> b
     if within_striking_distance(chart, turn):
         strike(turn, Branch.SEARCH_STRIKE)
         return True
-    if _watch_two_frames(chart, memory, turn, turn.evader, STEP + chart.offset + ROUNDING):
+    # Once a rook move has been blocked in this turn, an offset is no longer something she can make good.
+    reach = chart.offset + ROUNDING + (0.0 if answered else STEP)
+    if _watch_two_frames(chart, memory, turn, turn.evader, reach):
         return False
     if spoke_at(chart, memory.slab).last:
         start_transition(chart, memory, turn.position, -direction_of(chart, memory))

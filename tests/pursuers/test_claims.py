@@ -127,6 +127,14 @@ CASES = {
         ([(9j, 3 + 9.5j, 9.1j, 3 + 9.5j, ROOK), (9.1j, 3 + 9.5j, 1 + 9.1j, 3 + 9j, ROOK)], {}),
         ([(9j, 3 + 9.5j, 9.1j, 3 + 9.5j, ROOK), (9.1j, 3 + 9.5j, 1 + 9.1j, 3 + 9.2j, ROOK)], {}),
     ),
+    ("scallop", "rook-position"): (
+        ([(9j, 0.5 + 12j, 0.95 + 9j, 1.5 + 12j, ROOK)], {}),
+        ([(9j, 0.5 + 12j, 1 + 9j, 1.5 + 12j, ROOK)], {}),
+    ),
+    ("scallop", "visible-advance"): (
+        ([(9j, 0.5 + 12j, 0.5 + 9.318j, 1 + 12j, ROOK)], {}),
+        ([(9j, 0.5 + 12j, 0.5 + 9.319j, 1 + 12j, ROOK)], {}),
+    ),
     ("scallop", "checkpoint-forward"): (
         ([(*SCALLOP_WALK[:4], SCALLOP_PEAK), (*SCALLOP_WALK[:4], {"checkpoint": -9 + 6j})], {}),
         ([(*SCALLOP_WALK[:4], SCALLOP_PEAK), (*SCALLOP_WALK[:4], {"checkpoint": 2j})], {}),
