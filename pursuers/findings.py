@@ -12,4 +12,11 @@ class OpenFinding:
     summary: str
 
 
-OPEN_FINDINGS: tuple[OpenFinding, ...] = ()
+OPEN_FINDINGS = tuple(
+    OpenFinding(
+        pursuer,
+        "frontier",
+        "With a capture radius under 1, he can cross her frontier behind a vertex, and sometimes evade forever.",
+    )
+    for pursuer in ("monotone", "scallop")
+)

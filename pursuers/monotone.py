@@ -83,6 +83,8 @@ def _answer_hiding(chart: Record, memory: Record, turn: Record, frame: Frame) ->
             return True
     if not escape:
         took(turn, Branch.ROOK_HIDDEN)
+        # A wall can be in the way only when the capture radius is small.
+        x = x_in(frame, frontier(chart, frame, turn.cell, x).point)
         turn.target = highest_reachable(chart, turn, frame, x, ceiling)
     return not escape
 

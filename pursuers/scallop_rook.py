@@ -54,11 +54,11 @@ def _answer_hiding(chart: Record, memory: Record, turn: Record, frame: Frame) ->
         memory.backward = pocket_direction(frame, facing, near.side) != direction_of(chart, memory)
         if other.side != 0 and repaired(chart, Repair.HIDDEN_ESCAPE):
             took(turn, Branch.HIDING_EITHER_CHAIN)
-            if y_in(frame, other.innermost) < y_in(frame, near.nearest):
-                make_for(memory, other.innermost, -facing, other.side)
-                memory.anchor, memory.exit, memory.exit_side = other.nearest, near.innermost, near.side
+            if y_in(frame, other.nearest) < y_in(frame, near.nearest):
+                make_for(memory, other.nearest, -facing, other.side)
+                memory.exit, memory.exit_side = near.innermost, near.side
             else:
-                memory.exit, memory.exit_side = other.innermost, other.side
+                memory.exit, memory.exit_side = other.nearest, other.side
     elif other.side != 0:
         took(turn, Branch.ESCAPE_HIDDEN)
         make_for(memory, other.innermost, -facing, other.side)
@@ -114,8 +114,11 @@ def _answer_blocking(chart: Record, memory: Record, turn: Record, frame: Frame) 
             took(turn, Branch.OVERHANG)
             corner, chain = vertex_at(chart, index).point, vertex_at(chart, index).chain
     unprinted = chain == facing == Chain.LOWER and not repaired(chart, Repair.LOWER_BLOCKING)
-    if unprinted or (stop.wall == NOWHERE and corner == stop.point):
+    if unprinted:
         turn.target = highest_reachable(chart, turn, frame, x - side * chart.offset, STEP)
+        return True
+    if stop.wall == NOWHERE and corner == stop.point:  # nothing that she knows of is in the way
+        turn.target = frontier(chart, frame, turn.cell, side * min(STEP, abs(x) - chart.offset)).point
         return True
     memory.backward = chain == facing and pocket_direction(frame, facing, side) != direction_of(chart, memory)
     memory.last_seen = turn.evader
