@@ -1,0 +1,61 @@
+"""The manual keeps up with the product."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from arena.assumptions import check_assumptions
+from arena.trace import Trace
+from pursuers.findings import OPEN_FINDINGS
+from pursuers.registry import PAPER_FAMILIES, find_pursuer
+from pursuers.repairs import Repair
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+CORPUS = ROOT / "tests" / "counterexamples"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_link_leads_somewhere(page):
+    prose = re.sub(r"(?s)```.*?```|`[^`\n]*`", "", page.read_text())
+    links = [link for link in re.findall(r"\]\(([^)]+)\)", prose) if "://" not in link]
+    broken = []
+    for link in links:
+        name, _, anchor = link.partition("#")
+        target = page.parent / name if name else page
+        headings = re.findall(r"(?m)^#+ (.*)", target.read_text()) if anchor and target.exists() else []
+        anchors = {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+        if not target.exists() or (anchor and anchor not in anchors):
+            broken.append(link)
+    assert broken == []
+
+
+@pytest.mark.parametrize("repair", [repair.label for repair in Repair])
+def test_every_repair_has_a_counterexample_and_an_erratum(repair):
+    trace = Trace.load(CORPUS / f"{repair}.json")
+    assert trace.pursuer.partition("-without-")[2] == repair
+    assert trace.notes["expect"] == "counterexample"
+    assert check_assumptions(trace.polygon).hold
+    errata = (ROOT / "docs" / "errata.md").read_text()
+    assert f"### {repair}\n" in errata
+    assert f"(img/errata/{repair}.svg)" in errata
+
+
+def test_the_open_findings_are_in_the_corpus():
+    traces = [Trace.load(path) for path in CORPUS.glob("*.json")]
+    kept = {(trace.pursuer, trace.violation["claim"]) for trace in traces if trace.notes["expect"] == "open"}
+    assert {(found.pursuer, found.claim) for found in OPEN_FINDINGS} <= kept
+    assert {pursuer for pursuer, _ in kept} == {found.pursuer for found in OPEN_FINDINGS}
+
+
+@pytest.mark.parametrize("family", PAPER_FAMILIES)
+def test_every_claim_is_documented(family):
+    page = (ROOT / "docs" / "claims.md").read_text()
+    section = page.split(f"## {family.title()}\n")[1].split("\n## ")[0]
+    assert [claim.name for claim in find_pursuer(family).claims if f"`{claim.name}`" not in section] == []
+
+
+def test_the_readmes_plug_in_is_the_tested_example():
+    example = (ROOT / "docs" / "examples" / "interceptor.py").read_text()
+    assert f"```python\n{example}```" in (ROOT / "README.md").read_text()
