@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 from statistics import geometric_mean
 
 from experiments.studies.rows import (
-    ANY_CLAIM,
     Figure,
     Row,
     breakage,
@@ -64,9 +63,10 @@ def _breaks(pursuer: str, series: str, rows: Sequence[Row], sheet: Sheet) -> Ite
     for x, games in radii.items():
         yield from breakage_figures(pursuer, series, games, f" at radius {1 / x:g}")
     if any(row.broken for row in rows):
-        axes = sheet.panel(f"{series}: what breaks for {pursuer}", _X, "% of polygons", log_y=False)
+        share = f"% of {len(rows) // len(radii)} polygons"
+        axes = sheet.panel(f"{series}: what breaks for {pursuer}", _X, share, log_y=False)
         axes.set_ylim(-3, 103)
         broken = breakage(rows)
-        for claim in [claim for claim in _CLAIMS_SHOWN if claim in broken] or [ANY_CLAIM]:
+        for claim in [claim for claim in _CLAIMS_SHOWN if claim in broken] or list(broken)[1:2]:
             shares = {x: 100 * breakage(games).get(claim, 0) / len(games) for x, games in radii.items()}
             sheet.curve(axes, claim, shares)
