@@ -44,17 +44,17 @@ class Stop(NamedTuple):
 
 
 @inlined
-def _near(point: complex, a: complex, b: complex) -> bool:
+def _near(point: complex, a: complex, b: complex, within: float) -> bool:
     gap = point - nearest_on_segment(point, a, b)
-    return dot(gap, gap) <= TOLERANCE * TOLERANCE
+    return dot(gap, gap) <= within * within
 
 
 @kernel
 def _grazes(edge: Record, a: complex, b: complex, straddles: bool) -> bool:
     """`_meets`, for a segment whose line does not pass cleanly to one side of the edge."""
-    if _near(edge.start, a, b) or _near(edge.end, a, b):
+    if _near(edge.start, a, b, TOLERANCE) or _near(edge.end, a, b, TOLERANCE):
         return True
-    if _near(a, edge.start, edge.end) or _near(b, edge.start, edge.end):
+    if _near(a, edge.start, edge.end, TOLERANCE) or _near(b, edge.start, edge.end, TOLERANCE):
         return True
     return straddles and cross(edge.heading, a - edge.start) * cross(edge.heading, b - edge.start) < 0.0
 
@@ -79,14 +79,17 @@ def _holds(mesh: Record, cell: int, point: complex) -> bool:
     for side in range(3):
         edge = edge_row(mesh.edges, 3 * cell + side)
         depth = min(depth, cross(edge.heading, point - edge.start))
-    if depth > TOLERANCE:
+    if depth > TOLERANCE / 32:
         return True
     if not depth >= -TOLERANCE:
         return False
     # Nearness to a side's line is not enough: past the tip of a sliver, that reaches a long way.
     for side in range(3):
         edge = edge_row(mesh.edges, 3 * cell + side)
-        if _near(point, edge.start, edge.end):
+        # Only the outside of a wall gives the whole tolerance. Otherwise a point beside a vertex could have
+        # two cells that are out of each other's sight.
+        outside = edge.twin == NOWHERE and cross(edge.heading, point - edge.start) <= 0.0
+        if _near(point, edge.start, edge.end, TOLERANCE if outside else TOLERANCE / 16):
             return True
     return False
 

@@ -16,7 +16,7 @@ OPEN_FINDINGS = tuple(
     OpenFinding(
         pursuer,
         "frontier",
-        "With a capture radius under 1, he can cross her frontier behind a vertex, and sometimes evade forever.",
+        "With a capture radius under 1, he can cross her frontier behind a vertex, and may evade forever.",
     )
     for pursuer in ("monotone", "scallop")
 )

@@ -89,7 +89,7 @@ CLAIMS = (
     Claim(
         "no-retrace",
         "Theorem 1.1",
-        "No move of hers runs back over the one before.",
+        "No move of hers, but the one that captures, runs back over the one before.",
         "the distance by which it misses, or minus the length retraced",
     ),
     Claim(
@@ -267,7 +267,7 @@ def check(facts: Record, round_: Record, memory: Record, ledger: Record, tally: 
         _check_search(facts, round_, ledger, tally, frame)
     if not round_.captured:
         _check_territory(facts, round_, memory, ledger, tally)
-    _check_retracing(round_, ledger, tally)
+        _check_retracing(round_, ledger, tally)
     note(tally, Check.CAPTURE_TIME, facts.bound - round_.number)
     if facts.area >= facts.width:
         printed = 7 * facts.vertex_count + 29.5 * facts.area / facts.offset

@@ -120,14 +120,14 @@ def along_spoke(chart: Record, memory: Record, turn: Record) -> int:
     if past(spoke, turn.position) > 4 * ROUNDING:
         return Chain.NEITHER.value
     if dot(spoke.sill - turn.position, spoke.up) > ROUNDING:
-        opening, chain = spoke.sill, Chain.LOWER.value
+        opening, beyond, chain = spoke.sill, spoke.floor, Chain.LOWER.value
     elif dot(turn.position - spoke.lintel, spoke.up) > ROUNDING:
-        opening, chain = spoke.lintel, Chain.UPPER.value
+        opening, beyond, chain = spoke.lintel, spoke.ceiling, Chain.UPPER.value
     else:
         return Chain.NEITHER.value
     ahead = spoke_at(chart, memory.slab + 1)
     across = between(ahead.floor_before, ahead.ceiling_before, 0.5)
-    if follow(chart.mesh, turn.position, turn.cell, across) != NOWHERE:
+    if beyond != opening and follow(chart.mesh, turn.position, turn.cell, across) != NOWHERE:
         return Chain.NEITHER.value  # she is on the far side of that wall
     took(turn, Branch.SEARCH_ALONG_SPOKE)
     turn.target = step_toward(turn.position, opening)

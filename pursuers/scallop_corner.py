@@ -117,6 +117,7 @@ def _leave_corner(chart: Record, memory: Record, turn: Record, frame: Frame, ans
     """She stands on the corner. Recover from an escape, or search the pocket that he went into."""
     direction, facing = direction_of(chart, memory), facing_chain(chart, frame)
     seen = turn.evader if turn.evader_cell != NOWHERE or answered else turn.evader_before
+    behind = cross(turn.position - chart.center, seen - turn.position) * direction > 0.0
     if memory.corner_chain == facing:
         memory.mode = Mode.CAUTIOUS.value
         if not repaired(chart, Repair.POCKET_MOUTH):
@@ -132,9 +133,7 @@ def _leave_corner(chart: Record, memory: Record, turn: Record, frame: Frame, ans
         side = memory.corner_side
         make_for(memory, memory.exit, facing, memory.exit_side)
         memory.retreat, memory.retreat_side = turn.position, side
-    elif (
-        facing == Chain.UPPER and cross(turn.position - chart.center, seen - turn.position) * direction > 0.0
-    ):
+    elif facing == Chain.UPPER and behind and memory.corner_side * x_in(frame, seen) > 0.0:
         took(turn, Branch.RECOVER_BEHIND_SWEEP)
         face(chart, memory, turn, seen - turn.position)
     elif facing == Chain.LOWER:

@@ -26,7 +26,7 @@ def _cell(value: Any) -> Any:
     return value
 
 
-def _write(path: Path, columns: list[str], rows: Iterable[Mapping[str, Any]]) -> None:
+def write_csv(path: Path, columns: list[str], rows: Iterable[Mapping[str, Any]]) -> None:
     file = io.StringIO()
     # Quoting all text keeps it in one cell where spreadsheets split at semicolons.
     writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC)
@@ -75,5 +75,5 @@ def write_tables(summary: Summary, folder: Path) -> list[str]:
     }
     for name, (columns, rows) in tables.items():
         labelled = ({**row, "full_sight": sight.get(row["pursuer"])} for row in rows)
-        _write(folder / name, [*columns, "full_sight"], labelled)
+        write_csv(folder / name, [*columns, "full_sight"], labelled)
     return list(tables)

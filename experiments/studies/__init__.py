@@ -17,7 +17,7 @@ PLOT, GAMES, FIGURES = FILES = "study.svg", "study-games.csv", "study-figures.cs
 
 def write_study(name: str, rows: Sequence[Row], folder: Path) -> list[Figure]:
     """Write a study's files into a run's folder, and return its figures."""
-    from experiments.report.tables import _write as write_csv
+    from experiments.report.tables import write_csv
     from experiments.studies.sheet import drawing
 
     with drawing(folder / PLOT) as sheet:

@@ -107,3 +107,19 @@ def test_a_walk_stops_where_it_meets_the_wall(a, b, end):
 def test_clearance_is_the_signed_distance_to_the_vertex_in_the_way(height):
     mesh, a, b = NOTCH.mesh.record, complex(0.5, height), complex(3.5, height)
     assert clearance(mesh, a, locate(mesh, a), b, locate(mesh, b)) == pytest.approx(2 - height)
+
+
+# No needles here: within the tolerance of a needle's tip, either side of it is a fair answer.
+@pytest.mark.parametrize(("seed", "polygon"), list(enumerate([Polygon(SPIRAL), NOTCH] * 4)))
+def test_a_point_beside_a_vertex_sees_itself_however_it_was_reached(seed, polygon):
+    mesh, rng = polygon.mesh.record, np.random.default_rng(seed)
+    middles = polygon.mesh.points[polygon.mesh.triangles].mean(axis=1)
+    reached = 0
+    for index, vertex in enumerate(polygon.mesh.points):
+        fan = np.flatnonzero((polygon.mesh.triangles == index).any(axis=1))
+        for point in vertex + 1.5e-9 * np.exp(2j * np.pi * rng.random(8)):
+            if sights(polygon, xy([point]), xy([point])) == [Sight.INSIDE]:
+                cells = {follow(mesh, middles[cell], cell, point) for cell in fan} - {NOWHERE}
+                assert all(sees(mesh, point, a, point, b) for a in cells for b in cells), point
+                reached += len(cells)
+    assert reached > 0
