@@ -89,7 +89,7 @@ def in_general_position(polygon: Polygon) -> bool:
     ring = as_points(polygon.local)
     if _has_collinear_triple(ring, polygon.min_feature):
         return False
-    center = scallop_center(polygon) if monotone_axis(polygon) is None else None
+    center = scallop_center(polygon) if polygon.center or monotone_axis(polygon) is None else None
     return center is None or not _has_collinear_pair(ring - center)
 
 

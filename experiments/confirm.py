@@ -142,7 +142,10 @@ def _territory(scene: _Scene) -> bool:
 
 def _checkpoint_forward(scene: _Scene) -> bool:
     earlier, later = scene.memories["checkpoint"][-2:].tolist()
-    return _along(later - earlier, scene.sweep_line(earlier) * -1j) < -_CLEAR
+    if _along(later - earlier, scene.sweep_line(earlier) * -1j) < -_CLEAR:
+        return True
+    climbed = scene.sweep.axis is not None and abs(scene.height(scene.p1)) > _CLEAR
+    return bool(climbed and scene.memories[-1]["mode"] == Mode.SEARCH and abs(later - scene.p1) > _CLEAR)
 
 
 def _frame_forward(scene: _Scene) -> bool:
@@ -181,8 +184,21 @@ def _search_pace(scene: _Scene) -> bool:
 
 
 def _doubles_back(scene: _Scene) -> bool:
-    earlier = _along(scene.p0 - scene.hers[max(0, len(scene.hers) - 3)], scene.right)
-    return min(scene.x(scene.p1), scene.height(scene.p1), earlier * scene.x(scene.p1)) < 0
+    moved, advance = scene.x(scene.p1), scene.height(scene.p1)
+    if not scene.owes_rook_move():
+        return moved < -_CLEAR
+    earlier = scene.p0 - scene.hers[max(0, len(scene.hers) - 3)]
+    level = max(abs(advance), abs(_along(earlier, scene.right * 1j))) <= 2 * TOLERANCE
+    return advance < -_CLEAR or (level and abs(moved) > _CLEAR and _along(earlier, scene.right) * moved < 0)
+
+
+def _rook_position(scene: _Scene) -> bool:
+    if not scene.owes_rook_move() or scene.ends_in_rook_position(_CLEAR):
+        return False
+    if scene.sweep.axis is not None or scene.sight(scene.p1, scene.e1) is Sight.OUTSIDE:
+        return True
+    toward_him = scene.right if scene.x(scene.e1) > 0 else -scene.right
+    return scene.reach(scene.p1, toward_him, scene.offset) >= scene.offset
 
 
 def _retraces(scene: _Scene) -> bool:
@@ -208,7 +224,7 @@ _RECHECKS: dict[str, Callable[[_Scene], bool]] = {
     "stays-left": lambda scene: scene.x(scene.e1) < scene.x(scene.p1) - _CLEAR,
     "seen-passing": lambda scene: scene.x(scene.e1) < 0 and scene.sight(scene.p0, scene.e1) is Sight.OUTSIDE,
     "search-pace": _search_pace,
-    "rook-position": lambda scene: scene.owes_rook_move() and not scene.ends_in_rook_position(_CLEAR),
+    "rook-position": _rook_position,
     "hidden-advance": _advance(np.sqrt(3) / 2),
     "visible-advance": _advance(7 / 22),
     "no-revisit": _doubles_back,

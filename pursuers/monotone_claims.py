@@ -44,7 +44,7 @@ CLAIMS = (
     ),
     Claim(
         "rook-position",
-        "Lemmas 2.5, 2.6",
+        "Lemmas 2.5 to 2.7",
         "Unless he escapes, she is in rook position again after her move.",
         "1/2 minus her offset, or -1 if he is hidden",
     ),
@@ -60,7 +60,12 @@ CLAIMS = (
         "When he ends his move in sight and within 1 of her in x, the frontier advances by 7/22.",
         "the advance beyond that",
     ),
-    Claim("checkpoint-forward", "Lemma 2.8", "The checkpoint never moves left.", "its move in x"),
+    Claim(
+        "checkpoint-forward",
+        "Lemma 2.8",
+        "The checkpoint never moves left, and keeps up with her while her search follows a chain.",
+        "its move in x, or minus how far it lags",
+    ),
     Claim(
         "search-time",
         "Lemma 2.2",
@@ -162,6 +167,9 @@ def _check_territory(facts: Record, round_: Record, memory: Record, ledger: Reco
         earlier = spoke.floor if round_.number == 1 else ledger.checkpoint
         note(tally, Check.CHECKPOINT_FORWARD, dot(memory.checkpoint - earlier, spoke.right))
         ledger.checkpoint, ledger.gate = memory.checkpoint, math.nan
+    climbed = abs(dot(round_.pursuer - round_.pursuer_before, spoke.up)) > TOLERANCE
+    if climbed and memory.mode == Mode.SEARCH and memory.checkpoint != round_.pursuer:
+        note(tally, Check.CHECKPOINT_FORWARD, -length(round_.pursuer - memory.checkpoint))
     frame = Frame(memory.checkpoint, spoke.right, spoke.up)
     margin = x_in(frame, round_.evader)
     if margin < 0.0:

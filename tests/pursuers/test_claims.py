@@ -194,3 +194,9 @@ def test_a_thin_zigzag_refutes_the_time_bound_with_the_euclidean_diameter():
     last = game.states(np.full(60_000, far_end))[-1]
     assert last["outcome"] == 1
     assert 7 * len(polygon) + 59 * polygon.area < last["round"] <= game.bound
+
+
+def test_a_checkpoint_must_keep_up_with_her_on_a_wall():
+    climb = (3.1 + 0.5j, 18 + 9j, 3.2 + 1j, 18 + 9j)
+    assert "checkpoint-forward" in broken("monotone", [(*climb, SEARCH)])
+    assert "checkpoint-forward" not in broken("monotone", [(*climb, SEARCH | {"checkpoint": 3.2 + 1j})])
