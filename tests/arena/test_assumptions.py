@@ -64,7 +64,7 @@ def test_one_collinear_triple_is_found_among_many_vertices():
     assert not in_general_position(Polygon(np.insert(vertices, 501, vertices[500:502].mean(axis=0), axis=0)))
 
 
-def test_the_centre_counts_only_in_a_polygon_that_is_not_monotone():
+def test_the_centre_counts_only_in_a_polygon_that_is_played_as_a_scallop():
     scallop = generate("scallop-wide", 1)
     assert in_general_position(scallop)
     ring = scallop.vertices @ [1, 1j]
@@ -72,4 +72,5 @@ def test_the_centre_counts_only_in_a_polygon_that_is_not_monotone():
     radial = np.insert(ring, first + 1, ring[first] * 0.9)
     radial = np.column_stack((radial.real, radial.imag))
     assert not in_general_position(Polygon(radial, center=(0, 0)))
-    assert in_general_position(Polygon(RECTANGLE, center=(0, -2)))
+    assert in_general_position(Polygon(RECTANGLE))
+    assert not in_general_position(Polygon(RECTANGLE, center=(0, -2)))

@@ -76,7 +76,8 @@ def test_a_seed_gives_one_result_whatever_the_game_played_before(name):
 
 @pytest.mark.parametrize("name", SEARCHES)
 def test_findings_and_refutations_break_their_claims_in_their_last_round(name):
-    game = Game(sample("monotone", 2, 20), "monotone-literal")
+    ramp = Polygon([(0, 0), (1, 0.1), (4, 14), (0.2, 14.1)])  # he can escape up its wall again and again
+    game = Game(ramp, "monotone-literal")
     result = run_evader(name, game, 40_000, 0)
     assert result.findings
     assert result.refutations
