@@ -23,7 +23,7 @@ from arena.sight import NOWHERE, Stop, follow, sees, walk
 from pursuers.branches import Branch
 from pursuers.protocol import Mode, took
 from pursuers.repairs import Repair
-from pursuers.sweep import ROUNDING, Chain, past, repaired, spoke_at, vertex_at
+from pursuers.sweep import ON_SPOKE, ROUNDING, Chain, past, repaired, spoke_at, vertex_at
 
 
 @inlined
@@ -117,7 +117,7 @@ def search_path(chart: Record, slab: int, frame: Frame) -> tuple[complex, comple
 def along_spoke(chart: Record, memory: Record, turn: Record) -> int:
     """Where a wall lies along her spoke, follow it to the opening. Returns its chain, or `NEITHER`."""
     spoke = spoke_at(chart, memory.slab)
-    if past(spoke, turn.position) > 4 * ROUNDING:
+    if past(spoke, turn.position) > ON_SPOKE:
         return Chain.NEITHER.value
     if dot(spoke.sill - turn.position, spoke.up) > ROUNDING:
         opening, beyond, chain = spoke.sill, spoke.floor, Chain.LOWER.value

@@ -32,7 +32,7 @@ from pursuers.moves import (
 from pursuers.protocol import Mode, took
 from pursuers.repairs import Repair
 from pursuers.scallop_search import face, guard, next_frame, start_transition
-from pursuers.sweep import ROUNDING, Chain, past, repaired, slab_of, spoke_at, vertex_at
+from pursuers.sweep import ON_SPOKE, ROUNDING, Chain, past, repaired, slab_of, spoke_at, vertex_at
 
 
 @inlined
@@ -76,7 +76,7 @@ def _rejoins_search_path(chart: Record, memory: Record, point: complex) -> bool:
     """Whether her leftward ray from a point, in the search frame there, clears the lower chain behind her."""
     memory.slab = slab_of(chart, point, direction_of(chart, memory))
     spoke = spoke_at(chart, memory.slab)
-    if past(spoke, point) <= 4 * ROUNDING and dot(spoke.sill - point, spoke.up) > 0.0:
+    if past(spoke, point) <= ON_SPOKE and dot(spoke.sill - point, spoke.up) > 0.0:
         point = spoke.sill  # she will first follow the wall that lies along this spoke
     return guard(chart, memory, next_frame(chart, memory, point)).height <= TOLERANCE
 

@@ -28,7 +28,7 @@ from pursuers.moves import (
 )
 from pursuers.protocol import Mode, took
 from pursuers.repairs import Repair
-from pursuers.sweep import ROUNDING, Chain, past, repaired, slab_of, spoke_at
+from pursuers.sweep import ON_SPOKE, ROUNDING, Chain, past, repaired, slab_of, spoke_at
 
 
 class Guard(NamedTuple):
@@ -65,7 +65,7 @@ def guard(chart: Record, memory: Record, frame: Frame) -> Guard:
     for index in range(memory.slab, memory.checkpoint_spoke - 1, -1):
         spoke = spoke_at(chart, index)
         contact = memory.checkpoint
-        if index > memory.checkpoint_spoke or past(spoke, contact) <= 4 * ROUNDING:
+        if index > memory.checkpoint_spoke or past(spoke, contact) <= ON_SPOKE:
             contact, overhead = spoke.sill, y_in(frame, spoke.lintel)
             if overhead < ceiling:
                 ceiling, lowest = overhead, index
@@ -127,7 +127,7 @@ def _watch_two_frames(chart: Record, memory: Record, turn: Record, evader: compl
 def _floor_beneath(chart: Record, slab: int, point: complex) -> complex:
     """Where the sweep line through a point of a slab meets the lower chain."""
     behind = spoke_at(chart, slab)
-    if past(behind, point) <= 4 * ROUNDING:
+    if past(behind, point) <= ON_SPOKE:
         return complex(behind.sill)
     end = spoke_at(chart, slab + 1).floor_before
     ray = point - chart.center

@@ -23,6 +23,10 @@ from arena.sight import MESH
 # cannot add up to a broken rule.
 ROUNDING = TOLERANCE / 8
 
+# This near a spoke she is on it. A step along a grazing line of sight can leave her a whole tolerance inside
+# a wall that lies along the spoke, and she must still follow that wall.
+ON_SPOKE = 2 * TOLERANCE
+
 
 class Chain(IntEnum):
     """The two halves of the boundary. An edge that lies along the first or last spoke is in neither."""
