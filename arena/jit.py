@@ -6,6 +6,7 @@ called by address, which lets one compiled game serve built-in, compiled and pla
 """
 
 import inspect
+import secrets
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -51,8 +52,20 @@ class _CacheImpl(caching.CompileResultCacheImpl):
     _locator_classes = (_Locator,)
 
 
+class _Index(caching.IndexDataCacheFile):
+    def _data_name(self, number: int) -> str:
+        # Numba numbers these files, so two processes that compile at once could file different signatures
+        # under one name.
+        return str(self._data_name_pattern.format(number=secrets.randbits(48)))
+
+
 class _Cache(caching.FunctionCache):
     _impl_class = _CacheImpl
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        stamp = self._impl.locator.get_source_stamp()
+        self._cache_file = _Index(self._cache_path, self._impl.filename_base, stamp)
 
     def save_overload(self, sig: Any, data: Any) -> None:
         try:

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
+
+from arena.cache import cache_folder
 
 
 class Progress:
@@ -33,23 +35,31 @@ def stage(progress: Progress, name: str, total: float) -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def announcing_compilation(progress: Progress) -> Iterator[None]:
-    """Say so, once, if the code inside this block finds the cache cold."""
+def on_first_compilation(act: Callable[[], None]) -> Iterator[None]:
+    """Call `act`, once, if the code inside this block finds the cache cold."""
     from numba.core import event
 
-    from arena.cache import cache_folder
-
-    class Announcer(event.Listener):
-        said = False
+    class Listener(event.Listener):
+        done = False
 
         def on_start(self, _: Any) -> None:
-            if not self.said:
-                self.said, folder = True, cache_folder()
-                kept = f"is kept in {folder}" if folder else "cannot be kept, as no cache folder is writable"
-                progress.say(f"Compiling the game, which can take a minute. The result {kept}.")
+            if not self.done:
+                self.done = True
+                act()
 
         def on_end(self, _: Any) -> None:
             pass
 
-    with event.install_listener("numba:compile", Announcer()):
+    with event.install_listener("numba:compile", Listener()):
         yield
+
+
+def announcing_compilation(progress: Progress) -> contextlib.AbstractContextManager[None]:
+    """Say so if the code inside this block has to compile."""
+
+    def announce() -> None:
+        folder = cache_folder()
+        kept = f"is kept in {folder}" if folder else "cannot be kept, as no cache folder is writable"
+        progress.say(f"Compiling the game, which can take a minute. The result {kept}.")
+
+    return on_first_compilation(announce)

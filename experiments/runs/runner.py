@@ -20,7 +20,7 @@ from experiments.runs.plan import Plan, Task
 from experiments.runs.progress import Progress, announcing_compilation, stage
 from experiments.runs.study import study_rows
 from experiments.runs.summarise import summarise
-from experiments.runs.warming import trials, warm
+from experiments.runs.warming import compile_side_by_side, trials, warm
 from experiments.studies import PLOT, write_study
 from pursuers.protocol import Strategy
 
@@ -118,6 +118,8 @@ def carry_out(plan: Plan, setup: Setup) -> Run:
     short = plan.work < _WORTH_RAY and plan.evolution is None and setup.ray_address is None
     pool = Pool(0 if setup.workers is None and short else setup.workers, setup.ray_address)
     with announcing_compilation(progress):
+        if pool.workers > 1:
+            compile_side_by_side(plan)
         warm(trials(plan))
     with claim_folder(out, plan.title, plan.settings(), setup.resume) as folder:
         try:

@@ -2,16 +2,26 @@
 
 from __future__ import annotations
 
+import subprocess
+import sys
 from collections.abc import Iterable
+from pathlib import Path
+from subprocess import DEVNULL
+from typing import Any
 
+from arena.cache import cache_folder
 from arena.polygon import Polygon
+from envs.game import Game
 from experiments.runs.attack import attack
 from experiments.runs.plan import Attempt, Match, Plan, Rules, Task
+from experiments.runs.progress import on_first_compilation
 from experiments.runs.sparring import Sparring
 
 # In a room this small, so many rounds take a search through all of its stages in a few milliseconds.
 _ROOM = [(0, 0), (5, 0), (5, 3), (0, 3)]
 _ROUNDS = 4000
+
+_CHILD = f"import sys; sys.path.insert(0, sys.argv[1]); import {__name__} as w; w.warm_searches(sys.argv[2:])"
 
 
 def trials(plan: Plan) -> list[Task]:
@@ -22,10 +32,40 @@ def trials(plan: Plan) -> list[Task]:
     firsts = {(match.strategy.name, match.radius): match for match in reversed(plan.matches)}
     brief = Rules(plan.rules.enforce, min(3, 3 if plan.rules.max_rounds is None else plan.rules.max_rounds))
     tasks = [Task("trial", match, (Attempt(plan.evaders[0], 1, 0),), brief) for match in firsts.values()]
+    return tasks + [_sparring(evader, plan.policy_for(evader)) for evader in plan.evaders]
+
+
+def _sparring(evader: str, policy: Any = None) -> Task:
     room = Match(Polygon(_ROOM), Sparring(), 1.0, _ROUNDS)
-    for evader in plan.evaders:
-        tasks.append(Task("trial", room, (Attempt(evader, _ROUNDS, 0),), Rules(), plan.policy_for(evader)))
-    return tasks
+    return Task("trial", room, (Attempt(evader, _ROUNDS, 0),), Rules(), policy)
+
+
+def compile_side_by_side(plan: Plan) -> None:
+    """Load the pursuers. If that starts a compilation, have a second process compile the searches meanwhile.
+
+    It only fills the cache: whatever it fails to do, `warm` then does.
+    """
+    children: list[subprocess.Popen[bytes]] = []
+
+    def start() -> None:
+        if cache_folder() is not None:
+            command = [sys.executable, "-P", "-c", _CHILD, str(Path(__file__).parents[2]), *plan.evaders]
+            children.append(subprocess.Popen(command, stdout=DEVNULL, stderr=DEVNULL))
+
+    firsts = {match.strategy.name: match for match in reversed(plan.matches) if match.strategy.compiled}
+    try:
+        with on_first_compilation(start):
+            for match in firsts.values():
+                Game(match.polygon(), match.strategy, match.radius)
+        for child in children:
+            child.wait()
+    finally:
+        for child in children:
+            child.kill()
+
+
+def warm_searches(evaders: Iterable[str]) -> None:
+    warm(map(_sparring, evaders))
 
 
 def warm(tasks: Iterable[Task]) -> None:
