@@ -9,11 +9,13 @@ there how to go on. Each function for a mode returns False when it has changed t
 from arena.jit import Record, inlined, kernel
 from arena.points import (
     Frame,
+    length,
+    step_onto_segment,
     step_toward,
     x_in,
     y_in,
 )
-from arena.rules import STEP
+from arena.rules import STEP, TOLERANCE
 from arena.sight import NOWHERE, follow
 from pursuers.branches import Branch
 from pursuers.hiding import crossing_vertex, hiding_vertex, overhang, round_the_vertex
@@ -24,6 +26,7 @@ from pursuers.moves import (
     highest_reachable,
     rook_frame,
     rook_move,
+    sees_him_from,
     strike,
     within_striking_distance,
 )
@@ -31,7 +34,7 @@ from pursuers.protocol import took
 from pursuers.repairs import Repair
 from pursuers.scallop_corner import facing_chain, make_for, pocket_direction, sweep_direction
 from pursuers.scallop_search import face, start_transition
-from pursuers.sweep import ROUNDING, Chain, repaired, vertex_at
+from pursuers.sweep import ROUNDING, Chain, repaired, slab_of, spoke_at, vertex_at
 
 
 @inlined
@@ -91,6 +94,25 @@ def _squeezes_forward(chart: Record, turn: Record, frame: Frame, side: int) -> b
 
 
 @kernel
+def _further_up_the_wall(
+    chart: Record, turn: Record, frame: Frame, point: complex, direction: int
+) -> complex:
+    """Move a blocking point along its wall, as far as the next spoke, if it is near and hides him.
+
+    Otherwise he could draw her back and forth across that spoke, for ever smaller gains.
+    """
+    near = TOLERANCE < length(point - turn.position) < 7 / 11 * chart.offset
+    slab = slab_of(chart, point, direction)
+    if not near or spoke_at(chart, slab).last or sees_him_from(chart, turn, point):
+        return point
+    ahead = spoke_at(chart, slab + 1)
+    end = ahead.ceiling_before if facing_chain(chart, frame) == Chain.UPPER else ahead.floor_before
+    further = step_onto_segment(turn.position, point, end)
+    rises = 0.0 < y_in(frame, further) < y_in(frame, turn.evader)
+    return further if rises and follow(chart.mesh, turn.position, turn.cell, further) != NOWHERE else point
+
+
+@kernel
 def _answer_blocking(chart: Record, memory: Record, turn: Record, frame: Frame) -> bool:
     """She sees him, but the boundary keeps her from rook position: find the blocking point."""
     x = x_in(frame, turn.evader)
@@ -122,6 +144,8 @@ def _answer_blocking(chart: Record, memory: Record, turn: Record, frame: Frame) 
         return True
     memory.backward = chain == facing and pocket_direction(frame, facing, side) != direction_of(chart, memory)
     memory.last_seen = turn.evader
+    if chain == facing and corner == stop.point and repaired(chart, Repair.NARROW_FRONTIER):
+        corner = _further_up_the_wall(chart, turn, frame, corner, pocket_direction(frame, facing, side))
     blocked = _gambit(Branch.BLOCKING_UPPER_LEFT.value, facing, side)
     took(turn, blocked if chain != -facing else Branch.ESCAPE_SEEN.value)
     make_for(memory, corner, chain if chain != Chain.NEITHER else facing, side)
