@@ -1,10 +1,12 @@
 """Algorithms 5 to 9: one small test for each gambit. The centre is (0, 0), and rook frames are upright."""
 
 from math import sqrt
+from pathlib import Path
 
 import pytest
 
 from arena.polygon import Polygon
+from arena.trace import Trace
 from envs.game import Game
 from pursuers.protocol import Mode
 
@@ -136,3 +138,11 @@ def test_escape_from_a_lower_chute_sends_her_down_the_sweep_line(position):
     assert game.answer(8.8 + 5j) == pytest.approx(7.5 + 12j)
     assert game.answer(9.8 + 5j) == pytest.approx(towards(7.5 + 12j, 0))
     assert "recover-lower-chute" in game.branches
+
+
+def test_he_cannot_stall_her_against_one_wall():
+    """Blocked, she steps to a spoke; he shows himself and blocks her again, a little way back."""
+    stall = Trace.load(Path(__file__).parents[1] / "counterexamples" / "record-stall.json")
+    repaired = Game(stall.polygon, "scallop").play(stall.evader_path)
+    assert repaired.outcome == "captured"
+    assert repaired.rounds < len(stall.polygon) + stall.polygon.area < stall.rounds / 4
