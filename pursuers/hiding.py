@@ -80,7 +80,10 @@ def _wall_side(vertex: Record, eye: complex) -> int:
     """+1 or -1 when both of a vertex's walls lie to the left or to the right of the line of sight, else 0."""
     heading = unit(vertex.point - eye)
     a, b = cross(heading, vertex.previous - eye), cross(heading, vertex.next - eye)
-    if min(a, b) < -TOLERANCE and max(a, b) > TOLERANCE:
+    # She may stand a tolerance off a wall's line, and that error grows with the wall's length.
+    aligned = vertex.previous if abs(a) < abs(b) else vertex.next
+    slack = TOLERANCE * (1.0 + length(aligned - vertex.point) / length(vertex.point - eye))
+    if min(a, b) < -slack and max(a, b) > slack:
         return 0
     return 1 if a + b > 0.0 else -1
 
@@ -98,7 +101,9 @@ def _could_hide_him(chart: Record, turn: Record, vertex: Record, before: complex
         return 0
     side = _wall_side(vertex, eye)
     along = max(distance, dot(heading, before - eye))
-    if side == 0 or aside * side > 2 * TOLERANCE or length(eye + scaled(heading, along) - before) > STEP:
+    # A sight line may cut the vertex by the tolerance, and the error grows beyond it.
+    in_shadow = aside * side > 2 * TOLERANCE * along / distance
+    if side == 0 or in_shadow or length(eye + scaled(heading, along) - before) > STEP:
         return 0
     edge = walk(
         chart.mesh, eye, turn.cell, eye + scaled(heading, along) if along > distance else vertex.point
