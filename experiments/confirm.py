@@ -19,6 +19,7 @@ from envs.game import Game
 from pursuers.paper import PaperBinding
 from pursuers.protocol import Mode
 from pursuers.registry import PAPER_FAMILIES, split_plugin
+from pursuers.scallop_claims import BENEATH
 
 # A break must outlive an independent calculation by this much.
 _CLEAR = TOLERANCE / 2
@@ -183,6 +184,28 @@ def _search_pace(scene: _Scene) -> bool:
     return abs(scene.p1 - scene.p0) < STEP - _CLEAR and not excused
 
 
+def _scallop_search_pace(scene: _Scene) -> bool:
+    step, line = scene.p1 - scene.p0, scene.sweep_line(scene.p1)
+    off_spokes = ((scene.p1 - scene.sweep.center) * scene.sweep.spokes["up"].conjugate()).imag
+    descends = abs(_along(step, line * 1j)) <= TOLERANCE and _along(step, line) < 0
+    excused = np.abs(off_spokes).min() <= TOLERANCE or descends
+    return abs(step) < STEP - _CLEAR and not excused and scene.sight(scene.p1, scene.e1) is not Sight.INSIDE
+
+
+def _unguarded(scene: _Scene) -> bool:
+    """From just beneath her, the leftward ray ends on the upper chain or behind the checkpoint."""
+    checkpoint, up = complex(scene.memories["checkpoint"][-2]), complex(scene.memories["guard_up"][-1])
+    line, size = scene.sweep_line(scene.p0), scene.trace.polygon.diameter
+    if scene.reach(scene.p0, -line, size) < BENEATH:
+        return False
+    start = scene.p0 - BENEATH * line
+    end = start + scene.reach(start, up * 1j, size) * up * 1j
+    if _along(end - checkpoint, scene.sweep_line(checkpoint) * 1j) > BENEATH:
+        return True
+    line = scene.sweep_line(end)
+    return scene.reach(end, line, size) < scene.reach(end, -line, size)
+
+
 def _doubles_back(scene: _Scene) -> bool:
     moved, advance = scene.x(scene.p1), scene.height(scene.p1)
     if not scene.owes_rook_move():
@@ -223,7 +246,9 @@ _RECHECKS: dict[str, Callable[[_Scene], bool]] = {
     "scallop frontier": _scallop_frontier,
     "stays-left": lambda scene: scene.x(scene.e1) < scene.x(scene.p1) - _CLEAR,
     "seen-passing": lambda scene: scene.x(scene.e1) < 0 and scene.sight(scene.p0, scene.e1) is Sight.OUTSIDE,
-    "search-pace": _search_pace,
+    "monotone search-pace": _search_pace,
+    "scallop search-pace": _scallop_search_pace,
+    "guards-checkpoint": _unguarded,
     "rook-position": _rook_position,
     "hidden-advance": _advance(np.sqrt(3) / 2),
     "visible-advance": _advance(7 / 22),

@@ -10,11 +10,11 @@ from enum import IntEnum
 from arena.jit import Record, inlined, kernel, mix, routine, struct
 from arena.points import Frame, between, cross, dot, length, scaled, unit, x_in, y_in
 from arena.rules import STEP, TOLERANCE
-from arena.sight import NOWHERE, Stop, follow, locate
+from arena.sight import NOWHERE, Stop, follow, locate, walk
 from pursuers.claims import FIRST_OWN_CLAIM, Claim, note
 from pursuers.moves import chain_of, frontier
 from pursuers.protocol import Mode
-from pursuers.sweep import Chain, spoke_at, vertex_at
+from pursuers.sweep import Chain, past, spoke_at, vertex_at
 
 CLAIMS = (
     Claim(
@@ -22,6 +22,18 @@ CLAIMS = (
         "Lemma 3.1",
         "He never enters the territory behind her checkpoint without being captured.",
         "his distance from it",
+    ),
+    Claim(
+        "guards-checkpoint",
+        "Definition 3.0.3, Lemma 3.1",
+        "Where she takes a new search frame, her leftward ray meets the lower chain by her checkpoint.",
+        "how far ahead of the checkpoint, or minus their distance if it meets the upper chain",
+    ),
+    Claim(
+        "search-pace",
+        "Lemma 3.1",
+        "A search move is a full step, unless it ends on a spoke, descends, or ends with him in sight.",
+        "minus the part of the step that is unaccounted for",
     ),
     Claim(
         "frontier",
@@ -103,21 +115,25 @@ class Check(IntEnum):
     """Each claim's index in a game, in the order above."""
 
     TERRITORY = FIRST_OWN_CLAIM
-    FRONTIER = TERRITORY + 1
-    ROOK_POSITION = TERRITORY + 2
-    VISIBLE_ADVANCE = TERRITORY + 3
-    CHECKPOINT_FORWARD = TERRITORY + 4
-    FRAME_FORWARD = TERRITORY + 5
-    UPPER_POCKET_TIME = TERRITORY + 6
-    LOWER_POCKET_TIME = TERRITORY + 7
-    SEARCH_TIME = TERRITORY + 8
-    MODE_SWITCHES = TERRITORY + 9
-    MODE_SWITCHES_AS_PRINTED = TERRITORY + 10
-    VISITS = TERRITORY + 11
-    CAPTURE_TIME = TERRITORY + 12
+    GUARDS_CHECKPOINT = TERRITORY + 1
+    SEARCH_PACE = TERRITORY + 2
+    FRONTIER = TERRITORY + 3
+    ROOK_POSITION = TERRITORY + 4
+    VISIBLE_ADVANCE = TERRITORY + 5
+    CHECKPOINT_FORWARD = TERRITORY + 6
+    FRAME_FORWARD = TERRITORY + 7
+    UPPER_POCKET_TIME = TERRITORY + 8
+    LOWER_POCKET_TIME = TERRITORY + 9
+    SEARCH_TIME = TERRITORY + 10
+    MODE_SWITCHES = TERRITORY + 11
+    MODE_SWITCHES_AS_PRINTED = TERRITORY + 12
+    VISITS = TERRITORY + 13
+    CAPTURE_TIME = TERRITORY + 14
 
 
 _STOPS = 12
+# A ray that only touches a vertex guards it. Cast from this much lower, it meets the lower chain squarely.
+BENEATH = 1e-6
 _POCKET_PERIOD = 8  # rook rounds between looks for a pocket, as each look casts two rays
 
 LEDGER = struct(
@@ -165,16 +181,36 @@ def _behind_checkpoint(facts: Record, ledger: Record, evader: complex) -> float:
     )
 
 
+@kernel
+def _guarding_margin(facts: Record, round_: Record, checkpoint: complex, up: complex) -> float:
+    """Definition 3.0.3, for the point at which she turned to the frame with this vertical."""
+    here = round_.pursuer_before
+    # Down the sweep line and a little ahead, so that at a peak of the lower chain it is never behind the peak.
+    beneath = here + unit(here - facts.center) * complex(-BENEATH, -BENEATH / 64)
+    lower = walk(facts.mesh, here, round_.before_cell, beneath)
+    if lower.wall != NOWHERE:
+        return 0.0
+    end = frontier(facts, Frame(lower.point, complex(up.imag, -up.real), up), lower.cell, -2 * facts.width)
+    if chain_of(facts, end) == Chain.UPPER:
+        return -length(end.point - checkpoint)
+    return _ahead(facts, end.point, checkpoint)
+
+
 @inlined
 def _check_progress(facts: Record, round_: Record, memory: Record, ledger: Record, tally: Record) -> None:
     if round_.number == 1:
         ledger.checkpoint, ledger.search_up = spoke_at(facts, 0).floor, spoke_at(facts, 0).up
+    if memory.guard_up != ledger.search_up:
+        note(
+            tally,
+            Check.GUARDS_CHECKPOINT,
+            _guarding_margin(facts, round_, ledger.checkpoint, memory.guard_up),
+        )
+        note(tally, Check.FRAME_FORWARD, cross(memory.guard_up, ledger.search_up))
+        ledger.search_up, ledger.gate = memory.guard_up, math.nan
     if memory.checkpoint != ledger.checkpoint:
         note(tally, Check.CHECKPOINT_FORWARD, _ahead(facts, memory.checkpoint, ledger.checkpoint))
         ledger.checkpoint, ledger.gate = memory.checkpoint, math.nan
-    if memory.guard_up != ledger.search_up:
-        note(tally, Check.FRAME_FORWARD, cross(memory.guard_up, ledger.search_up))
-        ledger.search_up, ledger.gate = memory.guard_up, math.nan
     margin = _ahead(facts, round_.evader, ledger.checkpoint)
     if margin < 0.0:
         margin = max(margin, _behind_checkpoint(facts, ledger, round_.evader))
@@ -241,6 +277,18 @@ def _check_rook_move(facts: Record, round_: Record, normal: complex, tally: Reco
 
 
 @inlined
+def _check_pace(facts: Record, round_: Record, memory: Record, tally: Record) -> None:
+    here, step = round_.pursuer, round_.pursuer - round_.pursuer_before
+    shortfall = 0.0 if round_.seen_after else max(0.0, STEP - length(step))
+    if shortfall > TOLERANCE:
+        on_spoke = abs(past(spoke_at(facts, memory.slab), here)) <= 2 * TOLERANCE
+        descends = abs(_ahead(facts, round_.pursuer_before, here)) <= 2 * TOLERANCE
+        if on_spoke or (descends and dot(step, here - facts.center) < 0.0):
+            shortfall = 0.0
+    note(tally, Check.SEARCH_PACE, 0.0 - shortfall)
+
+
+@inlined
 def _check_phase(facts: Record, round_: Record, memory: Record, ledger: Record, tally: Record) -> None:
     if memory.mode == Mode.ROOK:
         ledger.rook_origin, ledger.rook_cell = round_.pursuer, round_.pursuer_cell
@@ -255,6 +303,7 @@ def _check_phase(facts: Record, round_: Record, memory: Record, ledger: Record, 
             spare = 2 * facts.vertex_count - ledger.escapes
             note(tally, Check.MODE_SWITCHES_AS_PRINTED, spare)
             note(tally, Check.MODE_SWITCHES, spare + 44 / 7 * facts.diameter / facts.offset)
+        _check_pace(facts, round_, memory, tally)
         ledger.search_rounds += 1
         allowed = 4 * facts.vertex_count + 4 * facts.diameter + 12 + 3 * ledger.escapes
         note(tally, Check.SEARCH_TIME, allowed - ledger.search_rounds)

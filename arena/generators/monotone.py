@@ -25,6 +25,10 @@ def gaps(rng: Rng, vertices: int) -> Drawing:
     return straight(sketches.pinched(rng, vertices), gap=log_uniform(rng, 1e-4, 0.1))
 
 
+def thicket(rng: Rng, vertices: int) -> Drawing:
+    return straight(sketches.thicket(rng, vertices), gap=log_uniform(rng, 0.05, 1))
+
+
 def comb(rng: Rng, vertices: int) -> Drawing:
     """Square teeth on one chain."""
     columns = (vertices - 2) // 2

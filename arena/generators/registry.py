@@ -40,6 +40,8 @@ class Generator(NamedTuple):
     family: str
     function: Callable[[Rng, int], Drawing]
     any_size: bool = True  # False if it ignores the number of vertices
+    most_vertices: int = 60  # when the seed picks the number
+    sampled: bool = True  # whether `sample` takes it in turn
 
 
 GENERATORS: dict[str, Generator] = {
@@ -52,6 +54,7 @@ GENERATORS: dict[str, Generator] = {
     "needles": Generator("monotone", monotone.needles),
     "gaps": Generator("monotone", monotone.gaps),
     "figure": Generator("monotone", figures.monotone, any_size=False),
+    "thicket": Generator("monotone", monotone.thicket, most_vertices=16, sampled=False),
     "scallop-jagged": Generator("scallop", scallop.jagged),
     "scallop-wide": Generator("scallop", scallop.wide),
     "scallop-close": Generator("scallop", scallop.close),
@@ -61,6 +64,7 @@ GENERATORS: dict[str, Generator] = {
     "scallop-needles": Generator("scallop", scallop.needles),
     "scallop-gaps": Generator("scallop", scallop.gaps),
     "scallop-figure": Generator("scallop", figures.scallop, any_size=False),
+    "scallop-thicket": Generator("scallop", scallop.thicket, most_vertices=16, sampled=False),
 }
 
 
@@ -68,14 +72,14 @@ def generate(name: str, seed: int = 0, vertices: int | None = None) -> Polygon:
     """The polygon that a generator draws for a seed, named like "comb-17".
 
     No two vertices are nearer than 1. A monotone polygon is x-monotone, and a scallop's `center` is (0, 0).
-    Without `vertices`, the seed picks from 6 to 60, favouring few.
+    Without `vertices`, the seed picks from 6 to 60 (16 for a thicket), favouring few.
     """
     if name not in GENERATORS:
         raise InputError(f"unknown generator {name!r}: choose from {', '.join(GENERATORS)}")
-    family, function, any_size = GENERATORS[name]
+    family, function, any_size, most, _ = GENERATORS[name]
     rng = seeded(name, seed)
     if vertices is None:
-        vertices = round(MIN_VERTICES * 10 ** rng.beta(1.5, 1.8))
+        vertices = round(MIN_VERTICES * (most / MIN_VERTICES) ** rng.beta(1.5, 1.8))
     elif not any_size:
         raise InputError(f"the generator {name} has fixed shapes, so it takes no number of vertices")
     check_vertices(vertices)
@@ -103,7 +107,7 @@ def sample(family: str, seed: int, vertices: int | None = None) -> Polygon:
     names = [
         name
         for name, generator in GENERATORS.items()
-        if generator.family == family and (generator.any_size or vertices is None)
+        if generator.sampled and generator.family == family and (generator.any_size or vertices is None)
     ]
     polygon = generate(names[seed % len(names)], seed, vertices)
     rng = seeded("pose", seed)

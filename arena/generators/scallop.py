@@ -54,6 +54,12 @@ def gaps(rng: Rng, vertices: int) -> Drawing:
     return _arch(rng, sketches.pinched(rng, vertices), gap=log_uniform(rng, 1e-4, 0.1))
 
 
+def thicket(rng: Rng, vertices: int) -> Drawing:
+    """Close to the centre, unless that leaves no room for so many vertices."""
+    inner = log_uniform(rng, 0.1, 5) + max(0, vertices - 14)
+    return bent(sketches.thicket(rng, vertices), rng.uniform(30, 178), inner, log_uniform(rng, 0.05, 1))
+
+
 def _saw(rng: Rng, vertices: int) -> Sketch:
     return sketches.jagged(rng, vertices, rng.uniform(3, 8), rng.uniform(0.35, 0.9))
 

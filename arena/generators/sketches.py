@@ -20,6 +20,15 @@ def jagged(rng: Rng, vertices: int, height: float, pitch: float) -> Sketch:
     return Sketch(places, sides * reach * height, sides)
 
 
+def thicket(rng: Rng, vertices: int) -> Sketch:
+    """Tall spikes of both chains in clumps, so that one step can get behind several of them."""
+    places = np.cumsum(rng.gamma(log_uniform(rng, 0.3, 3), 1, vertices) + 0.01)
+    places *= log_uniform(rng, 0.1, 0.9) * vertices / places[-1]
+    sides, parting = rng.choice([LOWER, UPPER], vertices), rng.uniform(0, 0.5)
+    reach = (rng.uniform(-0.5, 0.5, vertices) + sides * parting) / (1 + 2 * parting)
+    return Sketch(places, reach * log_uniform(rng, 3, 12), sides)
+
+
 class Teeth(NamedTuple):
     """Ranges from which each tooth is drawn."""
 

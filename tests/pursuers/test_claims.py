@@ -63,6 +63,7 @@ def broken(family, rounds, **ledger_fields):
 SEARCH, ROOK = {"mode": Mode.SEARCH}, {"mode": Mode.ROOK, "side": 1, "up": 1j}
 PEAK = {"checkpoint": 4 + 5j, "checkpoint_chain": -1}
 SCALLOP_PEAK = SEARCH | {"checkpoint": -4 + 8j, "guard_up": 1j}
+AT_THE_PEAK = {"first_round": 2, "checkpoint": -4 + 8j, "search_up": -0.6 + 0.8j}
 WALK = (8 + 5j, 18 + 9j, 9 + 5j, 18 + 9j, SEARCH)
 SCALLOP_WALK = (-3 + 8j, 9 + 12j, -2 + 8j, 9 + 12j, SEARCH)
 SHUTTLE = [(8j + k % 2, 9 + 12j, 1 + 8j - k % 2, 9 + 12j, SEARCH) for k in range(5)]
@@ -122,6 +123,14 @@ CASES = {
     ("scallop", "territory"): (
         ([(-3 + 8j, -6 + 8.5j, -2 + 8j, -6 + 7.9j, SCALLOP_PEAK)], {}),
         ([(-3 + 8j, -6 + 8.5j, -2 + 8j, -6 + 8.1j, SCALLOP_PEAK)], {}),
+    ),
+    ("scallop", "guards-checkpoint"): (
+        ([(-3 + 8.01j, *SCALLOP_WALK[1:4], SCALLOP_PEAK)], AT_THE_PEAK),
+        ([(*SCALLOP_WALK[:4], SCALLOP_PEAK)], AT_THE_PEAK),
+    ),
+    ("scallop", "search-pace"): (
+        ([(-8 + 7j, 3j, -7.1 + 7j, 3j, SEARCH)], {}),
+        ([(-8 + 7j, 3j, -7 + 7j, 3j, SEARCH)], {}),
     ),
     ("scallop", "frontier"): (
         ([(9j, 3 + 9.5j, 9.1j, 3 + 9.5j, ROOK), (9.1j, 3 + 9.5j, 1 + 9.1j, 3 + 9j, ROOK)], {}),
