@@ -8,14 +8,19 @@ from numpy.typing import NDArray
 from arena.jit import location, new_record
 from envs.game import Game
 from evaders.learned.evolution import Evolution, Weights
+from evaders.learned.network import PARAMETERS
 from evaders.learned.policy import Brain, LearnedPolicy, untrained_policy
-from evaders.learned.series import MAX_GAMES, SERIES, SLOTS, play_series
+from evaders.learned.series import SERIES, SLOTS, play_series
 from evaders.playouts import hunt
 from evaders.protocol import Path, Policy, SearchResult
 from evaders.search import Search
 
 _POPULATION = 16
 _SCOUTS = 16
+_SERIES = 32
+# Noise in the weights gives a game a style that it keeps to, which noise in each move cannot. Its spread is
+# drawn from this range, and below 0 there is none.
+_SHAKING = (-0.6, 2.0)
 
 
 def learned_search(
@@ -39,7 +44,7 @@ def learned_search(
             if policy is None:
                 player.evolve(evolution)
             else:
-                player.play(_SCOUTS)
+                player.sample()
         if not search.within(player.limit):
             break
     while search.within(budget):
@@ -48,11 +53,11 @@ def learned_search(
 
 
 def play_alone(game: Game, policy: Policy, budget: int, seed: int = 0) -> SearchResult:
-    """Spend a budget on whole games from random starts, with no lookahead and no move taken back."""
+    """Spend a budget on whole sampled games, with no lookahead, no move taken back and no learning."""
     player = _Player(game, budget, seed, policy, None, None)
     player.limit = budget
     while player.search.within(budget):
-        player.play(MAX_GAMES)
+        player.sample()
     return player.search.result()
 
 
@@ -79,13 +84,23 @@ class _Player:
         guide = self._brain if isinstance(policy, LearnedPolicy) else policy
         self.search = Search(game, budget, seed, guide, prefix, lattice, work=SLOTS)
         self.limit = budget - budget // 8
+        self._random, self._sampled = np.random.default_rng(seed), False
 
-    def play(self, games: int, repeats: int = 0, weights: Weights | None = None) -> NDArray[np.float64]:
+    def sample(self) -> None:
+        """Play a series of varied games, half of them from the start that did best in the series before."""
+        spreads = np.maximum(0.0, self._random.uniform(*_SHAKING, (_SERIES, 1)))
+        shaken = self._brain.weights + spreads * self._random.standard_normal((_SERIES, PARAMETERS))
+        self.play(_SERIES, _SERIES // 2 if self._sampled else 0, shaken, sampled=True)
+        self._sampled = True
+
+    def play(
+        self, games: int, repeats: int = 0, weights: Weights | None = None, *, sampled: bool
+    ) -> NDArray[np.float64]:
         """The lengths of a series of games, as far as the budget goes. `weights` has a row for each."""
         rows = self._brain.weights if weights is None else weights.astype(np.float32)
         stride = rows.strides[0] if rows.ndim == 2 else 0
         series = new_record(SERIES, games=games, repeats=repeats, weights=location(rows), stride=stride)
-        series["sampled"] = weights is None
+        series["sampled"] = sampled
         while series["played"] < games and self.search.within(self.limit):
             self.search.run(play_series, series, self._brain.record, until=self.limit)
         self._brain.record["weights"] = location(self._brain.weights)
@@ -96,8 +111,8 @@ class _Player:
     def evolve(self, evolution: Evolution) -> None:
         """Let the last best start compete with new ones, then rank a population from the winner."""
         self._brain.weights[:] = evolution.mean
-        self.play(_SCOUTS, repeats=min(evolution.generation, 1))
+        self.play(_SCOUTS, repeats=min(evolution.generation, 1), sampled=True)
         population = evolution.ask()
-        lengths = self.play(_POPULATION, _POPULATION, population)
+        lengths = self.play(_POPULATION, _POPULATION, population, sampled=False)
         if len(lengths) == _POPULATION:
             evolution.tell(population, lengths)

@@ -30,8 +30,6 @@ from pursuers.registry import PAPER_FAMILIES
 # Far above the seeds of the training polygons.
 FIRST_UNSEEN = 5_000_000
 _TREE_SEARCHES = ("beam", "mcts")
-# A round of a policy costs several of a search, so one that plays alone gets this share of their rounds.
-ALONE_SHARE = 0.1
 
 
 class Score(NamedTuple):
@@ -67,19 +65,22 @@ def contest(task: Contest) -> dict[str, Score]:
         began = time.process_time()
         return _score(run_evader(name, game, max(1, int(budget)), seed, policy=policy), began)
 
+    def in_time(seconds: float, name: str, policy: LearnedPolicy | None = None) -> Score:
+        trial = search(name, task.budget / 10, policy)
+        for _ in range(2):  # fixed costs weigh on the first estimate, so it is made again at about full size
+            trial = search(name, trial.rounds * seconds / max(trial.seconds, 1e-6), policy)
+        return trial
+
     scores = {name: search(name, task.budget) for name in ("greedy", *_TREE_SEARCHES)}
     for name in _TREE_SEARCHES:
-        budget = ALONE_SHARE * task.budget
-        for _ in range(2):  # fixed costs weigh on the first estimate, so it is made again at about full size
-            trial = search(name, budget, guide)
-            budget = trial.rounds * scores[name].seconds / max(trial.seconds, 1e-6)
-        scores[f"{name}, guided, equal time"] = search(name, budget, guide)
-    few = max(1, int(ALONE_SHARE * task.budget))
-    scores["greedy, rounds of a policy alone"] = search("greedy", few)
+        scores[f"{name}, guided, equal time"] = in_time(scores[name].seconds, name, guide)
     play_alone(game, guide, 1)
     for name, policy in task.policies.items():
         began = time.process_time()
-        scores[f"{name}, alone"] = _score(play_alone(game, policy, few, seed), began)
+        scores[f"{name}, alone"] = _score(play_alone(game, policy, task.budget, seed), began)
+    scores["greedy, time of a policy"] = in_time(
+        scores[f"{next(iter(task.policies))}, alone"].seconds, "greedy"
+    )
     return scores
 
 
@@ -115,7 +116,7 @@ def evaluate(
     seeds: Annotated[int, typer.Option(min=1, help="Policies trained by each method.")] = 3,
     algorithms: Annotated[str, typer.Option(help="The first one's first policy is the guide.")] = "es,ppo",
     polygons: Annotated[int, typer.Option(min=1, help="Unseen polygons of each family.")] = 50,
-    budget: Annotated[int, typer.Option(min=1, help="Rounds for each search in each polygon.")] = 500_000,
+    budget: Annotated[int, typer.Option(min=1, help="Rounds for each evader in each polygon.")] = 500_000,
     workers: Annotated[int | None, typer.Option(min=0, help="By default, one a processor.")] = None,
     out: Annotated[Path | None, typer.Option(help="Keep the policies and curves here.")] = None,
 ) -> None:
@@ -133,9 +134,7 @@ def evaluate(
             say(f"Playing {polygons} {family} polygons.")
             scores = pool.map(contest, [Contest(family, n, budget, policies) for n in range(polygons)])
             print(f"\n{polygons} unseen {family} polygons:\n\n{table(scores)}", flush=True)
-    print(
-        "\nAlone is the longest of many sampled games from random starts, with no lookahead or backtracking."
-    )
+    print("\nAlone is the longest of many sampled games, with no lookahead, backtracking or learning.")
 
 
 if __name__ == "__main__":
