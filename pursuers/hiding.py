@@ -227,8 +227,8 @@ def vertex_beside(
 def deeper_vertex(chart: Record, memory: Record, turn: Record, frame: Frame) -> int:
     """The innermost vertex that still hides some of the pocket from her, or NOWHERE if she sees all of it.
 
-    Near where she last saw him, that includes vertices outside the mouth: he could get behind those while
-    the edge of the shadow still leaned across it.
+    Near or beneath where she last saw him, that includes vertices outside the mouth: he could get behind
+    those while the edge of the shadow still leaned across it.
     """
     leftward = -1 if cross(frame.right, frame.up) > 0.0 else 1
     found, least = NOWHERE, math.inf
@@ -237,7 +237,8 @@ def deeper_vertex(chart: Record, memory: Record, turn: Record, frame: Frame) -> 
         out = memory.corner_side * x_in(frame, vertex.point)
         if vertex.chain != memory.corner_chain or out >= least or y_in(frame, vertex.point) <= TOLERANCE:
             continue
-        if out < -TOLERANCE and (out < -STEP or length(vertex.point - memory.last_seen) > 3 * STEP):
+        near = out >= -STEP and length(vertex.point - memory.last_seen) <= 3 * STEP
+        if out < -TOLERANCE and not near and y_in(frame, vertex.point) > y_in(frame, memory.last_seen):
             continue
         hides = leftward * _wall_side(vertex, turn.position) == memory.corner_side
         if hides and follow(chart.mesh, turn.position, turn.cell, vertex.point) != NOWHERE:

@@ -109,7 +109,11 @@ def _further_up_the_wall(
     end = ahead.ceiling_before if facing_chain(chart, frame) == Chain.UPPER else ahead.floor_before
     further = step_onto_segment(turn.position, point, end)
     rises = 0.0 < y_in(frame, further) < y_in(frame, turn.evader)
-    return further if rises and follow(chart.mesh, turn.position, turn.cell, further) != NOWHERE else point
+    if not rises or follow(chart.mesh, turn.position, turn.cell, further) == NOWHERE:
+        return point
+    # The wall may lean out under a tooth. From there the mouth would lead into a pocket that he is not in.
+    tooth = overhang(chart, turn, frame, abs(x_in(frame, further)), -facing_chain(chart, frame))
+    return further if tooth == NOWHERE else vertex_at(chart, tooth).point
 
 
 @kernel

@@ -83,7 +83,10 @@ def start_transition(chart: Record, memory: Record, point: complex, direction: i
     memory.mode = Mode.TRANSITION.value
     memory.slab = slab_of(chart, point, direction)
     first = 0 if direction > 0 else chart.spoke_count
-    if not first <= memory.checkpoint_spoke <= memory.slab:  # only if he has got behind her
+    # A pocket can take her back past the checkpoint's spoke, above her territory. She keeps it then.
+    above = direction > 0 and dot(point - memory.checkpoint, memory.guard_up) > TOLERANCE
+    last = chart.spoke_count - 1 if above else memory.slab
+    if not first <= memory.checkpoint_spoke <= last:  # only if he has got behind her
         set_checkpoint(memory, point, Chain.NEITHER.value)
     if dot(memory.up, point - chart.center) < 0.0:
         memory.up, memory.side = -memory.up, -memory.side
@@ -186,13 +189,15 @@ def transition(chart: Record, memory: Record, turn: Record, answered: bool) -> b
     new = next_frame(chart, memory, turn.position)
     found, floor = guard(chart, memory, new), _floor_beneath(chart, memory.slab, turn.position)
     depth = y_in(new, floor)
-    on_floor = length(floor - turn.position) <= TOLERANCE
-    if not on_floor and found.height < -ROUNDING:
+    # On a steep wall she can stand a hair inside it, and then its point on her sweep line is above her.
+    on_floor = dot(turn.position - floor, unit(floor - chart.center)) <= TOLERANCE
+    caught_up = memory.slab >= memory.checkpoint_spoke
+    if caught_up and not on_floor and found.height < -ROUNDING:
         goal = between(turn.position, floor, found.height / depth) if depth < found.height else floor
         if length(goal - turn.position) > ROUNDING:
             _descend(chart, turn, new, goal)
             return True
-    if found.height <= TOLERANCE:
+    if caught_up and found.height <= TOLERANCE:
         update_checkpoint(memory, turn, found, floor, on_floor)
     memory.guard_up = new.up
     memory.right, memory.up, memory.mode = new.right, new.up, Mode.SEARCH.value
@@ -235,7 +240,7 @@ def search(chart: Record, memory: Record, turn: Record, answered: bool) -> bool:
     else:
         slab = memory.slab
         chain = search_move(chart, memory, turn)
-        if chain == Chain.LOWER:  # Definition 3.0.4 (a) and (b)
+        if chain == Chain.LOWER and memory.slab >= memory.checkpoint_spoke:  # Definition 3.0.4 (a) and (b)
             set_checkpoint(memory, turn.target, chain)
             memory.auxiliary = NOWHERE
         if memory.slab != slab:
