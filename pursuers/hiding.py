@@ -237,8 +237,8 @@ def deeper_vertex(chart: Record, memory: Record, turn: Record, frame: Frame) -> 
         out = memory.corner_side * x_in(frame, vertex.point)
         if vertex.chain != memory.corner_chain or out >= least or y_in(frame, vertex.point) <= TOLERANCE:
             continue
-        near = out >= -STEP and length(vertex.point - memory.last_seen) <= 3 * STEP
-        if out < -TOLERANCE and not near and y_in(frame, vertex.point) > y_in(frame, memory.last_seen):
+        beyond = vertex.point - memory.last_seen
+        if out < -STEP or (out < -TOLERANCE and length(beyond) > 3 * STEP and dot(beyond, frame.up) > 0.0):
             continue
         hides = leftward * _wall_side(vertex, turn.position) == memory.corner_side
         if hides and follow(chart.mesh, turn.position, turn.cell, vertex.point) != NOWHERE:

@@ -26,7 +26,7 @@ def gaps(rng: Rng, vertices: int) -> Drawing:
 
 
 def thicket(rng: Rng, vertices: int) -> Drawing:
-    return straight(sketches.thicket(rng, vertices), gap=log_uniform(rng, 0.05, 1))
+    return straight(sketches.thicket(rng, vertices, log_uniform(rng, 2, 7)), gap=log_uniform(rng, 0.1, 1))
 
 
 def comb(rng: Rng, vertices: int) -> Drawing:

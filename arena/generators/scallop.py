@@ -56,8 +56,9 @@ def gaps(rng: Rng, vertices: int) -> Drawing:
 
 def thicket(rng: Rng, vertices: int) -> Drawing:
     """Close to the centre, unless that leaves no room for so many vertices."""
-    inner = log_uniform(rng, 0.1, 5) + max(0, vertices - 14)
-    return bent(sketches.thicket(rng, vertices), rng.uniform(30, 178), inner, log_uniform(rng, 0.05, 1))
+    sketch = sketches.thicket(rng, vertices, log_uniform(rng, 2, 7))
+    inner = sketch.heights.min() + max(0, vertices - 16)
+    return bent(sketch, rng.uniform(60, 178), inner, log_uniform(rng, 0.1, 1))
 
 
 def _saw(rng: Rng, vertices: int) -> Sketch:

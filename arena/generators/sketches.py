@@ -6,27 +6,38 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arena.generators.outline import LOWER, UPPER, Rng, Sketch, log_uniform
+from arena.generators.outline import LOWER, UPPER, Floats, Rng, Sketch, log_uniform
 
 
 def jagged(rng: Rng, vertices: int, height: float, pitch: float) -> Sketch:
     """Two saw-toothed chains whose teeth may reach past the middle."""
     places = np.cumsum(rng.uniform(0.15, 1.85, vertices)) * pitch
     sides = rng.choice([LOWER, UPPER], vertices)
-    rank = np.where(sides == UPPER, np.cumsum(sides == UPPER), np.cumsum(sides == LOWER))
-    inward = (rank % 2 == 0) ^ (rng.random(vertices) < 0.15)
+    inward = (_rank(sides) % 2 == 0) ^ (rng.random(vertices) < 0.15)
     reach = np.where(inward, rng.uniform(-0.2, 0.25, vertices), rng.uniform(0.25, 0.6, vertices))
     reach[[0, -1]] = rng.uniform(-0.4, 0.4, 2)
     return Sketch(places, sides * reach * height, sides)
 
 
-def thicket(rng: Rng, vertices: int) -> Sketch:
-    """Tall spikes of both chains in clumps, so that one step can get behind several of them."""
-    places = np.cumsum(rng.gamma(log_uniform(rng, 0.3, 3), 1, vertices) + 0.01)
-    places *= log_uniform(rng, 0.1, 0.9) * vertices / places[-1]
-    sides, parting = rng.choice([LOWER, UPPER], vertices), rng.uniform(0, 0.5)
-    reach = (rng.uniform(-0.5, 0.5, vertices) + sides * parting) / (1 + 2 * parting)
-    return Sketch(places, reach * log_uniform(rng, 3, 12), sides)
+def thicket(rng: Rng, vertices: int, waist: float) -> Sketch:
+    """Spikes of both chains in clumps, with their tips near the height `waist` and no height under 0.1.
+
+    So one step can get behind any of several tips.
+    """
+    places = np.cumsum(rng.gamma(log_uniform(rng, 0.12, 0.8), 1, vertices) + 0.003)
+    places *= log_uniform(rng, 0.1, 0.6) * vertices / places[-1]
+    sides = rng.choice([LOWER, UPPER], vertices)
+    rank = _rank(sides) + (sides == UPPER) * rng.integers(2) + rng.integers(2)
+    tips = waist + rng.normal(0, log_uniform(rng, 0.2, 1.3), vertices)
+    roots = np.where(
+        sides == UPPER, waist + rng.uniform(1, 8, vertices), waist * rng.uniform(0.03, 0.7, vertices)
+    )
+    return Sketch(places, np.maximum(np.where(rank % 2 == 0, tips, roots), 0.1), sides)
+
+
+def _rank(sides: Floats) -> Floats:
+    """Each vertex's number along its own chain."""
+    return np.where(sides == UPPER, np.cumsum(sides == UPPER), np.cumsum(sides == LOWER))
 
 
 class Teeth(NamedTuple):

@@ -84,7 +84,7 @@ def overlays_of(trace: Trace) -> Overlays | None:
         right=memory["right"],
         up=memory["up"],
         frontier=frontier,
-        gate=_gates(game, memory, frontier),
+        gate=_gates(game, memory, frontier, (trace.violation or {}).get("claim") == "territory"),
         checkpoint=memory["checkpoint"],
         corner=np.where(memory["mode"] == Mode.APPROACH, memory["corner"], _NONE),
         path_index=path_index,
@@ -101,9 +101,13 @@ def _reach(game: Game, starts: Points, headings: Points) -> Points:
     return ends
 
 
-def _gates(game: Game, memory: NDArray[np.void], frontier: Points) -> Points:
-    """The guarded frontier: all of her frontier in rook mode, and else the line left from her checkpoint."""
-    rook = memory["mode"] == Mode.ROOK
+def _gates(game: Game, memory: NDArray[np.void], frontier: Points, invaded: bool) -> Points:
+    """The guarded frontier: all of her frontier in rook mode, and else the line left from her checkpoint.
+
+    If the game ends with her territory `invaded`, the last is the checkpoint's, as that is what he crossed.
+    """
+    by_mode = np.arange(len(memory)) < len(memory) - invaded
+    rook = by_mode & (memory["mode"] == Mode.ROOK)
     # While she changes frames in a scallop, her checkpoint is still guarded in the earlier one.
     up = np.where(memory["guard_up"] != 0, memory["guard_up"], memory["up"])
     behind = np.column_stack([_reach(game, memory["checkpoint"], up * 1j), memory["checkpoint"]])
@@ -113,7 +117,7 @@ def _gates(game: Game, memory: NDArray[np.void], frontier: Points) -> Points:
     gate[(his_side == 0) | ~(np.abs(gate[:, 0] - gate[:, 1]) > _SAME)] = _NONE
     # The last rook frontier stays guarded until she has settled where he went.
     unsettled = np.isin(memory["mode"], (Mode.APPROACH, Mode.CAUTIOUS)) | (~rook & (memory["watching"] != 0))
-    return gate[np.maximum.accumulate(np.where(unsettled, 0, np.arange(len(gate))))]
+    return gate[np.maximum.accumulate(np.where(unsettled & by_mode, 0, np.arange(len(gate))))]
 
 
 def _search_paths(
