@@ -185,7 +185,7 @@ def _behind_checkpoint(facts: Record, ledger: Record, evader: complex) -> float:
 def _guarding_margin(facts: Record, round_: Record, checkpoint: complex, up: complex) -> float:
     """Definition 3.0.3, for the point at which she turned to the frame with this vertical."""
     here = round_.pursuer_before
-    # Down the sweep line and a little ahead, so that at a peak of the lower chain it is never behind the peak.
+    # Down the sweep line and a little ahead, so that it is never behind a peak of the lower chain.
     beneath = here + unit(here - facts.center) * complex(-BENEATH, -BENEATH / 64)
     lower = walk(facts.mesh, here, round_.before_cell, beneath)
     if lower.wall != NOWHERE:
