@@ -12,11 +12,17 @@ class OpenFinding:
     summary: str
 
 
-OPEN_FINDINGS = tuple(
+_SMALL_RADIUS = (
+    "With a capture radius under 1, he can cross her frontier behind a vertex, and may evade forever."
+)
+
+OPEN_FINDINGS = (
+    OpenFinding("monotone", "frontier", _SMALL_RADIUS),
+    OpenFinding("scallop", "frontier", _SMALL_RADIUS),
     OpenFinding(
-        pursuer,
-        "frontier",
-        "With a capture radius under 1, he can cross her frontier behind a vertex, and may evade forever.",
-    )
-    for pursuer in ("monotone", "scallop")
+        "scallop",
+        "territory",
+        "He can vanish where two pockets could be hiding him, and leave one while she searches the other. "
+        "No search has made that an evasion.",
+    ),
 )
