@@ -51,10 +51,11 @@ class Detection:
 
 
 def _plan(strategy: Strategy, evader: str, seed: int, lap: int) -> Plan:
-    """The default campaign against her, with fresh polygons on each lap."""
+    """The default campaign against her, from its tables in turn, with fresh polygons on each lap."""
     campaign, _ = load_campaign("default")
-    (table,) = (table for table in campaign.polygons if table.family == strategy.family)
-    pairs = [(recipe, strategy) for recipe in table.recipes((1000 * seed + lap) * table.count)]
+    tables = [table.recipes((1000 * seed + lap) * table.count) for table in campaign.polygons]
+    recipes = itertools.chain.from_iterable(itertools.zip_longest(*tables))
+    pairs = [(recipe, strategy) for recipe in recipes if recipe and recipe.family == strategy.family]
     return Plan("bench", strategy.name, matches_of(pairs, campaign), choose_evaders(evader), seed + lap)
 
 

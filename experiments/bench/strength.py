@@ -20,7 +20,7 @@ TARGET_SECONDS, TARGET_RATIO = 60, 100
 # A fault is hard if random play needs more rounds than this.
 HARD = 1_000_000
 # The usual budget is what the default campaign gives one pursuer.
-USUAL_BUDGET, QUICK_BUDGET = 9_000_000, 180_000
+USUAL_BUDGET, QUICK_BUDGET = 15_000_000, 180_000
 
 
 @dataclass(frozen=True)
