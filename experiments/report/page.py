@@ -25,6 +25,7 @@ from experiments.report.drawing import to_svg
 from experiments.report.player import game_data, looks
 from experiments.report.tables import write_tables
 from experiments.results import EVIDENCE, load_summary
+from experiments.studies import PLOT
 
 REPORT_FILE = "report.html"
 # The page holds games until either limit is reached, and links to the rest.
@@ -49,6 +50,7 @@ def write_report(folder: str | os.PathLike[str]) -> Path:
         longest=digest.longest_games(summary),
         standings=digest.standings(summary),
         chart=chart and Markup(to_svg(chart)),
+        study=_study_plot(folder),
         games=list(games.values()),
         game_index={name: index for index, name in enumerate(games)},
         unread=unread,
@@ -90,6 +92,14 @@ def _embedded_games(folder: Path, names: Iterable[str]) -> tuple[dict[str, tuple
         else:
             size += len(games[name][1])
     return games, unread
+
+
+def _study_plot(folder: Path) -> str | None:
+    """A study's plot as the address of an image, in which form no script of the file can run."""
+    path = folder / PLOT
+    if path.is_symlink() or not path.is_file() or path.stat().st_size > MAX_GAME_BYTES:
+        return None
+    return "data:image/svg+xml;base64," + base64.b64encode(path.read_bytes()).decode()
 
 
 def _embed(trace: Trace) -> tuple[str, Markup]:
