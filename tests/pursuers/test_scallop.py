@@ -140,6 +140,13 @@ def test_escape_from_a_lower_chute_sends_her_down_the_sweep_line(position):
     assert "recover-lower-chute" in game.branches
 
 
+def test_if_no_vertex_accounts_for_his_vanishing_she_follows_her_last_sight(position):
+    """Without the repair she ignores the vertex on her frontier, so she can name none."""
+    game = position("scallop-without-hidden-crossing", LOWER_TOOTH, 3 + 9j, 6.3 + 9.3j)
+    assert game.answer(6 + 8.6j) == pytest.approx(towards(3 + 9j, 6.3 + 9.3j))
+    assert "rook-hidden" in game.branches
+
+
 def test_he_cannot_stall_her_against_one_wall():
     """Blocked, she steps to a spoke; he shows himself and blocks her again, a little way back."""
     stall = Trace.load(Path(__file__).parents[1] / "counterexamples" / "record-stall.json")
