@@ -16,6 +16,7 @@ from arena.points import (
     length,
     point_in,
     step_toward,
+    unit,
     x_in,
     y_in,
 )
@@ -69,6 +70,20 @@ def _stop_at_spoke(chart: Record, position: complex, target: complex) -> complex
     ahead = spoke_at(chart, slab + 1)
     here, there = past(ahead, position), past(ahead, target)
     return between(position, target, here / (here - there)) if there > ROUNDING else target
+
+
+@kernel
+def _stop_past_anchor(chart: Record, memory: Record, position: complex, target: complex) -> complex:
+    """On her way to a farther corner, she looks into the nearest one's pocket from its spoke onward."""
+    direction = direction_of(chart, memory) * (-1 if memory.backward else 1)
+    line = unit(memory.anchor - chart.center)
+    here = direction * cross(position - chart.center, line)
+    there = direction * cross(target - chart.center, line)
+    if there <= max(here, ROUNDING):
+        return target
+    if here >= -ON_SPOKE:
+        return _stop_at_spoke(chart, position, target)
+    return between(position, target, here / (here - there))
 
 
 @kernel
@@ -245,6 +260,8 @@ def approach(chart: Record, memory: Record, turn: Record, answered: bool) -> boo
             target = between(turn.position, target, rise / y_in(frame, target))
     if turn.evader_cell == NOWHERE and (memory.exit_side != 0 or y_in(frame, memory.anchor) <= TOLERANCE):
         target = _stop_at_spoke(chart, turn.position, target)
+    elif turn.evader_cell == NOWHERE and memory.anchor != memory.corner:
+        target = _stop_past_anchor(chart, memory, turn.position, target)
     stop = walk(chart.mesh, turn.position, turn.cell, target)
     if stop.wall != NOWHERE:
         make_for(memory, stop.point, chain_of(chart, stop), memory.corner_side)

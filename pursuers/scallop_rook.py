@@ -6,9 +6,12 @@ he escapes over that. Either way she makes for a *corner*, the hiding vertex or 
 there how to go on. Each function for a mode returns False when it has changed the mode without moving.
 """
 
+import math
+
 from arena.jit import Record, inlined, kernel
 from arena.points import (
     Frame,
+    between,
     length,
     step_onto_segment,
     step_toward,
@@ -16,7 +19,7 @@ from arena.points import (
     y_in,
 )
 from arena.rules import STEP, TOLERANCE
-from arena.sight import NOWHERE, follow
+from arena.sight import NOWHERE, Stop, follow
 from pursuers.branches import Branch
 from pursuers.hiding import crossing_vertex, hiding_vertex, overhang, round_the_vertex
 from pursuers.moves import (
@@ -35,6 +38,8 @@ from pursuers.repairs import Repair
 from pursuers.scallop_corner import facing_chain, make_for, pocket_direction, sweep_direction
 from pursuers.scallop_search import face, start_transition
 from pursuers.sweep import ROUNDING, Chain, repaired, slab_of, spoke_at, vertex_at
+
+_HALVINGS = 24  # of a step, which leaves well over the tolerance
 
 
 @inlined
@@ -80,17 +85,46 @@ def _answer_hiding(chart: Record, memory: Record, turn: Record, frame: Frame) ->
 
 
 @kernel
-def _squeezes_forward(chart: Record, turn: Record, frame: Frame, side: int) -> bool:
-    """In a passage so narrow that she guards all its width from anywhere, step straight at him."""
-    target = step_toward(turn.position, turn.evader)
-    cell = follow(chart.mesh, turn.position, turn.cell, target)
-    if cell == NOWHERE or y_in(frame, target) < 7 / 11 * chart.offset:
+def _narrow_at(chart: Record, turn: Record, frame: Frame, side: int, point: complex) -> bool:
+    """Whether she can go to a point from which she guards the passage's whole width."""
+    cell = follow(chart.mesh, turn.position, turn.cell, point)
+    if cell == NOWHERE:
         return False
     for x in (side * chart.offset, -side * STEP):
-        if frontier(chart, Frame(target, frame.right, frame.up), cell, x).wall == NOWHERE:
+        if frontier(chart, Frame(point, frame.right, frame.up), cell, x).wall == NOWHERE:
             return False
-    turn.target = target
     return True
+
+
+@kernel
+def _end_of_narrows(chart: Record, turn: Record, frame: Frame, side: int) -> complex:
+    """How far she can step straight at him and still guard the whole width. It may be no distance."""
+    inside, outside = turn.position, step_toward(turn.position, turn.evader)
+    if _narrow_at(chart, turn, frame, side, outside):
+        return outside
+    if _narrow_at(chart, turn, frame, side, inside):
+        for _ in range(_HALVINGS):
+            middle = between(inside, outside, 0.5)
+            if _narrow_at(chart, turn, frame, side, middle):
+                inside = middle
+            else:
+                outside = middle
+    return complex(inside)
+
+
+@kernel
+def _blocking_point(chart: Record, turn: Record, frame: Frame, x: float, narrows: complex) -> Stop:
+    """Where her frontier ends on his side. If that is near, she takes it level with the end of the narrows.
+
+    Otherwise he could block her against each wall in turn, just short of there.
+    """
+    stop = frontier(chart, frame, turn.cell, x)
+    if y_in(frame, narrows) <= TOLERANCE or length(stop.point - turn.position) >= 7 / 11 * chart.offset:
+        return stop
+    cell = follow(chart.mesh, turn.position, turn.cell, narrows)
+    further = frontier(chart, Frame(narrows, frame.right, frame.up), cell, math.copysign(chart.offset, x))
+    reached = follow(chart.mesh, turn.position, turn.cell, further.point) != NOWHERE
+    return further if reached and chain_of(chart, further) == chain_of(chart, stop) else stop
 
 
 @kernel
@@ -121,10 +155,14 @@ def _answer_blocking(chart: Record, memory: Record, turn: Record, frame: Frame) 
     """She sees him, but the boundary keeps her from rook position: find the blocking point."""
     x = x_in(frame, turn.evader)
     side, facing = (1 if x > 0.0 else -1), facing_chain(chart, frame)
-    if repaired(chart, Repair.NARROW_FRONTIER) and _squeezes_forward(chart, turn, frame, side):
+    narrows = turn.position
+    if repaired(chart, Repair.NARROW_FRONTIER):
+        narrows = _end_of_narrows(chart, turn, frame, side)
+    if y_in(frame, narrows) >= 7 / 11 * chart.offset:
         took(turn, Branch.ROOK_NARROW)
+        turn.target = narrows
         return True
-    stop = frontier(chart, frame, turn.cell, x)
+    stop = _blocking_point(chart, turn, frame, x, narrows)
     corner, chain = stop.point, chain_of(chart, stop)
     if repaired(chart, Repair.OVERHANG):
         index = overhang(chart, turn, frame, abs(x_in(frame, stop.point)) - ROUNDING, Chain.NEITHER.value)

@@ -153,3 +153,20 @@ def test_he_cannot_stall_her_against_one_wall():
     repaired = Game(stall.polygon, "scallop").play(stall.evader_path)
     assert repaired.outcome == "captured"
     assert repaired.rounds < len(stall.polygon) + stall.polygon.area < stall.rounds / 4
+
+
+def test_he_cannot_stall_her_in_a_wedge_that_opens_within_a_step():
+    """From afar he blocks her against each wall in turn, and a full step would leave the narrows."""
+    ring = [
+        (-5.627, 8.087),
+        (-4.174, 6.102),
+        (-1.241, 2.095),
+        (-1.576, 3.04),
+        (-0.258, 2.812),
+        (-3.489, 9.157),
+    ]
+    wedge = Polygon(ring, center=(-0.442, 1.004))
+    opening = [(-4.9, 8.3), (-4.073, 8.745), (-4.967, 8.298), (-5.052, 7.302)]
+    game = Game(wedge, "scallop").play(opening + [(-4.178, 7.788), (-5.166, 7.941)] * 100)
+    assert game.outcome == "captured"
+    assert game.rounds < len(wedge) + wedge.area
