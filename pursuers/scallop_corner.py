@@ -162,6 +162,16 @@ def _leave_corner(chart: Record, memory: Record, turn: Record, frame: Frame, ans
 
 
 @kernel
+def _search_may_miss(chart: Record, memory: Record, turn: Record, start: complex) -> bool:
+    """Whether her last sight of him is behind a point's sweep line, and he may be hidden from that point."""
+    hidden = turn.evader_cell == NOWHERE
+    seen = turn.evader_before if hidden else turn.evader
+    if sweep_direction(chart, start, seen - start) == direction_of(chart, memory):
+        return False
+    return bool(hidden or follow(chart.mesh, seen, turn.evader_cell, start) == NOWHERE)
+
+
+@kernel
 def _reappears(chart: Record, memory: Record, turn: Record, frame: Frame, answered: bool) -> bool:
     """If she has seen him, go back to rook mode, or else on to where he escaped. Says whether she did."""
     if turn.before_cell != NOWHERE and not answered:
@@ -174,6 +184,7 @@ def _reappears(chart: Record, memory: Record, turn: Record, frame: Frame, answer
     beneath = y_in(frame, memory.anchor) > TOLERANCE
     pocket = memory.corner_chain == facing_chain(chart, frame) or memory.mode == Mode.CAUTIOUS
     exit_side, memory.exit_side = memory.exit_side, 0
+    toward_exit = exit_side * x_in(frame, evader) > 0.0
     direction = direction_of(chart, memory)
     onward = sweep_direction(chart, turn.position, evader - turn.position) == direction
     if memory.retreat_side != 0 and onward and abs(out) > reach:
@@ -185,9 +196,9 @@ def _reappears(chart: Record, memory: Record, turn: Record, frame: Frame, answer
     elif ahead and (abs(out) <= reach or (beneath and out > 0.0) or (beneath and exit_side == 0)):
         took(turn, Branch.CAUTIOUS_RETURN if memory.mode == Mode.CAUTIOUS else Branch.APPROACH_REAPPEARS)
         memory.mode = Mode.ROOK.value
-    elif not pocket and out > 0.0:
+    elif not pocket and out > 0.0 and not (ahead and _search_may_miss(chart, memory, turn, memory.corner)):
         return False  # he is beyond the corner that she is making for
-    elif exit_side * x_in(frame, evader) > 0.0:
+    elif toward_exit and not (ahead and _search_may_miss(chart, memory, turn, memory.exit)):
         make_for(memory, memory.exit, -memory.corner_chain, exit_side)
     elif ahead:
         memory.mode = Mode.ROOK.value
