@@ -198,7 +198,9 @@ def overhang(chart: Record, turn: Record, frame: Frame, limit: float, ignored: i
             continue
         if follow(chart.mesh, turn.position, turn.cell, vertex.point) == NOWHERE:
             continue
-        for end in (vertex.previous, vertex.next):
+        # With one wall along the frontier and one along her sight, only the tooth's middle is between them.
+        middle = vertex.point + unit(vertex.previous - vertex.point) + unit(vertex.next - vertex.point)
+        for end in (vertex.previous, vertex.next, middle):
             rises = high > TOLERANCE or y_in(frame, end) > TOLERANCE
             if rises and (under > TOLERANCE or _under_sight(frame, turn.evader, end) > TOLERANCE):
                 found, limit = reflex_row(chart.reflex, row).vertex, out
@@ -227,6 +229,7 @@ def vertex_beside(
 def deeper_vertex(chart: Record, memory: Record, turn: Record, frame: Frame) -> int:
     """The innermost vertex that still hides some of the pocket from her, or NOWHERE if she sees all of it.
 
+    It is innermost by bearing, so that her way there passes no other on the side that it hides.
     Near or beneath where she last saw him, that includes vertices outside the mouth: he could get behind
     those while the edge of the shadow still leaned across it.
     """
@@ -235,12 +238,13 @@ def deeper_vertex(chart: Record, memory: Record, turn: Record, frame: Frame) -> 
     for row in range(chart.reflex_count):
         vertex = _reflex_at(chart, row)
         out = memory.corner_side * x_in(frame, vertex.point)
-        if vertex.chain != memory.corner_chain or out >= least or y_in(frame, vertex.point) <= TOLERANCE:
+        high = y_in(frame, vertex.point)
+        if vertex.chain != memory.corner_chain or high <= TOLERANCE or out >= least * high:
             continue
         beyond = vertex.point - memory.last_seen
         if out < -STEP or (out < -TOLERANCE and length(beyond) > 3 * STEP and dot(beyond, frame.up) > 0.0):
             continue
         hides = leftward * _wall_side(vertex, turn.position) == memory.corner_side
         if hides and follow(chart.mesh, turn.position, turn.cell, vertex.point) != NOWHERE:
-            found, least = reflex_row(chart.reflex, row).vertex, out
+            found, least = reflex_row(chart.reflex, row).vertex, out / high
     return found

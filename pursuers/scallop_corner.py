@@ -200,9 +200,9 @@ def _reappears(chart: Record, memory: Record, turn: Record, frame: Frame, answer
         return False  # he is beyond the corner that she is making for
     elif toward_exit and not (ahead and _search_may_miss(chart, memory, turn, memory.exit)):
         make_for(memory, memory.exit, -memory.corner_chain, exit_side)
-    elif ahead:
+    elif ahead and not (onward and out < -reach and facing_chain(chart, frame) == Chain.LOWER):
         memory.mode = Mode.ROOK.value
-    else:
+    else:  # he has escaped: across the frontier's level, or out of a lower pocket and beyond her reach
         start_transition(chart, memory, turn.position, direction)
     return True
 
