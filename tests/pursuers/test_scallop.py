@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from arena.generators import generate
 from arena.polygon import Polygon
 from arena.trace import Trace
 from envs.game import Game
@@ -170,3 +171,23 @@ def test_he_cannot_stall_her_in_a_wedge_that_opens_within_a_step():
     game = Game(wedge, "scallop").play(opening + [(-4.178, 7.788), (-5.166, 7.941)] * 100)
     assert game.outcome == "captured"
     assert game.rounds < len(wedge) + wedge.area
+
+
+@pytest.mark.xfail(strict=True, raises=AssertionError, reason="open: two pockets at once (docs/errata.md)")
+def test_he_cannot_slip_behind_her_while_she_looks_down_a_needle():
+    """The referee's cut leaves him outside her territory here, so the corpus cannot hold this game."""
+    path = [
+        (-2.233019, 4.33506),
+        (-2.233019, 4.33506),
+        (-2.929415, 3.723946),
+        (-2.177785, 4.38353),
+        (-1.207855, 4.626914),
+        (-2.177785, 4.38353),
+        (-2.112698, 5.38141),
+        (-2.177785, 4.38353),
+        (-2.929415, 3.723946),
+        (-3.677462, 4.387592),
+        (-4.425509, 5.051238),
+        (-4.851933, 5.429549),
+    ]
+    assert Game(generate("scallop-thicket", 783), "scallop").play(path).violation is None
