@@ -84,6 +84,12 @@ def _answer_hiding(chart: Record, memory: Record, turn: Record, frame: Frame) ->
     return True
 
 
+@inlined
+def _least_advance(chart: Record) -> float:
+    """The 7/22 of Lemma 2.7, scaled with her offset."""
+    return float(7 / 11 * chart.offset)
+
+
 @kernel
 def _narrow_at(chart: Record, turn: Record, frame: Frame, side: int, point: complex) -> bool:
     """Whether she can go to a point from which she guards the passage's whole width."""
@@ -119,7 +125,7 @@ def _blocking_point(chart: Record, turn: Record, frame: Frame, x: float, narrows
     Otherwise he could block her against each wall in turn, just short of there.
     """
     stop = frontier(chart, frame, turn.cell, x)
-    if y_in(frame, narrows) <= TOLERANCE or length(stop.point - turn.position) >= 7 / 11 * chart.offset:
+    if y_in(frame, narrows) <= TOLERANCE or length(stop.point - turn.position) >= _least_advance(chart):
         return stop
     cell = follow(chart.mesh, turn.position, turn.cell, narrows)
     further = frontier(chart, Frame(narrows, frame.right, frame.up), cell, math.copysign(chart.offset, x))
@@ -135,7 +141,7 @@ def _further_up_the_wall(
 
     Otherwise he could draw her back and forth across that spoke, for ever smaller gains.
     """
-    near = TOLERANCE < length(point - turn.position) < 7 / 11 * chart.offset
+    near = TOLERANCE < length(point - turn.position) < _least_advance(chart)
     slab = slab_of(chart, point, direction)
     if not near or spoke_at(chart, slab).last or sees_him_from(chart, turn, point):
         return point
@@ -158,7 +164,7 @@ def _answer_blocking(chart: Record, memory: Record, turn: Record, frame: Frame) 
     narrows = turn.position
     if repaired(chart, Repair.NARROW_FRONTIER):
         narrows = _end_of_narrows(chart, turn, frame, side)
-    if y_in(frame, narrows) >= 7 / 11 * chart.offset:
+    if y_in(frame, narrows) >= _least_advance(chart):
         took(turn, Branch.ROOK_NARROW)
         turn.target = narrows
         return True
