@@ -11,9 +11,9 @@ _EXPORTS = {
     "Progress": "experiments.runs.progress",
     "Run": "experiments.runs.runner",
     "inspect_polygon": "experiments.inspection",
-    "load_summary": "experiments.results",
+    "load_summary": "experiments.runs.results",
     "search": "experiments.runs.single",
-    "solve": "experiments.solving",
+    "solve": "experiments.solving.best_response",
     "verify": "experiments.runs.many",
 }
 __all__ = sorted(_EXPORTS)

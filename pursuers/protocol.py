@@ -11,7 +11,9 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Any
 
-from arena.jit import Record, inlined, struct
+import numpy as np
+
+from arena.jit import Record, inlined, new_record, struct
 from arena.polygon import Polygon
 from pursuers.claims import Claim
 
@@ -34,38 +36,35 @@ class Trouble(IntEnum):
     ABORT = 2  # the run cannot go on; `Binding.raise_pending` says why
 
 
-# Points are local coordinates, as complex numbers. The first fields are read by observations, searches and
-# pictures; the rest mean something only to the strategy.
-MEMORY = struct(
-    [
-        ("right", "c16"),  # her frame's unit axes
-        ("up", "c16"),
-        ("checkpoint", "c16"),
-        ("guard_up", "c16"),  # the vertical of the latest frame in which she guarded it, if hers turn
-        ("mode", "i4"),
-        ("side", "i4"),  # in rook mode, +1 when he is above the frontier and -1 when below
-        ("token", "i8"),  # stands for memory that is kept elsewhere, as a Python plug-in's is
-        ("slab", "i8"),  # the spoke behind her
-        ("checkpoint_spoke", "i8"),  # the spoke at or behind the checkpoint
-        ("checkpoint_chain", "i4"),
-        ("auxiliary", "i4"),  # the spoke of the auxiliary vertex, or -1
-        ("corner_chain", "i8"),
-        ("corner_side", "i8"),  # the sign of x on the side where he hid or blocked her
-        ("exit_side", "i8"),  # the same for the exit, or 0 if there is none
-        ("retreat_side", "i8"),  # and for the retreat
-        ("backward", "i4"),  # whether the facing chain could be hiding him against the sweep
-        ("watching", "i4"),  # whether her search is watching the earlier rook frame
-        ("corner", "c16"),  # the hiding vertex or blocking point
-        ("anchor", "c16"),  # the nearest vertex of that chain that could be hiding him
-        ("exit", "c16"),  # a vertex of the other chain that could be hiding him instead
-        ("retreat", "c16"),  # an exit that she has passed, to look first in a pocket behind the sweep
-        ("last_seen", "c16"),  # where he was before he hid
-        ("rook_right", "c16"),  # the earlier rook frame
-        ("rook_up", "c16"),
-        ("rook_checkpoint", "c16"),  # and what she guarded then
-        ("rook_guard_up", "c16"),
-    ]
-)
+# What observations, searches and pictures read of any pursuer's memory. Points are local coordinates, as
+# complex numbers.
+_SHARED = [
+    ("right", "c16"),  # her frame's unit axes
+    ("up", "c16"),
+    ("checkpoint", "c16"),
+    ("guard_up", "c16"),  # the vertical of the latest frame in which she guarded it, if hers turn
+    ("corner", "c16"),  # the point that she is making for, in the mode `APPROACH`
+    ("mode", "i4"),
+    ("side", "i2"),  # in rook mode, +1 when he is above the frontier and -1 when below
+    ("checkpoint_chain", "i2"),  # +1 on the upper chain, -1 on the lower
+    ("token", "i8"),  # stands for memory that is kept elsewhere, as a Python plug-in's is
+]
+MEMORY = struct([*_SHARED, ("own", [("words", "i8", (24,))])])
+
+
+def memory_layout(fields: list[Any]) -> np.dtype[np.void]:
+    """`MEMORY` as one strategy's routines see it: the shared fields, and hers in the place of `own`."""
+    used = struct([*_SHARED, *fields]).itemsize
+    if used > MEMORY.itemsize:
+        raise ValueError(f"these fields need {used - MEMORY.itemsize} bytes more than a memory has")
+    spare = [("spare", [("words", "i8", ((MEMORY.itemsize - used) // 8,))])] if used < MEMORY.itemsize else []
+    return struct([*_SHARED, *fields, *spare])
+
+
+def new_memory(layout: np.dtype[np.void], **fields: Any) -> Record:
+    """A `MEMORY` record with these fields of a strategy's own layout set."""
+    return new_record(layout, **fields).base.view(MEMORY)[0]
+
 
 # A position that she did not see is NaN, and its cell is NOWHERE.
 TURN = struct(

@@ -15,8 +15,8 @@ from pursuers.protocol import Strategy
 
 # name -> "module:Class". Modules are imported on use, as each loads compiled code.
 PURSUERS = {
-    "monotone": "pursuers.paper:Monotone",
-    "scallop": "pursuers.paper:Scallop",
+    "monotone": "pursuers.paper.monotone.strategy:Monotone",
+    "scallop": "pursuers.paper.scallop.strategy:Scallop",
     "chaser": "pursuers.baselines.chaser:Chaser",
     "lion": "pursuers.baselines.lion:Lion",
 }

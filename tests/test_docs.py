@@ -7,9 +7,9 @@ import pytest
 
 from arena.assumptions import check_assumptions
 from arena.trace import Trace
-from pursuers.findings import OPEN_FINDINGS
+from pursuers.paper.findings import OPEN_FINDINGS
+from pursuers.paper.repairs import Repair
 from pursuers.registry import PAPER_FAMILIES, find_pursuer
-from pursuers.repairs import Repair
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

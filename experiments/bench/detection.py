@@ -19,11 +19,11 @@ from arena.trace import Trace
 from envs.game import Game
 from evaders.registry import run_evader
 from experiments.bench.faults import Compared, Fault, registered
-from experiments.campaign import load_campaign
 from experiments.cluster import Pool
 from experiments.confirm import confirm_finding
 from experiments.replay import broken_claim, replay
 from experiments.runs.attack import play_sample
+from experiments.runs.campaign import load_campaign
 from experiments.runs.evolve import evolve
 from experiments.runs.folder import claim_folder
 from experiments.runs.many import matches_of

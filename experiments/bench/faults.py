@@ -13,9 +13,12 @@ from arena.errors import InputError
 from arena.jit import address_of, location, new_record
 from arena.polygon import Polygon
 from experiments.bench.slips import RIG, TWINS, Slip, compared_move, slipping_move
-from pursuers.branches import Branch
-from pursuers.paper import Monotone, PaperBinding, PaperStrategy, Scallop
-from pursuers.protocol import MEMORY, TURN, Binding, Strategy
+from pursuers.paper.branches import Branch
+from pursuers.paper.monotone.strategy import Monotone
+from pursuers.paper.scallop.play import MEMORY
+from pursuers.paper.scallop.strategy import Scallop
+from pursuers.paper.strategy import PaperBinding, PaperStrategy
+from pursuers.protocol import TURN, Binding, Strategy
 from pursuers.registry import PURSUERS
 
 _INTACT: dict[str, type[PaperStrategy]] = {"monotone": Monotone, "scallop": Scallop}

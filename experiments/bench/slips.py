@@ -7,10 +7,11 @@ from arena.points import between, length, unit
 from arena.rules import TOLERANCE
 from arena.sight import NOWHERE, follow
 from envs.step import memory_digest
-from pursuers.moves import direction_of, set_checkpoint
-from pursuers.protocol import MEMORY, TURN, Mode
-from pursuers.scallop_search import next_frame
-from pursuers.sweep import CHART, Chain, slab_of
+from pursuers.paper.moves import direction_of, set_checkpoint
+from pursuers.paper.scallop.play import MEMORY
+from pursuers.paper.scallop.search import next_frame
+from pursuers.paper.sweep import CHART, Chain, slab_of
+from pursuers.protocol import TURN, Mode
 
 
 class Slip(IntEnum):

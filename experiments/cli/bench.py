@@ -46,7 +46,7 @@ def bench(
 
     from experiments.bench import tables
     from experiments.cli.terminal import watching
-    from experiments.results import EVIDENCE
+    from experiments.runs.results import EVIDENCE
 
     data: dict[str, Any] = {"machine": tables.machine(), "quick": quick}
     notes = [f"Measured on {data['machine']}.", *["A quick run: these figures are rough."] * quick]

@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
 
 from experiments.cli.options import console, finish, print_json, printable, say
-from experiments.results import EVIDENCE, ClaimResult, Finding, PursuerResult, Summary
 from experiments.runs.progress import Progress
+from experiments.runs.results import EVIDENCE, ClaimResult, Finding, PursuerResult, Summary
 
 if TYPE_CHECKING:
     from experiments.runs.runner import Run

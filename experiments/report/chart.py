@@ -20,7 +20,7 @@ from experiments.report.drawing import (
     Style,
     Text,
 )
-from experiments.results import Summary
+from experiments.runs.results import Summary
 
 _CORNER, _SIZE = 64 + 310j, 620 + 295j  # the bottom left of the axes, and their extent
 _COLORS = (BLUE, ORANGE, GREEN, PURPLE, RED)

@@ -7,7 +7,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from statistics import fmean
 
-from experiments.results import GameResult, Summary
+from experiments.runs.results import GameResult, Summary
 
 _LONGEST_ROWS = 20
 

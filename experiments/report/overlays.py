@@ -75,10 +75,11 @@ def overlays_of(trace: Trace) -> Overlays | None:
     if len(states) != len(hers) or not (np.abs(states["pursuer"] - hers) <= _SAME).all():
         return None
 
-    memory, stands = states["memory"], drawn_paths(trace)[1]
+    strategy: Any = game.strategy
+    memory, stands = states["memory"].view(strategy.layout), drawn_paths(trace)[1]
     right = memory["up"] * -1j  # not her own x axis, which a backward search mirrors
     frontier = np.column_stack([_reach(game, stands, -right), _reach(game, stands, right)])
-    paths, path_index = _search_paths(game, states, stands)
+    paths, path_index = _search_paths(game, states, memory, stands)
     return Overlays(
         modes=memory["mode"],
         right=memory["right"],
@@ -116,12 +117,13 @@ def _gates(game: Game, memory: NDArray[np.void], frontier: Points, invaded: bool
     gate = np.where((his_side < 0)[:, None], gate[:, ::-1], gate)
     gate[(his_side == 0) | ~(np.abs(gate[:, 0] - gate[:, 1]) > _SAME)] = _NONE
     # The last rook frontier stays guarded until she has settled where he went.
-    unsettled = np.isin(memory["mode"], (Mode.APPROACH, Mode.CAUTIOUS)) | (~rook & (memory["watching"] != 0))
+    watching = memory["watching"] != 0 if "watching" in (memory.dtype.names or ()) else False
+    unsettled = np.isin(memory["mode"], (Mode.APPROACH, Mode.CAUTIOUS)) | (~rook & watching)
     return gate[np.maximum.accumulate(np.where(unsettled & by_mode, 0, np.arange(len(gate))))]
 
 
 def _search_paths(
-    game: Game, states: NDArray[np.void], stands: Points
+    game: Game, states: NDArray[np.void], memory: NDArray[np.void], stands: Points
 ) -> tuple[list[Points], NDArray[np.int64]]:
     """One path serves for as long as she keeps to it."""
     binding: Any = game.binding
@@ -137,7 +139,8 @@ def _search_paths(
             continue
         if line is None or not shapely.dwithin(line, spots[round_], _SAME):
             moved_on = states["pursuer"][round_] != stands[round_]
-            count = search_alone(game.record, states[round_ - int(moved_on)].copy(), last_spoke, buffer)
+            first = round_ - int(moved_on)
+            count = search_alone(game.record, states[first], memory[first].copy(), last_spoke, buffer)
             if count < 2:
                 line = None
                 continue

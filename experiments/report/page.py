@@ -24,7 +24,7 @@ from experiments.report.chart import bounds_chart
 from experiments.report.drawing import to_svg
 from experiments.report.player import game_data, looks
 from experiments.report.tables import write_tables
-from experiments.results import EVIDENCE, load_summary
+from experiments.runs.results import EVIDENCE, load_summary
 from experiments.studies import PLOT
 
 REPORT_FILE = "report.html"

@@ -17,17 +17,19 @@ def extend(mesh: Record, starts: NDArray[np.complex128], ends: NDArray[np.comple
 
 
 @kernel
-def search_alone(game: Record, state: Record, last_spoke: int, path: NDArray[np.complex128]) -> int:
-    """Let her play on against an evader she never sees, changing `state`. Returns the points filled in."""
+def search_alone(
+    game: Record, state: Record, memory: Record, last_spoke: int, path: NDArray[np.complex128]
+) -> int:
+    """Let her play on against an evader she never sees, changing `memory`. Returns the points filled in."""
     turn = game.turn
     turn.evader = turn.evader_before = HIDDEN
     turn.evader_cell = turn.before_cell = NOWHERE
     turn.target, turn.cell = state.pursuer, state.pursuer_cell
     for count in range(len(path)):
         path[count] = turn.position = turn.target
-        if state.memory.slab % (last_spoke + 1) == last_spoke:
+        if memory.slab % (last_spoke + 1) == last_spoke:
             return count + 1
-        call(game.move, (game.chart, state.memory, turn))
+        call(game.move, (game.chart, memory, turn))
         turn.cell = follow(game.mesh, turn.position, turn.cell, turn.target)
         if turn.cell == NOWHERE:
             return count + 1

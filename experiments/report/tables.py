@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from arena.files import write_atomically
-from experiments.results import ClaimResult, EvaderResult, Finding, GameResult, Summary
+from experiments.runs.results import ClaimResult, EvaderResult, Finding, GameResult, Summary
 
 # A spreadsheet takes a cell that starts with one of these for a formula.
 _FORMULA_STARTS = tuple("=+-@\uff1d\uff0b\uff0d\uff20")

@@ -17,9 +17,9 @@ from evaders.registry import run_evader
 from experiments.confirm import confirm_finding
 from experiments.findings import cause, weight
 from experiments.replay import broken_claim
-from experiments.results import EvaderResult, GameResult
 from experiments.runs.harvest import Count, Harvest, Hits, Sample, Shape, severity
 from experiments.runs.plan import Rules, Task
+from experiments.runs.results import EvaderResult, GameResult
 from pursuers.protocol import Strategy
 
 

@@ -20,12 +20,12 @@ from arena.generators import sample
 from arena.mutation import mutate
 from arena.polygon import Polygon
 from experiments.cluster import Pool
-from experiments.results import PolygonSearchResult
 from experiments.runs.attack import attack
 from experiments.runs.folder import RunFolder
 from experiments.runs.harvest import Harvest, Shape, ratio
 from experiments.runs.plan import Attempt, Evolution, Match, Plan, Task, cost, divide, seed_from
 from experiments.runs.progress import Progress, stage
+from experiments.runs.results import PolygonSearchResult
 from pursuers.claims import COMMON_CLAIMS
 from pursuers.protocol import Strategy
 

@@ -17,7 +17,7 @@ from typing import Any, TypeVar
 
 from arena.errors import InputError
 from arena.files import parse_json, read_text, write_atomically
-from experiments.results import SUMMARY_FILE
+from experiments.runs.results import SUMMARY_FILE
 from experiments.studies import FILES as STUDY_FILES
 
 FORMAT = "outrook-run"

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from arena.polygon import Polygon
-from experiments.results import EvaderResult, GameResult
+from experiments.runs.results import EvaderResult, GameResult
 
 # Traces are kept for this many of a pursuer's longest games, and as many of the longest for their size.
 KEPT_GAMES = 3

@@ -10,7 +10,7 @@ from typing import Any
 from arena.errors import InputError
 from arena.families import monotone_axis, scallop_center
 from arena.polygon import Polygon
-from experiments.campaign import Campaign, Polygons, load_campaign
+from experiments.runs.campaign import Campaign, Polygons, load_campaign
 from experiments.runs.plan import (
     Evolution,
     Match,

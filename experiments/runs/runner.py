@@ -11,13 +11,13 @@ from typing import Any
 
 from arena.trace import Trace
 from experiments.cluster import Pool
-from experiments.results import EVIDENCE, ClaimResult, Finding, Summary, load_summary, save_summary
 from experiments.runs.attack import attack
 from experiments.runs.evolve import evolve
 from experiments.runs.folder import PICTURE, RunFolder, check_folder, claim_folder
 from experiments.runs.harvest import Harvest
 from experiments.runs.plan import Plan, Task
 from experiments.runs.progress import Progress, announcing_compilation, stage
+from experiments.runs.results import EVIDENCE, ClaimResult, Finding, Summary, load_summary, save_summary
 from experiments.runs.study import study_rows
 from experiments.runs.summarise import summarise
 from experiments.runs.warming import compile_side_by_side, trials, warm

@@ -9,7 +9,12 @@ from pathlib import Path
 from arena.referee import Verdict, confirm
 from arena.trace import Trace
 from experiments.replay import broken_claim
-from experiments.results import (
+from experiments.runs.attack import judge, play_sample
+from experiments.runs.evolve import Archive
+from experiments.runs.folder import TRACES, slug
+from experiments.runs.harvest import Count, Harvest, Sample, severity
+from experiments.runs.plan import Plan
+from experiments.runs.results import (
     ClaimResult,
     Finding,
     GameResult,
@@ -18,13 +23,8 @@ from experiments.results import (
     Status,
     Summary,
 )
-from experiments.runs.attack import judge, play_sample
-from experiments.runs.evolve import Archive
-from experiments.runs.folder import TRACES, slug
-from experiments.runs.harvest import Count, Harvest, Sample, severity
-from experiments.runs.plan import Plan
 from pursuers.claims import COMMON_CLAIMS, Claim
-from pursuers.findings import OPEN_FINDINGS
+from pursuers.paper.findings import OPEN_FINDINGS
 from pursuers.protocol import Strategy
 
 

@@ -74,6 +74,6 @@ def _long_corridors(series: str, rows: Sequence[Row], sheet: Sheet) -> Iterator[
 
 def printed_bound(row: Row) -> float:
     """That of `capture-time-as-printed`: the monotone bound, if area did bound the geodesic diameter."""
-    from pursuers.monotone_claims import capture_time_bound
+    from pursuers.paper.monotone.claims import capture_time_bound
 
     return capture_time_bound(row.vertices, row.area, row.area, row.capture_radius)

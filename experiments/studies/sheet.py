@@ -17,7 +17,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from arena.files import write_atomically
 from experiments.report.drawing import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, printable
-from experiments.results import EVIDENCE
+from experiments.runs.results import EVIDENCE
 from experiments.studies.rows import exponent
 
 _SETTINGS = {

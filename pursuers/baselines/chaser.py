@@ -4,26 +4,28 @@ from __future__ import annotations
 
 import numpy as np
 
-from arena.jit import Record, address_of, location, new_record, routine
+from arena.jit import Record, address_of, location, routine
 from arena.points import step_toward
 from arena.polygon import Polygon
 from arena.sight import MESH, NOWHERE, walk
-from pursuers.protocol import MEMORY, TURN, Binding, Strategy, took
+from pursuers.protocol import TURN, Binding, Strategy, memory_layout, new_memory, took
 
 _CHASE, _FOLLOW, _WAIT = range(3)
+
+MEMORY = memory_layout([("lead", "c16")])  # where she last saw him
 
 
 @routine
 def move(mesh: Record, memory: Record, turn: Record) -> None:
-    """Run at him, or else to where she last saw him, which `memory.anchor` holds."""
+    """Run at him, or else to where she last saw him."""
     if turn.evader_cell != NOWHERE:
-        memory.anchor = turn.evader
+        memory.lead = turn.evader
         took(turn, _CHASE)
     else:
         if turn.before_cell != NOWHERE:
-            memory.anchor = turn.evader_before
-        took(turn, _WAIT if memory.anchor == turn.position else _FOLLOW)
-    target = step_toward(turn.position, memory.anchor)
+            memory.lead = turn.evader_before
+        took(turn, _WAIT if memory.lead == turn.position else _FOLLOW)
+    target = step_toward(turn.position, memory.lead)
     # A sight line may graze a corner by the whole tolerance, and a step along it by a rounding error more.
     if walk(mesh, turn.position, turn.cell, target).wall == NOWHERE:
         turn.target = target
@@ -38,7 +40,7 @@ class Chaser(Strategy):
     def bind(self, polygon: Polygon, capture_radius: float) -> Binding:
         mesh = polygon.mesh
         start = complex(np.min(mesh.points))
-        memory = new_record(MEMORY, right=1, up=1j, anchor=start)
+        memory = new_memory(MEMORY, right=1, up=1j, lead=start)
         return Binding(
             start, memory, address_of(move, MESH, MEMORY, TURN), location(mesh.record), owned=[mesh]
         )

@@ -21,7 +21,7 @@ from pursuers.plugins.relay import sees_at
 from pursuers.plugins.views import Point, Seen
 from pursuers.protocol import MEMORY, TURN, Trouble
 
-# Her numbers take the place of the fields at the end of `MEMORY` that only the paper's strategies use.
+# Her numbers take the place of the end of `MEMORY`, which is a strategy's own.
 MEMORY_SIZE = 14
 _OFFSET = MEMORY.itemsize - 8 * MEMORY_SIZE
 _NUMBERS = np.dtype(

@@ -13,7 +13,7 @@ import experiments
 from arena.referee import confirm
 from arena.trace import Trace
 from experiments.cli import app
-from experiments.results import OpenFinding
+from experiments.runs.results import OpenFinding
 
 ROOT = Path(experiments.__file__).resolve().parents[1]
 

@@ -15,7 +15,7 @@ from evaders.registry import run_evader
 from experiments.cli import app
 from experiments.corpus import add_to_corpus, assert_corpus, check_entry, regress
 from experiments.shrink import shrink
-from pursuers.paper import Monotone
+from pursuers.paper.monotone.strategy import Monotone
 
 TESTS = Path(__file__).parents[1]
 EXAMPLE = TESTS.parent / "docs" / "examples" / "interceptor.py"

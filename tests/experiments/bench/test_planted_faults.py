@@ -17,8 +17,8 @@ from experiments.bench.detection import (
 from experiments.bench.faults import FAULTS, Fault, choose_faults
 from experiments.bench.strength import Trial, judge_strength
 from experiments.bench.tables import trial_table
+from pursuers.paper.repairs import MONOTONE_REPAIRS, SCALLOP_REPAIRS
 from pursuers.registry import pursuer_names
-from pursuers.repairs import MONOTONE_REPAIRS, SCALLOP_REPAIRS
 
 ROOM = Polygon([(0, 0), (20, 0), (20, 20), (0, 20)])
 HARMLESS = Fault("monotone", "nothing", "no fault at all", lambda binding: None)

@@ -6,10 +6,10 @@ from arena.families import monotone_axis
 from arena.polygon import Polygon
 from arena.referee import confirm
 from arena.trace import Trace
-from experiments.campaign import Campaign
-from experiments.results import GameResult
+from experiments.runs.campaign import Campaign
 from experiments.runs.evolve import BRANCH, MARGIN, RATIO, Archive
 from experiments.runs.harvest import KEPT_GAMES, Count, Harvest, Shape
+from experiments.runs.results import GameResult
 
 
 def admit(archive, name, rounds=10, vertices=4, margins=None, branches=None):

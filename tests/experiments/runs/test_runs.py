@@ -11,9 +11,9 @@ import experiments
 from arena.errors import InputError
 from arena.referee import Verdict, confirm
 from arena.trace import Trace
-from experiments.campaign import Campaign
 from experiments.replay import broken_claim, replay
 from experiments.runs import attack
+from experiments.runs.campaign import Campaign
 from experiments.runs.harvest import KEPT_GAMES, Harvest
 from experiments.runs.plan import Attempt, Match, Recipe, Rules, Task
 from pursuers.registry import find_pursuer

@@ -14,9 +14,9 @@ from arena.errors import InputError
 from arena.polygon import Polygon
 from arena.trace import Trace
 from envs.game import Game
-from experiments.campaign import load_campaign
 from experiments.cli import app
 from experiments.replay import broken_claim, replay
+from experiments.runs.campaign import load_campaign
 from experiments.studies import FILES, GAMES, PLOT, STUDIES, write_study
 from experiments.studies.rows import Row
 

@@ -22,18 +22,18 @@ from arena.points import (
 )
 from arena.rules import STEP, TOLERANCE
 from arena.sight import NOWHERE, follow, walk
-from pursuers.branches import Branch
-from pursuers.hiding import deeper_vertex, hiding_vertex, vertex_beside
-from pursuers.moves import (
+from pursuers.paper.branches import Branch
+from pursuers.paper.hiding import deeper_vertex, hiding_vertex, vertex_beside
+from pursuers.paper.moves import (
     chain_of,
     direction_of,
     enter_rook,
     rook_frame,
 )
+from pursuers.paper.repairs import Repair
+from pursuers.paper.scallop.search import face, guard, next_frame, start_transition
+from pursuers.paper.sweep import ON_SPOKE, ROUNDING, Chain, past, repaired, slab_of, spoke_at, vertex_at
 from pursuers.protocol import Mode, took
-from pursuers.repairs import Repair
-from pursuers.scallop_search import face, guard, next_frame, start_transition
-from pursuers.sweep import ON_SPOKE, ROUNDING, Chain, past, repaired, slab_of, spoke_at, vertex_at
 
 
 @inlined

@@ -12,8 +12,8 @@ from arena.jit import Record, inlined, kernel
 from arena.points import Frame, between, cross, dot, length, scaled, step_toward, unit, x_in, y_in
 from arena.rules import STEP, TOLERANCE
 from arena.sight import NOWHERE
-from pursuers.branches import Branch
-from pursuers.moves import (
+from pursuers.paper.branches import Branch
+from pursuers.paper.moves import (
     along_spoke,
     direction_of,
     enter_rook,
@@ -26,9 +26,9 @@ from pursuers.moves import (
     strike,
     within_striking_distance,
 )
+from pursuers.paper.repairs import Repair
+from pursuers.paper.sweep import ON_SPOKE, ROUNDING, Chain, past, repaired, slab_of, spoke_at
 from pursuers.protocol import Mode, took
-from pursuers.repairs import Repair
-from pursuers.sweep import ON_SPOKE, ROUNDING, Chain, past, repaired, slab_of, spoke_at
 
 
 class Guard(NamedTuple):

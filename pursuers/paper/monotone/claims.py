@@ -12,9 +12,9 @@ from arena.points import Frame, dot, length, nearest_on_segment, scaled, x_in, y
 from arena.rules import STEP, TOLERANCE
 from arena.sight import clearance, locate
 from pursuers.claims import FIRST_OWN_CLAIM, Claim, note
-from pursuers.moves import chain_of, frontier, in_rook_position
+from pursuers.paper.moves import chain_of, frontier, in_rook_position
+from pursuers.paper.sweep import past, slab_of, spoke_at
 from pursuers.protocol import Mode
-from pursuers.sweep import past, slab_of, spoke_at
 
 CLAIMS = (
     Claim(

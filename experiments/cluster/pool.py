@@ -144,7 +144,7 @@ def _entry_point(local: bool) -> Callable[[bytes], bytes]:
     """What a worker runs. It is sent by value and unpickles its task late, so it imports nothing of ours
     until it has undone Ray's change to the import path, which puts the driver's working folder first."""
     path = [os.path.abspath(folder) for folder in sys.path]
-    root, working = str(Path(__file__).resolve().parent.parent), os.getcwd()
+    root, working = str(Path(__file__).resolve().parents[2]), os.getcwd()
     cache, variable = cache_folder(), CACHE_VARIABLE
 
     def run(payload: bytes) -> bytes:

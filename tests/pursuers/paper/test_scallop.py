@@ -150,7 +150,7 @@ def test_if_no_vertex_accounts_for_his_vanishing_she_follows_her_last_sight(posi
 
 def test_he_cannot_stall_her_against_one_wall():
     """Blocked, she steps to a spoke; he shows himself and blocks her again, a little way back."""
-    stall = Trace.load(Path(__file__).parents[1] / "counterexamples" / "record-stall.json")
+    stall = Trace.load(Path(__file__).parents[2] / "counterexamples" / "record-stall.json")
     repaired = Game(stall.polygon, "scallop").play(stall.evader_path)
     assert repaired.outcome == "captured"
     assert repaired.rounds < len(stall.polygon) + stall.polygon.area < stall.rounds / 4

@@ -1,4 +1,4 @@
-"""Making a counterexample small enough to read (docs/counterexamples.md).
+"""The loop that shrinks a counterexample.
 
 Passes propose changes. One is kept when the same fault still shows, the independent referee agrees, and the
 result is simpler by `_complexity`. They are repeated until none helps or the effort is spent.
@@ -26,9 +26,9 @@ from envs.step import STATE
 from experiments.confirm import confirm_finding
 from experiments.findings import branch_kind, cause, weight
 from experiments.replay import broken_claim, ending, game_of
-from experiments.shrinking.passes import REDUCING, TIDYING, Pass
-from experiments.shrinking.rediscover import GOAL, rediscover
-from experiments.shrinking.scene import Scene
+from experiments.shrink.passes import REDUCING, TIDYING, Pass
+from experiments.shrink.rediscover import GOAL, rediscover
+from experiments.shrink.scene import Scene
 from pursuers.registry import find_pursuer
 
 # Effort is counted in compiled rounds, and other work at about its cost in those, so that no result

@@ -3,8 +3,8 @@ import pytest
 from arena.polygon import Polygon
 from arena.sight import locate, sees
 from envs.game import Game
+from pursuers.paper.sweep import slab_of
 from pursuers.protocol import Mode
-from pursuers.sweep import slab_of
 
 
 class Position:
@@ -17,7 +17,7 @@ class Position:
         mesh = polygon.mesh.record
         state["pursuer"], state["pursuer_cell"], state["outcome"] = pursuer, locate(mesh, pursuer), 0
         state["in_sight"] = sees(mesh, pursuer, state["pursuer_cell"], evader, state["evader_cell"])
-        self.memory = memory = state["memory"]
+        self.memory = memory = state.base["memory"].view(game.strategy.layout)[0]
         memory["right"], memory["up"], memory["mode"] = 1, 1j, mode
         memory["side"] = 1 if evader.imag > pursuer.imag else -1
         memory["slab"] = slab_of(game.binding.sweep.record, pursuer, 1)

@@ -11,7 +11,7 @@ from typing import Any
 
 from arena.errors import InputError
 from arena.trace import Trace
-from experiments.expectations import Status, expectation_of, judge
+from experiments.corpus.expectations import Status, expectation_of, judge
 from experiments.findings import cause
 from experiments.replay import load_trace
 from pursuers.registry import find_pursuer, split_plugin

@@ -20,10 +20,16 @@ from arena.points import (
 )
 from arena.rules import STEP
 from arena.sight import NOWHERE, Stop, follow, sees, walk
-from pursuers.branches import Branch
+from pursuers.paper.branches import Branch
+from pursuers.paper.repairs import Repair
+from pursuers.paper.sweep import ON_SPOKE, ROUNDING, Chain, past, repaired, spoke_at, vertex_at
 from pursuers.protocol import Mode, took
-from pursuers.repairs import Repair
-from pursuers.sweep import ON_SPOKE, ROUNDING, Chain, past, repaired, spoke_at, vertex_at
+
+# What these moves keep in her memory.
+SEARCH_FIELDS = [
+    ("slab", "i8"),  # the spoke behind her
+    ("checkpoint_spoke", "i8"),  # the spoke at or behind the checkpoint
+]
 
 
 @inlined

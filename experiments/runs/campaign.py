@@ -24,7 +24,7 @@ from experiments.runs.plan import MAX_BUDGET, Evolution, Recipe
 from experiments.studies import STUDIES
 from pursuers.registry import split_plugin
 
-PACKAGED = Path(__file__).parent / "campaigns"
+PACKAGED = Path(__file__).parents[1] / "campaigns"
 MAX_CAMPAIGN_BYTES = 2**20
 MAX_POLYGONS = 100_000
 

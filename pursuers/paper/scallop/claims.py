@@ -12,9 +12,9 @@ from arena.points import Frame, between, cross, dot, length, scaled, unit, x_in,
 from arena.rules import STEP, TOLERANCE
 from arena.sight import NOWHERE, Stop, follow, locate, walk
 from pursuers.claims import FIRST_OWN_CLAIM, Claim, note
-from pursuers.moves import chain_of, frontier
+from pursuers.paper.moves import chain_of, frontier
+from pursuers.paper.sweep import Chain, past, spoke_at, vertex_at
 from pursuers.protocol import Mode
-from pursuers.sweep import Chain, past, spoke_at, vertex_at
 
 CLAIMS = (
     Claim(

@@ -16,10 +16,10 @@ from arena.referee import Sight, Verdict, confirm, sights
 from arena.rules import STEP, TOLERANCE
 from arena.trace import Trace
 from envs.game import Game
-from pursuers.paper import PaperBinding
+from pursuers.paper.scallop.claims import BENEATH
+from pursuers.paper.strategy import PaperBinding
 from pursuers.protocol import Mode
 from pursuers.registry import PAPER_FAMILIES, split_plugin
-from pursuers.scallop_claims import BENEATH
 
 # A break must outlive an independent calculation by this much.
 _CLEAR = TOLERANCE / 2

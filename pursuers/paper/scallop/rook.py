@@ -20,9 +20,9 @@ from arena.points import (
 )
 from arena.rules import STEP, TOLERANCE
 from arena.sight import NOWHERE, Stop, follow
-from pursuers.branches import Branch
-from pursuers.hiding import crossing_vertex, hiding_vertex, overhang, round_the_vertex
-from pursuers.moves import (
+from pursuers.paper.branches import Branch
+from pursuers.paper.hiding import crossing_vertex, hiding_vertex, overhang, round_the_vertex
+from pursuers.paper.moves import (
     chain_of,
     direction_of,
     frontier,
@@ -33,11 +33,11 @@ from pursuers.moves import (
     strike,
     within_striking_distance,
 )
+from pursuers.paper.repairs import Repair
+from pursuers.paper.scallop.corner import facing_chain, make_for, pocket_direction, sweep_direction
+from pursuers.paper.scallop.search import face, start_transition
+from pursuers.paper.sweep import ROUNDING, Chain, repaired, slab_of, spoke_at, vertex_at
 from pursuers.protocol import took
-from pursuers.repairs import Repair
-from pursuers.scallop_corner import facing_chain, make_for, pocket_direction, sweep_direction
-from pursuers.scallop_search import face, start_transition
-from pursuers.sweep import ROUNDING, Chain, repaired, slab_of, spoke_at, vertex_at
 
 _HALVINGS = 24  # of a step, which leaves well over the tolerance
 

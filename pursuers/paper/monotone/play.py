@@ -4,9 +4,10 @@ from arena.jit import Record, inlined, kernel, routine
 from arena.points import Frame, x_in, y_in
 from arena.rules import STEP
 from arena.sight import NOWHERE
-from pursuers.branches import Branch
-from pursuers.hiding import crossing_vertex, escape_height, round_the_vertex
-from pursuers.moves import (
+from pursuers.paper.branches import Branch
+from pursuers.paper.hiding import crossing_vertex, escape_height, round_the_vertex
+from pursuers.paper.moves import (
+    SEARCH_FIELDS,
     chain_of,
     direction_of,
     enter_rook,
@@ -22,9 +23,11 @@ from pursuers.moves import (
     strike,
     within_striking_distance,
 )
-from pursuers.protocol import Mode, took
-from pursuers.repairs import Repair
-from pursuers.sweep import ROUNDING, Chain, repaired, slab_of, spoke_at, vertex_at
+from pursuers.paper.repairs import Repair
+from pursuers.paper.sweep import ROUNDING, Chain, repaired, slab_of, spoke_at, vertex_at
+from pursuers.protocol import Mode, memory_layout, took
+
+MEMORY = memory_layout(SEARCH_FIELDS)
 
 
 @kernel

@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from arena.chains import Points, as_points
-from experiments.shrinking.scene import MAX_DECIMALS, Scene, as_pairs, decimals
+from experiments.shrink.scene import MAX_DECIMALS, Scene, as_pairs, decimals
 
 Pass = Callable[[Scene], Iterator[Scene]]
 

@@ -2,7 +2,7 @@ import pytest
 
 import experiments
 from arena.errors import InputError
-from experiments.campaign import load_campaign, packaged_campaigns
+from experiments.runs.campaign import load_campaign, packaged_campaigns
 
 POLYGONS = '[[polygons]]\nfamily = "monotone"\n'
 

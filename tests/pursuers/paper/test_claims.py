@@ -13,8 +13,9 @@ from arena.jit import new_record
 from arena.polygon import Polygon
 from arena.sight import locate, sees
 from envs.game import Game
-from pursuers import monotone_claims, scallop_claims
 from pursuers.claims import ROUND
+from pursuers.paper.monotone import claims as monotone_claims
+from pursuers.paper.scallop import claims as scallop_claims
 from pursuers.protocol import Mode
 
 CHECKERS = {"monotone": monotone_claims, "scallop": scallop_claims}
@@ -43,7 +44,10 @@ def broken(family, rounds, **ledger_fields):
     game, checker = Game(polygon, family), CHECKERS[family]
     mesh, facts, tally = polygon.mesh.record, game.binding.sweep.record, game.record["tally"]
     first = ledger_fields.pop("first_round", 1)
-    ledger, memory = new_record(checker.LEDGER, **ledger_fields), game.binding.memory.copy()
+    ledger, memory = (
+        new_record(checker.LEDGER, **ledger_fields),
+        game.binding.memory.base.copy().view(game.strategy.layout)[0],
+    )
     for number, (p0, e0, p1, e1, declared) in enumerate(rounds, first):
         cell = {point: locate(mesh, complex(point)) for point in (p0, e0, p1, e1)}
         assert -1 not in cell.values()

@@ -22,7 +22,7 @@ from arena.points import (
 )
 from arena.rules import STEP, TOLERANCE
 from arena.sight import NOWHERE, follow, sees, walk
-from pursuers.sweep import ROUNDING, past, reflex_row, slab_of, spoke_at, vertex_at
+from pursuers.paper.sweep import ROUNDING, past, reflex_row, slab_of, spoke_at, vertex_at
 
 
 class Shadows(NamedTuple):

@@ -1,0 +1,5 @@
+"""Making a counterexample small enough to read (docs/counterexamples.md)."""
+
+from experiments.shrink.shrinker import DEFAULT_EFFORT, shrink
+
+__all__ = ["DEFAULT_EFFORT", "shrink"]

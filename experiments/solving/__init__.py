@@ -1,0 +1,1 @@
+"""Exhaustive answers about one map."""
