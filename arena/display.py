@@ -4,19 +4,37 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from html import escape
-from typing import TYPE_CHECKING
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-if TYPE_CHECKING:
-    from arena.trace import Trace
+from arena.polygon import Polygon
 
 _SIZE = np.array([640, 360])
 _MARGIN = 10
 
 
-def sketch(trace: Trace) -> str:
+class Played(Protocol):
+    """What a sketch reads of a trace."""
+
+    @property
+    def polygon(self) -> Polygon: ...
+    @property
+    def pursuer(self) -> str: ...
+    @property
+    def pursuer_path(self) -> NDArray[np.float64]: ...
+    @property
+    def evader_path(self) -> NDArray[np.float64]: ...
+    @property
+    def outcome(self) -> str: ...
+    @property
+    def violation(self) -> dict[str, Any] | None: ...
+    @property
+    def rounds(self) -> int: ...
+
+
+def sketch(trace: Played) -> str:
     """The polygon and both paths as an HTML figure."""
     low, high = trace.polygon.local.min(axis=0), trace.polygon.local.max(axis=0)
     scale = (_SIZE / (high - low)).min()
@@ -29,6 +47,8 @@ def sketch(trace: Trace) -> str:
         return " ".join(f"{x:.1f},{y:.1f}" for x, y in spots(points).tolist())
 
     shapes = [f'<polygon points="{listed(trace.polygon.local)}" fill="white" stroke="black"/>']
+    for hole in trace.polygon.local_rings[1:]:
+        shapes.append(f'<polygon points="{listed(hole)}" fill="lightgray" stroke="black"/>')
     for path, color, dash in ((trace.pursuer_path, "#0072b2", "0"), (trace.evader_path, "#c77c00", "4 3")):
         shapes.append(f'<polyline points="{listed(path)}" stroke="{color}" stroke-dasharray="{dash}"/>')
         shapes += [f'<circle cx="{x:.1f}" cy="{y:.1f}" r="4" fill="{color}"/>' for x, y in spots(path[-1:])]
@@ -41,12 +61,12 @@ def sketch(trace: Trace) -> str:
     )
 
 
-_renderers: list[Callable[[Trace], str]] = [sketch]
+_renderers: list[Callable[[Any], str]] = [sketch]
 
 
-def register_renderer(renderer: Callable[[Trace], str]) -> None:
+def register_renderer(renderer: Callable[[Any], str]) -> None:
     _renderers.append(renderer)
 
 
-def trace_html(trace: Trace) -> str:
+def trace_html(trace: Played) -> str:
     return _renderers[-1](trace)

@@ -2,8 +2,9 @@
 
 Nothing here is shared with the kernel, which walks a triangulation. A segment is cut wherever it meets the
 boundary. Each piece that lies outside closes off a pocket, and a walker inside has to go round that pocket,
-so the segment is as far out as the pocket's farthest vertex. Floats only choose the edges to look at, and
-settle segments that are nowhere near a wall.
+so the segment is as far out as the pocket's farthest vertex. A piece inside an obstacle closes off a pocket
+on either side, and the shallower counts. Floats only choose the edges to look at, and settle segments that
+are nowhere near a wall.
 """
 
 from __future__ import annotations
@@ -84,15 +85,22 @@ def within(a: Sequence[float], b: Sequence[float], limit: float) -> Sight:
 
 
 class Walls:
-    """The boundary of a simple polygon. Edge i runs from vertex i to the next."""
+    """The rings of a polygon, one after another. Edge i runs from vertex i to the next of its ring."""
 
-    def __init__(self, vertices: NDArray[np.float64]) -> None:
+    def __init__(self, outer: NDArray[np.float64], *holes: NDArray[np.float64]) -> None:
+        vertices = np.concatenate((outer, *holes))
+        self._next: list[int] = []
+        self._ring: list[int] = []
+        for number, ring in enumerate((outer, *holes)):
+            first = len(self._next)
+            self._next += [*range(first + 1, first + len(ring)), first]
+            self._ring += [number] * len(ring)
         self._vertices = [_point(vertex) for vertex in vertices.tolist()]
-        self._edges = list(pairwise([*self._vertices, self._vertices[0]]))
-        edges = np.stack([vertices, np.roll(vertices, -1, axis=0)], axis=1)
+        self._edges = [(self._vertices[i], self._vertices[j]) for i, j in enumerate(self._next)]
+        edges = np.stack([vertices, vertices[self._next]], axis=1)
         self._low, self._high = edges.min(axis=1), edges.max(axis=1)
         self._index = shapely.STRtree(np.asarray(shapely.linestrings(edges)))
-        self._shape = shapely.Polygon(vertices)
+        self._shape = shapely.Polygon(outer, holes)
         shapely.prepare(self._shape)
         self._box = vertices.min(axis=0) - _SAFE_GAP, vertices.max(axis=0) + _SAFE_GAP
 
@@ -156,9 +164,9 @@ class Walls:
 
     def _follow(self, edge: int, last: int, a: Point, b: Point) -> Sight:
         """How closely the boundary keeps to the segment, going forward from `edge` to `last`."""
-        worst = Sight.INSIDE
+        worst = Sight.INSIDE if self._ring[edge] == self._ring[last] else Sight.OUTSIDE
         while edge != last and worst is not Sight.OUTSIDE:
-            edge = (edge + 1) % len(self._vertices)
+            edge = self._next[edge]
             worst = min(worst, _grade(_squared_gap(self._vertices[edge], a, b)))
         return worst
 

@@ -37,6 +37,11 @@ def once_per_polygon(function: Callable[[Polygon], T]) -> Callable[[Polygon], T]
     return remembered
 
 
+def in_family(polygon: Polygon, family: str | None) -> bool:
+    """Whether a polygon is in one of `FAMILIES`. None stands for every polygon."""
+    return family is None or (monotone_axis if family == "monotone" else scallop_center)(polygon) is not None
+
+
 def check_family(family: str) -> None:
     if family not in FAMILIES:
         raise InputError(f"unknown polygon family {family!r}: choose {' or '.join(FAMILIES)}")
@@ -48,7 +53,10 @@ def monotone_axis(polygon: Polygon) -> complex | None:
 
     Edges may be perpendicular to it. It is exactly 1 if the x axis works, else exactly 1j if the y axis does,
     else the middle of the widest range. A chain that goes backwards by under 1e-10 counts as monotone.
+    A polygon with obstacles is in neither family.
     """
+    if polygon.holes:
+        return None
     for axis, coordinates in zip((1 + 0j, 1j), polygon.vertices.T, strict=True):
         if not backtracking(coordinates).any():
             return axis
@@ -62,6 +70,8 @@ def monotone_ranges(polygon: Polygon) -> list[tuple[float, float]]:
     Each range's middle is above -90 and at most 90. A single direction has equal ends, and a convex polygon
     gives (-90, 90).
     """
+    if polygon.holes:
+        return []
     ranges = []
     for axis, width in _axis_ranges(as_points(polygon.local)):
         middle, half = math.degrees(cmath.phase(axis)), math.degrees(width) / 2
@@ -79,6 +89,8 @@ def scallop_center(polygon: Polygon) -> complex | None:
     Raises:
         InputError: the polygon has a `center` of its own, and that is no sweep centre.
     """
+    if polygon.holes:
+        return None
     ring = as_points(polygon.local)
     if polygon.center is None:
         return find_center(ring)

@@ -1,9 +1,9 @@
-"""A checked simple polygon."""
+"""A checked map: a simple polygon, less any obstacles."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -28,27 +28,38 @@ MAX_DIAMETER = 100_000.0
 
 
 class Polygon:
-    """A simple polygon without holes. It never changes.
+    """A simple polygon, and the obstacles inside it. It never changes.
 
     Either orientation is accepted. A closing vertex and immediate repeats are dropped, and collinear
-    vertices are kept. Anything else that is not a simple polygon within the limits raises `InputError`.
+    vertices are kept. Anything else that is not a simple polygon within the limits raises `InputError`,
+    and so do rings that touch. `len(polygon)` counts `vertices`, and `vertex_count` the obstacles' too.
 
     Attributes:
-        vertices: (n, 2) read-only array, counter-clockwise, in the input's coordinates after scaling.
+        vertices: the outer ring: an (n, 2) read-only array, counter-clockwise, in the input's coordinates
+            after scaling.
+        holes: a tuple of such an array for each obstacle. These run clockwise, so that every wall has free
+            space on its left.
         name: a label for tables and reports.
         center: the scallop sweep centre that the user chose, or None to have one found.
     """
 
     def __init__(
-        self, vertices: ArrayLike, name: str = "polygon", center: Sequence[float] | None = None
+        self,
+        vertices: ArrayLike,
+        name: str = "polygon",
+        center: Sequence[float] | None = None,
+        holes: Iterable[ArrayLike] = (),
     ) -> None:
+        if not isinstance(holes, Iterable):
+            raise InputError(f"the holes of {name} must be a list of rings, not {holes!r:.60}")
         ring = rings.as_ring(vertices, name)
-        check_vertex_limit(ring, name)
+        labelled = {f"obstacle {number} of {name}": hole for number, hole in enumerate(holes, 1)}
+        inner = {label: rings.as_ring(hole, label) for label, hole in labelled.items()}
+        check_vertex_limit(ring, name, inner.values())
         _check_diameter_limit(ring, name)
-        if not shapely.is_ccw(rings.simple_shape(ring, name).exterior):
-            ring = ring[::-1].copy()
-        ring.flags.writeable = False
-        self.vertices: NDArray[np.float64] = ring
+        self.vertices: NDArray[np.float64] = _oriented(ring, name, True)
+        self.holes = tuple(_oriented(hole, label, False) for label, hole in inner.items())
+        rings.check_apart(self.vertices, self.holes, name)
         self.name = name
         self.center = None if center is None else as_center(center)
 
@@ -56,10 +67,11 @@ class Polygon:
         return len(self.vertices)
 
     def __repr__(self) -> str:
-        return f"<Polygon {self.name!r} with {len(self)} vertices>"
+        obstacles = f" and {len(self.holes)} obstacle{'s' * (len(self.holes) > 1)}" if self.holes else ""
+        return f"<Polygon {self.name!r} with {self.vertex_count} vertices{obstacles}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Polygon, (self.vertices, self.name, self.center)
+        return Polygon, (self.vertices, self.name, self.center, self.holes)
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Polygon:
         return self
@@ -77,13 +89,28 @@ class Polygon:
         return self.vertices - self.origin
 
     @cached_property
+    def local_rings(self) -> tuple[NDArray[np.float64], ...]:
+        """The outer ring and then the holes, relative to `origin`."""
+        return (self.local, *(hole - self.origin for hole in self.holes))
+
+    @cached_property
+    def local_shape(self) -> shapely.Polygon:
+        """The free space as a Shapely polygon, relative to `origin`."""
+        return shapely.Polygon(self.local, self.local_rings[1:])
+
+    @cached_property
+    def vertex_count(self) -> int:
+        return len(self.vertices) + sum(map(len, self.holes))
+
+    @cached_property
     def area(self) -> float:
-        return float(shapely.Polygon(self.local).area)
+        """The free area, which leaves out the obstacles."""
+        return float(self.local_shape.area)
 
     @cached_property
     def min_feature(self) -> float:
         """The least distance between any two vertices, adjacent or not."""
-        return rings.min_feature(self.vertices)
+        return rings.min_feature(np.concatenate((self.vertices, *self.holes)))
 
     @cached_property
     def diameter(self) -> float:
@@ -93,18 +120,46 @@ class Polygon:
     @cached_property
     def walls_touch(self) -> bool:
         """Whether a vertex is so near another wall that, within the tolerance, the polygon is not simple."""
-        return bool(shapely.minimum_clearance(shapely.Polygon(self.local)) < 4 * TOLERANCE)
+        return bool(shapely.minimum_clearance(self.local_shape) < 4 * TOLERANCE)
 
     @cached_property
     def mesh(self) -> Mesh:
         """The triangulation that the geometry kernel walks, in local coordinates."""
         from arena.mesh import Mesh
 
-        return Mesh(self.local)
+        return Mesh(self.local, self.local_rings[1:])
 
     def sees(self, a: Sequence[float], b: Sequence[float]) -> bool:
         """Whether the segment from `a` to `b` lies in the polygon, boundary included."""
-        return self.mesh.sees(self.to_local(a), self.to_local(b))
+        return self.mesh.sees(self.snapped(self.to_local(a)), self.snapped(self.to_local(b)))
+
+    def shortest_path(self, a: Sequence[float], b: Sequence[float]) -> list[tuple[float, float]]:
+        """The shortest way from `a` to `b`: `a`, each corner at which it bends, and `b`.
+
+        Raises `InputError` if either point is outside the polygon.
+        """
+        from arena.routes import shortest_path
+
+        return shortest_path(self, a, b)
+
+    def visible_region(self, point: Sequence[float], within: float | None = None) -> shapely.Polygon:
+        """All that is in sight of a point, and no farther than `within`, in the input's coordinates.
+
+        Raises `InputError` if the point is outside the polygon.
+        """
+        from arena.visibility import visible_region
+
+        return visible_region(self, point, within)
+
+    @cached_property
+    def rounding(self) -> float:
+        """How far off a point computed in the input's coordinates may be, or 0 if the tolerance covers it."""
+        error = 4 * float(np.spacing(np.abs(self.vertices).max()))
+        return error if error > TOLERANCE / 4 else 0.0
+
+    def snapped(self, point: complex) -> complex:
+        """A local point as it is, or on the wall that it is outside of by no more than `rounding`."""
+        return self.mesh.snapped(point, self.rounding) if self.rounding else point
 
     def to_local(self, point: Sequence[float]) -> complex:
         """An (x, y) point of the input as compiled code has it."""
@@ -126,10 +181,17 @@ def as_center(center: Any) -> tuple[float, float]:
     return float(point[0]), float(point[1])
 
 
-def check_vertex_limit(ring: rings.Ring, name: str) -> None:
-    if len(ring) > MAX_VERTICES:
+def _oriented(ring: rings.Ring, name: str, counter_clockwise: bool) -> rings.Ring:
+    if shapely.is_ccw(rings.simple_shape(ring, name).exterior) != counter_clockwise:
+        ring = ring[::-1].copy()
+    ring.flags.writeable = False
+    return ring
+
+
+def check_vertex_limit(ring: rings.Ring, name: str, holes: Iterable[rings.Ring] = ()) -> None:
+    if (count := len(ring) + sum(map(len, holes))) > MAX_VERTICES:
         raise InputError(
-            f"{name} has {len(ring):,} vertices, over the limit of {MAX_VERTICES:,}; thin it with --simplify"
+            f"{name} has {count:,} vertices, over the limit of {MAX_VERTICES:,}; thin it with --simplify"
         )
 
 

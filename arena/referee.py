@@ -58,8 +58,11 @@ def sights(polygon: Polygon, starts: ArrayLike, ends: ArrayLike) -> list[Sight]:
 
 
 def sightings(trace: Trace) -> list[Sighting]:
-    """Item r is the sight at both moments of round r. Item 0 holds the sight at the start, twice."""
-    seen = sights(trace.polygon, *_moments(trace))
+    """Item r is her sight of him, range included, at both moments of round r. Item 0 is the start, twice."""
+    hers, his = _moments(trace)
+    seen = sights(trace.polygon, hers, his)
+    if trace.sight_range is not None:
+        seen = list(map(min, seen, _reaches(hers, his, trace.sight_range)))
     return list(map(Sighting, seen[:1] + seen[1::2], seen[::2]))
 
 
@@ -78,7 +81,7 @@ def confirm(trace: Trace) -> Verdict:
         round_, reason = min(faults, key=lambda fault: fault[0])
         return Verdict(False, f"round {round_}: {reason}", round_)
     if claim == "legal-move":
-        ending = f"her {_illegality(trace.pursuer_path, trace.rounds)}"
+        ending = f"her {_illegality(trace.pursuer_path, trace.rounds, STEP)}"
     elif trace.outcome == "evades":
         ending = "the positions repeat without a capture"
     else:
@@ -91,12 +94,16 @@ _Faults = Iterator[tuple[int, str]]
 
 @lru_cache(maxsize=8)
 def _walls(polygon: Polygon) -> Walls:
-    return Walls(polygon.local)
+    return Walls(*polygon.local_rings)
 
 
 def _moments(trace: Trace) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """Her and his positions at the start, then after each single move: round r is items 2r - 1 and 2r."""
     return np.repeat(trace.pursuer_path, 2, axis=0)[:-1], np.repeat(trace.evader_path, 2, axis=0)[1:]
+
+
+def _reaches(starts: NDArray[np.float64], ends: NDArray[np.float64], limit: float) -> list[Sight]:
+    return [within(a, b, limit) for a, b in zip(starts.tolist(), ends.tolist(), strict=True)]
 
 
 def _record_faults(trace: Trace) -> _Faults:
@@ -119,31 +126,31 @@ def _move_faults(trace: Trace, claim: str | None) -> _Faults:
     accused = claim == "legal-move"
     # He picks his start after hers, so he has none if hers is illegal.
     if not (accused and trace.rounds == 0):
-        for round_ in _illegal_rounds(trace.polygon, trace.evader_path)[:1]:
-            yield round_, f"his {_illegality(trace.evader_path, round_)}"
-    hers = _illegal_rounds(trace.polygon, trace.pursuer_path)
+        for round_ in _illegal_rounds(trace.polygon, trace.evader_path, trace.evader_speed)[:1]:
+            yield round_, f"his {_illegality(trace.evader_path, round_, trace.evader_speed)}"
+    hers = _illegal_rounds(trace.polygon, trace.pursuer_path, STEP)
     if hers and not (accused and hers[0] == trace.rounds):
-        yield hers[0], f"her {_illegality(trace.pursuer_path, hers[0])}"
+        yield hers[0], f"her {_illegality(trace.pursuer_path, hers[0], STEP)}"
     if accused and trace.rounds not in hers:
         yield trace.rounds, "her last move is said to be illegal, but it is legal or within the tolerance"
 
 
-def _illegal_rounds(polygon: Polygon, path: NDArray[np.float64]) -> list[int]:
+def _illegal_rounds(polygon: Polygon, path: NDArray[np.float64], speed: float) -> list[int]:
     """The rounds in which a player is clearly at fault. The start counts as a move of no length."""
     before = np.concatenate([path[:1], path[:-1]])
-    moves = zip(before.tolist(), path.tolist(), sights(polygon, before, path), strict=True)
-    return [r for r, (a, b, inside) in enumerate(moves) if Sight.OUTSIDE in (inside, within(a, b, STEP))]
+    moves = zip(sights(polygon, before, path), _reaches(before, path, speed), strict=True)
+    return [round_ for round_, grades in enumerate(moves) if Sight.OUTSIDE in grades]
 
 
-def _illegality(path: NDArray[np.float64], round_: int) -> str:
+def _illegality(path: NDArray[np.float64], round_: int, speed: float) -> str:
     """What is wrong with a move that is known to be illegal."""
     if round_ == 0:
         return "start is outside the polygon"
     a, b = path[round_ - 1 : round_ + 1].tolist()
     if not all(map(math.isfinite, b)):
         return "move is not to a finite point"
-    if within(a, b, STEP) is Sight.OUTSIDE:
-        return f"move has length {math.dist(a, b):.12g}, more than {STEP:g}"
+    if within(a, b, speed) is Sight.OUTSIDE:
+        return f"move has length {math.dist(a, b):.12g}, more than {speed:g}"
     return "move leaves the polygon"
 
 
@@ -151,7 +158,7 @@ def _capture_faults(trace: Trace, claim: str | None) -> _Faults:
     hers, his = _moments(trace)
     if claim == "legal-move":  # an illegal move captures nobody
         hers, his = hers[:-1], his[:-1]
-    captures = [within(a, b, trace.capture_radius) for a, b in zip(hers.tolist(), his.tolist(), strict=True)]
+    captures = _reaches(hers, his, trace.rules.capture_reach)
     close = [moment for moment, reach in enumerate(captures) if reach is not Sight.OUTSIDE]
     for moment, seen in zip(close, sights(trace.polygon, hers[close], his[close]), strict=True):
         captures[moment] = min(captures[moment], seen)

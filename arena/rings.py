@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -58,6 +59,32 @@ def simple_shape(ring: Ring, name: str) -> shapely.Polygon:
     place = re.search(r"\[(\S+) (\S+)\]", shapely.is_valid_reason(shape))
     where = f" at {point_text([float(place[1]), float(place[2])])}" if place else ""
     raise InputError(f"{name} is not a simple polygon: its boundary has a self-intersection{where}")
+
+
+def check_apart(outer: Ring, holes: Sequence[Ring], name: str) -> None:
+    """Refuse simple rings unless each hole is strictly inside the outer one, and clear of the others."""
+    if not holes:
+        return
+    room, shapes = shapely.Polygon(outer), np.array([shapely.Polygon(hole) for hole in holes])
+    shapely.prepare(room)
+    for index in np.flatnonzero(~shapely.contains_properly(room, shapes))[:1]:
+        how = _meeting(shapes[index], room, "the outer wall") or "is not inside the outer wall"
+        raise InputError(f"obstacle {index + 1} of {name} {how}")
+    pairs = shapely.STRtree(shapes).query(shapes, "intersects").T
+    for first, second in pairs[pairs[:, 0] < pairs[:, 1]][:1]:
+        if shapes[first].area > shapes[second].area:
+            first, second = second, first
+        other = f"obstacle {second + 1}"
+        how = _meeting(shapes[first], shapes[second], other) or f"lies inside {other}"
+        raise InputError(f"obstacle {first + 1} of {name} {how}")
+
+
+def _meeting(shape: shapely.Polygon, other: shapely.Polygon, label: str) -> str | None:
+    shared = shapely.get_coordinates(shape.exterior.intersection(other.exterior))
+    if not len(shared):
+        return None
+    verb = "crosses" if shape.overlaps(other) else "touches"
+    return f"{verb} {label} at {point_text(shared[0])}: part the rings, or merge them into one"
 
 
 def point_text(point: Any) -> str:

@@ -1,8 +1,12 @@
-"""The geometry kernel: sight and movement in any simple polygon.
+"""The geometry kernel: sight and movement in any polygon, with or without obstacles.
 
 A segment lies in the polygon exactly when it meets every diagonal of the triangulation that separates its
 ends. That one test, taken within the tolerance, covers collinear points, starts on a wall and segments that
 leave through a vertex. Its cost depends on the triangles crossed, not on the size of the polygon.
+
+Among obstacles no one diagonal need separate two points, and the test is that some chain of diagonals that
+the segment meets leads from one end to the other. Those diagonals still form a tree: a loop of them would go
+round an obstacle thinner than twice the tolerance, and such a map is not played.
 
 Every point travels with its *cell*, the index of a triangle that holds it.
 """
@@ -25,12 +29,13 @@ EDGE = struct(
         ("twin", "i8"),  # the same diagonal seen from the other side; NOWHERE for a wall
         ("following", "i8"),  # the next side of this triangle
         ("cell", "i8"),
-        ("first_beyond", "i8"),  # the range of cells beyond this side, unless it leads to the parent
+        # Without obstacles: the range of cells beyond this side, unless it leads to the parent.
+        ("first_beyond", "i8"),
         ("last_beyond", "i8"),
-        ("vertex", "i8"),  # index of the start in the polygon, and for a wall also of that polygon edge
+        ("vertex", "i8"),  # index of the start in `Mesh.points`, and for a wall also of that polygon edge
     ]
 )
-MESH = struct([("edges", "i8"), ("cells", "i8")])
+MESH = struct([("edges", "i8"), ("cells", "i8"), ("obstacles", "i8")])
 
 edge_row = row_reader(EDGE)
 
@@ -120,8 +125,58 @@ def _door_toward(mesh: Record, cell: int, goal: int) -> tuple[int, int]:
 
 @inlined
 def side_toward(mesh: Record, cell: int, goal: int) -> Record:
-    """The side of `cell` that leads to the cell `goal`."""
+    """The side of `cell` that leads to the cell `goal`, in a polygon without obstacles."""
     return edge_row(mesh.edges, _door_toward(mesh, cell, goal)[0])
+
+
+@inlined
+def _gap(edge: Record, a: complex, b: complex) -> float:
+    """The distance from segment `ab` to the nearer end of an edge."""
+    return min(
+        length(edge.start - nearest_on_segment(edge.start, a, b)),
+        length(edge.end - nearest_on_segment(edge.end, a, b)),
+    )
+
+
+@kernel
+def _connects(mesh: Record, a: complex, cell: int, b: complex, goal: int) -> bool:
+    """Walk round the tree of cells that the segment meets, and say whether `goal` is one of them."""
+    slack, index = TOLERANCE * length(b - a), 3 * cell
+    while True:
+        edge = edge_row(mesh.edges, index)
+        if edge.twin != NOWHERE and _meets(edge_row(mesh.edges, min(index, edge.twin)), a, b, slack):
+            edge = edge_row(mesh.edges, edge.twin)
+            if edge.cell == goal:
+                return True
+        index = edge.following
+        if index == 3 * cell:
+            return False
+
+
+@kernel
+def _sees_among_obstacles(mesh: Record, a: complex, cell: int, b: complex, goal: int) -> bool:
+    """Go straight from cell to cell, and leave a segment that grazes anything to `_connects`."""
+    line, slack = b - a, TOLERANCE * length(b - a)
+    door = NOWHERE  # the line leaves a cell by the side that runs from its right to its left
+    for index in range(3 * cell, 3 * cell + 3):
+        edge = edge_row(mesh.edges, index)
+        if cross(line, edge.start - a) < -slack and cross(line, edge.end - a) > slack:
+            door = index
+    while door != NOWHERE:
+        edge = edge_row(mesh.edges, door)
+        if edge.twin // 3 == goal:
+            return True
+        if cross(edge.heading, b - edge.start) >= -2 * TOLERANCE:
+            break
+        if edge.twin == NOWHERE:
+            return False
+        door = edge_row(mesh.edges, edge.twin).following
+        apex = cross(line, edge_row(mesh.edges, door).end - a)
+        if apex < -slack:
+            door = edge_row(mesh.edges, door).following
+        elif apex <= slack:
+            break
+    return _connects(mesh, a, cell, b, goal)
 
 
 @kernel
@@ -129,6 +184,8 @@ def sees(mesh: Record, a: complex, a_cell: int, b: complex, b_cell: int) -> bool
     """Whether the segment between two points of known cells lies in the polygon."""
     if a_cell == b_cell:
         return True
+    if mesh.obstacles:
+        return _sees_among_obstacles(mesh, a, a_cell, b, b_cell)
     slack = TOLERANCE * length(b - a)
     while a_cell != b_cell:
         door, a_cell = _door_toward(mesh, a_cell, b_cell)
@@ -140,19 +197,36 @@ def sees(mesh: Record, a: complex, a_cell: int, b: complex, b_cell: int) -> bool
 
 
 @kernel
+def _clearance_among_obstacles(mesh: Record, a: complex, cell: int, b: complex, goal: int) -> float:
+    slack, index = TOLERANCE * length(b - a), 3 * cell
+    room, depth, connected = 1.0, 2 * TOLERANCE, cell == goal
+    while True:
+        edge = edge_row(mesh.edges, index)
+        if edge.twin == NOWHERE:
+            if cross(edge.heading, b - edge.start) < -TOLERANCE and _meets(edge, a, b, slack):
+                depth = max(depth, _gap(edge, a, b))
+        elif _meets(edge_row(mesh.edges, min(index, edge.twin)), a, b, slack):
+            edge = edge_row(mesh.edges, edge.twin)
+            room, connected = min(room, _gap(edge, a, b)), connected or edge.cell == goal
+        index = edge.following
+        if index == 3 * cell:
+            return room if connected else -depth
+
+
+@kernel
 def clearance(mesh: Record, a: complex, a_cell: int, b: complex, b_cell: int) -> float:
-    """How far, up to 1, the sight line is from being cut. When it is cut, minus the depth of the cut."""
+    """How far, up to 1, the sight line is from being cut. When it is cut, minus the depth of the cut.
+
+    Among obstacles that depth is the distance to the nearer end of the first wall in the way.
+    """
+    if mesh.obstacles:
+        return _clearance_among_obstacles(mesh, a, a_cell, b, b_cell)
     size = length(b - a)
     least = 1.0
     while a_cell != b_cell:
         edge = side_toward(mesh, a_cell, b_cell)
-        gap = min(
-            length(edge.start - nearest_on_segment(edge.start, a, b)),
-            length(edge.end - nearest_on_segment(edge.end, a, b)),
-        )
-        if not _meets(edge, a, b, TOLERANCE * size):
-            gap = -gap
-        least = min(least, gap)
+        gap = _gap(edge, a, b)
+        least = min(least, gap if _meets(edge, a, b, TOLERANCE * size) else -gap)
         a_cell = edge_row(mesh.edges, edge.twin).cell
     return least
 

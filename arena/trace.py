@@ -16,10 +16,10 @@ from arena.display import trace_html
 from arena.errors import InputError
 from arena.files import parse_json, read_text, write_atomically
 from arena.polygon import Polygon
-from arena.rules import Outcome
+from arena.rules import STEP, Outcome, Rules
 
 FORMAT = "outrook-trace"
-VERSION = 1
+VERSION = 2  # the newest that is read. A trace that needs none of `_SINCE_2` is written as version 1.
 MAX_TRACE_BYTES = 256 * 2**20
 
 _OUTCOMES = [outcome.name.lower() for outcome in Outcome]
@@ -27,6 +27,7 @@ _PATHS = ("pursuer_path", "evader_path")
 _REQUIRED = ("polygon", "pursuer", "capture_radius", *_PATHS, "rounds", "outcome")
 _OPTIONAL = ("violation", "polygon_name", "center", "full_sight", "notes", "local")
 _KNOWN = frozenset(("format", "version", *_REQUIRED, *_OPTIONAL))
+_SINCE_2 = ("holes", "evader_speed", "sight_range")
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +43,7 @@ class Trace:
         full_sight: whether she was told his position even when he was hidden.
         notes: free JSON metadata, such as the evader and the seed.
         extra: the top-level keys of a loaded file that this version does not know. They are saved again.
+        evader_speed, sight_range: as in `Rules`.
     """
 
     polygon: Polygon
@@ -54,6 +56,8 @@ class Trace:
     full_sight: bool = False
     notes: dict[str, Any] = field(default_factory=dict)
     extra: dict[str, Any] = field(default_factory=dict, repr=False)
+    evader_speed: float = STEP
+    sight_range: float | None = None
 
     def __post_init__(self) -> None:
         for key in _PATHS:
@@ -62,7 +66,8 @@ class Trace:
         _expect(isinstance(self.pursuer, str) and self.pursuer != "", "pursuer", "a name", self.pursuer)
         radius = self.capture_radius
         _expect(_is_number(radius) and 0 <= radius < 1e300, "capture_radius", "0 or more", radius)
-        object.__setattr__(self, "capture_radius", float(radius))
+        for key, value in self.rules.to_dict().items():
+            object.__setattr__(self, key, value)
         _expect(self.outcome in _OUTCOMES, "outcome", f"one of {', '.join(_OUTCOMES)}", self.outcome)
         _expect(isinstance(self.full_sight, bool | np.bool_), "full_sight", "true or false", self.full_sight)
         _expect(isinstance(self.notes, dict), "notes", "an object", self.notes)
@@ -95,26 +100,36 @@ class Trace:
     def rounds(self) -> int:
         return len(self.evader_path) - 1
 
+    @property
+    def rules(self) -> Rules:
+        return Rules(self.capture_radius, self.evader_speed, self.sight_range)
+
+    @property
+    def version(self) -> int:
+        """The oldest version of the format that can hold this game."""
+        return 2 if self.polygon.holes or self.rules.departures else 1
+
     def _repr_html_(self) -> str:
         return trace_html(self)
 
     def to_dict(self) -> dict[str, Any]:
         """The trace as strict JSON data in the input's coordinates. NaN and infinity become null."""
-        origin = self.polygon.origin
+        origin, version = self.polygon.origin, self.version
         data = {
             "format": FORMAT,
-            "version": VERSION,
+            "version": version,
             "pursuer": self.pursuer,
             "full_sight": self.full_sight,
-            "capture_radius": self.capture_radius,
+            **(self.rules.to_dict() if version > 1 else {"capture_radius": self.capture_radius}),
             "rounds": self.rounds,
             "outcome": self.outcome,
             "violation": self.violation,
             "notes": self.notes,
-            **{key: value for key, value in self.extra.items() if key not in _KNOWN},
+            **{key: value for key, value in self.extra.items() if key not in _known(version)},
             "polygon_name": self.polygon.name,
             "center": self.polygon.center,
             "polygon": self.polygon.vertices,
+            **({"holes": self.polygon.holes} if version > 1 else {}),
         }
         paths = {key: getattr(self, key) for key in _PATHS}
         if origin.any():  # adding the origin rounds away digits that a replay needs
@@ -130,7 +145,12 @@ class Trace:
         _check_header(data)
         name = data.get("polygon_name") or "polygon"
         _expect(isinstance(name, str), "polygon_name", "text", name)
-        polygon = Polygon(_as_path(data["polygon"], "polygon"), name, data.get("center"))
+        known = _known(data["version"])
+        newer = {key: data[key] for key in _SINCE_2 if key in known and data.get(key) is not None}
+        holes = newer.pop("holes", [])
+        _expect(isinstance(holes, list | tuple), "holes", "a list of rings", holes)
+        holes = [_as_path(hole, f"holes[{index}]") for index, hole in enumerate(holes)]
+        polygon = Polygon(_as_path(data["polygon"], "polygon"), name, data.get("center"), holes)
         trace = cls(
             polygon=polygon,
             pursuer=data["pursuer"],
@@ -141,7 +161,8 @@ class Trace:
             violation=data.get("violation"),
             full_sight=data.get("full_sight", False),
             notes={} if data.get("notes") is None else data["notes"],
-            extra={key: value for key, value in data.items() if key not in _KNOWN},
+            extra={key: value for key, value in data.items() if key not in known},
+            **newer,
         )
         rounds = data["rounds"]
         wanted = f"{trace.rounds}, one less than the points in each path"
@@ -166,6 +187,10 @@ class Trace:
             raise InputError(f"{path}: {error}") from error
 
 
+def _known(version: int) -> frozenset[str]:
+    return _KNOWN.union(_SINCE_2) if version > 1 else _KNOWN
+
+
 def _check_header(data: Any) -> None:
     if not isinstance(data, Mapping) or data.get("format") != FORMAT:
         raise InputError(f'not a trace: it lacks "format": "{FORMAT}"')
@@ -173,7 +198,7 @@ def _check_header(data: Any) -> None:
     _expect(_is_count(version) and data["version"] >= 1, "version", "a whole number, 1 or more", version)
     if data["version"] > VERSION:
         raise InputError(
-            f"the trace has version {version}, and this Outrook reads {VERSION}; upgrade Outrook"
+            f"the trace has version {version}, and this Outrook reads up to {VERSION}; upgrade Outrook"
         )
     if missing := [key for key in _REQUIRED if key not in data]:
         raise InputError(f"the trace lacks {', '.join(missing)}")

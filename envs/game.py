@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -13,15 +14,14 @@ from numpy.typing import ArrayLike, NDArray
 from arena.errors import InputError
 from arena.jit import Record, copy_record, kernel, new_record
 from arena.polygon import Polygon
-from arena.rules import STEP, TOLERANCE, Outcome
+from arena.rules import MIN_LENGTH, STEP, TOLERANCE, Outcome, Rules
 from arena.sight import NOWHERE, locate
 from arena.trace import Trace
 from envs.step import GAME, STATE, begin, play_round
 from pursuers.claims import CAPTURES, COMMON_CLAIMS, MAX_CLAIMS
-from pursuers.registry import find_pursuer
+from pursuers.registry import check_obstacles, find_pursuer
 
-# Below this the tolerance is no longer small beside the radius.
-MIN_CAPTURE_RADIUS = 1e-3
+MIN_CAPTURE_RADIUS = MIN_LENGTH
 MAX_ROUNDS = 2**31 - 2
 
 
@@ -56,8 +56,10 @@ class Game:
             a pursuer without one, 1,000 rounds more than 20 (n + area) / radius.
         enforce: the names of the claims that end a game when they break. The default is every claim that is
             not refuted. The others are still checked and counted. The three common claims always end it.
+        evader_speed, sight_range: as in `Rules`.
 
     Attributes:
+        rules: the capture radius, his speed and her sight range.
         claims: every claim that is checked; a claim's index here is its bit in the masks.
         bound: the most rounds that her claims allow, or None.
     """
@@ -70,6 +72,8 @@ class Game:
         *,
         max_rounds: int | None = None,
         enforce: Iterable[str] | None = None,
+        evader_speed: float = STEP,
+        sight_range: float | None = None,
     ) -> None:
         if not MIN_CAPTURE_RADIUS <= capture_radius < math.inf:
             raise InputError(f"the capture radius must be {MIN_CAPTURE_RADIUS} or more, not {capture_radius}")
@@ -77,15 +81,19 @@ class Game:
             raise InputError(
                 f"{polygon.name} has a vertex within {4 * TOLERANCE:g} of another wall: part them, or --scale"
             )
-        self.polygon, self.capture_radius = polygon, float(capture_radius)
+        self.rules = rules = Rules(float(capture_radius), evader_speed, sight_range)
+        self.polygon, self.capture_radius = polygon, rules.capture_radius
+        self.evader_speed, self.sight_range = rules.evader_speed, rules.sight_range
         self.strategy = find_pursuer(pursuer, polygon)
+        check_obstacles(self.strategy, polygon)
         self.claims = COMMON_CLAIMS + self.strategy.claims
         if len(self.claims) > MAX_CLAIMS:
             raise InputError(f"{self.strategy.name} declares more than {MAX_CLAIMS - CAPTURES - 1} claims")
-        self.binding = binding = self.strategy.bind(polygon, self.capture_radius)
+        by_radius = "capture_radius" in inspect.signature(self.strategy.bind).parameters
+        self.binding = binding = self.strategy.bind(polygon, self.capture_radius if by_radius else rules)
         self.bound = binding.bound
         if max_rounds is None:
-            usual = 1000 + 20 * (len(polygon) + polygon.area) / min(capture_radius, STEP)
+            usual = 1000 + 20 * (polygon.vertex_count + polygon.area) / min(rules.capture_reach, STEP)
             max_rounds = int(usual if self.bound is None else self.bound) + 1
         if max_rounds < 1:
             raise InputError(f"the round limit must be at least 1, not {max_rounds}")
@@ -98,6 +106,8 @@ class Game:
             GAME,
             mesh=polygon.mesh.record,
             radius=capture_radius,
+            speed=rules.evader_speed,
+            sight_range=rules.sight_limit,
             max_rounds=self.max_rounds,
             full_sight=self.strategy.full_sight,
             start=binding.start,
@@ -116,8 +126,7 @@ class Game:
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:
-        enforced = self.enforced
-        return _rebuild, (self.polygon, self.strategy, self.capture_radius, self.max_rounds, enforced)
+        return _rebuild, (self.polygon, self.strategy, self.rules, self.max_rounds, self.enforced)
 
     def claim_index(self, name: str) -> int:
         names = [claim.name for claim in self.claims]
@@ -167,7 +176,7 @@ class Game:
     def start(self, evader: complex) -> Record:
         """A new game with him at the given point, as a `STATE` record. `state.copy()` is a snapshot."""
         state = new_record(STATE)
-        if not begin(self.record, state, complex(evader)):
+        if not begin(self.record, state, self.polygon.snapped(complex(evader))):
             where = self.polygon.to_input(complex(evader))
             raise InputError(f"the evader's start {where} is outside {self.polygon.name}")
         return state
@@ -208,6 +217,8 @@ class Game:
             self.violation(states[-1]),
             self.strategy.full_sight,
             dict(notes or {}),
+            evader_speed=self.evader_speed,
+            sight_range=self.sight_range,
         )
 
     def violation(self, state: Record) -> dict[str, Any] | None:
@@ -228,5 +239,5 @@ class Game:
         return found | self.binding.explain(claim.name)
 
 
-def _rebuild(polygon: Polygon, pursuer: Any, radius: float, max_rounds: int, enforce: tuple[str]) -> Game:
-    return Game(polygon, pursuer, radius, max_rounds=max_rounds, enforce=enforce)
+def _rebuild(polygon: Polygon, pursuer: Any, rules: Rules, max_rounds: int, enforce: tuple[str]) -> Game:
+    return Game(polygon, pursuer, max_rounds=max_rounds, enforce=enforce, **rules.to_dict())

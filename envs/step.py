@@ -3,7 +3,7 @@
 import math
 
 from arena.jit import Record, call, inlined, kernel, lowest_bit, mix, struct, word
-from arena.points import dot, length, unit
+from arena.points import dot, length, scaled, unit
 from arena.rules import STEP, TOLERANCE, Outcome
 from arena.sight import MESH, NOWHERE, follow, locate, sees, walk
 from pursuers.claims import CAPTURES, LEDGER_BYTES, LEGAL_MOVE, NO_CRASH, ROUND, TALLY, note
@@ -39,6 +39,8 @@ GAME = struct(
     [
         ("mesh", MESH),
         ("radius", "f8"),
+        ("speed", "f8"),  # his longest move
+        ("sight_range", "f8"),  # infinite if there is no limit
         ("max_rounds", "i8"),
         ("enforced", "i8"),  # bit i: a game ends when claim i breaks
         ("full_sight", "i8"),
@@ -81,8 +83,16 @@ def _caught(game: Record, state: Record) -> bool:
 
 
 @inlined
+def in_view(game: Record, her: complex, her_cell: int, him: complex, his_cell: int) -> bool:
+    """Whether she sees him: he is within her sight range, and no wall is in the way."""
+    if dot(him - her, him - her) > (game.sight_range + TOLERANCE) ** 2:
+        return False
+    return sees(game.mesh, her, her_cell, him, his_cell)
+
+
+@inlined
 def _look(game: Record, state: Record) -> None:
-    state.in_sight = sees(game.mesh, state.pursuer, state.pursuer_cell, state.evader, state.evader_cell)
+    state.in_sight = in_view(game, state.pursuer, state.pursuer_cell, state.evader, state.evader_cell)
 
 
 @kernel
@@ -107,8 +117,8 @@ def begin(game: Record, state: Record, start: complex) -> bool:
 def _move_evader(game: Record, state: Record, target: complex) -> None:
     origin, cell = state.evader, state.evader_cell
     size = dot(target - origin, target - origin)
-    if not size <= STEP + TOLERANCE / 8:
-        target = origin + unit(target - origin) if math.isfinite(size) else origin
+    if not size <= game.speed * (game.speed + TOLERANCE / 8):
+        target = origin + scaled(unit(target - origin), game.speed) if math.isfinite(size) else origin
     stop = walk(game.mesh, origin, cell, target)
     # A replay aims at the stopping point itself, so it must be reached here in that same way.
     cell = stop.cell if stop.wall == NOWHERE else follow(game.mesh, origin, cell, stop.point)
@@ -167,7 +177,7 @@ def _finish(game: Record, state: Record) -> None:
 def play_round(game: Record, state: Record, target: complex) -> None:
     """Play one round of a game that has not ended, with him heading for `target`.
 
-    He goes at most one step, and stops at a wall. Afterwards `game.tally` holds the round's margins.
+    He goes no farther than his speed, and stops at a wall. Afterwards `game.tally` holds the round's margins.
     """
     turn, latest, tally = game.turn, game.latest, game.tally
     game.rounds_played += 1

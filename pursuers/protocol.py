@@ -9,13 +9,17 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from arena.jit import Record, inlined, new_record, struct
-from arena.polygon import Polygon
+from arena.rules import Rules
 from pursuers.claims import Claim
+
+if TYPE_CHECKING:
+    from arena.polygon import Polygon
+    from pursuers.evidence import Evidence, SecondChecks
 
 
 class Mode(IntEnum):
@@ -92,7 +96,7 @@ def took(turn: Record, branch: int) -> None:
 
 @dataclass
 class Binding:
-    """A strategy made ready for one polygon and capture radius. It owns whatever its addresses point to.
+    """A strategy made ready for one polygon and set of rules. It owns whatever its addresses point to.
 
     Attributes:
         start: her first position.
@@ -126,7 +130,8 @@ class Strategy(ABC):
 
     Attributes:
         name: as given to `--pursuer` and written in traces.
-        family: "monotone" or "scallop" when she plays only that family; None for any simple polygon.
+        family: "monotone" or "scallop" when she plays only that family; None for any polygon.
+        obstacles: False when she needs a polygon without obstacles. No polygon of a family has any.
         full_sight: whether she is told his position even when he is hidden.
         claims: her own claims. Those that every pursuer is held to come before them in a game.
         branches: the names of the branches that she reports.
@@ -135,11 +140,16 @@ class Strategy(ABC):
 
     name: str
     family: str | None = None
+    obstacles: bool = True
     full_sight: bool = False
     claims: tuple[Claim, ...] = ()
     branches: tuple[str, ...] = ()
     compiled: bool = True
 
     @abstractmethod
-    def bind(self, polygon: Polygon, capture_radius: float) -> Binding:
+    def bind(self, polygon: Polygon, rules: Rules) -> Binding:
         """Prepare to play. Raises `InputError` for a polygon outside her family."""
+
+    def second_checks(self, evidence: Evidence) -> SecondChecks:
+        """The referee's check of each of her own claims, by name. One that has none is never confirmed."""
+        return {}

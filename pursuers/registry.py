@@ -9,7 +9,7 @@ from importlib import import_module
 from typing import Any
 
 from arena.errors import InputError
-from arena.families import monotone_axis, scallop_center
+from arena.families import in_family, monotone_axis, scallop_center
 from arena.polygon import Polygon
 from pursuers.protocol import Strategy
 
@@ -49,10 +49,20 @@ def _plugin(pursuer: Any) -> Strategy:
 
 
 def plays(strategy: Strategy, polygon: Polygon) -> bool:
-    """Whether a polygon is in her family."""
-    if strategy.family is None:
-        return True
-    return (monotone_axis if strategy.family == "monotone" else scallop_center)(polygon) is not None
+    """Whether a polygon is in her family, and has no obstacles unless she plays among them."""
+    return (strategy.obstacles or not polygon.holes) and in_family(polygon, strategy.family)
+
+
+def check_obstacles(strategy: Strategy, polygon: Polygon) -> None:
+    if polygon.holes and (strategy.family is not None or not strategy.obstacles):
+        raise InputError(
+            f"{_has_obstacles(polygon)}, and {strategy.name} plays only maps without any: "
+            "name chaser or a plug-in with --pursuer"
+        )
+
+
+def _has_obstacles(polygon: Polygon) -> str:
+    return f"{polygon.name} has {len(polygon.holes)} obstacle{'s' * (len(polygon.holes) > 1)}"
 
 
 def family_of(polygon: Polygon) -> str:
@@ -61,9 +71,9 @@ def family_of(polygon: Polygon) -> str:
         return "monotone"
     if scallop_center(polygon) is not None:
         return "scallop"
+    why = _has_obstacles(polygon) if polygon.holes else f"{polygon.name} is neither monotone nor a scallop"
     raise InputError(
-        f"{polygon.name} is neither monotone nor a scallop, so the paper has no strategy for it: "
-        "name a baseline or a plug-in with --pursuer"
+        f"{why}, so the paper has no strategy for it: name a baseline or a plug-in with --pursuer"
     )
 
 

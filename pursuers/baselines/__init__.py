@@ -1,1 +1,1 @@
-"""Pursuers to compare with. Both play any simple polygon, and start at its leftmost vertex."""
+"""Pursuers to compare with. Both start at the leftmost vertex, and `chaser` plays among obstacles too."""

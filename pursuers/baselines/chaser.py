@@ -7,6 +7,7 @@ import numpy as np
 from arena.jit import Record, address_of, location, routine
 from arena.points import step_toward
 from arena.polygon import Polygon
+from arena.rules import Rules
 from arena.sight import MESH, NOWHERE, walk
 from pursuers.protocol import TURN, Binding, Strategy, memory_layout, new_memory, took
 
@@ -37,7 +38,7 @@ class Chaser(Strategy):
     name = "chaser"
     branches = ("chase", "follow", "wait")
 
-    def bind(self, polygon: Polygon, capture_radius: float) -> Binding:
+    def bind(self, polygon: Polygon, rules: Rules) -> Binding:
         mesh = polygon.mesh
         start = complex(np.min(mesh.points))
         memory = new_memory(MEMORY, right=1, up=1j, lead=start)

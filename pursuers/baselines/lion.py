@@ -19,7 +19,7 @@ from arena.jit import Record, address_of, inlined, kernel, location, new_record,
 from arena.mesh import Mesh
 from arena.points import cross, dot, length, scaled, unit
 from arena.polygon import Polygon
-from arena.rules import STEP, TOLERANCE
+from arena.rules import STEP, TOLERANCE, Rules
 from arena.sight import MESH, NOWHERE, edge_row, follow, sees
 from pursuers.protocol import MEMORY, TURN, Binding, Strategy, took
 
@@ -118,10 +118,11 @@ class Lion(Strategy):
     """She is told where he is even when he is hidden, so she is a yardstick and no line-of-sight pursuer."""
 
     name = "lion"
+    obstacles = False  # round one, his shortest path from her start can jump
     full_sight = True
     branches = ("advance", "corner")
 
-    def bind(self, polygon: Polygon, capture_radius: float) -> Binding:
+    def bind(self, polygon: Polygon, rules: Rules) -> Binding:
         mesh = polygon.mesh
         root = int(np.argmin(mesh.points))
         nodes = shortest_path_tree(mesh, root)

@@ -16,6 +16,7 @@ import numpy as np
 from arena.errors import InputError
 from arena.jit import Record, address_of, location, new_record
 from arena.polygon import Polygon
+from arena.rules import Rules
 from pursuers.claims import ROUND, TALLY
 from pursuers.plugins.guard import Crash
 from pursuers.plugins.memory import Memory
@@ -71,8 +72,8 @@ class Player:
             crashes in round 1, so that the failure is a finding with a trace like any other.
     """
 
-    def __init__(self, plugin: Plugin, polygon: Polygon, capture_radius: float) -> None:
-        self.plugin, self.polygon, self.map = plugin, polygon, Map(polygon, capture_radius)
+    def __init__(self, plugin: Plugin, polygon: Polygon, rules: Rules) -> None:
+        self.plugin, self.polygon, self.map = plugin, polygon, Map(polygon, rules)
         self.x, self.y = polygon.origin.tolist()
         self.pending: BaseException | None = None
         self.crash: dict[str, str] | None = None
@@ -87,7 +88,7 @@ class Player:
         except Crash as crash:
             self.stillborn, self.pursuer, self.start = crash, None, tuple(polygon.vertices[0])
         constants = () if self.stillborn else plugin.constants
-        self.memory = Memory(self.pursuer, (self.map, self.map.vertices), constants)
+        self.memory = Memory(self.pursuer, (self.map, self.map.vertices, *self.map.holes), constants)
         self.first = self.memory.save()
 
     def _create(self) -> tuple[Any, Point]:
@@ -107,7 +108,7 @@ class Player:
             answer[:], self.crash = self._answer(bytes(question))
 
         binding = PluginBinding(
-            start=self.polygon.to_local(self.start),
+            start=self.polygon.snapped(self.polygon.to_local(self.start)),
             memory=new_record(MEMORY, right=1, up=1j, token=self.shelf.put(self.first)),
             move=address_of(relay_move, MOVE_BOX, MEMORY, TURN),
             chart=self._serve(box, move, lambda: box.__setitem__("trouble", Trouble.ABORT)),

@@ -10,14 +10,14 @@ from pathlib import Path
 from typing import Any
 
 from arena.errors import InputError
-from arena.families import FAMILIES
+from arena.families import FAMILIES, in_family
 from arena.polygon import Polygon
+from arena.rules import Rules
 from pursuers.claims import COMMON_CLAIMS, Claim
 from pursuers.plugins.guard import Guard
 from pursuers.plugins.player import Player, PluginBinding
 from pursuers.plugins.source import find_class, read_source
 from pursuers.protocol import Strategy
-from pursuers.registry import plays
 
 TIME_LIMIT = 5.0  # seconds for one move, unless her class says otherwise
 CLAIM_PREFIX = "claim_"
@@ -65,8 +65,8 @@ class Plugin(Strategy):
             return _from_source, self._origin
         return _from_pickle, (_by_value(self.kind), self.name, self.label)
 
-    def bind(self, polygon: Polygon, capture_radius: float) -> PluginBinding:
-        if not plays(self, polygon):
+    def bind(self, polygon: Polygon, rules: Rules) -> PluginBinding:
+        if not in_family(polygon, self.family):
             raise InputError(f"{polygon.name} is not a {self.family} polygon, which {self.label} needs")
         make = Player
         if self.compiled:
@@ -74,9 +74,9 @@ class Plugin(Strategy):
 
             make = CompiledPlayer
         try:
-            player = make(self, polygon, capture_radius)
+            player = make(self, polygon, rules)
             if not self._compared:  # once is enough, and her set-up may be slow
-                player.check_twin(make(self, polygon, capture_radius))
+                player.check_twin(make(self, polygon, rules))
                 self._compared = True
             return player.binding()
         except InputError as error:

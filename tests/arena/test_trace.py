@@ -87,7 +87,7 @@ def test_whole_numbers_may_be_written_with_a_point():
     ("change", "message"),
     [
         ({"format": "other"}, "not a trace"),
-        ({"version": 2, "polygon": "new form"}, "version 2.*upgrade"),
+        ({"version": 3, "polygon": "new form"}, "version 3.*upgrade"),
         ({"version": "1"}, "version must be"),
         ({"rounds": ...}, "lacks rounds"),
         ({"rounds": 2}, "rounds must be 1"),
