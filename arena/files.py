@@ -37,6 +37,10 @@ _JSON_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 
 def read_text(path: str | os.PathLike[str], max_bytes: int = MAX_FILE_BYTES) -> str:
     """The text of a file in UTF-8, UTF-16, UTF-32 or a legacy code page, with every line ending as LF."""
+    return decode_text(read_bytes(path, max_bytes), path)
+
+
+def read_bytes(path: str | os.PathLike[str], max_bytes: int = MAX_FILE_BYTES) -> bytes:
     try:
         with open(path, "rb") as file:
             # A pipe has no size to ask for, so the read is bounded as well.
@@ -46,6 +50,11 @@ def read_text(path: str | os.PathLike[str], max_bytes: int = MAX_FILE_BYTES) -> 
         raise InputError(f"cannot read {path}: {_cause(error)}") from error
     if too_large or len(data) > max_bytes:
         raise InputError(f"{path} is larger than the limit of {max_bytes / 2**20:g} MB")
+    return data
+
+
+def decode_text(data: bytes, path: str | os.PathLike[str]) -> str:
+    """The content of a file as `read_text` gives it. `path` is for messages."""
     encoding = _encoding(data)
     try:
         text = data.decode(encoding, errors="replace" if encoding in _CODE_PAGES else "strict")

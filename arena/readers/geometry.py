@@ -1,8 +1,9 @@
-"""The one ring in JSON-like data: GeoJSON, nested lists of points, or a trace."""
+"""The one polygon in JSON-like data: GeoJSON, nested lists of points, or a trace."""
 
 from __future__ import annotations
 
 import difflib
+import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
@@ -11,24 +12,37 @@ import numpy as np
 import shapely
 
 from arena.errors import InputError
-from arena.files import MAX_NESTING
+from arena.files import MAX_NESTING, parse_json, without_leading_comments
 from arena.readers.cells import find_axes
+from arena.readers.contact import untangled
+from arena.readers.nesting import nest
+from arena.readers.source import Outline, Source, check_shape_count, check_vertex_count, is_index
 from arena.trace import FORMAT as TRACE_FORMAT
 
-# Before --simplify. What is left must be within the polygon's own, lower limit.
-MAX_SOURCE_VERTICES = 200_000
-
-_RING_KEYS = ("coordinates", "polygon", "vertices", "points", "rings")
+_RING_KEYS = (
+    "coordinates",
+    "polygon",
+    "vertices",
+    "points",
+    "rings",
+    "verts",
+    "outer",
+    "outer_boundary",
+    "boundary",
+    "exterior",
+    "shell",
+)
+_HOLE_KEYS = ("holes", "obstacles", "interiors", "inner", "inners")
 _WITHOUT_AREA = ("point", "multipoint")
 _LINES = ("linestring", "multilinestring")
+_JSON_START = re.compile(r'\s*+(?:\{|\[\s*+[\[\]{"])')
+# What a file's JSON may hold, as told from these characters before any of it is built.
+_MOST_JSON = {"{": (1_000_000, "objects"), "[": (4_000_000, "lists"), ",": (12_000_000, "values")}
 
 
-class Outline(NamedTuple):
-    """An unchecked ring, with whatever else its source said about it."""
-
-    points: Any
-    name: str | None = None
-    center: Sequence[float] | None = None
+class _Part(NamedTuple):
+    rings: Sequence[Any]
+    is_line: bool = False
 
 
 class _Feature(NamedTuple):
@@ -41,20 +55,29 @@ class _Feature(NamedTuple):
         return next((self.properties[key] for key in ("name", "admin", "id") if key in self.properties), None)
 
 
-def check_vertex_count(count: int) -> None:
-    if count > MAX_SOURCE_VERTICES:
-        raise InputError(f"{count:,} vertices or rows are over the reading limit of {MAX_SOURCE_VERTICES:,}")
+def read_json(source: Source) -> Outline | None:
+    if not _JSON_START.match(without_leading_comments(source.text)):
+        return None
+    check_shape_count(source.text.count('"Feature"'))
+    for mark, (most, things) in _MOST_JSON.items():
+        if source.text.count(mark) > most:
+            raise InputError(
+                f"it holds more JSON {things} than the limit of {most:,}; export only the shape to play"
+            )
+    return read_geometry(parse_json(source.text), source.feature)
 
 
 def read_geometry(data: Any, feature: int | str | None) -> Outline:
-    """The ring that `data` describes. `feature` chooses among several, as in `load_polygon`."""
+    """The polygon that `data` describes. `feature` chooses among several, as in `load_polygon`."""
     features = _features(data)
     chosen, part = _choose(features, None if feature is None else _tidy(feature))
-    points = _ring(chosen, part)
+    outline = _outline(chosen, part)
     if isinstance(data, Mapping) and data.get("format") == TRACE_FORMAT:
         name = data.get("polygon_name")
-        return Outline(points, name if isinstance(name, str) else None, data.get("center"))
-    return Outline(points, chosen.name if len(features) > 1 else None)
+        return outline._replace(name=name if isinstance(name, str) else None, center=data.get("center"))
+    if isinstance(data, Mapping) and "verts" in data:
+        return untangled(outline)
+    return outline._replace(name=chosen.name if len(features) > 1 else None)
 
 
 def _tidy(value: Any) -> str:
@@ -80,6 +103,7 @@ def _features(data: Any) -> list[_Feature]:
         members = data
     else:
         members = [data]
+    check_shape_count(len(members))
     return [_feature(number, member) for number, member in enumerate(members)]
 
 
@@ -95,7 +119,7 @@ def _feature(number: int, member: Any) -> _Feature:
 def _choose(features: list[_Feature], wanted: str | None) -> tuple[_Feature, int | None]:
     """The feature that `wanted` names, and the part if it names one."""
     if wanted is None:
-        shapes = [each for each in features if each.geometry is not None]
+        shapes = [each for each in features if not _is_empty(each.geometry)]
         shapes = [each for each in shapes if _kind(each.geometry) not in _WITHOUT_AREA]
         shapes = [each for each in shapes if _kind(each.geometry) not in _LINES] or shapes
         if not shapes:
@@ -105,7 +129,7 @@ def _choose(features: list[_Feature], wanted: str | None) -> tuple[_Feature, int
         return shapes[0], None
     found, part = _matching(features, wanted), None
     head, _, tail = wanted.rpartition(":")
-    if not found and head and _is_index(tail):
+    if not found and head and is_index(tail):
         found, part, wanted = _matching(features, head), int(tail), head
     if len(found) > 1:
         raise InputError(f"{len(found)} features match {wanted!r}; pick one by its index: {_listing(found)}")
@@ -116,12 +140,14 @@ def _choose(features: list[_Feature], wanted: str | None) -> tuple[_Feature, int
     return found[0], part
 
 
-def _is_index(text: str) -> bool:
-    return text.isdecimal() and len(text) < 10
+def _is_empty(geometry: Any) -> bool:
+    if isinstance(geometry, Mapping):
+        return _depth(geometry.get("coordinates", geometry.get("geometries"))) is None
+    return geometry is None
 
 
 def _matching(features: list[_Feature], wanted: str) -> list[_Feature]:
-    if _is_index(wanted):
+    if is_index(wanted):
         return features[int(wanted) : int(wanted) + 1]
     wanted = wanted.casefold()
     key, _, value = (side.strip() for side in wanted.partition("="))
@@ -138,87 +164,111 @@ def _listing(features: list[_Feature]) -> str:
     return ", ".join(shown) + (", ..." if len(features) > 6 else "")
 
 
-def _ring(feature: _Feature, part: int | None) -> list[tuple[float, float]]:
+def _outline(feature: _Feature, part: int | None) -> Outline:
     parts = _parts(feature.geometry)
+    parts = [each for each in parts if not each.is_line] or parts
     if not parts:
         raise InputError("there is no polygon in it")
     if part is None and len(parts) > 1:
-        areas = [_area(_points(rings[0])) for rings in parts]
+        areas = [_area(_points(each.rings[0])) for each in parts]
         raise InputError(
             f"the shape has {len(parts)} separate parts; "
             f"pick one, such as the largest with --feature {feature.number}:{np.argmax(areas)}"
         )
     if (part or 0) >= len(parts):
         raise InputError(f"there is no part {part}: the shape has parts 0 to {len(parts) - 1}")
-    outer, *holes = parts[part or 0]
-    if holes:
-        raise hole_error(len(holes))
-    points = _points(outer)
-    if _kind(feature.geometry) in _LINES and points and points[0] != points[-1]:
-        raise InputError("the line string is not closed: its last point must repeat its first")
-    return points
-
-
-def hole_error(count: int) -> InputError:
-    holes = "1 hole" if count == 1 else f"{count} holes"
-    return InputError(f"the polygon has {holes}, and the game needs a simple polygon without any")
+    rings, is_line = parts[part or 0]
+    check_vertex_count(sum(map(len, rings)))
+    outline = Outline([_points(ring, number) for number, ring in enumerate(rings)])
+    if is_line and outline.rings[0][0] != outline.rings[0][-1]:
+        return outline.noting("the line string is not closed, so its last point is joined to its first")
+    return outline
 
 
 def _area(points: list[tuple[float, float]]) -> float:
     return shapely.Polygon(points).area if len(points) > 2 and np.abs(points).max() < 1e100 else 0.0
 
 
-def _parts(geometry: Any, level: int = 0) -> list[Any]:
-    """The geometry in the form of a multipolygon: a list of parts, each a list of one or more rings."""
-    kind = _kind(geometry)
-    if geometry is None or kind in _WITHOUT_AREA:
+def _parts(geometry: Any, level: int = 0) -> list[_Part]:
+    """The geometry in the form of a multipolygon, without its empty parts and rings."""
+    if geometry is None or _kind(geometry) in _WITHOUT_AREA:
         return []
     if level > MAX_NESTING:
         raise InputError(f"the geometry is nested deeper than the limit of {MAX_NESTING} levels")
     if isinstance(geometry, Mapping):
-        if _is_list(geometry.get("geometries")):
-            return [part for member in geometry["geometries"] for part in _parts(member, level + 1)]
-        parts = _parts(_coordinates(geometry), level + 1)
-        return [[ring] for rings in parts for ring in rings] if kind in _LINES else parts
-    if _is_list(geometry) and len(geometry) == 0:
-        return []
+        return _parts_of_object(geometry, level + 1)
     depth = _depth(geometry)
+    if depth is None:
+        return []
     if not 2 <= depth <= 4:
         raise InputError("expected a list of [x, y] points, a list of such rings, or GeoJSON")
-    parts = [[geometry]] if depth == 2 else [geometry] if depth == 3 else list(geometry)
-    if not all(_is_list(rings) and len(rings) > 0 and all(map(_is_list, rings)) for rings in parts):
+    parts = [[geometry]] if depth == 2 else [geometry] if depth == 3 else geometry
+    check_shape_count(len(parts))
+    if not all(_is_list(rings) and all(map(_is_list, rings)) for rings in parts):
         raise InputError("every ring must be a list of [x, y] points")
-    return parts
+    return [_Part(filled) for rings in parts if (filled := [ring for ring in rings if len(ring)])]
 
 
-def _coordinates(geometry: Mapping[Any, Any]) -> Any:
+def _parts_of_object(geometry: Mapping[Any, Any], level: int) -> list[_Part]:
+    if _is_list(geometry.get("geometries")):
+        check_shape_count(len(geometry["geometries"]))
+        return [part for member in geometry["geometries"] for part in _parts(member, level)]
     members = {str(key).lower(): value for key, value in geometry.items()}
+    parts = _parts(_coordinates(members), level)
+    if _kind(geometry) in _LINES:
+        return [_Part([ring], is_line=True) for part in parts for ring in part.rings]
+    if (
+        "rings" in members and len(parts) == 1 and len(parts[0].rings) > 1
+    ):  # Esri lists outer rings and holes alike
+        parts = [_Part(rings) for rings in nest([_points(ring) for ring in parts[0].rings])]
+    holes = [ring for key in _HOLE_KEYS for ring in _holes(members.get(key), key, level)]
+    if holes and len(parts) > 1:
+        raise InputError("it lists obstacles beside several polygons; give one polygon")
+    return [_Part([*part.rings, *holes]) for part in parts] if holes else parts
+
+
+def _holes(listed: Any, key: str, level: int) -> list[Any]:
+    """The rings in a list of obstacles, each of which may be an object of its own."""
+    if not _is_list(listed):
+        if isinstance(listed, Mapping):
+            raise InputError(f"its {key} must be a list of rings")
+        return []
+    check_shape_count(len(listed))
+    try:
+        return [part.rings[0] for hole in listed for part in _parts(hole, level)]
+    except InputError as error:
+        raise InputError(f"its {key} must be a list of rings, each a list of [x, y] points") from error
+
+
+def _coordinates(members: dict[str, Any]) -> Any:
     for key in _RING_KEYS:
         if key in members:
-            return members[key]
+            value = members[key]
+            is_flat = key != "coordinates" and _depth(value) == 1 and len(value) % 2 == 0
+            return list(zip(value[::2], value[1::2], strict=True)) if is_flat and _is_list(value) else value
     if (axes := find_axes(list(members))) is not None:
         xs, ys = (list(members.values())[axis] for axis in axes)
         if _is_list(xs) and _is_list(ys) and len(xs) == len(ys):
             return list(zip(xs, ys, strict=True))
     raise InputError(
-        f"there is no polygon in it: expected GeoJSON, or one of the keys {', '.join(_RING_KEYS)}"
+        f"there is no polygon in it: expected GeoJSON, or one of the keys {', '.join(_RING_KEYS[:7])}"
     )
 
 
-def _depth(data: Any) -> int:
-    """How deep the first number lies, up to one level more than any geometry has."""
-    depth = 0
-    while depth < 5 and _is_list(data):
-        data, depth = data[0] if len(data) > 0 else None, depth + 1
-    return depth + isinstance(data, Mapping)
+def _depth(data: Any, above: int = 0) -> int | None:
+    """How deep the first number lies, up to one level more than any geometry has. None if there is none."""
+    if above == 5 or not _is_list(data):
+        return above + isinstance(data, Mapping)
+    return next((depth for item in data if (depth := _depth(item, above + 1)) is not None), None)
 
 
-def _points(ring: Any) -> list[tuple[float, float]]:
+def _points(ring: Any, hole: int = 0) -> list[tuple[float, float]]:
     check_vertex_count(len(ring))
-    return [_point(point, number) for number, point in enumerate(ring, 1)]
+    where = f" of obstacle {hole}" if hole else ""
+    return [_point(point, number, where) for number, point in enumerate(ring, 1)]
 
 
-def _point(point: Any, number: int) -> tuple[float, float]:
+def _point(point: Any, number: int, where: str) -> tuple[float, float]:
     """The x and y of a list that may go on to Z and M, or of an object with named coordinates."""
     values = point
     if isinstance(point, Mapping) and (axes := find_axes([str(key) for key in point])):
@@ -228,4 +278,6 @@ def _point(point: Any, number: int) -> tuple[float, float]:
             return float(values[0]), float(values[1])
     except (TypeError, ValueError, OverflowError):
         pass
-    raise InputError(f"vertex {number} must be two numbers, [x, y], not {' '.join(repr(point).split()):.60}")
+    raise InputError(
+        f"vertex {number}{where} must be two numbers, [x, y], not {' '.join(repr(point).split()):.60}"
+    )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-import re
+import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -12,14 +12,13 @@ import numpy as np
 
 from arena import rings
 from arena.errors import InputError
-from arena.files import parse_json, read_text, without_leading_comments
 from arena.polygon import Polygon, as_center, check_vertex_limit
 from arena.readers import scaling
-from arena.readers.geometry import Outline, read_geometry
-from arena.readers.table import read_table
-from arena.readers.wkt import read_wkt
-
-_JSON_START = re.compile(r'\s*+(?:\{|\[\s*+[\[\]{"])')
+from arena.readers.contact import parted
+from arena.readers.formats import read_source
+from arena.readers.geometry import read_geometry
+from arena.readers.simplify import simplified
+from arena.readers.source import Outline, Source
 
 
 def load_polygon(
@@ -31,7 +30,9 @@ def load_polygon(
     center: Sequence[float] | None = None,
     name: str | None = None,
 ) -> Polygon:
-    """Read, check and scale a simple polygon. Anything wrong with it raises a one-line `InputError`.
+    """Read, check and scale a map. Anything wrong with it raises a one-line `InputError`.
+
+    A choice that was made for the user, such as among several free regions, is told in a warning.
 
     Args:
         source: a path, a Shapely geometry, anything with `__geo_interface__`, a GeoJSON dict, an array or
@@ -39,30 +40,48 @@ def load_polygon(
         scale: a factor for every coordinate, or "auto" to put the nearest two vertices 1 apart.
         simplify: drop detail finer than this, in the source's units, before scaling.
         feature: which polygon of a collection: its index from 0, its name, or PROPERTY=VALUE.
-            A suffix such as ":2" picks one part of a multipolygon.
+            A suffix such as ":2" picks one part of a multipolygon. Of a grid, the rank of a free region
+            by area, from 0.
         center: the scallop sweep centre, in the source's coordinates. It is scaled with the polygon.
         name: a label. By default, the chosen feature's name or else the file's.
     """
     if isinstance(source, Polygon):
         if all(option is None for option in (scale, simplify, feature, center, name)):
             return source
-        outline = read_geometry(source.vertices, feature)._replace(name=source.name, center=source.center)
-        label = source.name
+        outline = read_geometry([source.vertices, *source.holes], feature)
+        outline, label = outline._replace(name=source.name, center=source.center), source.name
     elif isinstance(source, str | os.PathLike):
         outline, label = _read_file(Path(source), feature), Path(source).stem
     else:
         outline, label = read_geometry(_as_data(source), feature), "polygon"
     name = name or outline.name or label
-    ring = rings.as_ring(outline.points, name)
+    _warn(name, outline.notes)
+    names = [name, *(f"obstacle {number} of {name}" for number in range(1, len(outline.rings)))]
+    walls = [rings.as_ring(ring, label) for ring, label in zip(outline.rings, names, strict=True)]
+    _warn(name, scaling.date_line_notes(walls[0]))
+    # Faults are looked for before scaling, so that they are located in the source's own coordinates.
+    for ring, label in zip(walls, names, strict=True):
+        rings.simple_shape(ring, label)
+    walls, notes = parted(walls, name)
+    rings.check_apart(walls[0], walls[1:], name)
+    _warn(name, notes)
     if simplify is not None:
-        ring = scaling.simplified(ring, scaling.positive(simplify, "--simplify"), name)
-    check_vertex_limit(ring, name)  # before the work of choosing a scale
-    factor = scaling.scale_factor(ring, scale, name)
+        walls = simplified(walls, scaling.positive(simplify, "--simplify"), name)
+    check_vertex_limit(walls[0], name, walls[1:])  # before the work of choosing a scale
+    factor = scaling.scale_factor(walls, scale, name)
     if center is None:
         center = outline.center
     if center is not None:
         center = [value * factor for value in as_center(center)]
-    return Polygon(ring * factor, name, center)
+    polygon = Polygon(walls[0] * factor, name, center, [hole * factor for hole in walls[1:]])
+    _warn(name, scaling.size_notes(polygon, factor))
+    return polygon
+
+
+def _warn(name: str, notes: Sequence[str]) -> None:
+    for note in notes:
+        line = "".join(character if character.isprintable() else " " for character in f"{name}: {note}")
+        warnings.warn(line, stacklevel=3)
 
 
 def _as_data(source: Any) -> Any:
@@ -78,17 +97,10 @@ def _as_data(source: Any) -> Any:
 
 
 def _read_file(path: Path, feature: int | str | None) -> Outline:
-    """The format is told from the content, since people name files as they please."""
-    text = read_text(path)
+    source = Source(path, feature)
     try:
-        if not text.strip():
-            raise InputError("the file is empty")
-        if text.lstrip().startswith("<"):
-            raise InputError("XML formats such as KML and SVG are not read; export GeoJSON, WKT or CSV")
-        if _JSON_START.match(without_leading_comments(text)):
-            return read_geometry(parse_json(text), feature)
-        if collection := read_wkt(text):
-            return read_geometry(collection, feature)
-        return read_geometry(read_table(text, counted=path.suffix.lower() == ".pol"), feature)
+        return read_source(source)
     except InputError as error:
+        if str(error).startswith(f"{path} "):
+            raise
         raise InputError(f"{path}: {error}") from error

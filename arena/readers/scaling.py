@@ -1,4 +1,4 @@
-"""Simplifying a ring and choosing its scale."""
+"""Choosing a map's scale, and noticing coordinates that are not what the game expects."""
 
 from __future__ import annotations
 
@@ -7,12 +7,13 @@ import warnings
 from typing import Any
 
 import numpy as np
-import shapely
 
 from arena import rings
 from arena.errors import InputError
-from arena.polygon import MAX_DIAMETER, MAX_VERTICES
+from arena.polygon import MAX_DIAMETER, MAX_VERTICES, Polygon
+from arena.readers.simplify import simplified
 from arena.rings import Ring
+from arena.rules import STEP
 
 # A game in a polygon that is wider than this is too long to search well.
 _WIDE = 10_000
@@ -31,18 +32,48 @@ def positive(value: Any, option: str, alternative: str = "") -> float:
     return number
 
 
-def scale_factor(ring: Ring, scale: float | str | None, name: str) -> float:
+def scale_factor(walls: list[Ring], scale: float | str | None, name: str) -> float:
     """The factor that the `scale` option asks for."""
     if scale is None:
         return 1.0
-    rings.simple_shape(ring, name)  # so that a fault is located in the source's own coordinates
+    ring = np.concatenate(walls)
     if isinstance(scale, str) and scale.strip().lower() == "auto":
-        _check_auto_width(ring, name)
+        _check_auto_width(walls, name)
         return _unit_feature_factor(ring)
     factor = positive(scale, "--scale", ' or "auto"')
     if factor * float(np.abs(ring).max()) > rings.MAX_COORDINATE:
         raise InputError(f"--scale {factor:g} takes {name} past the limit of {rings.MAX_COORDINATE:g}")
     return factor
+
+
+def size_notes(polygon: Polygon, factor: float) -> list[str]:
+    """A note for a map so small that any game in it ends at once."""
+    if np.ptp(polygon.vertices, axis=0).max() > STEP or polygon.diameter > STEP:
+        return []
+    scale = float(f"{30 * factor / polygon.diameter:.1g}")
+    note = (
+        f"the map is only {polygon.diameter:.2g} across, smaller than a step; "
+        f"--scale {scale:.12g} makes it {polygon.diameter * scale / factor:.0f} steps across"
+    )
+    source = polygon.vertices / factor
+    if _could_be_degrees(source) and np.abs(source).max() > 10 * polygon.diameter / factor:
+        note += ", though longitude and latitude are better projected to metres first"
+    return [note]
+
+
+def date_line_notes(ring: Ring) -> list[str]:
+    """A note for a ring that, as longitude and latitude, would jump across the line of 180 degrees."""
+    jumps = np.abs(ring[:, 0] - np.roll(ring[:, 0], 1))
+    if not (_could_be_degrees(ring) and ((jumps > 270) & (jumps < 360)).any()):
+        return []
+    return [
+        f"if this is longitude and latitude, it crosses longitude 180 and is read the long way round, "
+        f"{np.ptp(ring[:, 0]):.0f} degrees wide; add 360 to its negative longitudes, or project it"
+    ]
+
+
+def _could_be_degrees(points: Ring) -> bool:
+    return bool((np.abs(points) <= (180, 90)).all())
 
 
 def _unit_feature_factor(ring: Ring) -> float:
@@ -57,7 +88,8 @@ def _auto_width(ring: Ring) -> float:
     return rings.diameter(ring) / rings.min_feature(ring)
 
 
-def _check_auto_width(ring: Ring, name: str) -> None:
+def _check_auto_width(walls: list[Ring], name: str) -> None:
+    ring = np.concatenate(walls)
     width = _auto_width(ring)
     if width <= _WIDE:
         return
@@ -67,60 +99,21 @@ def _check_auto_width(ring: Ring, name: str) -> None:
         f"because two vertices near {where} are {rings.min_feature(ring):.2g} apart"
     )
     if width > MAX_DIAMETER:
-        raise InputError(f"{cause}, and the limit is {MAX_DIAMETER:,.0f}; {_advice(ring, name)}")
-    warnings.warn(f"{cause}; {_advice(ring, name)}", stacklevel=4)
+        raise InputError(f"{cause}, and the limit is {MAX_DIAMETER:,.0f}; {_advice(walls, name)}")
+    warnings.warn(f"{cause}; {_advice(walls, name)}", stacklevel=4)
 
 
-def _advice(ring: Ring, name: str) -> str:
+def _advice(walls: list[Ring], name: str) -> str:
     """The least round tolerance that is seen to make the polygon playable."""
-    diameter = rings.diameter(ring)
+    diameter = rings.diameter(walls[0])
     exponent = math.floor(math.log10(diameter / _PLAYABLE))
     for tolerance in (float(f"{digit}e{exponent + more}") for more in range(3) for digit in (1, 2, 5)):
         if not diameter / _PLAYABLE / 2 <= tolerance <= diameter / 20:
             continue
         try:
-            simple = simplified(ring, tolerance, name)
+            simple = np.concatenate(simplified(walls, tolerance, name))
         except InputError:
             break
         if len(simple) <= MAX_VERTICES and (width := _auto_width(simple)) <= _PLAYABLE:
             return f"--simplify {tolerance:g} gives {len(simple)} vertices and {width:,.0f} steps"
     return "--simplify does not help here, so give --scale a number"
-
-
-def simplified(ring: Ring, tolerance: float, name: str) -> Ring:
-    """A simple ring of some of these vertices, without detail or edges much finer than `tolerance`.
-
-    Douglas-Peucker keeps both ends of a tiny edge when they are the corners of a thin tip, so those are
-    merged afterwards. Near vertices that are not neighbours, as at a narrow neck, both stay.
-    """
-    shape = rings.simple_shape(ring, name)
-    if tolerance >= rings.diameter(ring):
-        raise InputError(f"--simplify {tolerance:g} is larger than {name} itself; it is in the file's units")
-    thinned = shapely.simplify(shape, tolerance, preserve_topology=True)
-    if thinned.is_valid:
-        ring = rings.as_ring(shapely.get_coordinates(thinned), name)
-    keep = np.ones(len(ring), dtype=bool)
-    _drop_while_simple(ring, keep, _crowded(ring, tolerance))
-    return ring[keep]
-
-
-def _crowded(ring: Ring, tolerance: float) -> list[int]:
-    """The vertices that are within `tolerance` of the last one kept, or of the first on the way back."""
-    points, kept = ring.tolist(), [0]
-    for index, point in enumerate(points):
-        if math.dist(point, points[kept[-1]]) >= tolerance:
-            kept.append(index)
-    while len(kept) > 1 and math.dist(points[kept[-1]], points[0]) < tolerance:
-        kept.pop()
-    return sorted({*range(len(ring))} - {*kept})
-
-
-def _drop_while_simple(ring: Ring, keep: Any, indices: list[int]) -> None:
-    """Clear `keep` at these indices, except where the ring would then meet itself."""
-    keep[indices] = False
-    if keep.sum() >= 3 and shapely.Polygon(ring[keep]).is_valid:
-        return
-    keep[indices] = True
-    if len(indices) > 1:
-        _drop_while_simple(ring, keep, indices[: len(indices) // 2])
-        _drop_while_simple(ring, keep, indices[len(indices) // 2 :])

@@ -1,30 +1,26 @@
-"""Coordinates as text: CSV and its relatives, plain columns, and art-gallery .pol files."""
+"""Coordinates as text: CSV and its relatives, and plain columns."""
 
 from __future__ import annotations
 
-import csv
 import re
-import unicodedata
+from bisect import bisect_right
 from collections import Counter
 from itertools import pairwise
 from typing import NamedTuple
 
 from arena.errors import InputError
+from arena.readers.breaks import BLANKS, COLUMN, COMMENT, PLAIN, Break, closings, split_rings
 from arena.readers.cells import decimal_mark, find_axes, is_number, to_float, without_units
-from arena.readers.geometry import check_vertex_count, hole_error
+from arena.readers.geometry import read_geometry
+from arena.readers.lines import Lines, content_lines, find_delimiter, split
+from arena.readers.sideways import upright
+from arena.readers.source import Outline, Source
 
-Points = list[tuple[float, float]]
-
-MAX_COLUMNS = 1000
-
-_DELIMITERS = ";\t|, "
-# A spreadsheet's error values begin with # too, and must not make a vertex vanish.
-_COMMENT = re.compile(
-    r'^"?(?:#(?!N/A|[A-Z/0]++[!?]|NV\b|#{3,}[,;\t])|//|%)|(?<=[\s,;])(?:# |//)|(?<= )#(?!N/A)'
+_RING_COLUMN = re.compile(
+    r"(?:ring|part|hole|obstacle|polygon|poly|shape|piece|contour|loop)(?:[ _]?(?:id|index|no))?"
+    r"|vertex_part(?:_ring)?"
 )
-_DASHES = str.maketrans("\u2212\u2013", "--", "\u200b\u200e\u200f")
-_BETWEEN_POINTS = re.compile(r"[)\]]\s*+[,;]?\s*+[(\[]")
-_RING_COLUMN = re.compile(r"(?:ring|part|hole|polygon|poly|shape|piece)(?:[ _]?(?:id|index|no))?|vertex_part")
+_RING_COMMENT = re.compile(r"\W*+(?:hole|obstacle|ring|inner|interior)s?\b", re.IGNORECASE)
 _SUMMARY = re.compile(r"(?:grand )?(?:totals?|sum|mean|average):?", re.IGNORECASE)
 _WORD = re.compile(r"[^\W\d_]{3}")
 
@@ -54,102 +50,50 @@ class _Row(NamedTuple):
         return f"line {self.line} ({' '.join(self.cells).strip()!r:.60})"
 
 
-def read_table(text: str, *, counted: bool = False) -> Points:
-    """The points of a table. `counted` expects the .pol layout, in which line breaks mean nothing."""
-    check_vertex_count(text.count("\n") // 2)  # allows for a blank line after each
-    lines, comments = _lines(text)
+def read_table(source: Source) -> Outline:
+    lines, comments = content_lines(source.text)
     if not lines:
         raise InputError("there are no coordinates in it")
-    if (counted or len(lines) == 1) and (pairs := _read_counted(lines)) is not None:
-        return pairs
-    check_vertex_count(len(lines))
-    delimiter = _delimiter(lines)
-    rows = [_Row(number, _split(line, delimiter)) for number, line in lines]
+    lines = upright(lines)
+    delimiter = find_delimiter(lines)
+    rows = [_Row(number, split(line, delimiter)) for number, line in lines]
     rows = [row for row in rows if any(row.cells)]
-    remarks = [_Row(number, _split(line, delimiter), comment=True) for number, line in comments]
+    remarks = [
+        _Row(n, split(line.lstrip("#/% ")[:999], delimiter), comment=True) for n, line in comments[:100]
+    ]
     usual = Counter(numeric for row in rows[-1000:] if len(numeric := row.numeric()) > 1).most_common(1)
     if not usual:
-        raise InputError("there are no coordinates in it: expected GeoJSON, WKT, or x and y on each line")
+        raise InputError(
+            "there are no coordinates in it: expected a known map format, or x and y on each line"
+        )
     numeric = usual[0][0]
     likely = [row for row in rows if row.holds(numeric)]
-    first = likely[0]
-    header = _header([row for row in sorted(rows + remarks) if row.line < first.line][-100:], likely)
+    first = next(index for index, row in enumerate(rows) if row is likely[0])
+    above = rows[:first] + [row for row in remarks if row.line < likely[0].line]
+    header = _header(sorted(above, key=lambda row: row.line)[-100:], likely)
     axes = header and find_axes(header.cells)
-    data, count = _data_rows(rows, header, axes or numeric, first, delimiter == " ")
+    if header and not header.comment:
+        start = max(index for index, row in enumerate(rows[:first]) if row.line == header.line)
+        rows = [row for row in rows[:start] if row.announced() is not None] + rows[start + 1 :]
+    data, breaks = _data_rows(rows, header, axes or numeric, delimiter == " ")
     if header and axes:
         _check_named(header, data)
-        points = _values(data, axes, delimiter)
+        values = _values(data, axes, delimiter)
     else:
         _check_unnamed(data, numeric, delimiter)
-        points = _pick_axes(_values(data, numeric, delimiter))
-    if count and count.announced() not in (len(points), len(points) - (points[0] == points[-1])):
-        raise InputError(
-            f"line {count.line} announces {count.announced()} vertices, but {len(points)} follow"
-        )
-    return [(x, y) for x, y in points]
-
-
-def _lines(text: str) -> tuple[list[tuple[int, str]], list[tuple[int, str]]]:
-    """The numbered lines with content, and the comment lines above them, where a header may be."""
-    lines: list[tuple[int, str]] = []
-    comments: list[tuple[int, str]] = []
-    for number, line in enumerate(unicodedata.normalize("NFKC", text).translate(_DASHES).split("\n"), 1):
-        line = line.strip(" ")
-        if comment := _COMMENT.search(line):
-            if comment.start() == 0 and len(comments) < 100:
-                comments.append((number, line.lstrip("#/% ")))
-            line = line[: comment.start()]
-        if line.startswith(("(", "[")):  # points as a program prints them: (0, 0), (4, 0)
-            check_vertex_count(line.count(")") + line.count("]"))
-            lines += [(number, point.strip("()[],; ")) for point in _BETWEEN_POINTS.split(line)]
-        elif line.strip():
-            lines.append((number, line))
-    return lines, comments
-
-
-def _read_counted(lines: list[tuple[int, str]]) -> Points | None:
-    """A count, that many x y pairs, and perhaps a number of holes. None if the layout is another."""
-    words = [(number, word) for number, line in lines for word in line.split()]
-    check_vertex_count(len(words) // 2)
-    count = _Row(words[0][0], [words[0][1]]).announced() if words else None
-    if count is None or (len(lines) > 1 and len(lines[0][1].split()) == 2) or len(words) < 4:
-        return None
-    numbers, rest = words[1 : 1 + 2 * count], [word for _, word in words[1 + 2 * count :]]
-    holes = _Row(0, rest[:1]).announced()
-    if holes and len(rest) > 7 * holes and rest[1].isdecimal():
-        raise hole_error(holes)
-    if len(numbers) < 2 * count or rest not in ([], ["0"]):
-        raise InputError(
-            f"its count of {count} vertices needs {2 * count} numbers, but {len(words) - 1} follow"
-        )
-    mark = decimal_mark(numbers, " ")
-    values = [to_float(word, mark, number) for number, word in numbers]
-    return list(zip(values[::2], values[1::2], strict=True))
-
-
-def _split(line: str, delimiter: str) -> list[str]:
-    if delimiter == " ":
-        line = without_units(line).replace("\t", " ").strip()
-    try:
-        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-    except csv.Error as error:
-        raise InputError("a line is too long to be a row of a table") from error
-    if len(cells) > MAX_COLUMNS:
-        raise InputError(f"a line has more columns than the limit of {MAX_COLUMNS:,}")
-    # Spreadsheets protect text as ="1.5" or '1.5.
-    return [cell.strip().removeprefix("=").strip("\"'") for cell in cells]
-
-
-def _delimiter(lines: list[tuple[int, str]]) -> str:
-    """The delimiter that finds two numbers on most lines, and then leaves least text between them."""
-    sample = [line[:MAX_COLUMNS] for _, line in lines[:: len(lines) // 100 + 1]]
-
-    def fit(delimiter: str) -> tuple[int, int]:
-        rows = [_Row(0, [cell for cell in _split(line, delimiter) if cell]) for line in sample]
-        texts = [len(row.cells) - found for row in rows if (found := len(row.numeric())) > 1]
-        return len(texts), -sum(texts)
-
-    return max(_DELIMITERS, key=fit)
+        values = _values(data, numeric, delimiter)
+        x = _x_column(values)
+        values, axes = [row[x : x + 2] for row in values], (numeric[x], numeric[x + 1])
+    points = [(x, y) for x, y in values]
+    _check_counts(rows, data, points, breaks)
+    for at, strength in [*_gaps(data, comments, source), *_column_changes(data, header, axes)]:
+        breaks[at] = max(strength, breaks.get(at, 0))
+    plain = {at for at, strength in breaks.items() if strength == PLAIN}
+    breaks |= dict.fromkeys(closings(points, plain), PLAIN)
+    parts, notes = split_rings(
+        points, {at: Break(strength, data[at].line) for at, strength in breaks.items()}
+    )
+    return read_geometry(parts, source.feature).noting(*notes, *_doubtful_comments(comments, axes, delimiter))
 
 
 def _header(above: list[_Row], data: list[_Row]) -> _Row | None:
@@ -180,29 +124,93 @@ def _is_index(column: list[str]) -> bool:
 
 
 def _data_rows(
-    rows: list[_Row], header: _Row | None, columns: tuple[int, ...], first: _Row, spaced: bool
-) -> tuple[list[_Row], _Row | None]:
-    """The rows that are vertices, and the count line. A row that may be a mistyped vertex is an error."""
+    rows: list[_Row], header: _Row | None, columns: tuple[int, ...], spaced: bool
+) -> tuple[list[_Row], dict[int, int]]:
+    """The rows that are vertices, and the breaks that other rows make. A mistyped vertex is an error."""
     data: list[_Row] = []
-    count = footer = None
+    between: dict[int, _Row] = {}
+    breaks: dict[int, int] = {}
+    counted = skipping = False
     for row in rows:
-        if row.line < first.line and not data and row.announced() is not None:
-            count = row
-        elif header and (row.line <= header.line or row.cells == header.cells):
-            continue
-        elif any(_SUMMARY.fullmatch(cell) for cell in row.cells[:2]):
-            footer = row
+        words = [cell.lower() for cell in row.cells if cell]
+        if row.announced() is not None and (counted or not data):
+            counted, breaks[len(data)] = True, PLAIN
+        elif header and (row.line < header.line or row.cells == header.cells):
+            breaks.setdefault(len(data), COMMENT)
+        elif any(_SUMMARY.fullmatch(cell) for cell in row.cells[:2]) or {*words} == {"nan"}:
+            between[len(data)] = row  # MATLAB puts a row of NaN between rings
         elif row.holds(columns):
-            if footer:
-                raise InputError(f"{footer} interrupts the vertices; a file holds one ring")
-            data.append(row)
+            data += [] if skipping else [row]
         elif _is_prose(row, columns, spaced and not header):
-            footer = row if data else None
+            between[len(data)] = row
+            skipping = words == ["steiner"]  # poly2tri's points for the mesh, which are no ring
         else:
             raise InputError(f"{row} is not a vertex; fix it, or start it with #")
     if not data:
         raise InputError("there are no coordinates under its header")
-    return data, count
+    edges = sorted({0, *between, len(data)})
+    for start, end in pairwise(edges):
+        if end - start < 3 and len(edges) > 2:
+            row = between[end if end < len(data) else start]
+            raise InputError(f"{row} interrupts the vertices, and leaves too few on one side for a ring")
+    for row in between.get(0), between.get(len(data)):
+        if row and row.holds(columns) and not any(map(_SUMMARY.fullmatch, row.cells)) and len(edges) == 2:
+            raise InputError(f"{row} is not a vertex: it is NaN")
+    breaks |= dict.fromkeys(between, PLAIN)
+    return data, {at: strength for at, strength in breaks.items() if 0 < at < len(data)}
+
+
+def _check_counts(
+    rows: list[_Row], data: list[_Row], points: list[tuple[float, float]], breaks: dict[int, int]
+) -> None:
+    """A count is of the vertices up to the next break. One above another is of the rings or the holes."""
+    lines = [row.line for row in data]
+    counts = [(bisect_right(lines, row.line), row) for row in rows if row.announced() is not None]
+    edges = sorted({0, len(data), *(at for at, strength in breaks.items() if strength == PLAIN)})
+    ends = dict(pairwise(edges))
+    last = dict(counts)
+    for start, row in counts:
+        if start in ends and row is last[start]:
+            found = ends[start] - start
+            if row.announced() not in (found, found - (points[start] == points[ends[start] - 1])):
+                raise InputError(f"line {row.line} announces {row.announced()} vertices, but {found} follow")
+        elif start and row.announced() != (found := sum(at >= start for at in ends)):
+            raise InputError(f"line {row.line} announces {row.announced()} more rings, but {found} follow")
+
+
+def _gaps(data: list[_Row], comments: Lines, source: Source) -> list[tuple[int, int]]:
+    """The breaks that blank rows and comments make. In VisiLibity's format, every comment is one."""
+    lines = [row.line for row in data]
+    gaps = [(at, min(b - a - 1, BLANKS)) for at, (a, b) in enumerate(pairwise(lines), 1) if b - a > 1]
+    for number, comment in comments:
+        at = bisect_right(lines, number)
+        plain = source.suffix == ".environment" or _RING_COMMENT.match(comment)
+        gaps.append((at, PLAIN if plain and 3 <= at <= len(data) - 3 else COMMENT))
+    return [(at, strength) for at, strength in gaps if 0 < at < len(data)]
+
+
+def _column_changes(data: list[_Row], header: _Row | None, axes: tuple[int, int]) -> list[tuple[int, int]]:
+    """The breaks where another column's value changes, or its numbering starts again."""
+    breaks = []
+    for column in {*range(min(data[0].width(), 50))} - {*axes}:
+        cells = [row.cells[column] if column < len(row.cells) else "" for row in data]
+        named = header and column < len(header.cells) and _RING_COLUMN.fullmatch(header.cells[column].lower())
+        changes = [at for at in range(1, len(cells)) if cells[at] not in ("", cells[at - 1])]
+        restarts = [at for at in changes if cells[at] == cells[0] and cells[0] in ("0", "1")]
+        for places, plain in ((changes, named), (restarts, False)):
+            if all(end - start >= 3 for start, end in pairwise([0, *places, len(cells)])):
+                breaks += [(at, PLAIN if plain else COLUMN) for at in places]
+    return breaks
+
+
+def _doubtful_comments(comments: Lines, axes: tuple[int, int], delimiter: str) -> list[str]:
+    """A label such as #12 cannot be told from a vertex that was commented out."""
+    for number, line in comments if 0 not in axes else ():
+        if re.match(r"#[^\s#]", line) and _Row(number, split(line[:999], delimiter)).holds(axes):
+            return [
+                f"line {number} starts with # and is skipped as a comment; if it is a vertex, remove the #"
+            ]
+    return []
 
 
 def _is_prose(row: _Row, columns: tuple[int, ...], spaced: bool) -> bool:
@@ -222,11 +230,6 @@ def _check_named(header: _Row, data: list[_Row]) -> None:
     for row in data:
         if any(map(is_number, row.cells[header.width() :])):
             raise InputError(f"{row} has more numbers than the header has names")
-    for column, name in enumerate(header.cells):
-        if _RING_COLUMN.fullmatch(name.lower()):
-            values = {row.cells[column] for row in data if column < len(row.cells)}
-            if 1 < len(values) <= len(data) / 3:
-                raise InputError(f"column {name!r} lists {len(values)} rings, and a file holds one")
 
 
 def _check_unnamed(data: list[_Row], numeric: tuple[int, ...], delimiter: str) -> None:
@@ -245,16 +248,19 @@ def _values(data: list[_Row], columns: tuple[int, ...], delimiter: str) -> list[
     return [[to_float(row.cells[column], mark, row.line) for column in columns] for row in data]
 
 
-def _pick_axes(rows: list[list[float]]) -> list[list[float]]:
-    """x and y among unnamed columns: [index] x y [z]."""
+def _x_column(rows: list[list[float]]) -> int:
+    """Which of these unnamed columns is x: [index or ring] x y [z]."""
     width = len(rows[0])
     if width == 2:
-        return rows
+        return 0
     leading = [row[0] for row in (rows[:-1] if rows[0] == rows[-1] else rows)]
     level = len({row[2] for row in rows}) == 1  # then the third column cannot be y
-    if not level and width <= 4 and {b - a for a, b in pairwise(leading)} in ({0}, {1}):
-        return [row[1:3] for row in rows]
+    counts_up = all(b - a == 1 or (b == leading[0] and a - b >= 2) for a, b in pairwise(leading))
+    runs = Counter(row[0] for row in rows)
+    names_rings = {b - a for a, b in pairwise(leading)} <= {0, 1} and min(runs.values()) >= 3
+    if not level and width <= 4 and (counts_up or names_rings):
+        return 1
     could_be_ids = all(value.is_integer() for value in leading) and len({*leading}) == len(leading)
     if width == 3 and (level or not could_be_ids):
-        return [row[:2] for row in rows]
+        return 0
     raise InputError(f"it has {width} columns of numbers; add a header that names x and y")

@@ -9,37 +9,51 @@ import numpy as np
 import shapely
 
 from arena.errors import InputError
-from arena.readers.geometry import check_vertex_count
+from arena.readers.geometry import read_geometry
+from arena.readers.source import MAX_SHAPES, Outline, Source, check_shape_count, check_vertex_count
 
 # Asking for two numbers keeps a title such as "Polygon (12 vertices)" from looking like geometry.
 _START = re.compile(
     r"\b(?P<kind>[a-z]{0,8}(?:POLYGON|STRING|CURVE|SURFACE)|LINEARRING|TRIANGLE)\s*+(?:ZM|Z|M)?\s*+"
-    r"(?=\([\s(]*+(?:[-+.\d][-+.\de]*+|nan|inf)[\s,]++(?:[-+.\d]|nan|inf))",
+    r"(?=\((?:[\s(]|EMPTY\s*+,)*+(?:[-+.\d][-+.\de]*+|nan|inf)[\s,]++(?:[-+.\d]|nan|inf))",
     re.IGNORECASE,
 )
 _KINDS = ("POLYGON", "MULTIPOLYGON", "LINESTRING", "MULTILINESTRING", "LINEARRING")
 _BRACKET = re.compile(r"[()]")
-_COMMENT_LINE = re.compile(r"^[ \t]*+(?:#|//|--).*", re.MULTILINE)
+# A row of a table may start like a comment, with a colour or a number such as #12. Its geometry fills a cell.
+_CELL = r"[ \t]*+(?:SRID=\d++;)?[a-z]*+\s*+(?:ZM|Z|M)?\s*+\("
+_COMMENT_LINE = re.compile(
+    rf'^[ \t]*+(?:#|//|--)(?!.*?[,;\t|] ?"{_CELL}|(?!SRID=|\s)[^(\n]*?[,;\t|]{_CELL}).*',
+    re.MULTILINE | re.IGNORECASE,
+)
 _CURVED = re.compile(r"\b(?:CURVEPOLYGON|COMPOUNDCURVE|CIRCULARSTRING)\s*+(?:ZM|Z|M)?\s*+\(", re.IGNORECASE)
 _EMPTY = re.compile(r"POLYGON\s++(?:(?:ZM|Z|M)\s++)?EMPTY\s*+$", re.IGNORECASE)
 
 
-def read_wkt(text: str) -> dict[str, Any] | None:
+def read_wkt(source: Source) -> Outline | None:
+    collection = _collection(source.text)
+    return None if collection is None else read_geometry(collection, source.feature)
+
+
+def _collection(text: str) -> dict[str, Any] | None:
     """Every polygon and line string in the text as a GeoJSON collection, or None if it is not WKT."""
     if "(" not in text:
         return {"geometries": []} if _EMPTY.search(text[-200:]) else None
+    if text.count("(") > MAX_SHAPES and _START.search(text, 0, 2**16):
+        check_shape_count(max(text.count("(("), text.count("(") // 3))
     text = _COMMENT_LINE.sub("", text).replace("\u00a0", " ").replace("\u2212", "-")
     if _CURVED.search(text):
         raise InputError("curved WKT is not read; convert the arcs to straight edges")
-    geometries, end = [], 0
+    shapes, end = [], 0
     while start := _START.search(text, end):
         if start["kind"].upper() not in _KINDS:
             raise InputError(f"WKT of type {start['kind']} is not read; export a POLYGON")
         end = _closing_bracket(text, start.end())
-        geometries.append(_parse(text[start.start() : end]))
+        shapes.append(text[start.start() : end])
+        check_shape_count(len(shapes))
         if text[end : end + 80].lstrip(", \t\n").startswith("("):
             raise InputError("bad WKT: a ring follows the bracket that closes the geometry")
-    return {"geometries": geometries} if geometries else None
+    return {"geometries": [_parse(shape) for shape in shapes]} if shapes else None
 
 
 def _closing_bracket(text: str, start: int) -> int:
@@ -57,9 +71,18 @@ def _parse(wkt: str) -> Any:
     check_vertex_count(wkt.count(","))
     with np.errstate(all="ignore"):  # NaN is reported later, with its vertex
         try:
-            return shapely.from_wkt(wkt).__geo_interface__
+            return _as_geojson(shapely.from_wkt(wkt))
         except shapely.errors.ShapelyError as error:
             # An unclosed ring has only one meaning.
             if (closed := shapely.from_wkt(wkt, on_invalid="fix")) is not None:
-                return closed.__geo_interface__
+                return _as_geojson(closed)
             raise InputError(f"bad WKT: {' '.join(str(error).split(': ', 1)[-1].split()):.100}") from error
+
+
+def _as_geojson(shape: shapely.Geometry) -> dict[str, Any]:
+    parts = shapely.get_parts(shape)
+    if shapely.get_dimensions(shape) == 1:
+        lines = [shapely.get_coordinates(line).tolist() for line in parts]
+        return {"type": "MultiLineString", "coordinates": lines}
+    rings = [[shapely.get_coordinates(ring).tolist() for ring in shapely.get_rings(part)] for part in parts]
+    return {"type": "MultiPolygon", "coordinates": rings}

@@ -72,7 +72,7 @@ def shrink(
             break
     shrinker.limit = effort
     shrinker.repeat(TIDYING, _PATIENCE[0])
-    if not shrinker.confirmed and not (verdict := confirm_finding(shrinker.best)):
+    if not shrinker.confirmed and not (verdict := confirm_finding(shrinker.best, shrinker.game.strategy)):
         raise InputError(f"the independent referee does not confirm this finding: {verdict.reason}")
     notes = shrinker.notes | {"shrunk_from": {"vertices": len(trace.polygon), "rounds": trace.rounds}}
     return replace(shrinker.best, notes=notes, extra=trace.extra)
@@ -229,7 +229,7 @@ class _Shrinker:
         if self.spent + cost > self.limit:
             return False
         self.spent += cost
-        if not (self._survives(trace) and confirm_finding(trace)):
+        if not (self._survives(trace) and confirm_finding(trace, game.strategy)):
             return False
         self.game, self.best, self.scene, self.complexity = game, trace, Scene.of(trace), complexity
         self.confirmed = True

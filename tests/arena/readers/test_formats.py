@@ -30,19 +30,6 @@ def collection(*features):
     return {"type": "FeatureCollection", "features": features}
 
 
-@pytest.fixture(scope="module")
-def load(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("formats")
-
-    def load(content, name="map.txt", encoding="utf-8", **options):
-        (folder / name).write_bytes(
-            (content if isinstance(content, str) else json.dumps(content)).encode(encoding)
-        )
-        return load_polygon(folder / name, **options)
-
-    return load
-
-
 FORMS = {
     "plain": "0.5 0\n+4   -1\n3e0 2.25",
     "clockwise, with repeats": "3 2.25\n4 -1\n4 -1\n.5 0\n3 2.25",
@@ -69,6 +56,35 @@ FORMS = {
     "count with the closing vertex": "4\n0.5 0\n4 -1\n3 2.25\n0.5 0",
     "fractions on one line": "3 1/2 0/1 4/1 -1/1 3/1 9/4",
     "Python tuples": "[(0.5, 0), (4, -1),\n (3, 2.25)]",
+    "one row": "0.5,0,4,-1,3,2.25",
+    "one row, spaced": "0.5 0 4 -1 3 2.25",
+    "one row of pairs": "0.5,0 4,-1 3,2.25",
+    "one row of spaced pairs": "0.5 0, 4 -1, 3 2.25",
+    "one row of triples": "0.5,0,7;4,-1,7;3,2.25,7",
+    "one row with decimal commas": "yard;0,5;0;4;-1;3;2,25",
+    "one row under a header": "id,y1,x1,y2,x2,y3,x3\n7,0,0.5,-1,4,2.25,3",
+    "a row for each axis": "y,0,-1,2.25\nx,0.5,4,3",
+    "a flat list": [0.5, 0, 4, -1, 3, 2.25],
+    "a flat list under a key": {"points": [0.5, 0, 4, -1, 3, 2.25]},
+    "line breaks in cells": 'name,x,y\n"door # 1\n\n# 9,9,9\nwest",0.5,0\n"a ""b""\nc",4,-1\n5" pipe,3,2.25',
+    "ditto marks": 'x,y,note\n0.5,0,"\n4,-1,wall\n3,2.25,"',
+    "quotes in comments": '# the "yard\n0.5 0 # a "door\n4 -1\n3 2.25 # end"',
+    "colours": "colour,x,y\n#ff0000,0.5,0\n#0F0,4,-1\n#000080,3,2.25",
+    "a colour last": "x y colour\n0.5 0 #ff0000\n4 -1 #0f0\n3 2.25 blue",
+    "rows labelled like bitmaps": "P1 0.5 0\nP2 4 -1\nP3 3 2.25",
+    "WKT after a colour": f'colour,WKT\n#ff0000,"POLYGON (({WKT}))"',
+    "WKT after a number sign": f"id\tWKT\n#12\tPOLYGON (({WKT}))",
+    "EWKT commented out": f"#SRID=32633;POLYGON ((0 0, 1 0, 0 1, 0 0))\nPOLYGON (({WKT}))",
+    "WKT with empty parts": f"MULTIPOLYGON (EMPTY, (({WKT})), EMPTY)",
+    "WKT beside a line": f"GEOMETRYCOLLECTION (LINESTRING (0 0, 1 1), POLYGON EMPTY, POLYGON (({WKT})))",
+    "GeoJSON with empty parts": geometry("MultiPolygon", [[], [[]], [CLOSED, []]]),
+    "GeoJSON beside an empty polygon": collection(
+        feature(geometry("Polygon", [])), feature(geometry("Polygon", [CLOSED]))
+    ),
+    "GeoJSON beside a line": feature(
+        {"geometries": [geometry("LineString", OTHER[:2]), geometry("Polygon", [CLOSED])]}
+    ),
+    "HouseExpo": {"verts": RING, "id": "7e", "bbox": {"min": [0, 0], "max": [4, 3]}},
     "WKT": f"polygon(({WKT}))",
     "WKT, unclosed": "POLYGON ((0.5 0, 4 -1, 3 2.25))",
     "EWKT with z": "SRID=32633;POLYGON Z ((0.5 0 1, 4 -1 1, 3 2.25 1, 0.5 0 1))",
@@ -93,7 +109,6 @@ FORMS = {
 REFUSED = [
     ("", "is empty"),
     ("x,y", "no coordinates"),
-    ("<kml/>", "XML formats"),
     ("0 0\n4 0\n3 x\n0 4", "line 3 .* is not a vertex"),
     ("O 0\n4 0\n4 4\n0 4", "line 1 .* is not a vertex"),
     ("about 1,0\n4,0\n4,4\n0,4", "line 1 .* is not a vertex"),
@@ -111,18 +126,17 @@ REFUSED = [
     ("10 0 0\n20 4 0\n35 4 4", "3 columns of numbers; add a header"),
     ("y x\n0 0 5\n4 0 6\n4 4 7", "puts y before x"),
     ("x1,y1,x2,y2\n0,0,4,0\n4,0,4,4\n4,4,0,0", "several columns could be x or y"),
-    ("ring,x,y\n0,0,0\n0,9,0\n0,0,9\n1,1,1\n1,1,2\n1,2,1", "lists 2 rings"),
+    ("0,0,4,0,4,4,0", "7 numbers, which do not make pairs"),
+    ("0,4,4,0\n0,0,4,4", "two rows of numbers"),
+    ("0 0\n4 0\n4 4\nnan nan", "NaN"),
     ("3 0/1 0/1 9/1 0/1 0/1 9/0", "9/0 has no finite value"),
     ("4 0/1 0/1 9/1 0/1 0/1 9/1", "needs 8 numbers, but 6 follow"),
-    ("3 0 0 9 0 0 9 1 3 1 1 1 2 2 1", "1 hole"),
-    ("POLYGON ((0 0, 9 0, 0 9, 0 0), (1 1, 1 2, 2 1, 1 1))", "1 hole"),
     ("POLYGON ((0 0, 9 0, 0 9, 0 0)", "never closed"),
     ("POLYGON ((0 0, 9 0, 0 x, 0 0))", "bad WKT"),
     ("POLYGON ((0 0, 9 0, 0 NaN, 0 0))", "NaN"),
     ("POLYGON " + "(" * 9999 + "0 0", "nested deeper"),
     ("POLYGON EMPTY", "no polygon"),
     ("CURVEPOLYGON (CIRCULARSTRING (0 0, 4 0, 0 0))", "curved WKT"),
-    ("LINESTRING (0 0, 9 0, 0 9)", "not closed"),
     ("[" * 9999, "nested deeper"),
     ([[0, 0], [1, None], [0, 1]], "vertex 2 must be two numbers"),
     (geometry("MultiPolygon", [[CLOSED], [OTHER]]), "2 separate parts.* --feature 0:1"),
@@ -132,6 +146,7 @@ REFUSED = [
 ]
 
 
+@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("content", FORMS.values(), ids=FORMS)
 def test_every_form_gives_the_same_polygon(load, content):
     assert load(content).vertices.tolist() == RING
@@ -141,6 +156,55 @@ def test_every_form_gives_the_same_polygon(load, content):
 def test_a_bad_or_ambiguous_file_is_refused_by_cause(load, content, message):
     with pytest.raises(InputError, match=message):
         load(content)
+
+
+@pytest.mark.parametrize("content", ["LINESTRING (0.5 0, 4 -1, 3 2.25)", geometry("LineString", RING)])
+def test_an_open_line_string_is_closed_with_a_warning(load, content):
+    with pytest.warns(UserWarning, match="not closed"):
+        assert load(content).vertices.tolist() == RING
+
+
+def test_a_label_that_looks_like_a_comment_is_not_dropped_silently(load):
+    with pytest.warns(UserWarning, match="line 3 starts with #"):
+        assert load("id,x,y\na,0.5,0\n#2,9,-9\nb,4,-1\nc,3,2.25").vertices.tolist() == RING
+
+
+@pytest.mark.parametrize(
+    ("content", "kind"),
+    [
+        (b"<?xml version='1.0'?><kml/>", "KML"),
+        (b"<!DOCTYPE html><html><svg/></html>", "web page"),
+        (b"<sdf version='1.6'/>", "Gazebo"),
+        (b"<plan/>", "XML other than SVG"),
+        (b"\x00\x00\x27\x0a" + bytes(96), "shapefile"),
+        (b"PK\x03\x04" + bytes(26), "ZIP"),
+        (shapely.Polygon(RING).wkb, "WKB"),
+        (b"  0\r\nSECTION\r\n  2\r\nENTITIES\r\n", "DXF"),
+        (b"v 0 0 0\nv 4 0 0\nv 0 4 0\nf 1 2 3\n", "OBJ mesh"),
+        (b"version 1\n0\tden.map\t9\t9\t1\t1\t2\t2\t1.4\n", "Moving AI scenario"),
+        (b"version https://git-lfs.github.com/spec/v1\n", "Git LFS"),
+        (b"1,1,1,1,1\n1,0,0,0,1\n1,0,0,0,1\n1,1,1,1,1\n", "grid of 0s and 1s"),
+        (b"#####\n#...#\n#####\n", "grid of characters"),
+    ],
+)
+def test_a_format_that_is_not_read_is_named(load, content, kind):
+    with pytest.raises(InputError, match=f"it is .*{kind}"):
+        load(content)
+
+
+@pytest.mark.parametrize(
+    ("start", "shape", "count", "end"),
+    [
+        ("", "POLYGON((0 0,1 0,0 1,0 0))\n", 100_001, ""),
+        ("MULTIPOLYGON(", "((0 0,1 0,0 1,0 0)),", 100_001, "EMPTY)"),
+        ('{"features":[', '{"type":"Feature"},', 100_001, "{}]}"),
+        ('{"features":[', "{},", 1_000_001, "{}]}"),
+        ("[", "[],", 4_000_001, "[]]"),
+    ],
+)
+def test_a_flood_of_shapes_is_refused_by_a_stated_limit(load, start, shape, count, end):
+    with pytest.raises(InputError, match=r"than the limit of \d+,000"):
+        load(start + shape * count + end)
 
 
 def test_line_breaks_mean_nothing_in_a_pol_file(load):
@@ -214,6 +278,7 @@ def test_any_table_style_gives_back_the_exact_vertices(
     assert load(text, encoding=encoding).vertices.tolist() == ring
 
 
+@pytest.mark.filterwarnings("ignore")
 @settings(SEEDED, max_examples=400)
 @given(
     st.sampled_from(list(FORMS.values())),

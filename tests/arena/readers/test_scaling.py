@@ -1,4 +1,3 @@
-import csv
 import re
 from pathlib import Path
 
@@ -13,7 +12,6 @@ from arena.polygon import Polygon
 from arena.readers import load_polygon
 
 ROOT = Path(__file__).parents[3]
-MAPS = ROOT.parent / "shared" / "polygons"
 TRIANGLE = [(0, 0), (4, 0), (0, 2)]
 
 
@@ -39,6 +37,19 @@ def test_the_center_is_scaled_with_the_polygon(scale):
 def test_a_trace_gives_its_polygon_with_name_and_center():
     polygon = load_polygon(ROOT / "tests" / "arena" / "samples" / "trace-v1.json")
     assert (polygon.name, polygon.center, polygon.area) == ("yard", (9999990, 0), 40.5)
+
+
+def test_a_map_smaller_than_a_step_suggests_a_scale_that_works():
+    park = [(-73.958, 40.8), (-73.981, 40.768), (-73.973, 40.764), (-73.949, 40.797)]
+    with pytest.warns(UserWarning, match="smaller than a step.*longitude") as warned:
+        load_polygon(park)
+    scale = re.search(r"--scale (\S+)", str(warned[0].message))[1]
+    assert 20 < load_polygon(park, scale=scale).diameter < 45
+
+
+def test_a_map_across_longitude_180_is_a_warning():
+    with pytest.warns(UserWarning, match="longitude 180.*358 degrees"):
+        load_polygon([(179, -17), (-179, -17), (-179, -16), (179, -16)])
 
 
 def test_the_diameter_limit_applies_after_scaling():
@@ -105,15 +116,3 @@ def test_simplifying_keeps_a_simple_ring_near_the_original(seed, tolerance):
     assert simple.is_simple
     assert len(simple.coords) < 300
     assert shapely.hausdorff_distance(simple, shapely.LinearRing(ring)) <= 2 * tolerance
-
-
-@pytest.mark.skipif(not MAPS.is_dir(), reason="the public maps are not beside the checkout")
-def test_public_maps_load_with_their_published_measures_unless_they_have_holes():
-    for row in csv.DictReader((MAPS / "SOURCES.tsv").read_text().splitlines(), delimiter="\t"):
-        if row["holes"] != "0":
-            with pytest.raises(InputError, match=f"{row['holes']} hole"):
-                load_polygon(MAPS / row["file"])
-            continue
-        polygon = load_polygon(MAPS / row["file"])
-        expected = [float(row[key]) for key in ("vertices", "min_vertex_distance", "diameter")]
-        assert [len(polygon), polygon.min_feature, polygon.diameter] == pytest.approx(expected, rel=1e-4)
