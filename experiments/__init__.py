@@ -6,6 +6,8 @@ from importlib import import_module
 from importlib.machinery import ModuleSpec, PathFinder
 from typing import Any
 
+__version__ = "0.2.0"
+
 # name -> the module that defines it, which is imported on first use.
 _EXPORTS = {
     "Progress": "experiments.runs.progress",

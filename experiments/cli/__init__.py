@@ -10,18 +10,20 @@ import warnings
 from collections.abc import Sequence
 from importlib import import_module
 from importlib.util import find_spec
-from typing import Any, NoReturn
+from typing import Annotated, Any, NoReturn
 
 import typer
 from typer.core import TyperGroup
 
+import experiments
 from arena.errors import InputError
-from experiments.cli.options import BAD_INPUT, FAILURE, print_json
+from experiments.cli.options import BAD_INPUT, FAILURE, print_json, with_groups
 
 COMMANDS = (
     "inspect",
     "search",
     "verify",
+    "decide",
     "solve",
     "train",
     "shrink",
@@ -62,17 +64,28 @@ def _refuse(message: str, arguments: list[str]) -> NoReturn:
 app = typer.Typer(cls=_Commands, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
 
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"outrook {experiments.__version__}")
+        raise typer.Exit
+
+
+Version = Annotated[
+    bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+]
+
+
 @app.callback()
-def outrook() -> None:
+def outrook(version: Version = False) -> None:
     """Search for the evader that outlasts a pursuit strategy or breaks its guarantees.
 
-    Exit status: 0 when no claim broke, 1 when one did, 2 for bad input or usage.
+    Exit status: 0 when no claim broke, 1 when one did, 2 for bad input or usage, 3 when inconclusive.
     """
 
 
 for _name in COMMANDS:
     if find_spec(f"{__name__}.{_name}"):
-        app.command(_name)(getattr(import_module(f"{__name__}.{_name}"), _name))
+        app.command(_name)(with_groups(getattr(import_module(f"{__name__}.{_name}"), _name)))
 
 
 def main() -> None:

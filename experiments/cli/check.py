@@ -19,8 +19,9 @@ Own = Annotated[
 
 def check(
     pursuer: PluginName,
+    *,
     polygon: Own = None,
-    scale: options.Scale = None,
+    reading: options.Reading,
     budget: options.Budget = None,
     seed: options.Seed = 0,
     as_json: options.Json = False,
@@ -28,7 +29,7 @@ def check(
     """Check that a plug-in pursuer keeps to the protocol."""
     from experiments.contract import DEFAULT_BUDGET, check_plugin
 
-    polygons = None if polygon is None else [options.read_polygon(polygon, scale)]
+    polygons = None if polygon is None else [reading.load(polygon)]
     report = check_plugin(pursuer, polygons, budget or DEFAULT_BUDGET, seed)
     if as_json:
         breaches = [

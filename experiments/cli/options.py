@@ -1,11 +1,15 @@
 """The options that commands share, and how a command prints and ends.
 
+A command takes a whole `Group` of options as one parameter, such as `reading: options.Reading`.
 Commands raise `InputError` for bad input; the application prints it and exits with status 2.
 """
 
+import functools
+import inspect
 import json
 import sys
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, NoReturn
 
@@ -18,7 +22,7 @@ if TYPE_CHECKING:
 
     from arena.polygon import Polygon
 
-HELD, BROKEN, BAD_INPUT = 0, 1, 2
+HELD, BROKEN, BAD_INPUT, INCONCLUSIVE = 0, 1, 2, 3
 FAILURE = 70  # a fault in Outrook itself
 
 
@@ -46,14 +50,15 @@ def _option(name: str, metavar: str, text: str, **more: Any) -> Any:
     return typer.Option(name, metavar=metavar, help=text, **more)
 
 
-EVADER = _option("--evader", "NAME", "greedy, beam, mcts, learned, random or all.")
+EVADER = _option("--evader", "NAME|FILE.py:Class", "A search, several with commas, or all.")
 SEED = _option("--seed", "N", "One seed and budget give one result.", min=0)
-CAPTURE_RADIUS = _option("--capture-radius", "R", "She captures him this near, in sight.")
 
 PolygonFile = Annotated[
-    Path, typer.Argument(metavar="POLYGON", help="GeoJSON, WKT, JSON, CSV or plain text.")
+    Path,
+    typer.Argument(metavar="POLYGON", help="A map: GeoJSON, WKT, CSV, SVG, ROS YAML, an image and more."),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object on standard output.")]
+Verbose = Annotated[bool, typer.Option("--verbose", "-v", help="Print every claim, branch and finding.")]
 Pursuer = Annotated[str, _option("--pursuer", "NAME|FILE.py:Class", "The strategy to attack.")]
 Evader = Annotated[str, EVADER]
 Budget = Annotated[int | None, count_option("--budget", "Simulated rounds in all, such as 500000 or 20M.")]
@@ -64,7 +69,7 @@ Workers = Annotated[
 ]
 RayAddress = Annotated[str | None, _option("--ray-address", "HOST:PORT", "Use a running Ray instance.")]
 Out = Annotated[Path | None, _option("--out", "DIR", "Where results go. By default, a new folder in runs/.")]
-CaptureRadius = Annotated[float, CAPTURE_RADIUS]
+CaptureRadius = Annotated[float, _option("--capture-radius", "R", "She captures him this near, in sight.")]
 Scale = Annotated[
     str | None, _option("--scale", "FACTOR|auto", "Multiply coordinates; auto puts the nearest two 1 apart.")
 ]
@@ -80,32 +85,99 @@ Enforce = Annotated[
 Corpus = Annotated[Path | None, _option("--corpus", "DIR", "Shrink each finding and add it to this corpus.")]
 
 
-def read_polygon(
-    path: Path,
-    scale: str | None = None,
-    simplify: float | None = None,
-    feature: str | None = None,
-    center: str | None = None,
-) -> "Polygon":
-    """The polygon that `PolygonFile`, `Scale`, `Simplify`, `Feature` and `Center` describe."""
-    from arena.readers import load_polygon
+class Group:
+    """Options that go together, as the fields of a dataclass. Their names are those of the Python calls."""
 
-    return load_polygon(path, **reading(scale, simplify, feature, center))
+    def given(self) -> dict[str, Any]:
+        """Those that were given, as keywords."""
+        return {name: value for name, value in vars(self).items() if value is not None}
 
 
-def reading(
-    scale: str | None, simplify: float | None, feature: str | None, center: str | None
-) -> dict[str, Any]:
-    """Those of these options that were given, as arguments for `load_polygon`."""
-    point = None
-    if center is not None:
+@dataclass(frozen=True)
+class Reading(Group):
+    """How a map's file is read."""
+
+    scale: Scale = None
+    simplify: Simplify = None
+    feature: Feature = None
+    center: Center = None
+
+    def given(self) -> dict[str, Any]:
+        if self.center is None:
+            return super().given()
         try:
-            x, y = map(float, center.strip("()[] ").split(","))
+            x, y = map(float, self.center.strip("()[] ").split(","))
         except ValueError:
-            raise InputError(f"--center must be two numbers, X,Y, not {center!r}") from None
-        point = (x, y)
-    options = {"scale": scale, "simplify": simplify, "feature": feature, "center": point}
-    return {name: value for name, value in options.items() if value is not None}
+            raise InputError(f"--center must be two numbers, X,Y, not {self.center!r}") from None
+        return super().given() | {"center": (x, y)}
+
+    def load(self, path: Path) -> "Polygon":
+        from arena.readers import load_polygon
+
+        return load_polygon(path, **self.given())
+
+
+@dataclass(frozen=True)
+class Rules(Group):
+    """The rules of the game. `arena.rules.Rules(**given())` fills in the defaults."""
+
+    capture_radius: Annotated[
+        float | None, _option("--capture-radius", "R", "She captures him this near, in sight. By default, 1.")
+    ] = None
+    evader_speed: Annotated[
+        float | None, _option("--evader-speed", "V", "His longest move. By default 1, as hers is.")
+    ] = None
+    sight_range: Annotated[
+        float | None, _option("--sight-range", "D", "How far she sees. By default, without limit.")
+    ] = None
+
+
+@dataclass(frozen=True)
+class Attack(Group):
+    """How long a pursuer is attacked, and what counts against her."""
+
+    budget: Budget = None
+    max_rounds: MaxRounds = None
+    enforce: Enforce = None
+    policy: Policy = None
+    corpus: Corpus = None
+
+
+@dataclass(frozen=True)
+class Running(Group):
+    """Where long work is done and kept."""
+
+    workers: Workers = None
+    ray_address: RayAddress = None
+    out: Out = None
+    resume: Resume = False
+
+
+def with_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """A command as Typer needs it, with the options of each `Group` in that parameter's place."""
+    groups: dict[str, type[Group]] = {}
+    flat: list[inspect.Parameter] = []
+    for name, parameter in inspect.signature(command, eval_str=True).parameters.items():
+        if isinstance(parameter.annotation, type) and issubclass(parameter.annotation, Group):
+            groups[name] = parameter.annotation
+            flat += inspect.signature(parameter.annotation).parameters.values()
+        else:
+            flat.append(parameter)
+
+    @functools.wraps(command)
+    def run(**values: Any) -> None:
+        for name, kind in groups.items():
+            values[name] = kind(**{field: values.pop(field) for field in inspect.signature(kind).parameters})
+        command(**values)
+
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
+    keywords = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in flat]
+    setattr(run, "__signature__", inspect.Signature(keywords))  # noqa: B010
+    return run
+
+
+def read_polygon(path: Path, *options: Any) -> "Polygon":
+    return Reading(*options).load(path)
 
 
 def console(stderr: bool = False) -> "Console":
@@ -132,6 +204,6 @@ def print_json(data: Mapping[str, Any]) -> None:
     print(json.dumps(data, indent=1, default=str, allow_nan=False), flush=True)
 
 
-def finish(broken: bool) -> NoReturn:
-    """End the command: with status 1 if a claim broke, else 0."""
-    raise typer.Exit(BROKEN if broken else HELD)
+def finish(broken: bool, inconclusive: bool = False) -> NoReturn:
+    """End the command: with status 1 if a claim broke, else 3 if the question is open, else 0."""
+    raise typer.Exit(BROKEN if broken else INCONCLUSIVE if inconclusive else HELD)

@@ -15,7 +15,6 @@ Pursuers = Annotated[
 ]
 Evader = Annotated[str | None, options.EVADER]
 Seed = Annotated[int | None, options.SEED]
-CaptureRadius = Annotated[float | None, options.CAPTURE_RADIUS]
 SeedOffset = Annotated[
     int, typer.Option("--seed-offset", metavar="N", min=0, help="Add this to every generated polygon's seed.")
 ]
@@ -29,26 +28,17 @@ PolygonMinutes = Annotated[
 
 def verify(
     campaign: Campaign = "default",
+    *,
     pursuer: Pursuers = None,
     evader: Evader = None,
-    budget: options.Budget = None,
     seed: Seed = None,
     seed_offset: SeedOffset = 0,
     polygon_budget: PolygonBudget = None,
     polygon_minutes: PolygonMinutes = None,
-    capture_radius: CaptureRadius = None,
-    max_rounds: options.MaxRounds = None,
-    enforce: options.Enforce = None,
-    policy: options.Policy = None,
-    scale: options.Scale = None,
-    simplify: options.Simplify = None,
-    feature: options.Feature = None,
-    center: options.Center = None,
-    workers: options.Workers = None,
-    ray_address: options.RayAddress = None,
-    out: options.Out = None,
-    resume: options.Resume = False,
-    corpus: options.Corpus = None,
+    attack: options.Attack,
+    rules: options.Rules,
+    reading: options.Reading,
+    running: options.Running,
     as_json: options.Json = False,
 ) -> None:
     """Attack pursuers across many polygons, and write a report.
@@ -63,22 +53,13 @@ def verify(
             campaign,
             pursuer or None,
             evader=evader,
-            budget=budget,
             seed=seed,
             seed_offset=seed_offset,
             polygon_budget=polygon_budget,
             polygon_minutes=polygon_minutes,
-            capture_radius=capture_radius,
-            max_rounds=max_rounds,
-            enforce=enforce or (),
-            policy=policy,
-            reading=options.reading(scale, simplify, feature, center),
-            workers=workers,
-            ray_address=ray_address,
-            out=out,
-            resume=resume,
-            corpus=corpus,
+            reading=reading.given(),
             progress=progress,
+            **attack.given() | rules.given() | running.given(),
         )
     try:
         conclude(run, as_json)
