@@ -5,6 +5,7 @@ from __future__ import annotations
 import cmath
 import math
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from arena.centers import center_fault
 from arena.chains import Points, allowed_backtrack, as_points, backtracking, following
 from arena.errors import InputError
 from arena.families import check_family, monotone_axis, scallop_center
-from arena.generators.outline import FEATURE, Rng, feature_size, log_uniform
+from arena.generators.outline import FEATURE, Rng, as_pairs, feature_size, log_uniform
 from arena.polygon import Polygon
 from arena.rules import TOLERANCE
 
@@ -36,7 +37,7 @@ _RECOGNISERS = {"monotone": monotone_axis, "scallop": scallop_center}
 def stays_within(parent: Polygon, child: Polygon, family: str | None) -> bool:
     """Whether `child` is in `family` and meets every assumption that `parent` meets.
 
-    A family of None is any simple polygon. A scallop's own `center`, if it has one, must be valid.
+    A family of None is any polygon. A scallop's own `center`, if it has one, must be valid.
     """
     if family is not None:
         check_family(family)
@@ -56,27 +57,32 @@ def mutate(polygon: Polygon, family: str | None, rng: Rng, near: Sequence[float]
     A monotone polygon stays monotone along the same axis, and a scallop comes back with a valid `center`.
 
     Args:
-        family: "monotone", "scallop", or None for any simple polygon.
+        family: "monotone", "scallop", or None for any polygon. One with obstacles keeps at least one.
         near: an (x, y) point in the polygon's coordinates. Vertices close to it are changed more often.
 
     Raises:
         InputError: the polygon is not in the family.
     """
     axis, center = _sweep(polygon, family)
-    ring = as_points(polygon.vertices)
-    odds = np.ones(len(ring)) if near is None else 1 / (1 + np.abs(ring - complex(*near)) ** 2)
+    rings = [as_points(ring) for ring in (polygon.vertices, *polygon.holes)]
+    points, firsts = np.concatenate(rings), np.cumsum([0, *map(len, rings)])
+    odds = np.ones(len(points)) if near is None else 1 / (1 + np.abs(points - complex(*near)) ** 2)
     odds = np.cumsum(odds)
+    changes = _CHANGES + _OBSTACLE_CHANGES if polygon.holes else _CHANGES
     least = 1 - TOLERANCE if feature_size_holds(polygon) else FINEST
     for attempt in range(ATTEMPTS):
-        draft = Draft(ring.copy(), axis, center)
         if attempt % PERSISTENCE == 0:
-            change = _CHANGES[rng.integers(len(_CHANGES))]
-        change(draft, int(odds.searchsorted(rng.random() * odds[-1])), rng)
-        if not 3 <= len(draft.ring) <= max(len(ring), MAX_GROWTH):
+            change = changes[rng.integers(len(changes))]
+        vertex = int(odds.searchsorted(rng.random() * odds[-1]))
+        chosen = int(firsts.searchsorted(vertex, "right")) - 1
+        draft = Draft(rings, chosen, axis, center)
+        change(draft, vertex - int(firsts[chosen]), rng)
+        changed = draft.points()
+        if min(map(len, draft.rings)) < 3 or len(changed) > max(len(points), MAX_GROWTH):
             continue
-        if draft.center == center and np.array_equal(draft.ring, ring):
+        if draft.center == center and np.array_equal(changed, points):
             continue
-        if (family is not None and not draft.keeps_sweep()) or feature_size(draft.ring) < least:
+        if (family is not None and not draft.keeps_sweep()) or feature_size(changed) < least:
             continue
         try:
             child = draft.as_polygon(polygon.name)
@@ -101,10 +107,32 @@ def _sweep(polygon: Polygon, family: str | None) -> tuple[complex, complex | Non
 
 
 class Draft:
-    """A counter-clockwise ring being changed, with its sweep: a centre if there is one, else an axis."""
+    """A polygon being changed, with its sweep: a centre if there is one, else an axis.
 
-    def __init__(self, ring: Points, axis: complex, center: complex | None) -> None:
-        self.ring, self.axis, self.center = ring, axis, center
+    Attributes:
+        rings: the outer ring and then the holes.
+        chosen: the index of `ring`, the one that most changes work on.
+    """
+
+    def __init__(self, rings: list[Points], chosen: int, axis: complex, center: complex | None) -> None:
+        self.rings, self.chosen = [ring.copy() for ring in rings], chosen
+        self.axis, self.center = axis, center
+
+    @property
+    def ring(self) -> Points:
+        return self.rings[self.chosen]
+
+    @ring.setter
+    def ring(self, ring: Points) -> None:
+        self.rings[self.chosen] = ring
+
+    def points(self) -> Points:
+        return np.concatenate(self.rings)
+
+    def transform(self, function: Callable[[Any], Any]) -> None:
+        """Applies a function of points to every ring and to the centre."""
+        self.rings = [function(ring) for ring in self.rings]
+        self.center = None if self.center is None else complex(function(np.array([self.center]))[0])
 
     def up(self, point: complex) -> complex:
         """The unit vector along the sweep line through a point."""
@@ -117,8 +145,9 @@ class Draft:
 
     def nearby(self, i: int, rng: Rng) -> complex:
         """Another vertex, usually one of the nearest."""
-        order = np.argsort(np.abs(self.ring - self.ring[i]))
-        return self.ring[order[min(int(rng.geometric(0.35)), len(order) - 1)]]
+        points = self.points()
+        order = np.argsort(np.abs(points - self.ring[i]))
+        return points[order[min(int(rng.geometric(0.35)), len(order) - 1)]]
 
     def insert_after(self, i: int, *points: complex) -> None:
         self.ring = np.concatenate((self.ring[: i + 1], points, self.ring[i + 1 :]))
@@ -131,7 +160,7 @@ class Draft:
 
     def as_polygon(self, name: str) -> Polygon:
         center = None if self.center is None else (self.center.real, self.center.imag)
-        return Polygon(np.column_stack((self.ring.real, self.ring.imag)), name, center)
+        return Polygon(as_pairs(self.rings[0]), name, center, map(as_pairs, self.rings[1:]))
 
 
 def _offset(rng: Rng, low: float, high: float) -> float:
@@ -233,10 +262,9 @@ def pull_to_feature_size(draft: Draft, i: int, rng: Rng) -> None:
 def pinch(draft: Draft, i: int, rng: Rng) -> None:
     """Slides it along its sweep line until it almost touches the opposite wall."""
     up = draft.up(draft.ring[i])
-    tails = (draft.ring - draft.ring[i]) * up.conjugate()
-    heads = following(tails)
-    crossing = tails.imag * heads.imag < 0
-    crossing[[i - 1, i]] = False
+    tails = (draft.points() - draft.ring[i]) * up.conjugate()
+    heads = (np.concatenate([following(ring) for ring in draft.rings]) - draft.ring[i]) * up.conjugate()
+    crossing = tails.imag * heads.imag < 0  # which leaves out its own two walls
     tails, heads = tails[crossing], heads[crossing]
     if len(tails):
         walls = tails.real + (heads.real - tails.real) * tails.imag / (tails.imag - heads.imag)
@@ -248,25 +276,24 @@ def stretch(draft: Draft, i: int, rng: Rng) -> None:
     """Stretches or shears everything. Such a map keeps both families."""
     pivot, up = complex(draft.ring[i]), draft.up(draft.ring[i])
     wider, taller, shear = math.exp(rng.normal(0, 0.12)), math.exp(rng.normal(0, 0.2)), rng.normal(0, 0.15)
-    points = np.append(draft.ring, pivot if draft.center is None else draft.center)
-    local = (points - pivot) * up.conjugate()
-    points = pivot + up * (taller * local.real + (shear + 1j * wider) * local.imag)
-    draft.ring = points[:-1]
-    draft.center = None if draft.center is None else complex(points[-1])
-    _rescale(draft, pivot, max(1, FEATURE / feature_size(draft.ring)) if rng.random() < 0.5 else 1)
+
+    def stretched(points: Points) -> Points:
+        local = (points - pivot) * up.conjugate()
+        return pivot + up * (taller * local.real + (shear + 1j * wider) * local.imag)
+
+    draft.transform(stretched)
+    _rescale(draft, pivot, max(1, FEATURE / feature_size(draft.points())) if rng.random() < 0.5 else 1)
 
 
 def tighten(draft: Draft, i: int, rng: Rng) -> None:
     """Shrinks everything towards a feature size of 1."""
-    factor = max(FEATURE / feature_size(draft.ring), 0.5)
+    factor = max(FEATURE / feature_size(draft.points()), 0.5)
     if factor < 0.999:
         _rescale(draft, complex(draft.ring[i]), factor)
 
 
 def _rescale(draft: Draft, pivot: complex, factor: float) -> None:
-    draft.ring = pivot + (draft.ring - pivot) * factor
-    if draft.center is not None:
-        draft.center = pivot + (draft.center - pivot) * factor
+    draft.transform(lambda points: pivot + (points - pivot) * factor)
 
 
 def move_center(draft: Draft, i: int, rng: Rng) -> None:
@@ -281,6 +308,26 @@ def bend(draft: Draft, i: int, rng: Rng) -> None:
         spokes = draft.ring - draft.center
         angles = np.angle(spokes * spokes[i].conjugate())
         draft.ring = draft.center + spokes * np.exp(1j * angles * rng.normal(0.02, 0.1))
+
+
+def move_obstacle(draft: Draft, i: int, rng: Rng) -> None:
+    """Shifts it, and half the time turns and resizes it too."""
+    if draft.chosen:
+        middle = draft.ring.mean()
+        twist = 1 if rng.random() < 0.5 else cmath.exp(complex(*rng.normal(0, 0.3, 2)))
+        draft.ring = middle + (draft.ring - middle) * twist + log_uniform(rng, 0.05, 3) * _heading(rng)
+
+
+def add_obstacle(draft: Draft, i: int, rng: Rng) -> None:
+    """A triangle or a square, a few steps from the vertex."""
+    sides, radius = int(rng.integers(3, 5)), rng.uniform(0.75, 1.5)
+    middle = draft.ring[i] + (radius + rng.uniform(1, 4)) * _heading(rng)
+    draft.rings.append(middle + radius * _heading(rng) * np.exp(-2j * np.pi * np.arange(sides) / sides))
+
+
+def remove_obstacle(draft: Draft, i: int, rng: Rng) -> None:
+    if draft.chosen and len(draft.rings) > 2:
+        del draft.rings[draft.chosen]
 
 
 # How often each change is tried, relative to the others.
@@ -304,3 +351,4 @@ CHANGES: dict[Callable[[Draft, int, Rng], None], int] = {
     bend: 1,
 }
 _CHANGES = [change for change, weight in CHANGES.items() for _ in range(weight)]
+_OBSTACLE_CHANGES = [*4 * [move_obstacle], *2 * [add_obstacle], remove_obstacle]

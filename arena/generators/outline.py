@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 import zlib
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -34,6 +35,7 @@ class Drawing(NamedTuple):
 
     ring: Points
     thin: bool = False  # leave it as it is even if its area is less than its geodesic diameter
+    holes: tuple[Points, ...] = ()
 
 
 class Sketch(NamedTuple):
@@ -58,8 +60,12 @@ def check_vertices(vertices: int) -> None:
         )
 
 
-def as_polygon(ring: Points, name: str, family: str) -> Polygon:
-    return Polygon(np.column_stack((ring.real, ring.imag)), name, (0, 0) if family == "scallop" else None)
+def as_polygon(ring: Points, name: str, family: str | None, holes: Iterable[Points] = ()) -> Polygon:
+    return Polygon(as_pairs(ring), name, (0, 0) if family == "scallop" else None, map(as_pairs, holes))
+
+
+def as_pairs(ring: Points) -> Floats:
+    return np.column_stack((ring.real, ring.imag))
 
 
 def log_uniform(rng: Rng, low: float, high: float) -> float:
@@ -97,7 +103,7 @@ def bent(sketch: Sketch, degrees: float, inner: float, gap: float) -> Drawing:
 
 
 def feature_size(ring: Points) -> float:
-    return rings.min_feature(np.column_stack((ring.real, ring.imag)))
+    return rings.min_feature(as_pairs(ring))
 
 
 def _gaps(gap: float, indices: NDArray[np.intp]) -> Floats:

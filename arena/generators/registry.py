@@ -13,7 +13,7 @@ from arena.assumptions import area_holds, check_assumptions
 from arena.chains import Points
 from arena.errors import InputError
 from arena.families import check_family, monotone_axis
-from arena.generators import figures, monotone, scallop
+from arena.generators import buildings, figures, monotone, scallop
 from arena.generators.outline import (
     FEATURE,
     MIN_VERTICES,
@@ -35,13 +35,17 @@ CROWDED = 0.4
 
 
 class Generator(NamedTuple):
-    """`function(rng, vertices)` draws a polygon of `family`, at any scale."""
+    """`function(rng, vertices)` draws a polygon of `family`, at any scale.
 
-    family: str
+    A generator of no family keeps its own vertices 1 apart, and draws only about as many as it is asked for.
+    """
+
+    family: str | None
     function: Callable[[Rng, int], Drawing]
     any_size: bool = True  # False if it ignores the number of vertices
     most_vertices: int = 60  # when the seed picks the number
     sampled: bool = True  # whether `sample` takes it in turn
+    fewest_vertices: int = MIN_VERTICES  # when the seed picks the number
 
 
 GENERATORS: dict[str, Generator] = {
@@ -65,6 +69,9 @@ GENERATORS: dict[str, Generator] = {
     "scallop-gaps": Generator("scallop", scallop.gaps),
     "scallop-figure": Generator("scallop", figures.scallop, any_size=False),
     "scallop-thicket": Generator("scallop", scallop.thicket, most_vertices=16, sampled=False),
+    "floor-plan": Generator(None, buildings.floor_plan, most_vertices=120, fewest_vertices=30),
+    "maze": Generator(None, buildings.maze, most_vertices=120, fewest_vertices=16),
+    "pillars": Generator(None, buildings.pillars, most_vertices=80, fewest_vertices=8),
 }
 
 
@@ -72,21 +79,24 @@ def generate(name: str, seed: int = 0, vertices: int | None = None) -> Polygon:
     """The polygon that a generator draws for a seed, named like "comb-17".
 
     No two vertices are nearer than 1. A monotone polygon is x-monotone, and a scallop's `center` is (0, 0).
-    Without `vertices`, the seed picks from 6 to 60 (16 for a thicket), favouring few.
+    Without `vertices`, the seed picks from the generator's range, 6 to 60 for most, favouring few.
     """
     if name not in GENERATORS:
         raise InputError(f"unknown generator {name!r}: choose from {', '.join(GENERATORS)}")
-    family, function, any_size, most, _ = GENERATORS[name]
+    family, function, any_size, most, _, fewest = GENERATORS[name]
     rng = seeded(name, seed)
     if vertices is None:
-        vertices = round(MIN_VERTICES * (most / MIN_VERTICES) ** rng.beta(1.5, 1.8))
+        vertices = round(fewest * (most / fewest) ** rng.beta(1.5, 1.8))
     elif not any_size:
         raise InputError(f"the generator {name} has fixed shapes, so it takes no number of vertices")
     check_vertices(vertices)
+    if family is None:
+        ring, _, holes = function(rng, vertices)
+        return as_polygon(ring, f"{name}-{seed}", None, holes)
     for _ in range(REDRAWS if family == "scallop" and any_size else 1):
-        ring, thin = function(rng, vertices)
+        ring, thin, _ = function(rng, vertices)
         while any_size and feature_size(ring) < CROWDED:
-            ring, thin = function(rng, vertices)
+            ring, thin, _ = function(rng, vertices)
         polygon = as_polygon(_spaced(ring), f"{name}-{seed}", family)
         if monotone_axis(polygon) is None:
             break

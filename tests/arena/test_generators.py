@@ -7,6 +7,9 @@ from arena.errors import InputError
 from arena.families import FAMILIES, monotone_axis, scallop_center
 from arena.generators import GENERATORS, generate, sample, sized, zigzag
 
+OF_A_FAMILY = [name for name, generator in GENERATORS.items() if generator.family]
+BUILDINGS = ["floor-plan", "maze", "pillars"]
+
 
 def drawn(name, count=30):
     return [generate(name, seed) for seed in range(count)]
@@ -16,7 +19,7 @@ def sweep_degrees(polygon):
     return np.degrees(np.ptp(np.angle(polygon.vertices @ [-1j, 1])))
 
 
-@pytest.mark.parametrize("name", GENERATORS)
+@pytest.mark.parametrize("name", OF_A_FAMILY)
 def test_a_generator_stays_in_its_family_with_vertices_a_step_apart(name):
     for seed, polygon in enumerate(drawn(name)):
         assert polygon.name == f"{name}-{seed}"
@@ -29,10 +32,26 @@ def test_a_generator_stays_in_its_family_with_vertices_a_step_apart(name):
             assert scallop_center(polygon) == 0
 
 
-@pytest.mark.parametrize("name", [name for name, generator in GENERATORS.items() if generator.any_size])
+@pytest.mark.parametrize("name", [name for name in OF_A_FAMILY if GENERATORS[name].any_size])
 def test_a_generator_gives_the_vertices_asked_for(name):
     for vertices in (6, 7, 8, 9, 25, 300):
         assert len(generate(name, vertices, vertices)) == vertices
+
+
+@pytest.mark.parametrize("name", BUILDINGS)
+def test_buildings_are_seeded_and_have_obstacles_that_he_fits_between(name):
+    polygons = drawn(name, 20)
+    assert [p.local_shape.wkb for p in polygons] == [p.local_shape.wkb for p in drawn(name, 20)]
+    assert len({polygon.local_shape.wkb for polygon in polygons}) > 17
+    assert sum(bool(polygon.holes) for polygon in polygons) >= 5
+    assert all(polygon.local_shape.minimum_clearance >= 1 for polygon in polygons)
+
+
+@pytest.mark.parametrize("name", BUILDINGS)
+def test_a_building_has_about_the_vertices_asked_for(name):
+    assert generate(name, 0, 6).vertex_count <= 20
+    for vertices in (60, 1000):
+        assert 0.6 < generate(name, 1, vertices).vertex_count / vertices < 1.4
 
 
 @pytest.mark.parametrize("family", FAMILIES)

@@ -79,3 +79,17 @@ def test_a_child_must_be_in_the_family():
 def test_a_parent_outside_the_family_is_refused():
     with pytest.raises(InputError, match="not a monotone polygon"):
         mutate(STAR, "monotone", np.random.default_rng(0))
+
+
+def test_a_map_with_obstacles_keeps_some_and_may_gain_move_or_lose_one():
+    rng, gained = np.random.default_rng(0), set()
+    for vertices in (8, 16):
+        parent = generate("pillars", 3, vertices)
+        for _ in range(80):
+            child = mutate(parent, None, rng)
+            assert child.holes
+            assert child.min_feature >= 1 - 1e-9
+            assert not child.local_shape.equals_exact(parent.local_shape, 0)
+            if np.array_equal(child.vertices, parent.vertices):
+                gained.add(len(child.holes) - len(parent.holes))
+    assert gained == {-1, 0, 1}
