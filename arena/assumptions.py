@@ -76,8 +76,7 @@ def feature_size_holds(polygon: Polygon) -> bool:
 
 @once_per_polygon
 def area_holds(polygon: Polygon) -> bool:
-    ring = as_points(polygon.local)
-    if polygon.area >= np.abs(following(ring) - ring).sum() / 2:  # no shortest path is longer than this
+    if polygon.area >= polygon.local_shape.length / 2:  # no shortest path is longer than this
         return True
     from arena.geodesic import geodesic_diameter
 
@@ -86,7 +85,7 @@ def area_holds(polygon: Polygon) -> bool:
 
 @once_per_polygon
 def in_general_position(polygon: Polygon) -> bool:
-    ring = as_points(polygon.local)
+    ring = as_points(np.concatenate(polygon.local_rings))
     if _has_collinear_triple(ring, polygon.min_feature):
         return False
     center = scallop_center(polygon) if polygon.center or monotone_axis(polygon) is None else None

@@ -3,6 +3,9 @@
 It joins two vertices. Distances from one vertex to all others come from splitting a funnel across the
 triangulation (Guibas, Hershberger, Leven, Sharir and Tarjan), and the triangle inequality then rules out most
 vertices as an end, so that few trees are grown.
+
+Among obstacles the trees come from `arena.routes`. The farthest points need not be vertices there, so the
+answer can fall short.
 """
 
 from __future__ import annotations
@@ -21,6 +24,9 @@ from arena.polygon import Polygon
 TASK = struct([(name, np.int64) for name in ("slot", "vertex", "edge", "left", "apex", "right")])
 UNDO = -2
 
+# Among obstacles, the trees grown reach about this many vertices in all: enough to try every one of 500.
+TREE_ROWS = 250_000
+
 # For each vertex: where it is, the wall that leaves it, its distance from the source, and bounds on its
 # distance to the farthest vertex that may still end a longer path than the best known.
 SITE = struct(
@@ -36,7 +42,9 @@ SITE = struct(
 
 @once_per_polygon
 def geodesic_diameter(polygon: Polygon) -> float:
-    """The length of the longest shortest path between two points of the polygon."""
+    """The length of the longest shortest path between two points, or among obstacles two vertices."""
+    if polygon.holes:
+        return _among_obstacles(polygon)
     ring = as_points(polygon.local)
     edges = following(ring) - ring
     turns = edges * preceding(edges).conj()
@@ -50,6 +58,23 @@ def geodesic_diameter(polygon: Polygon) -> float:
     # A path that ends at a reflex vertex can be extended. Needles are kept, as rounding can flip their turn.
     sites["most"] = np.where(turns.imag > 1e-12 * np.minimum(turns.real, 0), np.inf, 0)
     return float(_diameter(sites, mesh.edges, np.empty(2 * n + 2, np.int64), np.empty(3 * n, TASK)))
+
+
+def _among_obstacles(polygon: Polygon) -> float:
+    from arena.routes import Tree
+    from arena.visibility import view_of
+
+    view, n = view_of(polygon), polygon.vertex_count
+    best, source, most = 0.0, 0, np.full(n, np.inf)
+    for _ in range(max(8, TREE_ROWS // n)):
+        corner = view.corners[source]
+        distances = Tree(view, complex(corner["point"]), int(corner["cell"])).steps["distance"]
+        reach = float(distances.max())
+        best, most = max(best, reach), np.minimum(most, distances + reach)
+        source = int(most.argmax())
+        if most[source] <= best:
+            break
+    return best
 
 
 @kernel

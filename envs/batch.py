@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,8 +16,10 @@ from arena.errors import InputError
 from arena.jit import location, new_record
 from arena.polygon import Polygon
 from arena.readers import load_polygon
+from arena.routes import Tree
 from arena.rules import Outcome
 from arena.trace import Trace
+from arena.visibility import view_of
 from envs.episodes import ANY_VENUE, BATCH, EPISODE, REPORT, VENUE, publish, restart
 from envs.game import Game
 from envs.observations import OUTLOOK, RANGES
@@ -50,14 +53,19 @@ def area_shares(polygon: Polygon) -> NDArray[np.float64]:
     return np.asarray(areas / areas.sum())
 
 
-def far_end(game: Game) -> tuple[complex, int]:
+def far_end(game: Game) -> tuple[complex, int, int]:
     """The fields of a game's `FAR_END`."""
     mesh, sweep = game.polygon.mesh, getattr(game.binding, "sweep", None)
     if sweep is None:
         vertex = np.abs(mesh.points - game.binding.start).argmax()
     else:
         vertex = np.abs(mesh.points - sweep.spokes["floor"][sweep.spokes["last"].argmax()]).argmin()
-    return complex(mesh.points[vertex]), int((mesh.triangles == vertex).any(axis=1).argmax())
+    point, cell = complex(mesh.points[vertex]), int((mesh.triangles == vertex).any(axis=1).argmax())
+    if not game.polygon.holes:
+        return point, cell, 0
+    tree = Tree(view_of(game.polygon), point, cell)
+    game.binding.owned.append(tree)
+    return point, cell, location(tree.record)
 
 
 def _is_one_polygon(source: Any) -> bool:
@@ -87,6 +95,8 @@ def make_batch(
     observation: str = "ranges",
     reward: str = "time",
     capture_radius: float = 1.0,
+    evader_speed: float = 1.0,
+    sight_range: float | None = None,
     max_rounds: int | None = None,
     enforce: Iterable[str] | None = None,
     scale: float | str | None = None,
@@ -106,7 +116,10 @@ def make_batch(
         load_polygon(source, scale=scale, simplify=simplify, feature=feature, center=center)
         for source in ([polygon] if _is_one_polygon(polygon) else polygon)
     ]
-    games = [Game(each, pursuer, capture_radius, max_rounds=max_rounds, enforce=enforce) for each in polygons]
+    make = partial(
+        Game, max_rounds=max_rounds, enforce=enforce, evader_speed=evader_speed, sight_range=sight_range
+    )
+    games = [make(each, pursuer, capture_radius) for each in polygons]
     return Batch(games, size, continuous, for_claims, by_moves)
 
 

@@ -129,7 +129,7 @@ def advance(address: int, index: int, action: complex) -> bool:
     game, state, reward = _game(venue.game, 0), episode.state, 0.0
     if state.outcome == Outcome.PLAYING:
         target = (
-            state.evader + action
+            state.evader + scaled(action, game.speed)
             if batch.continuous
             else target_of(game, state, venue.far_end, int(action.real))
         )

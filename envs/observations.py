@@ -9,7 +9,7 @@ import math
 from arena.jit import Record, inlined, kernel, struct
 from arena.points import Frame, cross, dot, length, scaled, x_in, y_in
 from arena.rules import STEP, TOLERANCE
-from arena.sight import sees
+from envs.step import in_view
 from envs.view import (
     HEADINGS,
     MOVES,
@@ -55,7 +55,7 @@ SITUATION = (
     "beyond_corner",  # from that corner to the far end
 )
 MOVE_FEATURES = (
-    "forward",  # his displacement along her sweep
+    "forward",  # his displacement along her sweep, over his speed
     "across",  # the size of his displacement along her horizontal
     "climb",
     "room",  # how much farther he could go that way
@@ -112,7 +112,7 @@ def observe_ranges(
     for index in range(RAYS):
         heading = direction_of(frame, index * (HEADINGS // RAYS))
         out.ranges[index] = (
-            ray(game.mesh, state.evader, state.evader_cell, heading, RAY_LENGTH)[0] / RAY_LENGTH
+            ray(game.mesh, state.evader, state.evader_cell, heading, RAY_LENGTH, STEP)[0] / RAY_LENGTH
         )
 
 
@@ -120,7 +120,7 @@ def observe_ranges(
 def _her_room(game: Record, state: Record, heading: complex) -> float:
     if state.pursuer_cell < 0:  # an illegal move of hers may end the game anywhere
         return 0.0
-    return ray(game.mesh, state.pursuer, state.pursuer_cell, heading, MOVE_RAY_LENGTH)[0]
+    return ray(game.mesh, state.pursuer, state.pursuer_cell, heading, MOVE_RAY_LENGTH, STEP)[0]
 
 
 @inlined
@@ -130,21 +130,24 @@ def _probe_moves(game: Record, state: Record, frame: Frame, corner: complex, mov
         heading = heading_to(state.evader, corner) if move == ONWARD else direction_of(frame, move)
         room, cell = 0.0, state.evader_cell
         if heading != 0:
-            room, cell = ray(game.mesh, state.evader, cell, heading, MOVE_RAY_LENGTH)
-        landing = state.evader + scaled(heading, min(room, STEP))
-        moves.hidden[move] = not sees(game.mesh, state.pursuer, state.pursuer_cell, landing, cell)
+            room, cell = ray(
+                game.mesh, state.evader, cell, heading, max(MOVE_RAY_LENGTH, game.speed), game.speed
+            )
+        landing = state.evader + scaled(heading, min(room, game.speed))
+        moves.hidden[move] = not in_view(game, state.pursuer, state.pursuer_cell, landing, cell)
         moves.across[move], moves.climb[move] = dot(heading, frame.right), dot(heading, frame.up)
         moves.room[move] = room
 
 
 @inlined
 def _describe_moves(
-    here: complex, corner: complex, radius: float, forward: float, ahead: float, behind: float, moves: Record
+    game: Record, here: complex, corner: complex, forward: float, ahead: float, behind: float, moves: Record
 ) -> None:
     """The rest of the features. This loop is free of calls and branches, so that it runs on whole vectors."""
+    radius, speed = game.radius, game.speed
     reach = radius + TOLERANCE
     for move in range(MOVES):
-        stride, seen = min(moves.room[move], STEP), moves.hidden[move] == 0.0
+        stride, seen = min(moves.room[move], speed), moves.hidden[move] == 0.0
         shift = complex(moves.across[move] * stride, moves.climb[move] * stride)
         there = here + shift
         distance, aside = length(there), abs(there.real)
@@ -153,9 +156,9 @@ def _describe_moves(
         beyond, above = max(0.0, aside - STEP), max(0.0, there.imag - slack)
         her_room = ahead if there.real >= 0.0 else behind
         side = forward if there.real >= 0.0 else -forward
-        moves.forward[move] = forward * shift.real
-        moves.across[move] = abs(shift.real)
-        moves.climb[move] = shift.imag
+        moves.forward[move] = forward * shift.real / speed
+        moves.across[move] = abs(shift.real) / speed
+        moves.climb[move] = shift.imag / speed
         moves.room[move] = squash(moves.room[move] - stride)
         moves.caught[move] = seen & (distance <= reach)
         moves.exposed[move] = seen & (distance <= reach + STEP)
@@ -167,7 +170,7 @@ def _describe_moves(
         moves.blocks[move] = side if her_room < chase - TOLERANCE else 0.0
         moves.her_room[move] = squash(her_room)
         moves.in_line[move] = seen & (aside <= 0.5 * reach)
-        moves.progress[move] = length(corner - here) - length(corner - there)
+        moves.progress[move] = (length(corner - here) - length(corner - there)) / speed
         moves.lead[move] = squash(length(corner) - length(corner - there))
 
 
@@ -181,7 +184,7 @@ def observe_moves(game: Record, state: Record, far_end: Record, out: Record) -> 
     bend = next_corner(game.mesh, state.evader, state.evader_cell, far_end)
     corner = complex(x_in(frame, bend), y_in(frame, bend))
     _probe_moves(game, state, frame, bend, moves)
-    _describe_moves(here, corner, game.radius, forward, ahead, behind, moves)
+    _describe_moves(game, here, corner, forward, ahead, behind, moves)
     out.rook = state.memory.mode == Mode.ROOK
     now.in_sight, now.forward, now.height = state.in_sight, forward, squash(here.imag)
     now.headroom = moves.room[HEADINGS // 4]

@@ -33,7 +33,7 @@ class EvaderEnv(gymnasium.Env[Observation, Any]):
     ## Action space
     `Discrete(18)`: 16 full-speed headings in her frame, mirrored so that he is at x, y >= 0; standing still;
     and a step along the shortest path to the far end. With `actions="continuous"`, a displacement on the
-    map, cut to length 1. He stops at a wall.
+    map, cut to length 1 and multiplied by his speed. He stops at a wall.
 
     ## Observation space
     A `Box` from -1 to 1: positions, her mode and frame, and range readings.

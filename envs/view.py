@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from arena.jit import Record, inlined, kernel, struct
+from arena.jit import Record, inlined, kernel, row_reader, struct
 from arena.points import Frame, cross, dot, length, nearest_on_segment, scaled, unit
+from arena.routes import TREE, next_point
 from arena.rules import TOLERANCE
 from arena.sight import NOWHERE, edge_row, side_toward, walk
 
@@ -16,7 +17,9 @@ MOVES = HEADINGS + 2
 DIRECTIONS = np.append(np.exp(2j * np.pi * np.arange(HEADINGS) / HEADINGS).round(15), 0)
 
 # The point that she comes to last, or for a pursuer who does not sweep, the vertex farthest from her start.
-FAR_END = struct([("point", "c16"), ("cell", "i8")])
+# Among obstacles, `tree` is the address of the shortest paths to it.
+FAR_END = struct([("point", "c16"), ("cell", "i8"), ("tree", "i8")])
+_tree = row_reader(TREE)
 
 # A ray that ends this near a vertex may only be grazing it.
 _GRAZE = 1e-6
@@ -40,13 +43,15 @@ def his_frame(state: Record) -> Frame:
 
 @inlined
 def direction_of(frame: Frame, move: int) -> complex:
-    """The displacement of any discrete move but `ONWARD`."""
+    """The heading of any discrete move but `ONWARD`: a unit vector, or 0."""
     return scaled(frame.right, DIRECTIONS[move].real) + scaled(frame.up, DIRECTIONS[move].imag)
 
 
 @kernel
 def next_corner(mesh: Record, point: complex, cell: int, far_end: Record) -> complex:
     """Where the shortest path to the far end first bends, or the far end itself if that is in sight."""
+    if mesh.obstacles:
+        return next_point(_tree(far_end.tree, 0), point, cell)
     right = left = point  # of the wedge that is open through every diagonal so far
     while True:
         arrived, new_right, new_left = cell == far_end.cell, far_end.point, far_end.point
@@ -78,21 +83,28 @@ def target_of(game: Record, state: Record, far_end: Record, move: int) -> comple
     """The point that a discrete move heads for."""
     here = complex(state.evader)
     if move == ONWARD:
-        return here + heading_to(here, next_corner(game.mesh, here, state.evader_cell, far_end))
-    return here + direction_of(his_frame(state), move)
+        heading = heading_to(here, next_corner(game.mesh, here, state.evader_cell, far_end))
+    else:
+        heading = direction_of(his_frame(state), move)
+    return here + scaled(heading, game.speed)
 
 
 @kernel
-def _walked(mesh: Record, point: complex, cell: int, heading: complex, limit: float) -> tuple[float, int]:
+def _walked(
+    mesh: Record, point: complex, cell: int, heading: complex, limit: float, stride: float
+) -> tuple[float, int]:
     room = length(walk(mesh, point, cell, point + scaled(heading, limit)).point - point)
-    return room, walk(mesh, point, cell, point + heading).cell
+    return room, walk(mesh, point, cell, point + scaled(heading, stride)).cell
 
 
 @kernel
-def ray(mesh: Record, point: complex, cell: int, heading: complex, limit: float) -> tuple[float, int]:
-    """The distance to the wall along a unit vector, up to `limit` >= 1; and the cell where one step ends.
+def ray(
+    mesh: Record, point: complex, cell: int, heading: complex, limit: float, stride: float
+) -> tuple[float, int]:
+    """The distance to the wall along a unit vector, up to `limit`; and the cell where a stride ends.
 
-    This goes straight from cell to cell, and leaves rays that graze a side or a vertex to the slower `walk`.
+    The stride is no longer than the limit. This goes straight from cell to cell, and leaves rays that
+    graze a side or a vertex to the slower `walk`.
     """
     edge, landing = edge_row(mesh.edges, 3 * cell), NOWHERE
     for _ in range(2):  # the ray leaves a cell by the side that runs from its right to its left
@@ -103,7 +115,7 @@ def ray(mesh: Record, point: complex, cell: int, heading: complex, limit: float)
         right, left = cross(heading, edge.start - point), cross(heading, edge.end - point)
         if closing < _GRAZE or right > 0.0 or left <= 0.0:
             break
-        if landing == NOWHERE and depth >= closing:
+        if landing == NOWHERE and depth >= stride * closing:
             landing = edge.cell
         if depth >= limit * closing:
             return limit, landing
@@ -113,4 +125,4 @@ def ray(mesh: Record, point: complex, cell: int, heading: complex, limit: float)
             return max(depth / closing, 0.0), edge.cell if landing == NOWHERE else landing
         edge = edge_row(mesh.edges, edge_row(mesh.edges, edge.twin).following)
         edge = edge if cross(heading, edge.end - point) > 0.0 else edge_row(mesh.edges, edge.following)
-    return _walked(mesh, point, cell, heading, limit)
+    return _walked(mesh, point, cell, heading, limit, stride)

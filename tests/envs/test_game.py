@@ -70,7 +70,7 @@ def test_games_that_differ_only_while_he_is_hidden_give_her_the_same_moves(famil
             hidden.append([*(look == (Sight.OUTSIDE, Sight.OUTSIDE) for look in looks), False].index(False))
         a, b = (states[: min(hidden) + 1] for states in games)
         assert a["pursuer"].tolist() == b["pursuer"].tolist()
-        assert a["memory"].tolist() == b["memory"].tolist()
+        assert a["memory"].tobytes() == b["memory"].tobytes()
         compared += int((a["evader"] != b["evader"]).sum())
     assert compared > 100
 
