@@ -45,7 +45,7 @@ def shrink(
     from experiments.report.pictures import save_picture
 
     trace = load_trace(file)
-    before = f"{len(trace.polygon)} vertices and {trace.rounds} rounds"
+    before = f"{trace.polygon.vertex_count} vertices and {trace.rounds} rounds"
     say(f"Shrinking {before}")
     effort = budget or shrinking.DEFAULT_EFFORT
     small = shrinking.shrink(trace, pursuer, survivor=survivor, effort=effort, seed=seed)
@@ -55,13 +55,17 @@ def shrink(
     picture = save_picture(small, path.with_suffix(".svg"))
     if as_json:
         files = {"trace": path, "picture": picture, "corpus_trace": entry}
-        size = {"vertices": len(small.polygon), "rounds": small.rounds, "outcome": small.outcome}
+        size = {"vertices": small.polygon.vertex_count, "holes": len(small.polygon.holes)}
+        ended = {"rounds": small.rounds, "outcome": small.outcome}
         fault = {"pursuer": small.pursuer, "full_sight": small.full_sight, "claim": broken_claim(small)}
-        print_json(files | size | fault | {"cause": cause(small), "shrunk_from": small.notes["shrunk_from"]})
+        history = {"cause": cause(small), "shrunk_from": small.notes["shrunk_from"]}
+        print_json(files | size | ended | fault | history)
     else:
+        holes = len(trace.polygon.holes)
         lines = [
             f"{cause(small)}, against {small.pursuer}{' (full sight)' * small.full_sight}",
-            f"Vertices: {len(small.polygon)}, from {len(trace.polygon)}.",
+            f"Vertices: {small.polygon.vertex_count}, from {trace.polygon.vertex_count}.",
+            *[f"Holes:    {len(small.polygon.holes)}, from {holes}."] * bool(holes),
             f"Rounds:   {small.rounds}, from {trace.rounds}.",
             f"Trace:    {path}",
             f"Picture:  {picture}",

@@ -10,9 +10,14 @@ import numpy as np
 import shapely
 
 from arena.chains import Points, as_points
+from arena.readers.regions import rings_of
+from arena.readers.simplify import simplified
 from experiments.shrink.scene import MAX_DECIMALS, Scene, as_pairs, decimals
 
 Pass = Callable[[Scene], Iterator[Scene]]
+
+# In a map with more vertices than this, dropping them run by run takes too long.
+_DETAILED = 64
 
 
 def _halvings(size: int) -> Iterator[int]:
@@ -27,8 +32,15 @@ def _with(points: Points, index: int, point: complex) -> Points:
     return changed
 
 
-def _farthest_first(scene: Scene) -> list[int]:
-    return np.argsort(-np.abs(scene.ring - scene.focus), kind="stable").tolist()
+def _farthest_first(scene: Scene, ring: Points) -> list[int]:
+    return np.argsort(-np.abs(ring - scene.focus), kind="stable").tolist()
+
+
+def _vertices(scene: Scene) -> Iterator[tuple[int, Points, int]]:
+    """Each ring's number, the ring, and the index of each of its vertices, the farthest first."""
+    for number, ring in enumerate(scene.rings):
+        for index in _farthest_first(scene, ring):
+            yield number, ring, index
 
 
 def start_later(scene: Scene) -> Iterator[Scene]:
@@ -65,9 +77,10 @@ def cut_away(scene: Scene) -> Iterator[Scene]:
         action = np.concatenate((scene.his[-kept - 1 :], scene.hers[-kept - 1 :]))
         for room in (0.6, 2.0):
             for edge, outward in _sides(scene, action):
-                ring = _clipped(scene, edge + room * outward, outward)
-                if ring is not None:
-                    yield replace(scene, ring=ring, his=scene.his[-kept - 1 :], hers=scene.hers[-kept - 1 :])
+                if rings := _clipped(scene, edge + room * outward, outward):
+                    yield replace(
+                        scene.with_rings(rings), his=scene.his[-kept - 1 :], hers=scene.hers[-kept - 1 :]
+                    )
 
 
 def _sides(scene: Scene, action: Points) -> Iterator[tuple[complex, complex]]:
@@ -82,43 +95,65 @@ def _sides(scene: Scene, action: Points) -> Iterator[tuple[complex, complex]]:
         yield action[index], turn * spokes[index] / abs(spokes[index])
 
 
-def _clipped(scene: Scene, edge: complex, outward: complex) -> Points | None:
-    """The piece around her last position, if the line cuts off anything much."""
+def _clipped(scene: Scene, edge: complex, outward: complex) -> list[Points]:
+    """The rings of the piece around her last position, if the line cuts off anything much."""
     if ((scene.ring - edge) / outward).real.max() < 1:
-        return None
+        return []
     reach = 2 * np.abs(scene.ring - edge).max()
     window = edge + outward * reach * np.array([1j, -1 + 1j, -1 - 1j, -1j])
-    inside = shapely.Polygon(as_pairs(scene.ring)).intersection(shapely.Polygon(as_pairs(window)))
+    free = shapely.Polygon(as_pairs(scene.ring), [as_pairs(hole) for hole in scene.holes])
+    inside = free.intersection(shapely.Polygon(as_pairs(window)))
     pieces = [piece for piece in shapely.get_parts(inside) if piece.area > 0]
     if not pieces:
-        return None
+        return []
     piece = min(pieces, key=shapely.Point(scene.hers[-1].real, scene.hers[-1].imag).distance)
-    ring = as_points(shapely.get_coordinates(piece.exterior)[:-1])
-    return np.where(np.isin(ring, scene.ring), ring, ring.round(6))  # so that an upright cut is upright
+    old = np.concatenate(scene.rings)
+    # New corners are rounded, so that an upright cut is upright.
+    return [np.where(np.isin(ring, old), ring, ring.round(6)) for ring in map(as_points, rings_of(piece))]
+
+
+def drop_obstacles(scene: Scene) -> Iterator[Scene]:
+    """Leaves out all the obstacles, all but the nearest few, or a run of them."""
+    order = np.argsort([-np.abs(hole - scene.focus).min() for hole in scene.holes], kind="stable").tolist()
+    count = len(order)
+    runs = [(0, count - kept) for kept in (0, *reversed([*_halvings(count // 2)])) if count]
+    runs += [(first, first + size) for size in _halvings(count // 2) for first in range(0, count, size)]
+    for first, end in dict.fromkeys(runs):
+        yield replace(scene, holes=tuple(scene.holes[index] for index in sorted(order[:first] + order[end:])))
+
+
+def straighten(scene: Scene) -> Iterator[Scene]:
+    """Drops the fine detail of every wall at once, such as the staircases of a map traced from a grid."""
+    if scene.vertex_count > _DETAILED:
+        rings, width = [as_pairs(ring) for ring in scene.rings], np.abs(scene.ring - scene.ring[0]).max()
+        for share in (8, 16, 32, 64, 128):
+            yield scene.with_rings(map(as_points, simplified(rings, width / share, "the map")))
 
 
 def drop_vertices(scene: Scene) -> Iterator[Scene]:
     """Leaves out a run of vertices."""
-    count, order = len(scene.ring), _farthest_first(scene)
-    for size in _halvings(min(count - 3, count // 2)):
-        for middle in order:
-            if middle % max(1, size // 2) == 0:
-                run = (middle - size // 2 + np.arange(size)) % count
-                yield replace(scene, ring=np.delete(scene.ring, run))
+    for number, ring in enumerate(scene.rings):
+        count, order = len(ring), _farthest_first(scene, ring)
+        for size in _halvings(min(count - 3, count // 2)):
+            for middle in order:
+                if middle % max(1, size // 2) == 0:
+                    run = (middle - size // 2 + np.arange(size)) % count
+                    yield scene.with_ring(number, np.delete(ring, run))
 
 
 def merge_vertices(scene: Scene) -> Iterator[Scene]:
     """Replaces an edge by one vertex: where its neighbours would meet, or its middle."""
-    count = len(scene.ring)
-    for index in _farthest_first(scene) if count > 3 else ():
-        before, a, b, after = (complex(scene.ring[(index + step) % count]) for step in (-1, 0, 1, 2))
+    for number, ring, index in _vertices(scene):
+        if (count := len(ring)) == 3:
+            continue
+        before, a, b, after = (complex(ring[(index + step) % count]) for step in (-1, 0, 1, 2))
         points = [(a + b) / 2]
         if turn := ((a - before).conjugate() * (after - b)).imag:
             meeting = a + (a - before) * ((b - a).conjugate() * (after - b)).imag / turn
             if abs(meeting - a) < 4 * abs(b - a):
                 points.insert(0, meeting)
         for point in points:
-            yield replace(scene, ring=np.delete(_with(scene.ring, index, point), (index + 1) % count))
+            yield scene.with_ring(number, np.delete(_with(ring, index, point), (index + 1) % count))
 
 
 def scale_down(scene: Scene) -> Iterator[Scene]:
@@ -127,7 +162,7 @@ def scale_down(scene: Scene) -> Iterator[Scene]:
     for factor in (0.25, 0.5, 0.75):
         for x, y in ((factor, factor), (factor, 1), (1, factor)):
             small = scene.mapped(_stretch(focus, x, y))
-            yield replace(scene, ring=small.ring, center=small.center)
+            yield replace(scene, ring=small.ring, holes=small.holes, center=small.center)
 
 
 def _stretch(fixed: complex, x: float, y: float) -> Callable[[Points], Points]:
@@ -137,12 +172,12 @@ def _stretch(fixed: complex, x: float, y: float) -> Callable[[Points], Points]:
 def pull_in(scene: Scene) -> Iterator[Scene]:
     """Draws one vertex along either of its edges, or towards the focus."""
     for fraction in (0.6, 0.25):
-        for index in _farthest_first(scene):
-            vertex = scene.ring[index]
-            for goal in (scene.ring[index - 1], scene.ring[(index + 1) % len(scene.ring)], scene.focus):
+        for number, ring, index in _vertices(scene):
+            vertex = ring[index]
+            for goal in (ring[index - 1], ring[(index + 1) % len(ring)], scene.focus):
                 if fraction * abs(goal - vertex) > 0.7:
                     point = np.round(vertex + fraction * (goal - vertex), 1)
-                    yield replace(scene, ring=_with(scene.ring, index, point))
+                    yield scene.with_ring(number, _with(ring, index, point))
 
 
 def move_to_origin(scene: Scene) -> Iterator[Scene]:
@@ -160,13 +195,13 @@ def round_vertices(scene: Scene) -> Iterator[Scene]:
     """Rounds all vertices at once, and then one at a time."""
     for places in range(MAX_DECIMALS):
         center = None if scene.center is None else complex(np.round(scene.center, places))
-        yield replace(scene, ring=scene.ring.round(places), center=center)
+        yield replace(scene.with_rings(ring.round(places) for ring in scene.rings), center=center)
         yield replace(scene, center=center)
-    needed = decimals(scene.ring).max(axis=1)
     for places in range(MAX_DECIMALS):
-        for index in np.flatnonzero(needed > places).tolist():
-            for point in _grid_neighbours(scene.ring[index], places):
-                yield replace(scene, ring=_with(scene.ring, index, point))
+        for number, ring in enumerate(scene.rings):
+            for index in np.flatnonzero(decimals(ring).max(axis=1) > places).tolist():
+                for point in _grid_neighbours(ring[index], places):
+                    yield scene.with_ring(number, _with(ring, index, point))
 
 
 def _grid_neighbours(point: complex, places: int) -> list[complex]:
@@ -178,6 +213,8 @@ def _grid_neighbours(point: complex, places: int) -> list[complex]:
 
 # Passes that make the counterexample smaller, and then those that make it easier to read.
 REDUCING: tuple[Pass, ...] = (
+    drop_obstacles,
+    straighten,
     start_later,
     drop_rounds,
     cut_away,

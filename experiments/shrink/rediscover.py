@@ -60,15 +60,15 @@ def _guided(state: Record, hers: _Points, his: _Points, first: int, loyalty: flo
 
 
 @kernel
-def _wild(state: Record, corners: _Points) -> complex:
+def _wild(state: Record, corners: _Points, speed: float) -> complex:
     kind = _roll()
     if kind < 0.15:
         return state.evader
     if kind < 0.3:
-        return state.evader + (state.memory.right if kind < 0.225 else -state.memory.right)
+        return state.evader + scaled(state.memory.right, speed if kind < 0.225 else -speed)
     if kind < 0.5:
         return corners[int(_roll() * len(corners))] + _noise()
-    return state.evader + scaled(_heading(), min(1.0, 2.0 * _roll()))
+    return state.evader + scaled(_heading(), speed * min(1.0, 2.0 * _roll()))
 
 
 @inlined
@@ -117,7 +117,7 @@ def rediscover(
                 elif attempt < 2 and _roll() < faith:
                     target = _guided(state, hers, his, first, loyalty) + (_noise() if _roll() < blur else 0j)
                 else:
-                    target = _wild(state, corners)
+                    target = _wild(state, corners, game.speed)
                 copy_record(states[now + 1], state)
                 play_round(game, states[now + 1], target)
                 spent += 1

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 
 import numpy as np
+import shapely
 from numpy.typing import NDArray
 
 from arena.chains import Points, as_points, following
@@ -22,6 +23,7 @@ class Scene:
 
     Attributes:
         center: a scallop's sweep centre.
+        ring, holes: the outer wall, and the obstacles.
         hers: her path in the game that this scene was made from. It only guides changes.
     """
 
@@ -29,6 +31,7 @@ class Scene:
     center: complex | None
     his: Points
     hers: Points
+    holes: tuple[Points, ...] = ()
 
     @classmethod
     def of(cls, trace: Trace) -> Scene:
@@ -37,7 +40,30 @@ class Scene:
         his, hers = (as_points(path + polygon.origin) for path in (trace.evader_path, trace.pursuer_path))
         if trace.rounds:
             hers[-1] = hers[-2]  # her last move may be illegal, and lead anywhere
-        return cls(as_points(polygon.vertices), center, his, hers)
+        return cls(as_points(polygon.vertices), center, his, hers, tuple(map(as_points, polygon.holes)))
+
+    @property
+    def rings(self) -> tuple[Points, ...]:
+        return self.ring, *self.holes
+
+    @property
+    def vertex_count(self) -> int:
+        return sum(map(len, self.rings))
+
+    def with_rings(self, rings: Iterable[Points]) -> Scene:
+        ring, *holes = rings
+        return replace(self, ring=ring, holes=tuple(holes))
+
+    def with_ring(self, index: int, ring: Points) -> Scene:
+        """The scene with one of `rings` changed. An obstacle that a new outer wall leaves outside goes."""
+        if index or not self.holes:
+            return self.with_rings((*self.rings[:index], ring, *self.rings[index + 1 :]))
+        room = shapely.Polygon(as_pairs(ring))
+        inside = [hole for hole in self.holes if shapely.intersects_xy(room, as_pairs(hole)).any()]
+        return self.with_rings((ring, *inside))
+
+    def has_map_of(self, other: Scene) -> bool:
+        return self.ring is other.ring and self.holes is other.holes and self.center == other.center
 
     @property
     def focus(self) -> complex:
@@ -46,17 +72,19 @@ class Scene:
 
     def polygon(self, name: str) -> Polygon:
         center = None if self.center is None else (self.center.real + 0.0, self.center.imag + 0.0)
-        return Polygon(as_pairs(self.ring) + 0.0, name, center)  # adding 0 turns -0.0 into 0.0
+        ring, *holes = (as_pairs(ring) + 0.0 for ring in self.rings)  # adding 0 turns -0.0 into 0.0
+        return Polygon(ring, name, center, holes)
 
     def mapped(self, change: Callable[[Points], Points]) -> Scene:
         """The scene with every point changed in the same way."""
         center = None if self.center is None else complex(change(np.array([self.center]))[0])
-        return Scene(change(self.ring), center, change(self.his), change(self.hers))
+        holes = tuple(map(change, self.holes))
+        return Scene(change(self.ring), center, change(self.his), change(self.hers), holes)
 
     def clutter(self) -> tuple[float, int]:
         """How hard the polygon is to read, by its decimals, size and place; and then his path."""
-        corners = self.ring if self.center is None else np.append(self.ring, self.center)
-        extent = np.abs(following(self.ring) - self.ring).sum() + np.abs(corners).min()
+        corners = np.concatenate((*self.rings, [] if self.center is None else [self.center]))
+        extent = sum(np.abs(following(ring) - ring).sum() for ring in self.rings) + np.abs(corners).min()
         return round(float(extent) / 2 + 2 * int(decimals(corners).sum()), 6), int(decimals(self.his).sum())
 
 

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from arena.chains import Points, as_points
+from arena.chains import Points
 from arena.errors import InputError
 from arena.families import monotone_axis, scallop_center
 from arena.jit import new_record
@@ -54,6 +54,7 @@ def shrink(
     """A simpler trace that breaks the same claim for the same `cause`. It need not be the simplest.
 
     Its polygon stays in the family of the original, and meets the assumptions that the original met.
+    It may lose obstacles. The rules stay as they were.
 
     Args:
         pursuer: who plays, if not the trace's own pursuer.
@@ -74,7 +75,10 @@ def shrink(
     shrinker.repeat(TIDYING, _PATIENCE[0])
     if not shrinker.confirmed and not (verdict := confirm_finding(shrinker.best, shrinker.game.strategy)):
         raise InputError(f"the independent referee does not confirm this finding: {verdict.reason}")
-    notes = shrinker.notes | {"shrunk_from": {"vertices": len(trace.polygon), "rounds": trace.rounds}}
+    before = {"vertices": trace.polygon.vertex_count, "rounds": trace.rounds}
+    if trace.polygon.holes:
+        before["holes"] = len(trace.polygon.holes)
+    notes = shrinker.notes | {"shrunk_from": before}
     return replace(shrinker.best, notes=notes, extra=trace.extra)
 
 
@@ -165,10 +169,10 @@ class _Shrinker:
     def _attempt(self, scene: Scene, patience: int, force: bool = False) -> bool:
         """Try a scene: his moves as they are, and in a new polygon a search as well."""
         self.spent += _REPLAY + len(scene.his) // 4
-        if scene.ring is self.scene.ring and scene.center == self.scene.center:
+        if scene.has_map_of(self.scene):
             return self._consider(self.game, scene.his - complex(*self.game.polygon.origin))
         # The most rounds that would still be an improvement.
-        rounds = weight(self.best) - 2 * len(scene.ring)
+        rounds = weight(self.best) - 2 * scene.vertex_count
         rounds -= not force and scene.clutter()[0] >= self.complexity[1]
         game = self._game_in(scene) if rounds > 0 else None
         if game is None:
@@ -178,7 +182,7 @@ class _Shrinker:
         return self._search(game, scene, rounds, patience, force)
 
     def _game_in(self, scene: Scene) -> Game | None:
-        cost = _POLYGON + _VERTEX * len(scene.ring)
+        cost = _POLYGON + _VERTEX * scene.vertex_count
         self.spent += cost
         try:
             polygon = scene.polygon(self.original.name.removesuffix("-shrunk") + "-shrunk")
@@ -191,7 +195,7 @@ class _Shrinker:
         self.spent += cost
         old = self.game
         try:
-            return Game(polygon, old.strategy, old.capture_radius, enforce=old.enforced)
+            return Game(polygon, old.strategy, enforce=old.enforced, **old.rules.to_dict())
         except InputError:  # she does not play this polygon
             return None
 
@@ -205,7 +209,7 @@ class _Shrinker:
         hers, his = (path[-_GUIDE_ROUNDS:] - origin for path in (scene.hers, scene.his))
         states: Any = np.zeros(rounds + 1, STATE)
         path = np.zeros(rounds + 1, complex)
-        found = rediscover(game.record, goal, hers, his, as_points(game.polygon.local), states, path)
+        found = rediscover(game.record, goal, hers, his, game.polygon.mesh.points, states, path)
         game.raise_pending()
         self.spent += budget * self.round_cost
         return found > 0 and self._consider(game, path[: found + 1], force)
@@ -225,7 +229,7 @@ class _Shrinker:
             return False
         if ((trace.violation or {})["margin"] or -np.inf) > self.goal["margin"]:
             return False
-        cost = 2 * _POLYGON + _VERTEX * len(trace.polygon) + _REFEREE_ROUND * trace.rounds
+        cost = 2 * _POLYGON + _VERTEX * trace.polygon.vertex_count + _REFEREE_ROUND * trace.rounds
         if self.spent + cost > self.limit:
             return False
         self.spent += cost
@@ -239,7 +243,7 @@ class _Shrinker:
         if self.survivor is None:
             return True
         try:
-            game = Game(trace.polygon, self.survivor, trace.capture_radius)
+            game = Game(trace.polygon, self.survivor, **trace.rules.to_dict())
         except InputError:  # the polygon has left the survivor's family
             return False
         return game.play(trace.evader_path).violation is None
