@@ -20,7 +20,8 @@ def inspect_polygon(polygon: Any) -> dict[str, Any]:
     assumptions = check_assumptions(polygon).to_dict()
     return {
         "name": polygon.name,
-        "vertices": len(polygon),
+        "vertices": polygon.vertex_count,
+        "holes": len(polygon.holes),
         "monotone": bool(directions),
         "monotone_directions": directions,
         "scallop": center is not None,

@@ -33,9 +33,10 @@ def choose_region(
         raise InputError("it has no free region")
     if feature is None:
         share = ranked[0].area / shapely.area(ranked).sum()
+        part = f"{share:.1%}" if share < 0.999 else "over 99.9%"
         others = "1 picks the other" if count == 2 else f"1 to {count - 1} picks another"
         note = (
-            f"the largest of {count:,} separate free regions is taken, with {share:.1%} of the free area; "
+            f"the largest of {count:,} separate free regions is taken, with {part} of the free area; "
             f"--feature {others}"
         )
         return ranked[0], (note,) * (count > 1)

@@ -22,9 +22,22 @@ _MAX_CHARACTERS = 2**16
 _UNKNOWN_GREY = 205
 
 
+def image_of(path: Path) -> Path | None:
+    """The image that a file names, if it is a ROS map."""
+    try:
+        source = Source(path, None)
+        return _image_path(path, _settings(source.text)["image"])[0] if _is_ros(source) else None
+    except InputError:
+        return None
+
+
+def _is_ros(source: Source) -> bool:
+    is_yaml = source.suffix in (".yaml", ".yml") and re.search(r"\w:\s", source.head)
+    return bool(is_yaml) or len({*_KEY.findall(source.head)}) >= 2
+
+
 def read_ros(source: Source) -> Outline | None:
-    named = {*_KEY.findall(source.head)}
-    if len(named) < 2 and not (source.suffix in (".yaml", ".yml") and re.search(r"\w:\s", source.head)):
+    if not _is_ros(source):
         return None
     settings = _settings(source.text)
     resolution = _number(settings["resolution"], "resolution")

@@ -1,27 +1,48 @@
 """`outrook inspect`."""
 
-from typing import Any
+from pathlib import Path
+from typing import Annotated, Any
 
+import typer
+
+from arena.errors import InputError
 from experiments.cli import options
+
+Save = Annotated[
+    Path | None, typer.Option("--save", metavar="FILE", help="Draw what was read as .png, .svg or .pdf.")
+]
 
 
 def inspect(
     polygon: options.PolygonFile,
-    scale: options.Scale = None,
-    simplify: options.Simplify = None,
-    feature: options.Feature = None,
-    center: options.Center = None,
+    *,
+    reading: options.Reading,
+    save: Save = None,
     as_json: options.Json = False,
 ) -> None:
-    """Classify a polygon and check the theorems' assumptions."""
+    """Say what a map holds and which strategy suits it, and draw it."""
     from experiments.inspection import inspect_polygon
 
-    facts = inspect_polygon(options.read_polygon(polygon, scale, simplify, feature, center))
+    read = reading.load(polygon)
+    if save is not None:
+        from experiments.report import save_map
+
+        if save.exists() and _is_source(save, polygon):
+            raise InputError(f"{save} is part of the map that was read; --save needs another name")
+        options.say(f"Saved {save_map(read, save)}")
+    facts = inspect_polygon(read)
     if as_json:
         options.print_json(facts)
         return
     for label, text in _lines(facts):
         options.console().print(f"{label:<19}{options.printable(text)}")
+
+
+def _is_source(picture: Path, source: Path) -> bool:
+    """Whether a picture would replace the map's own file, or the image that a ROS map names."""
+    from arena.readers.ros import image_of
+
+    return picture.samefile(source) or picture.samefile(image_of(source) or source)
 
 
 def _lines(facts: dict[str, Any]) -> list[tuple[str, str]]:
@@ -34,14 +55,16 @@ def _lines(facts: dict[str, Any]) -> list[tuple[str, str]]:
     assumptions = "hold" if facts["assumptions_hold"] else f"fail: {', '.join(facts['assumption_failures'])}"
     if not facts["feature_size_holds"]:
         assumptions += " (--scale auto puts the nearest two vertices 1 apart)"
-    return [
+    lines = [
         ("polygon", facts["name"]),
         ("vertices", f"{facts['vertices']:,}"),
-        ("area", f"{facts['area']:,.7g}"),
+        ("obstacles", f"{facts['holes']:,}"),
+        ("free area", f"{facts['area']:,.7g}"),
         ("diameter", f"{facts['diameter']:,.7g} straight, {facts['geodesic_diameter']:,.7g} geodesic"),
         ("nearest vertices", f"{facts['min_feature']:.7g} apart"),
         ("monotone", monotone),
         ("scallop", scallop),
-        ("assumptions", assumptions),
-        ("--pursuer auto", facts["pursuer"] or "has no strategy for it: name a baseline or a plug-in"),
     ]
+    if facts["pursuer"] is None:
+        return [*lines, ("--pursuer auto", "has no strategy for it: name a baseline or a plug-in")]
+    return [*lines, ("--pursuer auto", facts["pursuer"]), ("its assumptions", assumptions)]

@@ -29,9 +29,10 @@ class Style:
 
 
 STYLES = {
-    "outside": Style(fill="#e9ebef"),
+    "outside": Style(fill="#e2e5ea"),
     "floor": Style(fill=PAPER),
-    "visible": Style(fill="#f0e442", opacity=0.3, label="she sees"),
+    "shade": Style(fill="#5e3c99", opacity=0.3, label="he could be here"),
+    "visible": Style(fill="#f0e442", opacity=0.35, label="she sees"),
     "territory": Style(fill="#56b4e9", opacity=0.35, label="her territory"),
     "wall": Style(INK, width=1.3),
     "path": Style(GREEN, width=1.4, dash=(7, 4), label="search path"),
@@ -41,7 +42,7 @@ STYLES = {
     "his-trail": Style(ORANGE, width=1.3, dash=(3, 2.5), opacity=0.8),
     "reach": Style(BLUE, width=0.8, dash=(1, 3), label="capture radius"),
     "sight": Style(GREY, width=1, label="in sight"),
-    "no-sight": Style(GREY, width=1.2, dash=(1.5, 3.5), label="sight blocked"),
+    "no-sight": Style(GREY, width=1.2, dash=(1.5, 3.5), label="out of sight"),
     "her-move": Style(BLUE, width=2),
     "his-move": Style(ORANGE, width=2),
     "illegal": Style(RED, width=2.6, dash=(5, 3), label="illegal move"),
@@ -74,9 +75,12 @@ _NOT_TEXT = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 @dataclass(frozen=True)
 class Shape:
+    """A line or an area. Each of `more` is another piece of it, or a hole if it runs the other way round."""
+
     points: Points
     style: Style
     closed: bool = False
+    more: tuple[Points, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -118,8 +122,13 @@ def paint(style: Style) -> str:
 
 
 def _path(shape: Shape) -> str:
-    points = " ".join(f"{point.real:g},{point.imag:g}" for point in shape.points.round(1).tolist())
-    return f'<path d="M{points}{"z" * shape.closed}" {paint(shape.style)}/>'
+    pieces = (
+        "M"
+        + " ".join(f"{point.real:g},{point.imag:g}" for point in piece.round(1).tolist())
+        + "z" * shape.closed
+        for piece in (shape.points, *shape.more)
+    )
+    return f'<path d="{"".join(pieces)}" {paint(shape.style)}/>'
 
 
 def _text(text: Text) -> str:

@@ -7,6 +7,7 @@ import hashlib
 import json
 import os
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cache
 from html import escape
 from pathlib import Path
@@ -18,11 +19,13 @@ from markupsafe import Markup
 
 from arena.errors import InputError
 from arena.files import write_atomically
+from arena.polygon import Polygon
 from arena.trace import Trace
 from experiments.report import digest, story
 from experiments.report.chart import bounds_chart
 from experiments.report.drawing import to_svg
-from experiments.report.player import game_data, looks
+from experiments.report.player import game_data, looks, map_data
+from experiments.report.shade import WORK
 from experiments.report.tables import write_tables
 from experiments.runs.results import EVIDENCE, load_summary
 from experiments.studies import PLOT
@@ -32,15 +35,41 @@ REPORT_FILE = "report.html"
 MAX_GAMES = 40
 MAX_GAME_BYTES = 6 * 2**20
 MAX_FINDING_ROWS = 100
+# The games after a page's first get this many times less work for their shade.
+_COARSER = 40
 
 _ASSETS = Path(__file__).with_name("assets")
+
+
+class _Shelf:
+    """The data of a page's games. Games in one map share its data, and the work of triangulating it."""
+
+    def __init__(self) -> None:
+        self.games: list[tuple[str, Markup]] = []
+        self.maps: list[Markup] = []
+        self.size = 0
+        self._known: dict[tuple[Any, ...], tuple[int, Polygon]] = {}
+
+    def add(self, trace: Trace) -> int:
+        polygon = trace.polygon
+        key = (polygon.name, polygon.center, *(ring.tobytes() for ring in (polygon.vertices, *polygon.holes)))
+        if key not in self._known:
+            self.maps.append(_script_json(map_data(polygon)))
+            self._known[key] = len(self.maps) - 1, polygon
+            self.size += len(self.maps[-1])
+        index, polygon = self._known[key]
+        data = game_data(replace(trace, polygon=polygon), WORK // (_COARSER if self.games else 1))
+        self.games.append((story.title(trace), _script_json(data | {"map": index})))
+        self.size += len(self.games[-1][1])
+        return len(self.games) - 1
 
 
 def write_report(folder: str | os.PathLike[str]) -> Path:
     """Write report.html and the CSV files of the run in `folder`, and return the page's path."""
     folder = Path(folder)
     summary = load_summary(folder)
-    games, unread = _embedded_games(folder, digest.traces_to_show(summary))
+    shelf = _Shelf()
+    game_index, unread = _shelve(shelf, folder, digest.traces_to_show(summary))
     chart = bounds_chart(summary)
     page = _render(
         "report.html",
@@ -51,8 +80,9 @@ def write_report(folder: str | os.PathLike[str]) -> Path:
         standings=digest.standings(summary),
         chart=chart and Markup(to_svg(chart)),
         study=_study_plot(folder),
-        games=list(games.values()),
-        game_index={name: index for index, name in enumerate(games)},
+        games=shelf.games,
+        maps=shelf.maps,
+        game_index=game_index,
         unread=unread,
         tables=write_tables(summary, folder),
         max_rows=MAX_FINDING_ROWS,
@@ -63,7 +93,9 @@ def write_report(folder: str | os.PathLike[str]) -> Path:
 
 def player_page(trace: Trace) -> str:
     """A page that holds only the player, with one game."""
-    return _render("game.html", games=[_embed(trace)])
+    shelf = _Shelf()
+    shelf.add(trace)
+    return _render("game.html", games=shelf.games, maps=shelf.maps)
 
 
 def notebook_player(trace: Trace) -> str:
@@ -74,23 +106,20 @@ def notebook_player(trace: Trace) -> str:
     )
 
 
-def _embedded_games(folder: Path, names: Iterable[str]) -> tuple[dict[str, tuple[str, Markup]], list[str]]:
-    """The games that fit on the page, by file name, and why any could not be read."""
-    games: dict[str, tuple[str, Markup]] = {}
+def _shelve(shelf: _Shelf, folder: Path, names: Iterable[str]) -> tuple[dict[str, int], list[str]]:
+    """Add the games that fit on the page. Returns each one's index by name, and why any could not be read."""
+    games: dict[str, int] = {}
     unread: list[str] = []
-    size = 0
     for name in names:
-        if len(games) >= MAX_GAMES or size >= MAX_GAME_BYTES:
+        if len(games) >= MAX_GAMES or shelf.size >= MAX_GAME_BYTES:
             break
         if "\0" in name or not (folder / name).resolve().is_relative_to(folder.resolve()):
             unread.append(f"{name} is not in the run's folder")
             continue
         try:
-            games[name] = _embed(Trace.load(folder / name))
+            games[name] = shelf.add(Trace.load(folder / name))
         except InputError as error:
             unread.append(str(error).replace(str(folder / name), name))
-        else:
-            size += len(games[name][1])
     return games, unread
 
 
@@ -100,10 +129,6 @@ def _study_plot(folder: Path) -> str | None:
     if path.is_symlink() or not path.is_file() or path.stat().st_size > MAX_GAME_BYTES:
         return None
     return "data:image/svg+xml;base64," + base64.b64encode(path.read_bytes()).decode()
-
-
-def _embed(trace: Trace) -> tuple[str, Markup]:
-    return story.title(trace), _script_json(game_data(trace))
 
 
 def _script_json(data: Any) -> Markup:

@@ -8,8 +8,8 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from experiments.report.drawing import MARKER_SIZE, MARKERS, STYLES, Drawing, Shape, Style, Text
-from experiments.report.regions import Points, as_pairs, as_points
+from experiments.report.drawing import GREY, MARKER_SIZE, MARKERS, STYLES, Drawing, Shape, Text
+from experiments.report.regions import Points, as_pairs, as_points, thinned
 
 # Detail finer than this many page units is dropped.
 _FINEST = 0.15
@@ -21,6 +21,11 @@ def bounds(points: ArrayLike) -> tuple[complex, complex]:
     pairs = as_pairs(points)
     low, high = complex(*pairs.min(axis=0)), complex(*pairs.max(axis=0))
     return (low + high) / 2, high - low
+
+
+def _round_length(most: float) -> float:
+    power = 10.0 ** np.floor(np.log10(most))
+    return float(power * next((digit for digit in (5, 2) if digit * power < most), 1))
 
 
 class Panel:
@@ -60,25 +65,34 @@ class Panel:
         self.drawing.shapes.append(Shape(self.to_page(self.outline()), STYLES[name], closed=True))
 
     def line(self, points: ArrayLike, name: str) -> None:
-        spots = self.to_page(points)
-        if len(spots) > 1 and np.isfinite(spots).all():
-            self._add(shapely.LineString(as_pairs(spots)), STYLES[name], closed=False)
+        pairs = as_pairs(points)
+        if len(pairs) > 1 and np.isfinite(pairs).all():
+            self.shape(shapely.LineString(pairs), name)
 
     def ring(self, points: Points, name: str) -> None:
         self.line(np.append(points, points[:1]), name)
 
     def area(self, points: Points, name: str) -> None:
         if len(points) > 2 and np.isfinite(points).all():
-            shape = shapely.Polygon(as_pairs(self.to_page(points)))
-            self._add(shapely.make_valid(shape, method="structure", keep_collapsed=False), STYLES[name], True)
+            shape = shapely.Polygon(as_pairs(points))
+            self.shape(shapely.make_valid(shape, method="structure", keep_collapsed=False), name)
 
-    def _add(self, shape: shapely.Geometry, style: Style, closed: bool) -> None:
-        shape = shapely.simplify(shapely.clip_by_rect(shape, *self._box), _FINEST, preserve_topology=False)
+    def shape(self, shape: shapely.Geometry, name: str) -> None:
+        """Draw the areas of a valid Shapely geometry if the style has a fill, and else its lines."""
+        style, window = STYLES[name], shapely.box(*as_pairs(self.outline()[[2, 0]]).ravel())
+        closed = style.fill is not None
+        if shape.is_empty:
+            return
+        if not window.covers(shape.envelope):
+            shape = shape.intersection(window) if closed else shapely.clip_by_rect(shape, *window.bounds)
+        parts = shapely.get_parts(shape)
+        lines = shapely.get_rings(shapely.orient_polygons(parts)) if closed else parts
+        pieces = [self.to_page(as_points(shapely.get_coordinates(line))) for line in lines if line.length > 0]
+        pieces = [thinned(piece, _FINEST) if len(piece) > 8 else piece for piece in pieces]
         if not closed and style.opacity == 1:
-            self._lines.append(shape)
-        for part in shapely.get_parts(shape):
-            if part.length > 0:
-                self.drawing.shapes.append(Shape(as_points(shapely.get_coordinates(part)), style, closed))
+            self._lines += [shapely.LineString(as_pairs(piece)) for piece in pieces]
+        if pieces:
+            self.drawing.shapes.append(Shape(pieces[0], style, closed, tuple(pieces[1:])))
 
     def marker(self, point: complex, name: str, size: float = MARKER_SIZE) -> None:
         spot = complex(self.to_page(point))
@@ -119,10 +133,25 @@ class Panel:
         self._taken += [*(extents[best] - 4j), *(extents[best] + 4j)]
         self.drawing.texts.append(Text(places[best] + 4j, text, _LABEL_SIZE, color, centered=True, bold=True))
 
+    def ticks(self, origin: complex) -> None:
+        """Round values of the input's x below the panel, and of its y to the left."""
+        high, _, low, _ = self.outline() + origin
+        gap = _round_length(150 / self.scale)
+        left, _, _, bottom = self._box
+        for x in np.arange(np.ceil(low.real / gap), high.real / gap) * gap:
+            spot = complex(self.to_page(x - origin).real, bottom)
+            self._tick(spot, 4j, spot + 16j, x)
+        for y in np.arange(np.ceil(low.imag / gap), high.imag / gap) * gap:
+            spot = complex(left, self.to_page(1j * y - origin).imag)
+            self._tick(spot, -4, spot - 8 - 2.8 * len(f"{y:.12g}") + 3j, y)
+
+    def _tick(self, spot: complex, mark: complex, label: complex, value: float) -> None:
+        self.drawing.shapes.append(Shape(np.array([spot, spot + mark]), STYLES["window"]))
+        self.drawing.texts.append(Text(label, f"{value + 0.0:.12g}", 10, GREY, centered=True))
+
     def ruler(self) -> None:
         """A scale bar in the bottom left corner."""
-        lengths = np.outer(10.0 ** np.arange(-6, 7), [1, 2, 5]).ravel()
-        length = lengths[max(0, int(np.searchsorted(lengths, 110 / self.scale)) - 1)]
+        length = _round_length(110 / self.scale)
         start = self.corner + complex(8, self.size.imag - 7)
         end = start + length * self.scale
         self.drawing.shapes.append(Shape(np.array([start - 4j, start, end, end - 4j]), STYLES["frame"]))

@@ -1,4 +1,4 @@
-"""A game as a picture file."""
+"""A game or a map as a picture file."""
 
 from __future__ import annotations
 
@@ -9,22 +9,24 @@ import numpy as np
 
 from arena.errors import InputError
 from arena.files import write_atomically
+from arena.polygon import Polygon
 from arena.trace import Trace
-from experiments.report.drawing import to_svg
+from experiments.report.drawing import Drawing, to_svg
 from experiments.report.overlays import overlays_of
 from experiments.report.page import player_page
-from experiments.report.scene import Scene
+from experiments.report.scene import Scene, map_drawing
 
-KINDS = ("svg", "pdf", "png", "gif", "html")
+STILLS = ("svg", "pdf", "png")
+KINDS = (*STILLS, "gif", "html")
 MAX_FRAMES = 100
 # However long the game, this many of its last rounds each get a frame.
 _LAST_FRAMES = 10
 
 
-def picture_kind(path: str | os.PathLike[str]) -> str:
+def picture_kind(path: str | os.PathLike[str], kinds: tuple[str, ...] = KINDS) -> str:
     kind = Path(path).suffix.lower().removeprefix(".")
-    if kind not in KINDS:
-        raise InputError(f"cannot tell what to draw for {path}: end its name with .{', .'.join(KINDS)}")
+    if kind not in kinds:
+        raise InputError(f"cannot tell what to draw for {path}: end its name with .{', .'.join(kinds)}")
     return kind
 
 
@@ -41,13 +43,26 @@ def save_picture(trace: Trace, path: str | os.PathLike[str]) -> Path:
     kind = picture_kind(path)
     if kind == "html":
         write_atomically(path, player_page(trace))
-        return Path(path)
-    scene = Scene(trace, overlays_of(trace))
-    if kind == "svg":
-        write_atomically(path, to_svg(scene.still()))
-    else:
-        from experiments.report.raster import animate, render
+    elif kind == "gif":
+        from experiments.report.raster import animate
 
-        frames = map(scene.frame, frame_rounds(trace.rounds))
-        write_atomically(path, animate(frames) if kind == "gif" else render(scene.still(), kind))
+        rounds = frame_rounds(trace.rounds)
+        write_atomically(path, animate(map(Scene(trace, overlays_of(trace), rounds).frame, rounds)))
+    else:
+        _save(Scene(trace, overlays_of(trace), [trace.rounds]).still(), path, kind)
     return Path(path)
+
+
+def save_map(polygon: Polygon, path: str | os.PathLike[str]) -> Path:
+    """Draw a map with its coordinates as SVG, PDF or PNG, by the suffix of `path`."""
+    _save(map_drawing(polygon), path, picture_kind(path, STILLS))
+    return Path(path)
+
+
+def _save(drawing: Drawing, path: str | os.PathLike[str], kind: str) -> None:
+    if kind == "svg":
+        write_atomically(path, to_svg(drawing))
+    else:
+        from experiments.report.raster import render
+
+        write_atomically(path, render(drawing, kind))

@@ -8,11 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from arena.polygon import Polygon
 from arena.trace import Trace
 from experiments.report import story
 from experiments.report.drawing import MARKERS, STYLES
 from experiments.report.overlays import Overlays, overlays_of
 from experiments.report.regions import Points, as_pairs, as_points, drawn_paths, wall_positions
+from experiments.report.shade import WORK, Shade, Sightings
 from pursuers.protocol import Mode
 
 # Of a longer game, the player gets this many rounds from the end.
@@ -30,34 +32,67 @@ def looks() -> dict[str, Any]:
     }
 
 
-def game_data(trace: Trace) -> dict[str, Any]:
+def map_data(polygon: Polygon) -> dict[str, Any]:
+    """Every ring's points in one list, and the triangulation through which the player finds her view."""
+    mesh = polygon.mesh
+    return {
+        "origin": polygon.origin.tolist(),
+        "walls": _flat(mesh.points),
+        "ringSizes": [len(ring) for ring in polygon.local_rings],
+        "sides": mesh.edges["vertex"].tolist(),
+        "twins": mesh.edges["twin"].tolist(),
+    }
+
+
+def game_data(trace: Trace, shading: int = WORK) -> dict[str, Any]:
     """Row 0 of every column is round `first`. Points are flat lists of local x and y."""
     overlays = overlays_of(trace)
     first = max(0, trace.rounds - MAX_ROUNDS)
     hers, stands = (path[first:] for path in drawn_paths(trace))
-    his, mesh = as_points(trace.evader_path)[first:], trace.polygon.mesh
+    his = as_points(trace.evader_path)[first:]
     claim = trace.violation["claim"] if trace.violation else None
     cut = f"Only the last {story.rounds(MAX_ROUNDS)} are shown." if first else ""
-    seen = [mesh.sees(*pair) for pair in zip(hers.tolist(), his.tolist(), strict=True)]
-    if claim == "legal-move":
-        seen[-1] = mesh.sees(stands[-1], his[-1])
+    seen, shade = Sightings(trace, first).after, Shade(trace, range(first, trace.rounds + 1), shading)
+    seen[-1] = story.in_sight(trace, (stands if claim == "legal-move" else hers)[-1], his[-1])
+    if shade.first > first and not (trace.full_sight or seen[: shade.first - first].all()):
+        cut += f" Where he could be is shaded from round {shade.first:,} on."
     return {
         "title": story.title(trace),
         "ending": story.ending(trace, overlays),
-        "caveat": f"{story.caveat(trace, overlays)} {cut}".strip(),
+        "caveat": f"{story.caveat(trace, overlays, shade)} {cut}".strip(),
         "claim": claim,
         "first": first,
-        "radius": trace.capture_radius,
-        "origin": trace.polygon.origin.tolist(),
-        "walls": _flat(mesh.points),
-        "sides": mesh.edges["vertex"].tolist(),
-        "twins": mesh.edges["twin"].tolist(),
+        "opening": _opening(trace, shade) - first,
+        "radius": trace.rules.capture_reach,
+        "sightRange": trace.sight_range,
         "hers": _flat(hers),
         "his": _flat(his),
         "lastStand": _flat(stands[-1:]),
         "seen": _runs(np.array(seen, np.int64)),
+        "shade": _shade(shade, first),
         "plan": None if overlays is None else _plan(trace, overlays, first),
     }
+
+
+def _opening(trace: Trace, shade: Shade) -> int:
+    """The round that shows most: the last, or in a game that she wins, the end of his longest time unseen."""
+    if trace.outcome != "captured" or not shade.outlines:
+        return trace.rounds
+    hidden = np.array(list(shade.outlines))
+    return int(max(reversed(np.split(hidden, np.flatnonzero(np.diff(hidden) > 1) + 1)), key=len)[-1])
+
+
+def _shade(shade: Shade, first: int) -> dict[str, Any]:
+    """Each row's rings, as whole numbers of `unit`: a first point, and then the steps from point to point."""
+    unit = shade.size / 4
+
+    def packed(ring: Points) -> list[int]:
+        whole = (ring / unit).round()
+        whole[1:] -= whole[:-1].copy()
+        return whole.view(np.float64).astype(int).tolist()
+
+    rows = {round_ - first: list(map(packed, rings)) for round_, rings in shade.outlines.items()}
+    return {"unit": unit, "rows": rows}
 
 
 def _plan(trace: Trace, overlays: Overlays, first: int) -> dict[str, Any]:

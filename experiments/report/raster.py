@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Iterable
 
 import matplotlib.style
+import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
@@ -34,8 +35,12 @@ def render(drawing: Drawing, kind: str, dpi: float = 180) -> bytes:
         page = Affine2D().scale(1 / drawing.width, -1 / drawing.height).translate(0, 1) + figure.transFigure
         for shape in drawing.shapes:
             style = shape.style
+            pieces = (
+                Path(as_pairs(np.append(piece, piece[: shape.closed])), closed=shape.closed)
+                for piece in (shape.points, *shape.more)
+            )
             patch = PathPatch(
-                Path(as_pairs([*shape.points, *shape.points[: shape.closed]]), closed=shape.closed),
+                Path.make_compound_path(*pieces),
                 facecolor=style.fill or "none",
                 edgecolor=style.stroke or "none",
                 linewidth=style.width,

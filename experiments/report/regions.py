@@ -6,12 +6,14 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
 
+from arena.errors import InputError
+from arena.families import once_per_polygon
 from arena.polygon import Polygon
 from arena.trace import Trace
 
 Points = NDArray[np.complex128]
 
-_ON = 1e-7
+_PIECE = 256
 _LONGEST_MOVE = 6
 
 
@@ -45,10 +47,17 @@ def drawn_paths(trace: Trace) -> tuple[Points, Points]:
 
 def wall_positions(polygon: Polygon, points: Points) -> NDArray[np.float64]:
     """How far round the boundary each point is, as an edge's index plus the part of that edge."""
-    ring = shapely.linearrings(polygon.local)
-    lengths = np.append(0, np.abs(np.diff(as_points(shapely.get_coordinates(ring)))).cumsum())
-    along = shapely.line_locate_point(ring, shapely.points(as_pairs(points)))
-    return np.asarray(np.interp(along, lengths, np.arange(len(lengths))))
+    distinct, back = np.unique(points.ravel(), return_inverse=True)
+    edge = _walls(polygon).query_nearest(shapely.points(as_pairs(distinct)), all_matches=False)[1]
+    ring = as_points(polygon.local)
+    start, end = ring[edge], ring[(edge + 1) % len(ring)]
+    return np.asarray(edge + ((distinct - start) / (end - start)).real.clip(0, 1))[back].reshape(points.shape)
+
+
+@once_per_polygon
+def _walls(polygon: Polygon) -> shapely.STRtree:
+    ends = np.stack([polygon.local, np.roll(polygon.local, -1, axis=0)], axis=1)
+    return shapely.STRtree(np.asarray(shapely.linestrings(ends)))
 
 
 def territory(polygon: Polygon, gate: Points) -> Points:
@@ -58,36 +67,20 @@ def territory(polygon: Polygon, gate: Points) -> Points:
     return np.concatenate([gate[:1], as_points(polygon.local)[between % len(polygon)], gate[1:]])
 
 
-def _cross(a: complex, b: complex) -> float:
-    return (a.conjugate() * b).imag
+def visibility(polygon: Polygon, eye: complex, within: float | None = None) -> Points:
+    """The outline of what a point sees, which is empty outside the polygon."""
+    try:
+        region = polygon.visible_region(polygon.to_input(eye), within)
+    except InputError:
+        return np.empty(0, np.complex128)
+    return as_points(shapely.get_coordinates(region.exterior) - polygon.origin)
 
 
-def visibility(polygon: Polygon, eye: complex) -> Points:
-    """The outline of what a point sees, which is empty outside the polygon.
-
-    Cones spread through the triangulation from every triangle that holds the eye. The pieces of wall that
-    they light, taken in the boundary's order, are the outline.
-    """
-    edges = polygon.mesh.edges
-    depth = (edges["heading"].conj() * (eye - edges["start"])).imag
-    starts, ends = (edges["start"] - eye).tolist(), (edges["end"] - eye).tolist()
-    twin, following, vertex = (edges[name].tolist() for name in ("twin", "following", "vertex"))
-    pieces, cones = [], []
-    for side in np.flatnonzero(np.repeat(depth.reshape(-1, 3).min(axis=1) >= -_ON, 3)).tolist():
-        if depth[side] > _ON:
-            cones.append((side, starts[side], ends[side]))
-        elif twin[side] < 0:
-            pieces.append((vertex[side], starts[side], ends[side]))
-    while cones:
-        side, first, last = cones.pop()
-        a, b = starts[side], ends[side]
-        first, last = (a if _cross(first, a) > 0 else first), (b if _cross(b, last) > 0 else last)
-        if _cross(first, last) <= 1e-12 * abs(first) * abs(last):
-            continue
-        if twin[side] < 0:
-            pieces.append((vertex[side], *(ray * _cross(a, b) / _cross(ray, b - a) for ray in (first, last))))
-        else:
-            beyond = following[twin[side]]
-            cones += [(beyond, first, last), (following[beyond], first, last)]
-    pieces.sort(key=lambda piece: piece[0])
-    return np.array([point for piece in pieces for point in piece[1:]], np.complex128) + eye
+def thinned(line: Points, tolerance: float) -> Points:
+    """A line without detail finer than `tolerance`. It goes piece by piece, as a long zigzag is quadratic."""
+    kept = [line[:1]]
+    for start in range(0, len(line) - 1, _PIECE):
+        piece = shapely.linestrings(line[start : start + _PIECE + 1, None].view(np.float64))
+        fewer = shapely.simplify(piece, tolerance, preserve_topology=False)
+        kept.append(as_points(shapely.get_coordinates(fewer))[1:])
+    return np.concatenate(kept)

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import textwrap
+from collections.abc import Iterable
 
 import numpy as np
 
+from arena.polygon import Polygon
 from arena.trace import Trace
 from experiments.report import story
 from experiments.report.drawing import BLUE, GREY, INK, MARKERS, ORANGE, RED, STYLES, Drawing, Shape, Text
 from experiments.report.overlays import Overlays
 from experiments.report.panel import Panel, bounds
 from experiments.report.regions import Points, as_points, drawn_paths, territory, visibility
+from experiments.report.shade import Shade
 from pursuers.protocol import Mode
 
 WIDTH = 760
@@ -26,10 +29,10 @@ _CIRCLE = np.exp(2j * np.pi * np.arange(48) / 48)
 
 
 class Scene:
-    """Draws any round of one game."""
+    """Draws the given rounds of one game."""
 
-    def __init__(self, trace: Trace, overlays: Overlays | None) -> None:
-        self.trace, self.overlays = trace, overlays
+    def __init__(self, trace: Trace, overlays: Overlays | None, rounds: Iterable[int]) -> None:
+        self.trace, self.overlays, self.shade = trace, overlays, Shade(trace, rounds)
         self.walls = as_points(trace.polygon.local)
         self.hers, self.stands = drawn_paths(trace)
         self.his = as_points(trace.evader_path)
@@ -46,7 +49,8 @@ class Scene:
             drawing.height += overview.size.imag
         used = {shape.style.label for shape in drawing.shapes}
         _legend(drawing, [name for name, style in STYLES.items() if style.label and style.label in used])
-        _paragraph(drawing, f"{story.ending(trace, self.overlays)} {story.caveat(trace, self.overlays)}")
+        _paragraph(drawing, story.ending(trace, self.overlays))
+        _paragraph(drawing, story.caveat(trace, self.overlays, self.shade), size=11)
         drawing.height += _EDGE
         return drawing
 
@@ -57,13 +61,14 @@ class Scene:
         self._draw(overview, round_, detailed=False)
         drawing.height += overview.size.imag
         plan = ["territory", "path", "frontier", "gate", "checkpoint"] if self.overlays else []
-        _legend(drawing, ["visible", *plan, "her", "him"])
+        _legend(drawing, ["visible", *["shade"] * bool(self.shade.outlines), *plan, "her", "him"])
         mode = f", {Mode(self.overlays.modes[round_]).name.lower()} mode" if self.overlays else ""
         _paragraph(drawing, f"Round {round_:,} of {trace.rounds:,}{mode}")
         written = len(drawing.texts)
         _paragraph(drawing, story.ending(trace, self.overlays))
         if round_ < trace.rounds:
             del drawing.texts[written:]
+        _paragraph(drawing, story.caveat(trace, self.overlays, self.shade), size=11)
         drawing.height += _EDGE
         return drawing
 
@@ -104,11 +109,12 @@ class Scene:
     def _draw(self, panel: Panel, round_: int, detailed: bool) -> None:
         polygon, stand, him = self.trace.polygon, self.stands[round_], self.his[round_]
         panel.backdrop("outside")
-        panel.area(self.walls, "floor")
-        panel.area(visibility(polygon, stand), "visible")
+        panel.shape(polygon.local_shape, "floor")
+        panel.shape(self.shade.region(round_), "shade")
+        panel.area(visibility(polygon, stand, self.trace.sight_range), "visible")
         if self.overlays and np.isfinite(gate := self.overlays.gate[round_]).all():
             panel.area(territory(polygon, gate), "territory")
-        panel.ring(self.walls, "wall")
+        panel.shape(polygon.local_shape.boundary, "wall")
         panel.line(self.stands[: round_ + 1], "her-trail")
         panel.line(self.his[: round_ + 1], "his-trail")
         if self.overlays:
@@ -116,9 +122,9 @@ class Scene:
         illegal = self.illegal and round_ == self.trace.rounds
         her = stand if illegal else self.hers[round_]
         for eye in dict.fromkeys([stand, her] if detailed else [her]):
-            panel.line([eye, him], "sight" if polygon.mesh.sees(eye, him) else "no-sight")
-        if panel.scale * self.trace.capture_radius > 9:
-            panel.ring(her + _CIRCLE * self.trace.capture_radius, "reach")
+            panel.line([eye, him], "sight" if story.in_sight(self.trace, eye, him) else "no-sight")
+        if panel.scale * (reach := self.trace.rules.capture_reach) > 9:
+            panel.ring(her + _CIRCLE * reach, "reach")
         if illegal:
             panel.arrow(stand, self.hers[-1], "illegal")
         if detailed:
@@ -169,6 +175,25 @@ class Scene:
                 names.setdefault(next(near, path[round_]), []).append(f"{letter}{round_}")
             for point, here in reversed(names.items()):
                 panel.label(point, ", ".join(here), color)
+
+
+def map_drawing(polygon: Polygon) -> Drawing:
+    """A map alone, with its coordinates along two sides."""
+    drawing, walls = Drawing(WIDTH, 2), as_points(polygon.local)
+    _paragraph(drawing, polygon.name, size=14, bold=True)
+    span, left = bounds(walls)[1], 24 + 5.6 * len(f"{np.abs(polygon.vertices).max():.1f}")
+    width = WIDTH - left - 3 * _EDGE
+    size = complex(width, min(620, (width - 48) * span.imag / span.real + 48))
+    panel = Panel(drawing, complex(left, drawing.height + 10), size, walls, 24)
+    panel.backdrop("outside")
+    panel.shape(polygon.local_shape, "floor")
+    panel.shape(polygon.local_shape.boundary, "wall")
+    panel.ticks(complex(*polygon.origin))
+    panel.ruler()
+    drawing.height += size.imag + 32
+    _paragraph(drawing, story.map_caption(polygon))
+    drawing.height += _EDGE
+    return drawing
 
 
 def _paragraph(drawing: Drawing, text: str, size: float = 12.5, bold: bool = False) -> None:

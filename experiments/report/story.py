@@ -5,12 +5,15 @@ from __future__ import annotations
 import math
 from typing import Any
 
+import numpy as np
 import shapely
 
+from arena.polygon import Polygon
 from arena.rules import STEP, TOLERANCE
 from arena.trace import Trace
 from experiments.report.overlays import Overlays, is_paper_strategy
 from experiments.report.regions import as_points
+from experiments.report.shade import Shade
 from pursuers.claims import COMMON_CLAIMS
 from pursuers.protocol import Mode
 
@@ -38,11 +41,31 @@ def title(trace: Trace) -> str:
     )
 
 
-def caveat(trace: Trace, overlays: Overlays | None) -> str:
-    """Why a game of the paper's strategy is drawn without her frame, if it is."""
-    if overlays is None and is_paper_strategy(trace.pursuer):
-        return f"{trace.pursuer} does not play this game now, so only the recorded paths are drawn."
-    return ""
+def map_caption(polygon: Polygon) -> str:
+    width, height = np.ptp(polygon.vertices, axis=0)
+    return (
+        f"White is free: an area of {polygon.area:,.6g} within {width:,.4g} by {height:,.4g} steps, "
+        f"with {counted(len(polygon.holes), 'obstacle')} and {polygon.vertex_count:,} vertices."
+    )
+
+
+def caveat(trace: Trace, overlays: Overlays | None, shade: Shade | None = None) -> str:
+    """What the reader of a picture must know: rules other than the usual, and what is not drawn."""
+    notes, papers = [], is_paper_strategy(trace.pursuer)
+    radius = [f"capture radius {trace.capture_radius:g}"] * (trace.capture_radius != STEP)
+    if changed := [*radius, *trace.rules.departures]:
+        notes.append(f"Played with {', '.join(changed)}.")
+    if papers and trace.rules.departures:
+        notes.append("That is outside the theorems.")
+    if papers and overlays is None:
+        notes.append(f"{trace.pursuer} does not play this game now, so only the recorded paths are drawn.")
+    if shade is not None and shade.assumed:
+        notes.append(f"The shade takes him to be anywhere out of her sight in round {shade.first:,}.")
+    return " ".join(notes)
+
+
+def in_sight(trace: Trace, eye: complex, point: complex) -> bool:
+    return abs(point - eye) <= trace.rules.sight_limit + TOLERANCE and trace.polygon.mesh.sees(eye, point)
 
 
 def ending(trace: Trace, overlays: Overlays | None) -> str:
@@ -84,7 +107,7 @@ def _illegal_move(trace: Trace) -> str:
         return f"{tried}, which is no point."
     if size > STEP + TOLERANCE:
         return f"{tried}, a length of {number(size)}, which is {number(size - STEP)} more than a step."
-    outside = shapely.LineString(trace.pursuer_path[-2:]).difference(shapely.Polygon(trace.polygon.local))
+    outside = shapely.LineString(trace.pursuer_path[-2:]).difference(trace.polygon.local_shape)
     return f"{tried}. That is {number(size)} long, and outside the polygon for {number(outside.length)}."
 
 
@@ -94,7 +117,7 @@ def _last_round(trace: Trace, overlays: Overlays | None) -> str:
     )
 
     def view(eye: complex) -> str:
-        return "in sight" if trace.polygon.mesh.sees(eye, his) else "hidden"
+        return "in sight" if in_sight(trace, eye, his) else "hidden"
 
     his_move = "stays at" if his == his_before else f"moves {number(abs(his - his_before))} to"
     her_move = "stays at" if after == before else f"moves {number(abs(after - before))} to"

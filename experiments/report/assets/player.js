@@ -5,7 +5,8 @@ const whole = (count) => count.toLocaleString("en-US");
 
 // The legend: a layer, its name there, and whether only the paper's strategies have it.
 const LAYERS = [
-  ["her-trail", "her trail"], ["his-trail", "his trail"], ["visible"], ["sight"], ["no-sight"], ["reach"],
+  ["her-trail", "her trail"], ["his-trail", "his trail"], ["visible"], ["shade"],
+  ["sight"], ["no-sight"], ["reach"],
   ["frame", "her frame", true], ["path", null, true], ["frontier", null, true], ["gate", null, true],
   ["territory", null, true], ["checkpoint", null, true], ["corner", null, true],
 ];
@@ -15,6 +16,7 @@ const MODE_BARS = [["#007f5f", 4], ["#0072b2", 16], ["#e69f00", 7], ["#d03c00", 
 class Player {
   hidden = new Set();
   playing = null; // the pending animation frame
+  previewing = false;
 
   load(index) {
     this.pause();
@@ -28,10 +30,18 @@ class Player {
     element("ending").className = game.claim === null ? "" : "failed";
     element("caveat").textContent = game.caveat;
     for (const part of document.querySelectorAll("#player .plan")) part.hidden = !game.plan;
+    element("layer-shade").hidden = !Object.keys(game.shade.rows).length;
+    const [across, down] = this.camera.span;
+    element("board").style.aspectRatio = across / (down + 0.1 * across);
     element("layer-corner").hidden = !game.plan?.corner.values.some(Boolean);
     this.drawModes();
-    if (game.claim === null) this.show(0);
-    else this.showViolation();
+    this.go(game.claim === null ? 0 : game.last);
+  }
+
+  /** Shows the round that tells most about the game. Play still starts from the beginning. */
+  preview() {
+    this.show(this.game.opening);
+    this.previewing = true;
   }
 
   show(row = this.row) {
@@ -54,6 +64,7 @@ class Player {
   }
 
   go(row) {
+    this.previewing = false;
     this.pause();
     this.show(row);
   }
@@ -73,7 +84,7 @@ class Player {
   }
 
   play() {
-    if (this.row === this.game.last) this.show(0);
+    if (this.previewing || this.row === this.game.last) this.go(0);
     let [clock, due] = [null, 0];
     const tick = (now) => {
       // A tab that was in the background resumes where it was.
@@ -200,6 +211,7 @@ buildLegend(player);
 bindCommands(player);
 bindPointer(player);
 player.load(0);
+if (element("verdict")) player.preview();
 new ResizeObserver(() => {
   player.drawModes();
   player.show();

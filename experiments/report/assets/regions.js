@@ -1,5 +1,5 @@
 "use strict";
-// The regions that the player shades. They follow regions.py, and a point is [x, y].
+// The regions that the player shades. A point is [x, y].
 
 const minus = (a, b) => [a[0] - b[0], a[1] - b[1]];
 const along = (a, b, times) => [a[0] + b[0] * times, a[1] + b[1] * times];
@@ -25,7 +25,6 @@ function visibility({ walls, sides, twins }, eye) {
     if (triangle.some((side) => depth(side) < -ON_SIDE)) continue;
     for (const side of triangle) {
       if (depth(side) > ON_SIDE) cones.push([side, ...ends(side)]);
-      else if (twins[side] < 0) pieces.push([sides[side], ...ends(side)]);
     }
   }
   while (cones.length) {
@@ -36,14 +35,33 @@ function visibility({ walls, sides, twins }, eye) {
     if (cross(first, last) <= 1e-12 * norm(first) * norm(last)) continue;
     if (twins[side] < 0) {
       const hit = (ray) => along([0, 0], ray, cross(a, b) / cross(ray, minus(b, a)));
-      pieces.push([sides[side], hit(first), hit(last)]);
+      pieces.push([hit(first), hit(last)]);
     } else {
       const beyond = following(twins[side]);
       cones.push([beyond, first, last], [following(beyond), first, last]);
     }
   }
-  pieces.sort((one, other) => one[0] - other[0]);
-  return pieces.flatMap(([, a, b]) => [along(eye, a, 1), along(eye, b, 1)]);
+  // The lit pieces of wall go in order of direction. Where she stands on a wall, the eye fills the gap.
+  const lit = pieces.map(([a, b]) => ({ a, b, angle: Math.atan2(a[1] + b[1], a[0] + b[0]) }));
+  lit.sort((one, other) => one.angle - other.angle);
+  return lit.flatMap(({ a, b }, index) => {
+    const next = lit[(index + 1) % lit.length].a;
+    const joined = Math.abs(cross(b, next)) <= 1e-6 * norm(b) * norm(next) && b[0] * next[0] + b[1] * next[1] > 0;
+    return [along(eye, a, 1), along(eye, b, 1), ...(joined ? [] : [eye])];
+  });
+}
+
+/** The rings round the places where he could be in a row, which overshoot the walls and her view. */
+function shadeRings({ unit, rows }, row) {
+  return (rows[row] ?? []).map((steps) => {
+    let point = [0, 0];
+    return pairs(steps).map((step) => (point = along(point, step, unit)));
+  });
+}
+
+function circle(middle, radius) {
+  const turns = Array.from({ length: 96 }, (_, step) => (step * Math.PI) / 48);
+  return turns.map((turn) => along(middle, [Math.cos(turn), Math.sin(turn)], radius));
 }
 
 /** Her territory, from the guarded frontier's two ends and how far round the boundary each is. */

@@ -19,11 +19,15 @@ function runIndex({ starts }, row) {
 const valueAt = (column, row) => column.values[runIndex(column, row)];
 
 function readGame(index) {
-  const data = JSON.parse(document.getElementById(`game-${index}`).textContent);
+  const read = (id) => JSON.parse(document.getElementById(id).textContent);
+  const game = read(`game-${index}`);
+  const data = { ...game, ...read(`map-${game.map}`) };
   const [walls, hers, his] = [data.walls, data.hers, data.his].map(pairs);
+  let end = 0;
+  const rings = data.ringSizes.map((size) => walls.slice(end, (end += size)));
   // `stands` is where each round is seen from: a move that broke a claim is seen from where she chose it.
   const stands = [...hers.slice(0, -1), data.lastStand];
-  return { ...data, walls, hers, his, stands, last: his.length - 1 };
+  return { ...data, walls, rings, hers, his, stands, last: his.length - 1 };
 }
 
 /** Where she is after a round. An illegal move leaves her where she was. */
@@ -39,11 +43,32 @@ class Pen {
     this.context.clearRect(0, 0, width, height);
   }
 
-  shape(points, style, closed = Boolean(style.fill)) {
+  shape(points, style, closed) {
+    this.pieces([points], style, closed);
+  }
+
+  trace(pieces, closed) {
     const { context } = this;
     context.beginPath();
-    for (const point of points) context.lineTo(point[0], point[1]);
-    if (closed) context.closePath();
+    for (const points of pieces.filter((piece) => piece.length)) {
+      context.moveTo(...points[0]);
+      for (const point of points) context.lineTo(point[0], point[1]);
+      if (closed) context.closePath();
+    }
+  }
+
+  /** Calls `paint` with all but the inside of some rings masked off. */
+  within(rings, paint) {
+    this.context.save();
+    this.trace(rings, true);
+    this.context.clip();
+    paint();
+    this.context.restore();
+  }
+
+  pieces(pieces, style, closed = Boolean(style.fill)) {
+    const { context } = this;
+    this.trace(pieces, closed);
     context.globalAlpha = style.opacity ?? 1;
     if (style.fill) {
       context.fillStyle = style.fill;
@@ -94,7 +119,8 @@ class Camera {
   }
 
   aim(row, { width, height }) {
-    const fit = (span) => Math.min((width - 70) / span[0], (height - 70) / span[1]);
+    const margin = Math.min(56, width / 10);
+    const fit = (span) => Math.min((width - margin) / span[0], (height - margin) / span[1]);
     let middle = this.middle;
     this.scale = fit(this.span);
     if (this.closeUp) {
@@ -119,10 +145,16 @@ function drawRound(canvas, camera, row, hidden) {
   const [her, him, gate] = [herPlace(game, row), game.his[row], plan("gate")];
 
   pen.box(0, 0, pen.width, pen.height, STYLES.outside);
-  layer("floor", game.walls);
-  layer("visible", visibility(game, game.stands[row]));
+  const placed = (rings) => rings.map((ring) => ring.map(spot));
+  const [walls, eye] = [placed(game.rings), game.stands[row]];
+  pen.pieces(walls, STYLES.floor);
+  if (!hidden.has("shade")) pen.within(walls, () => pen.pieces(placed(shadeRings(game.shade, row)), STYLES.shade));
+  const view = visibility(game, eye);
+  const paintView = () => ["floor", "visible"].forEach((name) => layer(name, view));
+  if (game.sightRange === null) paintView();
+  else pen.within(placed([circle(eye, game.sightRange)]), paintView);
   if (gate) layer("territory", territory(game.walls, gate));
-  layer("wall", game.walls, true);
+  pen.pieces(walls, STYLES.wall, true);
   for (const [name, path] of [["her-trail", game.stands], ["his-trail", game.his]]) {
     if (hidden.has(name)) continue;
     const fresh = Math.max(0, row - FRESH_TRAIL);
@@ -140,8 +172,7 @@ function drawRound(canvas, camera, row, hidden) {
     if (!hidden.has("frame")) drawFrame(pen, spot(game.stands[row]), plan("frame"));
   }
   layer(valueAt(game.seen, row) ? "sight" : "no-sight", [her, him]);
-  const turns = Array.from({ length: 48 }, (_, step) => (step * Math.PI) / 24);
-  layer("reach", turns.map((turn) => along(her, [Math.cos(turn), Math.sin(turn)], game.radius)), true);
+  layer("reach", circle(her, game.radius), true);
   drawMoves(pen, spot, game, row, camera.scale > 30);
   pen.marker(spot(her), "her");
   pen.marker(spot(him), "him");

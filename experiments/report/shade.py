@@ -1,0 +1,128 @@
+"""Where he could be, given all that she has seen. It is for drawing only: no result depends on it.
+
+The set is his own position whenever she sees him. Otherwise it grows by one of his moves, and loses what she
+sees at each of her two looks. It is worked out from a trace alone, so no pursuer's code runs.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from arena.sight import NOWHERE
+from arena.trace import Trace
+from experiments.report import runners
+from experiments.report.regions import Points, as_pairs, as_points, drawn_paths, thinned, visibility
+from experiments.report.squares import Squares
+
+# Only this many rounds at the end of a game are followed.
+MAX_ROUNDS = 3_000
+# Squares times hidden rounds, which sets the number of squares within the limits below.
+WORK = 6_000_000
+_FEWEST_SQUARES, _MOST_SQUARES = 2_500, 14_000
+# An outline is straightened by up to this share of a square.
+_SMOOTHING = 0.5
+
+
+class Sightings:
+    """Whether she sees him in each round from `first` on, which is row 0.
+
+    Attributes:
+        eyes: her standpoints, as in `drawn_paths`.
+        between, after: after his move, and after hers.
+    """
+
+    def __init__(self, trace: Trace, first: int = 0) -> None:
+        self._mesh, self._reach = trace.polygon.mesh.record, trace.rules.sight_limit
+        hers, self.eyes = (path[first:] for path in drawn_paths(trace))
+        self.his = as_points(trace.evader_path)[first:]
+        self.eye_cells, self.his_cells = self._cells(self.eyes), self._cells(self.his)
+        earlier = np.maximum(np.arange(len(hers)) - 1, 0)
+        self.between = self._sees(self.eyes[earlier], self.eye_cells[earlier])
+        self.after = self._sees(self.eyes, self.eye_cells)
+
+    def _cells(self, path: Points) -> NDArray[np.int64]:
+        cells = np.empty(len(path), np.int64)
+        runners.locate_path(self._mesh, path, cells)
+        return cells
+
+    def _sees(self, eyes: Points, cells: NDArray[np.int64]) -> NDArray[np.bool_]:
+        seen = np.empty(len(eyes), np.bool_)
+        runners.sight_lines(self._mesh, self._reach, eyes, cells, self.his, self.his_cells, seen)
+        return seen
+
+
+class Shade:
+    """The places where he could be at the end of some rounds of a game, to within about one square.
+
+    Attributes:
+        first: the earliest round that is followed.
+        assumed: whether he is taken to be anywhere out of her sight in that round, though she knew more.
+        outlines: for each round in which she does not know his place, rings that have the set on their
+            left. They overshoot walls and her view, and `region` cuts that off.
+        size: the side of a square.
+    """
+
+    def __init__(self, trace: Trace, rounds: Iterable[int], work: int = WORK) -> None:
+        self.trace, self.first = trace, max(0, trace.rounds - MAX_ROUNDS)
+        self.outlines: dict[int, list[Points]] = {}
+        self.assumed, self.size = False, 0.0
+        self._seen = seen = Sightings(trace, self.first)
+        known = seen.after | seen.between | (seen.his_cells == NOWHERE) | trace.full_sight
+        rows = {round_ - self.first for round_ in rounds if round_ >= self.first}
+        rows = {row for row in rows if not known[row]}
+        if rows:
+            start = int(np.flatnonzero(known[: min(rows)]).max(initial=-1)) + 1
+            self.assumed = start == 0 < self.first
+            hidden = (start + np.flatnonzero(~known[start : max(rows) + 1])).tolist()
+            self._follow(hidden, rows, min(max(work // len(hidden), _FEWEST_SQUARES), _MOST_SQUARES))
+
+    def region(self, round_: int) -> shapely.Geometry:
+        """The set as a shape in local coordinates. It is empty if she knows his place."""
+        if round_ not in self.outlines:
+            return shapely.Polygon()
+        polygon, eye = self.trace.polygon, self._seen.eyes[round_ - self.first]
+        rings = [shapely.linearrings(as_pairs(ring)) for ring in self.outlines[round_]]
+        inside = shapely.make_valid(shapely.build_area(shapely.union_all(rings)))
+        view = shapely.Polygon(as_pairs(visibility(polygon, eye, self.trace.sight_range)))
+        return inside.intersection(polygon.local_shape).difference(shapely.make_valid(view))
+
+    def _follow(self, hidden: list[int], wanted: set[int], count: int) -> None:
+        seen, rules, mesh = self._seen, self.trace.rules, self.trace.polygon.mesh.record
+        placed = seen.his_cells != NOWHERE
+        squares = Squares(self.trace.polygon, count, seen.his[placed], seen.his_cells[placed])
+        table, homes = squares.table, np.zeros(len(placed), np.int64)
+        homes[placed], self.size = squares.homes, squares.size
+        running, queue = np.zeros(len(table), runners.RUNNER), np.empty(len(table), np.int64)
+        points, rings = np.empty(4 * len(table), np.complex128), np.empty(4 * len(table), np.int64)
+        views = [(rules.sight_limit, *eye) for eye in zip(seen.eyes, seen.eye_cells, strict=True)]
+        for previous, row in zip([-1, *hidden], hidden, strict=False):
+            if row == 0:
+                running["at"], running["cell"] = table["site"], table["cell"]
+            else:
+                if previous != row - 1 or previous < 0:
+                    running["cell"], running["gap"] = NOWHERE, math.inf
+                him = seen.his[row - 1], seen.his_cells[row - 1], homes[row - 1]
+                runners.spread(mesh, table, running, queue, rules.evader_speed, *him)
+            for view in dict.fromkeys(views[max(0, row - 1) : row + 1]):
+                runners.look(mesh, running, *view)
+            if row in wanted:
+                ends = runners.outline(
+                    mesh, table, running, self.size, homes[row], *views[row], points, rings
+                )
+                pieces = np.split(points[:ends], np.flatnonzero(np.diff(rings[:ends])) + 1)
+                self.outlines[self.first + row] = [
+                    squares.corner + self.size * _smoothed(piece) for piece in pieces
+                ]
+
+
+def _smoothed(ring: Points) -> Points:
+    if len(ring) <= 12:
+        return ring
+    closed = np.concatenate([ring[-1:], ring, ring[:1]])
+    fewer = thinned((closed[:-2] + 2 * ring + closed[2:]) / 4, _SMOOTHING)
+    return fewer if len(fewer) > 3 else ring
