@@ -18,6 +18,7 @@ from typer.core import TyperGroup
 import experiments
 from arena.errors import InputError
 from experiments.cli.options import BAD_INPUT, FAILURE, print_json, with_groups
+from experiments.cluster.signals import stopping_gently
 
 COMMANDS = (
     "inspect",
@@ -96,6 +97,7 @@ def main() -> None:
     # a third of a short run.
     gc.set_threshold(20_000)
     try:
-        app(prog_name="outrook")
+        with stopping_gently():
+            app(prog_name="outrook")
     finally:
         gc.freeze()

@@ -16,12 +16,14 @@ import shutil
 import socket
 import sys
 import tempfile
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar
 
 from arena.cache import CACHE_VARIABLE, cache_folder
 from arena.errors import InputError
+from experiments.cluster.signals import keeping_handler, stopping_gently
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -35,8 +37,13 @@ _MAX_FOLDER_BYTES = 38
 # Tasks and results are small, so the object store is the least that Ray allows.
 _OBJECT_STORE_BYTES = 80 * 2**20
 _CLOSED = "a Pool with workers runs tasks only inside its `with` block"
+_UNCONFINED = (
+    "Ray was imported before it could be confined to loopback, so the work stays in this process. For "
+    "workers, connect to Ray yourself, or set RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER=0 before importing it"
+)
 _LOOPBACK = {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0"}
-_SILENT = {"RAY_USAGE_STATS_ENABLED": "0"}
+# No usage statistics, and no native handler that answers SIGTERM with a stack dump.
+_SILENT = {"RAY_USAGE_STATS_ENABLED": "0", "RAY_DISABLE_FAILURE_SIGNAL_HANDLER": "1"}
 # Ray reads its token once in a process, so every instance that a process starts has the same one.
 _TOKEN = secrets.token_hex(32)
 
@@ -52,6 +59,9 @@ class Pool:
     Functions, tasks and results must pickle. A task is run again if its worker dies, so it must be
     idempotent. An exception in a task is raised again here as itself.
 
+    A program that is already connected to Ray keeps its connection, and the tasks run there. One that has
+    imported Ray without the loopback settings stays in process, with a warning.
+
     Args:
         workers: how many tasks run at once. 0 stays in this process, without Ray. None is one for each
             processor, of this machine or of the cluster.
@@ -66,27 +76,49 @@ class Pool:
         self.workers = cpu_count() if workers is None else workers
         self.address = address
         self._attach, self._whole_cluster = address is not None, workers is None
+        self._shared = self._attach
         self._remote: Any = None
         self._stack = contextlib.ExitStack()
 
+    @property
+    def news(self) -> str:
+        """What entering the pool will do, if that is worth a line."""
+        if self.workers == 0 or (not self._attach and _unconfined()):
+            return ""
+        if _connected():
+            return "Using this program's Ray."
+        return f"Attaching to Ray at {self.address}." if self._attach else "Starting Ray."
+
     def __enter__(self) -> Pool:
+        if self.workers and not self._attach and _unconfined():
+            self.workers = 0
+            warnings.warn(_UNCONFINED, stacklevel=2)
         if self.workers == 0:
             return self
+        self._shared = self._attach or _connected()
         with contextlib.ExitStack() as stack:
-            if self._attach:
-                ray = _attach(stack, str(self.address))
-                if self._whole_cluster:
-                    self.workers = max(1, int(ray.cluster_resources().get("CPU", 1)))
-            else:
-                ray = _start(stack, self.workers)
+            stack.enter_context(stopping_gently())
+            ray = self._connect(stack)
+            if self._shared and self._whole_cluster:
+                self.workers = max(1, int(ray.cluster_resources().get("CPU", 1)))
+            if not self._attach:
                 self.address = ray.get_runtime_context().gcs_address
-            self._remote = ray.remote(num_cpus=1, max_retries=RETRIES)(_entry_point(local=not self._attach))
+            self._remote = ray.remote(num_cpus=1, max_retries=RETRIES)(_entry_point(local=not self._shared))
             self._stack = stack.pop_all()
         return self
 
-    def __exit__(self, *exception: object) -> None:
+    def _connect(self, stack: contextlib.ExitStack) -> Any:
+        if not _connected():
+            with keeping_handler():
+                return _attach(stack, str(self.address)) if self._attach else _start(stack, self.workers)
+        ray = sys.modules["ray"]
+        if self._attach and self.address != (own := ray.get_runtime_context().gcs_address):
+            raise InputError(f"this program is connected to Ray at {own}, so it cannot use {self.address}")
+        return ray
+
+    def __exit__(self, *exception: Any) -> None:
         self._remote = None
-        self._stack.close()
+        self._stack.__exit__(*exception)
 
     def map(self, function: Callable[[Task], Result], tasks: Iterable[Task]) -> list[Result]:
         """The results, in the order of the tasks."""
@@ -105,7 +137,7 @@ class Pool:
         from ray import cloudpickle
 
         # On a shared cluster, a task that is sent ahead would take a processor beyond our share.
-        ahead = self.workers if self._attach and not self._whole_cluster else 2 * self.workers
+        ahead = self.workers if self._shared and not self._whole_cluster else 2 * self.workers
         running: dict[Any, int] = {}
         for index, task in enumerate(tasks):
             running[self._remote.remote(cloudpickle.dumps((function, task)))] = index
@@ -113,6 +145,16 @@ class Pool:
                 yield _next_result(running)
         while running:
             yield _next_result(running)
+
+
+def _connected() -> bool:
+    return "ray" in sys.modules and bool(sys.modules["ray"].is_initialized())
+
+
+def _unconfined() -> bool:
+    """Whether an instance that was started now would listen beyond this machine."""
+    ray = sys.modules.get("ray")
+    return ray is not None and not _connected() and bool(ray._private.ray_constants.ENABLE_RAY_CLUSTER)
 
 
 def _next_result(running: dict[Any, int]) -> tuple[int, Any]:
@@ -145,9 +187,22 @@ def _entry_point(local: bool) -> Callable[[bytes], bytes]:
     until it has undone Ray's change to the import path, which puts the driver's working folder first."""
     path = [os.path.abspath(folder) for folder in sys.path]
     root, working = str(Path(__file__).resolve().parents[2]), os.getcwd()
-    cache, variable = cache_folder(), CACHE_VARIABLE
+    # Ray may have been started with another HOME. On this machine, a task sees the caller's.
+    machine = socket.gethostname()
+    ours = {"HOME": os.path.expanduser("~"), CACHE_VARIABLE: str(cache_folder() or "")}
 
     def run(payload: bytes) -> bytes:
+        here = ours if socket.gethostname() == machine else {}
+        before = {name: os.environ[name] for name in here if name in os.environ}
+        os.environ.update(here)
+        try:
+            return unpack_and_run(payload)
+        finally:
+            for name in here:
+                os.environ.pop(name, None)
+            os.environ.update(before)
+
+    def unpack_and_run(payload: bytes) -> bytes:
         import importlib
         import importlib.util
 
@@ -156,8 +211,6 @@ def _entry_point(local: bool) -> Callable[[bytes], bytes]:
         if "experiments" not in sys.modules:
             own = [folder for folder in sys.path if os.path.abspath(folder) != working]
             sys.path[:] = path if local else own
-            if local and cache is not None:
-                os.environ[variable] = str(cache)
             if local or importlib.util.find_spec("experiments") is None:
                 sys.path.insert(0, root)
                 importlib.import_module("experiments")  # from here on, it finds the other packages
@@ -174,11 +227,6 @@ def _start(stack: contextlib.ExitStack, workers: int) -> Any:
     secret = {"RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN": os.environ.get("RAY_AUTH_TOKEN") or _TOKEN}
     stack.enter_context(_environment(_LOOPBACK | _SILENT | secret))
     ray = _import_ray(stack)
-    if ray._private.ray_constants.ENABLE_RAY_CLUSTER:
-        raise InputError(
-            "Ray was imported before Outrook could confine it to loopback: import it later, set "
-            "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER=0 first, or give the address of your own instance"
-        )
     # Ray takes this file in HOME to mean that it need not ask any cloud where it is running.
     Path(folder, "ray_bootstrap_config.yaml").write_text("{}")
     # Workers inherit this HOME, so they are told where the real one keeps packages and compiled code.
@@ -222,8 +270,6 @@ def _attach(stack: contextlib.ExitStack, address: str) -> Any:
 def _import_ray(stack: contextlib.ExitStack) -> Any:
     import ray
 
-    if ray.is_initialized():
-        raise InputError("this process is already connected to Ray: disconnect first, or use 0 workers")
     stack.callback(ray.shutdown)
     return ray
 
