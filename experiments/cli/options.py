@@ -55,7 +55,9 @@ SEED = _option("--seed", "N", "One seed and budget give one result.", min=0)
 
 PolygonFile = Annotated[
     Path,
-    typer.Argument(metavar="POLYGON", help="A map: GeoJSON, WKT, CSV, SVG, ROS YAML, an image and more."),
+    typer.Argument(
+        metavar="POLYGON", help="A map: ROS YAML, image, Moving AI, GeoJSON, WKT, SVG, CSV and more."
+    ),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object on standard output.")]
 Verbose = Annotated[bool, typer.Option("--verbose", "-v", help="Print every claim, branch and finding.")]
@@ -74,7 +76,9 @@ Scale = Annotated[
     str | None, _option("--scale", "FACTOR|auto", "Multiply coordinates; auto puts the nearest two 1 apart.")
 ]
 Simplify = Annotated[float | None, _option("--simplify", "SIZE", "Drop finer detail, in the file's units.")]
-Feature = Annotated[str | None, _option("--feature", "INDEX|NAME", "Which polygon of a collection.")]
+Feature = Annotated[
+    str | None, _option("--feature", "INDEX|NAME", "Which polygon of a collection, or free region of a grid.")
+]
 Center = Annotated[str | None, _option("--center", "X,Y", "The scallop sweep centre, in the file's units.")]
 Policy = Annotated[Path | None, _option("--policy", "FILE", "A policy from `train`, for the learned evader.")]
 Resume = Annotated[bool, typer.Option("--resume", help="Finish the interrupted run in --out.")]

@@ -13,6 +13,7 @@ def search(
     rules: options.Rules,
     reading: options.Reading,
     running: options.Running,
+    verbose: options.Verbose = False,
     as_json: options.Json = False,
 ) -> None:
     """Attack one pursuer in one map."""
@@ -24,4 +25,4 @@ def search(
     given = attack.given() | rules.given() | running.given()
     with watching() as progress:
         run = experiments.search(shape, pursuer, evader=evader, seed=seed, progress=progress, **given)
-    conclude(run, as_json)
+    conclude(run, as_json, verbose)

@@ -39,6 +39,7 @@ def verify(
     rules: options.Rules,
     reading: options.Reading,
     running: options.Running,
+    verbose: options.Verbose = False,
     as_json: options.Json = False,
 ) -> None:
     """Attack pursuers across many polygons, and write a report.
@@ -61,8 +62,4 @@ def verify(
             progress=progress,
             **attack.given() | rules.given() | running.given(),
         )
-    try:
-        conclude(run, as_json)
-    finally:  # `conclude` exits
-        if run.study is not None and not as_json:
-            options.console().print(options.printable(f"Study:   {run.study}"))
+    conclude(run, as_json, verbose)

@@ -1,61 +1,75 @@
-"""One task, as a worker runs it: search, then have the referee judge whatever broke."""
+"""One task, as a worker runs it: search, then have the referee judge what broke, and audit a clean game."""
 
 from __future__ import annotations
 
 import math
 import sys
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from arena.assumptions import check_assumptions
+from arena.geodesic import geodesic_diameter
 from arena.referee import Verdict
 from arena.trace import Trace
 from envs.game import Game, Score
 from evaders.protocol import Path, SearchResult
 from evaders.registry import run_evader
-from experiments.confirm import confirm_finding
+from experiments.confirm import audit_game, confirm_finding
 from experiments.findings import cause, weight
 from experiments.replay import broken_claim
-from experiments.runs.harvest import Count, Harvest, Hits, Sample, Shape, severity
+from experiments.runs.allocation import signs_of
+from experiments.runs.harvest import Count, Harvest, Hits, Probe, Sample, Shape, severity
 from experiments.runs.plan import Rules, Task
 from experiments.runs.results import EvaderResult, GameResult
+from pursuers.paper.strategy import PaperStrategy
 from pursuers.protocol import Strategy
+
+# The referee's time grows with rounds times vertices. It audits the start of a game that has more than this.
+_AUDIT_SIZE = 200_000
+_LEAST_AUDITED_ROUNDS = 50
 
 
 def attack(task: Task) -> Harvest:
     """Run a task. The same task always gives the same harvest."""
-    strategy, radius = task.match.strategy, task.match.radius
-    ending = task.rules.ending(strategy)
-    game = Game(task.match.polygon(), strategy, radius, max_rounds=task.rules.max_rounds, enforce=ending)
-    results = [
-        run_evader(name, game, budget, seed, policy=task.policy) for name, budget, seed in task.attempts
-    ]
-    # The totals are taken first, so that the replays below add nothing to them.
-    counts = {name: _count(score) for name, score in game.scores().items()}
-    harvest = Harvest(strategy.name, game.rounds_played, claims=counts, branches=game.branch_counts())
-    reaper = _Reaper(task.game, game, harvest, task.rules)
-    for attempt, result in zip(task.attempts, results, strict=True):
-        reaper.reap(attempt.evader, result)
-    if task.match.series is not None:
-        harvest.add_broken(task.game, [hits.claim for hits in harvest.hits.values() if hits.confirmed])
-    return harvest
+    match, rules = task.match, task.rules
+    game = rules.game(match.polygon(), match.strategy, match.radius, rules.ending(match.strategy))
+    total = Harvest(match.strategy.name)
+    reaper = _Reaper(task.game, game, rules)
+    for number, (evader, budget, seed) in enumerate(task.attempts):
+        game.clear_totals()
+        result = run_evader(evader, game, budget, seed, policy=task.policy)
+        harvest = reaper.reap(evader, result, audit=number == task.audited)
+        if task.probing:
+            longest = harvest.games[task.game].rounds
+            harvest.probes = [Probe(task.game, evader, budget, harvest.rounds, longest, signs_of(harvest))]
+        total.add(harvest)
+    if match.series is not None:
+        total.add_broken(task.game, [hits.claim for hits in total.hits.values() if hits.confirmed])
+    return total
+
+
+def attack_all(tasks: Iterable[Task]) -> Harvest:
+    """The sum of some tasks against one pursuer."""
+    total, *others = map(attack, tasks)
+    for harvest in others:
+        total.add(harvest)
+    return total
 
 
 def play_sample(sample: Sample, strategy: Strategy, rules: Rules, **notes: Any) -> Trace:
-    game = Game(
-        sample.shape.polygon(), strategy, sample.radius, max_rounds=rules.max_rounds, enforce=sample.enforced
-    )
     if sample.enforced != Rules().enforced(strategy):
         notes["enforced"] = sample.enforced
+    game = rules.game(sample.shape.polygon(), strategy, sample.radius, sample.enforced)
     return game.play(sample.path, {"evader": sample.evader, **notes})
 
 
-def judge(trace: Trace, claim: str) -> Verdict:
+def judge(trace: Trace, claim: str, strategy: Strategy | None = None) -> Verdict:
     """The independent referee's word on a game that is said to break a claim."""
     if broken_claim(trace) != claim:
         return Verdict(False, f"when the game is played again, it does not end with {claim} broken")
-    return confirm_finding(trace)
+    return confirm_finding(trace, strategy)
 
 
 def _count(score: Score) -> Count:
@@ -65,17 +79,31 @@ def _count(score: Score) -> Count:
     return Count(score.checks, score.breaks, max(least, -sys.float_info.max) + 0.0)
 
 
-class _Reaper:
-    """Turns the paths that searches hand back into entries of a harvest."""
+def _outside_the_theorems(game: Game) -> list[str]:
+    """Why the paper promises nothing in this game. The theorems concern only its own strategies."""
+    if not isinstance(game.strategy, PaperStrategy):
+        return []
+    return [*game.rules.departures, *check_assumptions(game.polygon).failures]
 
-    def __init__(self, name: str, game: Game, harvest: Harvest, rules: Rules) -> None:
-        self.name, self.game, self.harvest = name, game, harvest
+
+class _Reaper:
+    """Turns the paths that searches hand back into harvests."""
+
+    def __init__(self, name: str, game: Game, rules: Rules) -> None:
+        self.name, self.game, self.harvest = name, game, Harvest(game.strategy.name)
         self.shape = Shape.of(game.polygon)
-        self.assumptions = check_assumptions(game.polygon)
+        self.outside = _outside_the_theorems(game)
+        self.geodesic_diameter = geodesic_diameter(game.polygon)
         self.enforced = list(game.enforced)
         self.played_past = set(rules.enforced(game.strategy)) - set(game.enforced)
 
-    def reap(self, evader: str, result: SearchResult) -> None:
+    def reap(self, evader: str, result: SearchResult, audit: bool) -> Harvest:
+        game = self.game
+        # The totals are taken first, so that the replays below add nothing to them.
+        counts = {name: _count(score) for name, score in game.scores().items()}
+        self.harvest = Harvest(
+            game.strategy.name, game.rounds_played, claims=counts, branches=game.branch_counts()
+        )
         found = [
             self._finding(evader, claim, path) for claim, paths in result.findings.items() for path in paths
         ]
@@ -87,13 +115,16 @@ class _Reaper:
             else:
                 samples = [self._sample(evader, path, [claim]) for path in paths[:1]]
                 self.harvest.add_refutations(claim, samples)
-        longest = self.game.play(result.longest)
+        longest = game.play(result.longest)
+        if audit and broken_claim(longest) is None:
+            self._audit(evader, result.longest)
         games = [(longest, self._sample(evader, result.longest, self.enforced)), *confirmed]
         spent = {
             evader: EvaderResult(max(t.rounds for t, _ in games), result.rounds, len(confirmed) + passed)
         }
         rows = [(self._row(trace, evader, spent), sample) for trace, sample in games]
         self.harvest.add_game(self.name, *max(rows, key=lambda row: severity(row[0])))
+        return self.harvest
 
     def _finding(self, evader: str, claim: str, path: Path) -> tuple[Trace, Sample] | None:
         """Record a hit. Returns its game if the referee confirms it."""
@@ -106,22 +137,34 @@ class _Reaper:
             self.game.enforce(self.enforced)
             if (other := broken_claim(trace)) not in (claim, None):
                 claim = str(other)  # one that always ends the game
-        verdict = judge(trace, claim)
+        verdict = judge(trace, claim, self.game.strategy)
         sample = self._sample(evader, path, enforced, weight(trace))
         label = cause(trace) if broken_claim(trace) else claim
         self.harvest.add_hits(Hits(claim, label, verdict.confirmed, verdict.reason, 1, sample))
         return (trace, sample) if verdict else None
 
-    def _sample(self, evader: str, path: Path, enforced: list[str], size: int | None = None) -> Sample:
-        return Sample(
-            self.shape,
-            self.game.capture_radius,
-            enforced,
-            evader,
-            Sample.pack(np.asarray(path)),
-            len(path) if size is None else size,
-            list(self.assumptions.failures),
+    def _audit(self, evader: str, path: Path) -> None:
+        """Have the referee derive every claim in a game that ended with none broken."""
+        path = path[: 1 + max(_LEAST_AUDITED_ROUNDS, _AUDIT_SIZE // self.game.polygon.vertex_count)]
+        trace = self.game.play(path)
+        audit = audit_game(trace, self.game.strategy)
+        self.harvest.audited_games += 1
+        self.harvest.audited_rounds += trace.rounds
+        self.harvest.add_unaudited(audit.unchecked)
+        disputes = (
+            {} if audit.legal else {"legal-move": f"the referee rejects the game: {audit.legal.reason}"}
         )
+        for claim, number in audit.missed.items():
+            disputes[claim] = f"the referee finds it broken in round {number:,}, and the fast check does not"
+        for claim, number in audit.invented.items():
+            disputes[claim] = f"the fast check finds it broken in round {number:,}, and the referee does not"
+        sample = self._sample(evader, path, self.enforced, weight(trace))
+        for claim, reason in disputes.items():
+            self.harvest.add_dispute(Hits(claim, claim, False, reason, 1, sample))
+
+    def _sample(self, evader: str, path: Path, enforced: list[str], size: int | None = None) -> Sample:
+        moves, size = Sample.pack(np.asarray(path)), len(path) if size is None else size
+        return Sample(self.shape, self.game.capture_radius, enforced, evader, moves, size, self.outside)
 
     def _row(self, trace: Trace, evader: str, spent: dict[str, EvaderResult]) -> GameResult:
         polygon = self.game.polygon
@@ -129,13 +172,14 @@ class _Reaper:
             polygon=polygon.name,
             pursuer=self.game.strategy.name,
             capture_radius=self.game.capture_radius,
-            vertices=len(polygon),
+            vertices=polygon.vertex_count,
             area=polygon.area,
-            geodesic_diameter=self.assumptions.geodesic_diameter,
+            geodesic_diameter=self.geodesic_diameter,
             bound=self.game.bound,
-            outside=list(self.assumptions.failures),
+            outside=self.outside,
             rounds=trace.rounds,
             outcome=trace.outcome,
             evader=evader,
             evaders=spent,
+            holes=len(polygon.holes),
         )

@@ -181,10 +181,13 @@ class Campaign(_Table):
     expected_to_break: Many[str] = []
     evaders: Many[str] = ["all"]
     capture_radii: Annotated[Many[Positive], Field(min_length=1)] = [1.0]
+    evader_speed: Positive = 1.0
+    sight_range: Annotated[float, Field(gt=0)] | None = None
     enforce: Many[str] = []
     play_on: bool = False
     study: str | None = None
     budget: Rounds | None = None
+    allocation: Literal["adaptive", "even"] | None = None
     seed: Annotated[int, Field(ge=0)] = 0
     max_rounds: Rounds | None = None
     policy: str | None = None
@@ -233,14 +236,16 @@ def load_campaign(source: str | os.PathLike[str]) -> tuple[Campaign, Path]:
     folder = path.parent
     changes = {
         key: [_beside(folder, name) for name in getattr(campaign, key)]
-        for key in ("pursuers", "expected_to_break")
+        for key in ("pursuers", "expected_to_break", "evaders")
     }
     return campaign.with_changes(**changes, policy=campaign.policy and str(folder / campaign.policy)), folder
 
 
-def _beside(folder: Path, pursuer: str) -> str:
-    plugin = split_plugin(pursuer)
-    return pursuer if plugin is None else f"{folder / plugin[0]}:{plugin[1]}"
+def _beside(folder: Path, player: str) -> str:
+    if plugin := split_plugin(player):
+        return f"{folder / plugin[0]}:{plugin[1]}"
+    is_file = Path(player).suffix and os.path.isfile(folder / player)  # a certificate
+    return str(folder / player) if is_file else player
 
 
 def _toml_hint(text: str, error: str) -> str:

@@ -27,6 +27,7 @@ from experiments.runs.plan import Attempt, Evolution, Match, Plan, Task, cost, d
 from experiments.runs.progress import Progress, stage
 from experiments.runs.results import PolygonSearchResult
 from pursuers.claims import COMMON_CLAIMS
+from pursuers.paper.strategy import PaperStrategy
 from pursuers.protocol import Strategy
 
 # The share of each generation that is drawn afresh, so that the archive never closes in on a few families.
@@ -77,7 +78,9 @@ class Archive:
                 self.slack[claim] = self.slack.get(claim, 0) + (count.least > _SLACK)
                 # All broken margins are alike: a deeper break of a known fault is no news.
                 goals.append((MARGIN, claim, -count.least if count.least > _SLACK else 0.0))
-        goals += [(BRANCH, name, taken / found.rounds) for name, taken in found.branches.items() if taken]
+        goals += [
+            (BRANCH, name, taken / max(1, found.rounds)) for name, taken in found.branches.items() if taken
+        ]
         size = int(math.log2(game.vertices / 3))
         for goal, subject, fitness in goals:
             key = f"{goal}/{subject}/{size}"
@@ -184,7 +187,8 @@ def _births(
         parent = None
         if elites and rng.random() >= _NEWCOMERS:
             parent = elites[rng.choice(len(elites), p=odds)].shape
-        task = Task(name, match, (attempt,), plan.rules, plan.policy_for(evader))
+        audited = 0 if number == 0 else None
+        task = Task(name, match, (attempt,), plan.rules, plan.policy_for(evader), audited)
         births.append(_Birth(task, parent, int(rng.integers(2**31))))
     return births
 
@@ -194,15 +198,17 @@ def _raise(birth: _Birth) -> tuple[Shape, Harvest]:
     polygon = _newcomer(task.match, rng) if birth.parent is None else birth.parent.polygon()
     for _ in range(rng.geometric(0.5)):
         polygon = mutate(polygon, task.match.strategy.family, rng)
-    polygon = Polygon(polygon.vertices, task.game, polygon.center)
+    polygon = Polygon(polygon.vertices, task.game, polygon.center, polygon.holes)
     found = attack(task._replace(match=task.match._replace(shape=polygon)))
     found.games = {name: replace(game, evolved=True) for name, game in found.games.items()}
     return Shape.of(polygon), found
 
 
 def _newcomer(match: Match, rng: np.random.Generator) -> Polygon:
-    """A polygon that meets the theorems' assumptions: half the time the campaign's own, if that does."""
+    """Half the time the campaign's own polygon. The paper's strategies get only ones within the theorems."""
     family = match.strategy.family or FAMILIES[rng.integers(len(FAMILIES))]
     own = [match.polygon()] if rng.random() < 0.5 else []
     drawn = (sample(family, seed) for seed in itertools.count(int(rng.integers(2**31))))
+    if own and not isinstance(match.strategy, PaperStrategy):
+        return own[0]
     return next(polygon for polygon in itertools.chain(own, drawn) if check_assumptions(polygon).hold)

@@ -26,6 +26,8 @@ RUN_FILE = "run.json"
 PROGRESS = "progress"
 TRACES = "traces"
 PICTURE = "worst.svg"
+# The setting that holds a digest of our own source.
+CODE = "Outrook code"
 
 # What a run writes. A folder that holds any of these is taken.
 _OURS: tuple[str, ...] = (RUN_FILE, SUMMARY_FILE, PROGRESS, TRACES, PICTURE, "report.html", *STUDY_FILES)
@@ -35,10 +37,15 @@ T = TypeVar("T")
 
 
 class RunFolder:
-    """A folder that this process alone is writing a run to. Get one from `claim_folder`."""
+    """A folder that this process alone is writing a run to. Get one from `claim_folder`.
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    Args:
+        other_code: the digest of this Outrook, if another began the run. Their results are never mixed.
+    """
+
+    def __init__(self, path: Path, other_code: str = "") -> None:
+        self.path, self.from_other_code = path, bool(other_code)
+        self._progress = path / PROGRESS / other_code
 
     @property
     def finished(self) -> bool:
@@ -62,7 +69,7 @@ class RunFolder:
         shutil.rmtree(self.path / PROGRESS, ignore_errors=True)
 
     def _file(self, name: str) -> Path:
-        return self.path / PROGRESS / f"{name}.json"
+        return self._progress / f"{name}.json"
 
 
 @cache
@@ -97,13 +104,14 @@ def claim_folder(out: Path | None, title: str, settings: dict[str, Any], resume:
         raise InputError(f"cannot make the folder {out or 'runs'}: {str(error.strerror).lower()}") from error
     with _locked(path):
         check_folder(path, resume)
+        other_code = ""
         if (path / RUN_FILE).exists():
-            _check_same_run(path, settings)
+            other_code = _check_same_run(path, settings)
         else:
             record = {"format": FORMAT, "version": VERSION, "settings": settings}
             write_atomically(path / RUN_FILE, json.dumps(record, indent=1) + "\n")
         try:
-            yield RunFolder(path)
+            yield RunFolder(path, other_code)
         except InputError:
             if not any((path / name).exists() for name in _OURS if name != RUN_FILE):
                 _abandon(path)
@@ -156,7 +164,8 @@ def _locked(path: Path) -> Iterator[None]:
         os.close(handle)
 
 
-def _check_same_run(path: Path, settings: dict[str, Any]) -> None:
+def _check_same_run(path: Path, settings: dict[str, Any]) -> str:
+    """Refuse a different run. Returns the digest of our code if other code began this one."""
     try:
         record = parse_json(read_text(path / RUN_FILE))
     except InputError as error:
@@ -164,5 +173,19 @@ def _check_same_run(path: Path, settings: dict[str, Any]) -> None:
     known = isinstance(record, dict) and (record.get("format"), record.get("version")) == (FORMAT, VERSION)
     if not known or not isinstance(record.get("settings"), dict):
         raise InputError(f"cannot resume {path}: its {RUN_FILE} is not an {FORMAT} file of version {VERSION}")
-    if changed := [key for key, value in settings.items() if record["settings"].get(key) != value]:
+    changed = [key for key, value in settings.items() if record["settings"].get(key) != value]
+    other_code = settings[CODE] if CODE in changed else ""
+    if other_code:
+        changed = [
+            key for key in changed if not _follows_the_code(key, record["settings"].get(key), settings)
+        ]
+    if changed:
         raise InputError(f"cannot resume {path}: that run had a different {', '.join(changed)}")
+    return other_code
+
+
+def _follows_the_code(key: str, old: Any, settings: dict[str, Any]) -> bool:
+    """Whether the same command gives another setting only because Outrook has changed."""
+    if key == "evaders":  # `all` has grown
+        return bool(old == ["greedy", "beam", "mcts", "learned"] and set(old) <= set(settings[key]))
+    return key in (CODE, "allocation")

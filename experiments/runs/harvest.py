@@ -29,14 +29,17 @@ class Shape:
     name: str
     vertices: str
     center: tuple[float, float] | None
+    holes: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, polygon: Polygon) -> Shape:
-        return cls(polygon.name, _pack(polygon.vertices, "<f8"), polygon.center)
+        holes = tuple(_pack(hole, "<f8") for hole in polygon.holes)
+        return cls(polygon.name, _pack(polygon.vertices, "<f8"), polygon.center, holes)
 
     def polygon(self) -> Polygon:
-        vertices = np.frombuffer(base64.b64decode(self.vertices), "<f8").reshape(-1, 2)
-        return Polygon(vertices, self.name, self.center)
+        rings = (self.vertices, *self.holes)
+        outer, *holes = (np.frombuffer(base64.b64decode(ring), "<f8").reshape(-1, 2) for ring in rings)
+        return Polygon(outer, self.name, self.center, holes)
 
 
 @dataclass(frozen=True)
@@ -94,9 +97,25 @@ class Count:
         return Count(self.checks + other.checks, self.breaks + other.breaks, least)
 
 
-def severity(game: GameResult) -> tuple[bool, int, bool]:
-    """Greater is worse for her: an endless game, or else a longer one."""
-    return game.outcome == "evades", game.rounds, game.outcome == "violation"
+@dataclass(frozen=True, order=True)
+class Probe:
+    """What one search was given, spent and came across, for deciding where to search next."""
+
+    game: str
+    evader: str
+    budget: int
+    spent: int
+    longest: int
+    signs: list[str]
+
+
+def _escape(game: GameResult) -> int:
+    return {"evades": 2, "cutoff": 1}.get(game.outcome, 0)
+
+
+def severity(game: GameResult) -> tuple[int, int, bool]:
+    """Greater is worse for her: an endless game, or else one that was cut off, or else a longer one."""
+    return _escape(game), game.rounds, game.outcome == "violation"
 
 
 def ratio(game: GameResult) -> float:
@@ -113,6 +132,9 @@ class Harvest:
         kept: samples of the few of those games that are worth a trace.
         broken: in a study, the claims with a confirmed finding in each match.
         seconds: the wall time that the driver spent waiting for these results.
+        disputes: by claim, the audited games in which the referee and the compiled check disagree.
+        unaudited: why the referee could not derive a claim.
+        probes: one for each search of a run that adapts its budget. The driver takes them out.
     """
 
     pursuer: str
@@ -125,10 +147,21 @@ class Harvest:
     games: dict[str, GameResult] = field(default_factory=dict)
     kept: dict[str, Sample] = field(default_factory=dict)
     broken: dict[str, list[str]] = field(default_factory=dict)
+    audited_games: int = 0
+    audited_rounds: int = 0
+    disputes: dict[str, Hits] = field(default_factory=dict)
+    unaudited: dict[str, str] = field(default_factory=dict)
+    probes: list[Probe] = field(default_factory=list)
 
     def add(self, other: Harvest) -> None:
         self.rounds += other.rounds
         self.seconds += other.seconds
+        self.audited_games += other.audited_games
+        self.audited_rounds += other.audited_rounds
+        self.probes += other.probes
+        self.add_unaudited(other.unaudited)
+        for hits in other.disputes.values():
+            self.add_dispute(hits)
         for name, count in other.claims.items():
             self.claims[name] = self.claims.get(name, Count()) + count
         for name, taken in other.branches.items():
@@ -146,10 +179,14 @@ class Harvest:
         self.broken[name] = sorted({*self.broken.get(name, []), *claims})
 
     def add_hits(self, hits: Hits) -> None:
-        if (known := self.hits.get(hits.key)) is not None:
-            best = min(known, hits, key=lambda group: group.sample.order)
-            hits = replace(best, count=known.count + hits.count)
-        self.hits[hits.key] = hits
+        self.hits[hits.key] = _merged(self.hits.get(hits.key), hits)
+
+    def add_dispute(self, hits: Hits) -> None:
+        self.disputes[hits.claim] = _merged(self.disputes.get(hits.claim), hits)
+
+    def add_unaudited(self, reasons: dict[str, str]) -> None:
+        for claim, why in reasons.items():
+            self.unaudited[claim] = min(why, self.unaudited.get(claim, why))
 
     def add_refutations(self, claim: str, samples: list[Sample]) -> None:
         ranked = sorted([*self.refutations.get(claim, []), *samples], key=lambda sample: sample.order)
@@ -173,13 +210,19 @@ class Harvest:
         """Forget the samples that are not among the worst, and with them the games of evolved polygons."""
         worst: set[str] = set()
         # Neither measure of a match ever falls, so what is forgotten would never have been wanted again.
-        for measure in (severity, lambda game: (game.outcome == "evades", ratio(game))):
+        for measure in (severity, lambda game: (_escape(game), ratio(game))):
             ranked = sorted(self.kept, key=lambda name: (measure(self.games[name]), name))
             worst.update(ranked[-KEPT_GAMES:])
         for name in self.kept.keys() - worst:
             del self.kept[name]
             if self.games[name].evolved:
                 del self.games[name]
+
+
+def _merged(known: Hits | None, hits: Hits) -> Hits:
+    if known is None:
+        return hits
+    return replace(min(known, hits, key=lambda group: group.sample.order), count=known.count + hits.count)
 
 
 def _both(first: dict[str, EvaderResult], second: dict[str, EvaderResult]) -> dict[str, EvaderResult]:

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 from arena.errors import InputError
-from arena.families import monotone_axis, scallop_center
 from arena.polygon import Polygon
 from experiments.runs.campaign import Campaign, Polygons, load_campaign
 from experiments.runs.plan import (
@@ -25,13 +25,14 @@ from experiments.runs.plan import (
 from experiments.runs.progress import Progress
 from experiments.runs.runner import Run, Setup, carry_out
 from pursuers.protocol import Strategy
-from pursuers.registry import family_of, find_pursuer
+from pursuers.registry import find_pursuer, plays
 
-# Without a budget, each game gets this much work, or more if the whole would be under the least.
+# Without a budget, the games get this much work each on average, or more if the whole is too small.
 # A fault that a polygon can show is mostly found early, so more polygons pay better than more rounds in each.
 _WORK_PER_GAME, _LEAST_WORK = 50_000, 3_000_000
 
-_RECOGNISERS = {"monotone": monotone_axis, "scallop": scallop_center}
+# Fewer games than this have too few to choose among, so they share the budget evenly unless told otherwise.
+_LEAST_TO_ADAPT = 20
 
 
 def verify(
@@ -43,6 +44,8 @@ def verify(
     seed: int | None = None,
     seed_offset: int = 0,
     capture_radius: float | None = None,
+    evader_speed: float | None = None,
+    sight_range: float | None = None,
     max_rounds: int | None = None,
     enforce: str | Iterable[str] = (),
     policy: Any = None,
@@ -73,7 +76,13 @@ def verify(
             "minutes": polygon_minutes,
         }
     campaign = campaign.with_changes(
-        budget=budget, seed=seed, capture_radii=capture_radius, max_rounds=max_rounds, polygon_search=evolving
+        budget=budget,
+        seed=seed,
+        capture_radii=capture_radius,
+        evader_speed=evader_speed,
+        sight_range=sight_range,
+        max_rounds=max_rounds,
+        polygon_search=evolving,
     )
     where = Setup(**setup)
     shapes, tables = _shapes(campaign, folder, seed_offset, reading or {})
@@ -83,21 +92,26 @@ def verify(
         named = pursuer if isinstance(pursuer, list | tuple) else [pursuer]
         pairs = _pairs(shapes, named, (where.progress or Progress()).say)
     expected = [] if pursuer is not None else [find_pursuer(name) for name in campaign.expected_to_break]
+    matches = matches_of(pairs, campaign, [tables[id(shape)] for shape, _ in pairs])
+    usual = "even" if campaign.study or len(matches) < _LEAST_TO_ADAPT else "adaptive"
     plan = Plan(
         command="verify",
         title=campaign.title,
-        matches=matches_of(pairs, campaign, [tables[id(shape)] for shape, _ in pairs]),
+        matches=matches,
         evaders=choose_evaders(campaign.evaders if evader is None else evader),
         seed=campaign.seed,
         rules=Rules(
             (*campaign.enforce, *([enforce] if isinstance(enforce, str) else enforce)),
             campaign.max_rounds,
             campaign.play_on,
+            campaign.evader_speed,
+            campaign.sight_range,
         ),
         policy=read_policy(campaign.policy if policy is None else policy),
         expected_to_break=frozenset(strategy.name for strategy in expected),
         evolution=None if campaign.polygon_search is None else Evolution(**dict(campaign.polygon_search)),
         study=campaign.study,
+        adaptive=(campaign.allocation or usual) == "adaptive",
     )
     return carry_out(plan, where)
 
@@ -129,16 +143,13 @@ def _pairs(
     pairs: dict[tuple[str, int], tuple[Polygon | Recipe, Strategy]] = {}
     for pursuer in pursuers:
         if pursuer == "auto":
-            families = [shape.family if isinstance(shape, Recipe) else family_of(shape) for shape in shapes]
-            strategies = {family: find_pursuer(family) for family in set(families)}
-            hers = [(number, strategies[family]) for number, family in enumerate(families)]
+            hers = list(enumerate(_automatic(shapes)))
         else:
             strategy = find_pursuer(pursuer)
             hers = [(number, strategy) for number, shape in enumerate(shapes) if _plays(strategy, shape)]
             if not hers:
-                raise InputError(
-                    f"{strategy.name} plays {strategy.family} polygons, and this campaign has none"
-                )
+                kind = f"{strategy.family} polygons" if strategy.family else "maps without obstacles"
+                raise InputError(f"{strategy.name} plays {kind}, and this campaign has none")
         pairs |= {(strategy.name, number): (shapes[number], strategy) for number, strategy in hers}
     played = {number for _, number in pairs}
     for number, shape in enumerate(shapes):
@@ -147,12 +158,22 @@ def _pairs(
     return list(pairs.values())
 
 
+def _automatic(shapes: list[Polygon | Recipe]) -> Iterator[Strategy]:
+    """Whom `auto` stands for in each polygon."""
+    by_family = cache(find_pursuer)
+    for shape in shapes:
+        if isinstance(shape, Recipe) and shape.family is not None:
+            yield by_family(shape.family)
+        else:
+            yield find_pursuer("auto", shape.draw() if isinstance(shape, Recipe) else shape)
+
+
 def _plays(strategy: Strategy, shape: Polygon | Recipe) -> bool:
-    if strategy.family is None:
-        return True
-    if isinstance(shape, Recipe):
+    if isinstance(shape, Polygon):
+        return plays(strategy, shape)
+    if strategy.family is not None:
         return shape.family == strategy.family
-    return _RECOGNISERS[strategy.family](shape) is not None
+    return strategy.obstacles or shape.family is not None or plays(strategy, shape.draw())
 
 
 def matches_of(

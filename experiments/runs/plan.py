@@ -8,14 +8,18 @@ import os
 import pickle
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from arena.errors import InputError
 from arena.generators import generate, sample, sized, zigzag
 from arena.polygon import Polygon
+from arena.rules import STEP
+from arena.rules import Rules as GameRules
+from envs.game import Game
 from evaders.registry import evader_names, find_evader
+from experiments.runs.folder import CODE
 from pursuers.claims import COMMON_CLAIMS
 from pursuers.protocol import Strategy
 from pursuers.registry import split_plugin
@@ -28,11 +32,19 @@ PYTHON_ROUND = 40
 # The work of a task that runs for about a second, and the most in any task: that bounds both a search's
 # memory and what an interruption loses.
 _SHORT_TASK = 2**20
-_LONGEST_TASK = 2**25
+LONGEST_TASK = 2**25
 # With fewer rounds than this for each, the evaders take the games in turn instead of sharing every one.
-_LEAST_ATTEMPT = 250
+LEAST_ATTEMPT = 250
 # The evaders that gain most from a budget get this many shares of it, and the others one.
 _SHARES = {"beam": 2, "mcts": 2}
+# The share of an adaptive run's budget that is spread evenly over its games, before any is favoured.
+_FIRST_WAVE = 0.4
+# The referee audits this many clean games for each pursuer, and one more for each so much work.
+_LEAST_AUDITS, _WORK_PER_AUDIT = 5, 2_000_000
+# These would only repeat themselves if their share were cut into several searches.
+_UNDIVIDED = ("stealth", "solved")
+# The evaders that `all` leaves out.
+_ONLY_BY_NAME = ("random", "solved")
 
 
 def _square(family: str, side: float) -> Polygon:
@@ -52,7 +64,7 @@ _DRAWERS: dict[str, Any] = {
 class Recipe:
     """A generated polygon before it is drawn, so that the workers share the drawing."""
 
-    family: str
+    family: str | None
     drawer: str
     arguments: tuple[Any, ...]
     suffix: str = ""  # for its name
@@ -63,7 +75,8 @@ class Recipe:
         suffix = self.suffix + f"-x{self.factor:g}" * (self.factor != 1)
         if not suffix:
             return polygon
-        return Polygon(polygon.vertices * self.factor, polygon.name + suffix, polygon.center)
+        holes = [hole * self.factor for hole in polygon.holes]
+        return Polygon(polygon.vertices * self.factor, polygon.name + suffix, polygon.center, holes)
 
 
 class Match(NamedTuple):
@@ -97,6 +110,24 @@ class Rules:
     enforce: tuple[str, ...] = ()
     max_rounds: int | None = None
     play_on: bool = False
+    evader_speed: float = STEP
+    sight_range: float | None = None
+
+    def __post_init__(self) -> None:
+        checked = GameRules(evader_speed=self.evader_speed, sight_range=self.sight_range)
+        object.__setattr__(self, "evader_speed", checked.evader_speed)
+        object.__setattr__(self, "sight_range", checked.sight_range)
+
+    def game(self, polygon: Polygon, strategy: Strategy, radius: float, enforce: Iterable[str]) -> Game:
+        return Game(
+            polygon,
+            strategy,
+            radius,
+            max_rounds=self.max_rounds,
+            enforce=enforce,
+            evader_speed=self.evader_speed,
+            sight_range=self.sight_range,
+        )
 
     def enforced(self, strategy: Strategy) -> list[str]:
         claims = COMMON_CLAIMS + strategy.claims
@@ -108,13 +139,25 @@ class Rules:
 
 
 class Task(NamedTuple):
-    """Some attempts on one match. `game` names the match within its run."""
+    """Some attempts on one match.
+
+    Attributes:
+        game: names the match within its run.
+        audited: the index of the attempt whose longest game goes to the referee even if it is clean.
+        probing: whether to report what each attempt came across.
+    """
 
     game: str
     match: Match
     attempts: tuple[Attempt, ...]
     rules: Rules
     policy: Any = None
+    audited: int | None = None
+    probing: bool = False
+
+    @property
+    def work(self) -> int:
+        return sum(attempt.budget for attempt in self.attempts) * cost(self.match.strategy)
 
 
 @dataclass(frozen=True)
@@ -129,7 +172,11 @@ class Evolution:
 
 @dataclass(frozen=True)
 class Plan:
-    """A whole run. Raises `InputError` if its parts do not fit together."""
+    """A whole run. Raises `InputError` if its parts do not fit together.
+
+    Attributes:
+        adaptive: `tasks` are only a first wave, and `Allocation` hands out the rest of the budget.
+    """
 
     command: str
     title: str
@@ -141,6 +188,7 @@ class Plan:
     expected_to_break: frozenset[str] = field(default_factory=frozenset)
     evolution: Evolution | None = None
     study: str | None = None
+    adaptive: bool = False
 
     def __post_init__(self) -> None:
         if self.seed < 0:
@@ -166,6 +214,27 @@ class Plan:
         """The policy is the learned evader's. Without him, it guides whichever evaders there are."""
         return self.policy if evader == "learned" or "learned" not in self.evaders else None
 
+    def first_budget(self, match: Match) -> int:
+        """The rounds that a match gets whatever it shows."""
+        return math.ceil(match.budget * _FIRST_WAVE) if self.adaptive else match.budget
+
+    def shares(self, budget: int) -> dict[str, int]:
+        """Each evader's part of a budget."""
+        parts = divide(budget, [_SHARES.get(evader, 1) for evader in self.evaders])
+        return dict(zip(self.evaders, parts, strict=True))
+
+    def stands_alone(self, match: Match, budget: int) -> bool:
+        """Whether each attempt within such a budget is a task of its own."""
+        return (
+            budget * cost(match.strategy) > _SHORT_TASK or len(self.matches) == 1 or self.policy is not None
+        )
+
+    def task(self, number: int, attempts: Sequence[Attempt]) -> Task:
+        policy = self.policy_for(attempts[0].evader)
+        return Task(
+            str(number), self.matches[number], (*attempts,), self.rules, policy, probing=self.adaptive
+        )
+
     def tasks(self) -> Iterator[Task]:
         """Always the same tasks in the same order.
 
@@ -173,23 +242,23 @@ class Plan:
         workers, and still gives each search a wider beam or a deeper tree.
         """
         wanted = 2 ** math.ceil(math.log2(max(1, self.work / _SHORT_TASK)) / 2)
-        piece = min(self.work / wanted, _LONGEST_TASK)
+        piece = min(self.work / wanted, LONGEST_TASK)
         for number, match in enumerate(self.matches):
             attempts = list(self._attempts(number, match, piece / cost(match.strategy)))
-            together = match.budget * cost(match.strategy) <= _SHORT_TASK and len(self.matches) > 1
-            if together and self.policy is None:
-                yield Task(str(number), match, tuple(attempts), self.rules)
-                continue
-            for attempt in sorted(attempts, key=lambda attempt: -attempt.budget):
-                yield Task(str(number), match, (attempt,), self.rules, self.policy_for(attempt.evader))
+            if self.stands_alone(match, self.first_budget(match)):
+                for attempt in sorted(attempts, key=lambda attempt: -attempt.budget):
+                    yield self.task(number, [attempt])
+            else:
+                yield self.task(number, attempts)
 
     def _attempts(self, number: int, match: Match, piece: float) -> Iterator[Attempt]:
-        evaders = self.evaders
-        if match.budget < _LEAST_ATTEMPT * len(evaders):
-            evaders = (evaders[number % len(evaders)],)
-        shares = [_SHARES.get(evader, 1) for evader in evaders]
-        for evader, budget in zip(evaders, divide(match.budget, shares), strict=True):
-            pieces = max(1, round(budget / piece))
+        whole = self.first_budget(match)
+        shares = self.shares(whole)
+        if whole < LEAST_ATTEMPT * len(shares):
+            shares = {self.evaders[number % len(shares)]: whole}
+        for evader, budget in shares.items():
+            longest = LONGEST_TASK / cost(match.strategy) if evader in _UNDIVIDED else piece
+            pieces = max(1, round(budget / longest))
             for part in range(pieces):
                 size = (budget + part) // pieces
                 yield Attempt(evader, size, seed_from(self.seed, number, evader, part))
@@ -202,7 +271,11 @@ class Plan:
             "polygons": _digest(_identity(match.shape) for match in self.matches),
             "pursuers": [[name, _plugin_digest(name)] for name in self.strategies],
             "capture radii": sorted({match.radius for match in self.matches}),
+            "evader speed": None if self.rules.evader_speed == STEP else self.rules.evader_speed,
+            "sight range": self.rules.sight_range,
             "evaders": list(self.evaders),
+            "evader files": list(filter(None, map(_plugin_digest, self.evaders))) or None,
+            "allocation": "adaptive" if self.adaptive else None,
             "budget": self.budget,
             "seed": self.seed,
             "enforced claims": sorted(self.rules.enforce),
@@ -212,8 +285,20 @@ class Plan:
             "round limit": self.rules.max_rounds,
             "policy": None if self.policy is None else _digest([pickle.dumps(self.policy)]),
             "polygon search": self.evolution and asdict(self.evolution),
-            "Outrook code": _code_digest(),
+            CODE: _code_digest(),
         }
+
+
+def with_audits(tasks: Sequence[Task]) -> list[Task]:
+    """These tasks, with some of each pursuer's, evenly spread and taking the evaders in turn, audited."""
+    result = list(tasks)
+    for pursuer in {task.match.strategy.name for task in tasks}:
+        hers = [index for index, task in enumerate(tasks) if task.match.strategy.name == pursuer]
+        wanted = min(len(hers), _LEAST_AUDITS + sum(tasks[index].work for index in hers) // _WORK_PER_AUDIT)
+        for turn in range(wanted):
+            index = hers[turn * len(hers) // wanted]
+            result[index] = tasks[index]._replace(audited=turn % len(tasks[index].attempts))
+    return result
 
 
 def cost(strategy: Strategy) -> int:
@@ -231,11 +316,11 @@ def divide(total: int, shares: Sequence[int]) -> list[int]:
 
 
 def choose_evaders(names: str | Iterable[str]) -> tuple[str, ...]:
-    """The evaders that names stand for. `all` is every search, which leaves out only random play."""
+    """The evaders that names stand for. `all` is every search, which leaves out random play and `solved`."""
     chosen: list[str] = []
     for name in names.split(",") if isinstance(names, str) else names:
         if name.strip() == "all":
-            chosen += [known for known in evader_names() if known != "random"]
+            chosen += [known for known in evader_names() if known not in _ONLY_BY_NAME]
         else:
             find_evader(name.strip())
             chosen.append(name.strip())
@@ -268,15 +353,19 @@ def _digest(parts: Iterable[bytes]) -> str:
 def _identity(shape: Polygon | Recipe) -> bytes:
     if isinstance(shape, Recipe):
         return repr(shape).encode()
-    return shape.vertices.tobytes() + repr((shape.name, shape.center)).encode()
+    rings = b"|".join(ring.tobytes() for ring in (shape.vertices, *shape.holes))
+    return rings + repr((shape.name, shape.center)).encode()
 
 
 def _plugin_digest(name: str) -> str | None:
     plugin = split_plugin(name)
-    return _digest([Path(plugin[0]).read_bytes()]) if plugin and Path(plugin[0]).is_file() else None
+    file = Path(plugin[0] if plugin else name)
+    is_ours = plugin is None and not file.suffix
+    return _digest([file.read_bytes()]) if not is_ours and os.path.isfile(file) else None
 
 
+@cache
 def _code_digest() -> str:
     root = Path(__file__).resolve().parents[2]
-    packages = ("arena", "pursuers", "envs", "evaders", "experiments/runs")
+    packages = ("arena", "pursuers", "envs", "evaders", "experiments/runs", "experiments/confirm")
     return _digest(file.read_bytes() for name in packages for file in sorted((root / name).rglob("*.py")))

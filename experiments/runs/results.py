@@ -15,13 +15,14 @@ from arena.errors import InputError
 from arena.files import parse_json, read_text, write_atomically
 
 FORMAT = "outrook-summary"
-VERSION = 1
+# A summary is version 1 unless a reader of that version would misread it.
+VERSIONS = (1, 2)
 SUMMARY_FILE = "summary.json"
 MAX_SUMMARY_BYTES = 512 * 2**20
 
 EVIDENCE = "A search that finds nothing is evidence, never proof."
 
-Status = Literal["held", "broken", "unconfirmed", "refuted", "never exercised"]
+Status = Literal["held", "broken", "unconfirmed", "refuted", "never exercised", "inconclusive", "disputed"]
 
 
 @dataclass(frozen=True)
@@ -31,9 +32,12 @@ class ClaimResult:
     Attributes:
         status: `broken` takes a finding that the referee confirmed, and `unconfirmed` has only others.
             `refuted` is a claim known to be false as printed, which the run counted but did not enforce.
+            `captures` is `inconclusive` if a game was cut off. A claim is `disputed` if the referee and the
+            compiled check disagree on it in a clean game.
         checks, breaks: simulated rounds in which it was checked, and in which it broke.
         least_margin: None if it was never checked.
-        trace: a game in which it breaks.
+        trace: a game in which it breaks, or that leaves it inconclusive or disputed.
+        note: why it is inconclusive or disputed.
     """
 
     name: str
@@ -45,6 +49,7 @@ class ClaimResult:
     breaks: int
     least_margin: float | None
     trace: str | None = None
+    note: str | None = None
 
 
 @dataclass(frozen=True)
@@ -55,6 +60,10 @@ class PursuerResult:
         expected_to_break: the campaign says so, and her findings do not fail it.
         polygons, outside_assumptions: how many she played, and how many of those are outside the theorems'.
         branches: how often she took each. 0 flags one that the run never reached.
+        outside: every reason why a game is outside the theorems. Only the paper's strategies have any.
+        cut_off: her games in which he outlasted the round limit.
+        audited, audited_rounds: the clean games in which the referee derived her claims, and their rounds.
+        unaudited: the claims that it could not derive, each with the reason.
     """
 
     name: str
@@ -66,6 +75,15 @@ class PursuerResult:
     simulated_rounds: int
     claims: list[ClaimResult]
     branches: dict[str, int]
+    outside: list[str] = field(default_factory=list)
+    cut_off: int = 0
+    audited: int = 0
+    audited_rounds: int = 0
+    unaudited: dict[str, str] = field(default_factory=dict)
+
+    def claims_that(self, status: str) -> list[str]:
+        """The names of her claims with this status."""
+        return [claim.name for claim in self.claims if claim.status == status]
 
 
 @dataclass(frozen=True)
@@ -77,6 +95,7 @@ class Finding:
         polygon, evader, rounds, outside: those of `trace`. `outside` lists the assumptions that it fails.
         verdict: what the independent referee said of `trace`.
         corpus_trace: where its shrunk form was added to a corpus, as the user named that folder.
+        story: what happens in `trace`, in one sentence.
     """
 
     pursuer: str
@@ -90,6 +109,19 @@ class Finding:
     outside: list[str]
     verdict: str
     corpus_trace: str | None = None
+    story: str = ""
+
+
+@dataclass(frozen=True)
+class Disagreement:
+    """The audited `games` in which the referee and the compiled check differ on a claim, and the smallest."""
+
+    pursuer: str
+    claim: str
+    polygon: str
+    games: int
+    reason: str
+    trace: str
 
 
 @dataclass(frozen=True)
@@ -107,7 +139,7 @@ class GameResult:
 
     Attributes:
         bound: the most rounds that her claims allow, if they set a limit.
-        outside: the theorems' assumptions that the polygon fails.
+        outside: for the paper's strategies, the theorems' rules and assumptions that the game fails.
         rounds, outcome, evader: those of the longest game.
         trace: kept for each pursuer's longest games, and for those longest against n + area.
         evolved: the polygon came from the polygon search.
@@ -127,6 +159,7 @@ class GameResult:
     evaders: dict[str, EvaderResult]
     trace: str | None = None
     evolved: bool = False
+    holes: int = 0
 
 
 @dataclass(frozen=True)
@@ -158,8 +191,10 @@ class Summary:
         search_seconds: wall time of the search, without start-up and compilation.
         findings: confirmed by the independent referee, one for each cause.
         unconfirmed: reported by the fast game but not confirmed. They do not count as broken claims.
-        worst_trace: a game that he never loses if there is one, else the longest game.
+        worst_trace: a game that he never loses if there is one, else one that was cut off, else the longest.
         worst_confirmed, worst_verdict: what the referee said of it.
+        max_rounds: the user's own round limit, if there was one.
+        notes: what a reader should know of the whole run.
     """
 
     command: str
@@ -179,6 +214,11 @@ class Summary:
     worst_verdict: str
     open_findings: list[OpenFinding] = field(default_factory=list)
     polygon_search: list[PolygonSearchResult] = field(default_factory=list)
+    evader_speed: float = 1.0
+    sight_range: float | None = None
+    max_rounds: int | None = None
+    disagreements: list[Disagreement] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
 
     @property
     def worst(self) -> GameResult:
@@ -191,9 +231,24 @@ class Summary:
         excused = {pursuer.name for pursuer in self.pursuers if pursuer.expected_to_break}
         return any(finding.pursuer not in excused for finding in self.findings)
 
+    @property
+    def inconclusive(self) -> bool:
+        """Whether nothing failed, but a claim is disputed or he outlasted a round limit that we chose."""
+        return not self.failed and any(
+            her.claims_that("disputed")
+            or (her.claims_that("inconclusive") and self.max_rounds is None and not her.expected_to_break)
+            for her in self.pursuers
+        )
+
+
+def _version(summary: Summary) -> int:
+    other_rules = summary.evader_speed != 1 or summary.sight_range is not None
+    undecided = any(her.claims_that("inconclusive") for her in summary.pursuers) or summary.disagreements
+    return 2 if other_rules or undecided or any(game.holes for game in summary.games) else 1
+
 
 def save_summary(summary: Summary, folder: str | os.PathLike[str]) -> None:
-    data = {"format": FORMAT, "version": VERSION, **vars(summary)}
+    data = {"format": FORMAT, "version": _version(summary), **vars(summary)}
     write_atomically(Path(folder, SUMMARY_FILE), json.dumps(data, default=vars, allow_nan=False) + "\n")
 
 
@@ -209,8 +264,8 @@ def load_summary(folder: str | os.PathLike[str]) -> Summary:
         data = parse_json(text)
         if not isinstance(data, dict) or data.get("format") != FORMAT:
             raise InputError(f'not a summary: it lacks "format": "{FORMAT}"')
-        if data.get("version") != VERSION:
-            raise InputError(f"it has version {data.get('version')}, and this Outrook reads {VERSION}")
+        if data.get("version") not in VERSIONS:
+            raise InputError(f"it has version {data.get('version')}, and this Outrook reads 1 and 2")
         summary = TypeAdapter(Summary).validate_python(data)
         if all(game.trace != summary.worst_trace for game in summary.games):
             raise InputError("worst_trace is the trace of none of its games")

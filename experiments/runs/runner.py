@@ -2,30 +2,43 @@
 
 from __future__ import annotations
 
+import itertools
 import os
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from arena.trace import Trace
 from experiments.cluster import Pool
-from experiments.runs.attack import attack
+from experiments.runs.allocation import Allocation
+from experiments.runs.attack import attack_all
 from experiments.runs.evolve import evolve
 from experiments.runs.folder import PICTURE, RunFolder, check_folder, claim_folder
-from experiments.runs.harvest import Harvest
-from experiments.runs.plan import Plan, Task
+from experiments.runs.harvest import Harvest, Probe
+from experiments.runs.plan import Plan, Task, with_audits
 from experiments.runs.progress import Progress, announcing_compilation, stage
-from experiments.runs.results import EVIDENCE, ClaimResult, Finding, Summary, load_summary, save_summary
+from experiments.runs.results import (
+    EVIDENCE,
+    ClaimResult,
+    Disagreement,
+    Finding,
+    Summary,
+    load_summary,
+    save_summary,
+)
 from experiments.runs.study import study_rows
 from experiments.runs.summarise import summarise
+from experiments.runs.verdicts import checked, verdict
 from experiments.runs.warming import compile_side_by_side, trials, warm
 from experiments.studies import PLOT, write_study
 from pursuers.protocol import Strategy
 
 # Starting Ray and its workers takes about as long as this much work, so a smaller run stays in process.
 _WORTH_RAY = 12_000_000
+# Small tasks are sent and saved together, as so much work at most, and in at least so many batches.
+_BATCH_WORK, _LEAST_BATCHES = 2**19, 32
 
 StrPath = str | os.PathLike[str]
 
@@ -67,6 +80,14 @@ class Run:
             "full_sight": next(her.full_sight for her in summary.pursuers if her.name == worst.pursuer),
             "outside_assumptions": worst.outside,
             "failed": summary.failed,
+            "inconclusive": summary.inconclusive,
+            "checked": checked(summary),
+            "disagreements": list(map(self._located, summary.disagreements)),
+            "notes": summary.notes,
+            "capture_radius": worst.capture_radius,
+            "evader_speed": summary.evader_speed,
+            "sight_range": summary.sight_range,
+            "max_rounds": summary.max_rounds,
             "violations": list(map(self._located, summary.findings)),
             "unconfirmed": list(map(self._located, summary.unconfirmed)),
             "open_findings": list(map(asdict, summary.open_findings)),
@@ -76,7 +97,9 @@ class Run:
             "seed": summary.seed,
             "workers": summary.workers,
             "pursuers": [
-                asdict(her) | {"claims": list(map(self._located, her.claims))} for her in summary.pursuers
+                asdict(her)
+                | {"claims": list(map(self._located, her.claims)), "verdict": verdict(summary, her).kind}
+                for her in summary.pursuers
             ],
             "polygon_search": list(map(asdict, summary.polygon_search)),
             "folder": str(self.folder),
@@ -86,7 +109,7 @@ class Run:
             "note": EVIDENCE,
         }
 
-    def _located(self, item: Finding | ClaimResult) -> dict[str, Any]:
+    def _located(self, item: Finding | ClaimResult | Disagreement) -> dict[str, Any]:
         return asdict(item) | {"trace": item.trace and str(self.folder / item.trace)}
 
 
@@ -125,6 +148,8 @@ def carry_out(plan: Plan, setup: Setup) -> Run:
         try:
             if folder.finished:
                 progress.say(f"The search in {folder.path} is already finished.")
+            elif folder.from_other_code:
+                progress.say("Another version of Outrook began this run, so its games are played afresh.")
             if not folder.finished or setup.corpus is not None:
                 _work(plan, pool, folder, setup.corpus, progress)
             folder.tidy()
@@ -136,8 +161,8 @@ def carry_out(plan: Plan, setup: Setup) -> Run:
 
 
 def _work(plan: Plan, pool: Pool, folder: RunFolder, corpus: StrPath | None, progress: Progress) -> None:
-    if pool.workers:
-        progress.say(f"Attaching to Ray at {pool.address}." if pool.address else "Starting Ray.")
+    if pool.news:
+        progress.say(pool.news)
     with pool:
         pool.map(warm, [trials(plan)] * pool.workers)
         if not folder.finished:
@@ -150,7 +175,7 @@ def _search(plan: Plan, pool: Pool, folder: RunFolder, progress: Progress) -> Su
     harvests = {name: Harvest(name) for name in plan.strategies}
     games = f"{len(plan.matches):,} game{'s' * (len(plan.matches) > 1)}"
     with stage(progress, f"Attacking {games}", plan.budget):
-        for found in _harvests(plan, pool, folder):
+        for found in harvests_of(plan, pool, folder):
             harvests[found.pursuer].add(found)
             rounds = sum(harvest.rounds for harvest in harvests.values())
             causes = sum(hits.confirmed for harvest in harvests.values() for hits in harvest.hits.values())
@@ -162,24 +187,52 @@ def _search(plan: Plan, pool: Pool, folder: RunFolder, progress: Progress) -> Su
     return summarise(plan, harvests, archives, folder.path, pool.workers)
 
 
-def _harvests(plan: Plan, pool: Pool, folder: RunFolder) -> Iterator[Harvest]:
-    """Every task's harvest: first those that an earlier run saved, then the rest, each saved as it comes."""
-    done = set()
-    for number, _ in enumerate(plan.tasks()):
+def harvests_of(plan: Plan, pool: Pool, folder: RunFolder) -> Iterator[Harvest]:
+    """Every harvest, wave after wave."""
+    allocations = {name: Allocation(plan, name) for name in plan.strategies if plan.adaptive}
+    tasks, numbers = list(plan.tasks()), itertools.count()
+    while tasks:
+        probes: dict[str, list[Probe]] = {name: [] for name in plan.strategies}
+        batches = {next(numbers): batch for batch in _batches(with_audits(tasks))}
+        for found in _carried_out(batches, pool, folder):
+            probes[found.pursuer] += found.probes
+            yield replace(found, probes=[])
+        tasks = []
+        for name, allocation in allocations.items():
+            allocation.learn(probes[name])
+            tasks += allocation.next_wave()
+
+
+def _batches(tasks: Sequence[Task]) -> list[list[Task]]:
+    """Tasks in groups for one pursuer each. They shrink towards the end, so that workers finish together."""
+    left = sum(task.work for task in tasks)
+    most = min(_BATCH_WORK, left // _LEAST_BATCHES)
+    batches: list[list[Task]] = []
+    for _, hers in itertools.groupby(tasks, lambda task: task.match.strategy.name):
+        room = 0
+        for task in hers:
+            if task.work > room:
+                batches.append([])
+                room = min(most, left // 8)
+            batches[-1].append(task)
+            room, left = room - task.work, left - task.work
+    return batches
+
+
+def _carried_out(batches: dict[int, list[Task]], pool: Pool, folder: RunFolder) -> Iterator[Harvest]:
+    """First the harvests that an earlier run saved, then the rest, each saved as it comes."""
+    waiting = []
+    for number in batches:
         if found := folder.load(f"task-{number}", Harvest):
-            done.add(number)
             yield found
-    waiting = (numbered for numbered in enumerate(plan.tasks()) if numbered[0] not in done)
+        else:
+            waiting.append(number)
     last = time.perf_counter()
-    for _, (number, found) in pool.imap_unordered(_attack_numbered, waiting):
+    for index, found in pool.imap_unordered(attack_all, (batches[number] for number in waiting)):
         now = time.perf_counter()
         found.seconds, last = now - last, now
-        folder.save(f"task-{number}", found)
+        folder.save(f"task-{waiting[index]}", found)
         yield found
-
-
-def _attack_numbered(numbered: tuple[int, Task]) -> tuple[int, Harvest]:
-    return numbered[0], attack(numbered[1])
 
 
 def _add_to_corpus(plan: Plan, pool: Pool, folder: Path, corpus: Path, progress: Progress) -> None:

@@ -23,6 +23,8 @@ def search(
     budget: int | None = None,
     seed: int = 0,
     capture_radius: float = 1.0,
+    evader_speed: float = 1.0,
+    sight_range: float | None = None,
     max_rounds: int | None = None,
     enforce: str | Iterable[str] = (),
     policy: Any = None,
@@ -34,6 +36,7 @@ def search(
         polygon: a `Polygon`, or anything that `arena.readers.load_polygon` reads.
         pursuer: anything that `pursuers.registry.find_pursuer` takes.
         budget: simulated rounds in all. The default suits the polygon's size and the pursuer's speed.
+        capture_radius, evader_speed, sight_range: as in `arena.rules.Rules`.
         enforce: refuted claims that are to count as findings.
         policy: a trained policy, or its file.
         setup: out, resume, workers, ray_address, corpus and progress, as in `Setup`.
@@ -44,17 +47,18 @@ def search(
     polygon = load_polygon(polygon)
     strategy = find_pursuer(pursuer, polygon)
     if budget is None:
-        work = _WORK_PER_SIZE * (len(polygon) + polygon.area)
+        work = _WORK_PER_SIZE * (polygon.vertex_count + polygon.area)
         budget = int(min(max(work, _LEAST_WORK), _MOST_WORK)) // cost(strategy)
     if not 1 <= budget <= MAX_BUDGET:
         raise InputError(f"the budget must be from 1 to {MAX_BUDGET:.0e} rounds, not {budget}")
+    enforced = (enforce,) if isinstance(enforce, str) else tuple(enforce)
     plan = Plan(
         command="search",
         title=polygon.name,
         matches=[Match(polygon, strategy, float(capture_radius), int(budget))],
         evaders=choose_evaders(evader),
         seed=seed,
-        rules=Rules((enforce,) if isinstance(enforce, str) else tuple(enforce), max_rounds),
+        rules=Rules(enforced, max_rounds, evader_speed=evader_speed, sight_range=sight_range),
         policy=read_policy(policy),
     )
     return carry_out(plan, Setup(**setup))

@@ -6,7 +6,9 @@ from collections.abc import Iterable
 from dataclasses import asdict, replace
 from pathlib import Path
 
+from arena.polygon import Polygon
 from arena.referee import Verdict, confirm
+from arena.rules import STEP
 from arena.trace import Trace
 from experiments.replay import broken_claim
 from experiments.runs.attack import judge, play_sample
@@ -16,6 +18,7 @@ from experiments.runs.harvest import Count, Harvest, Sample, severity
 from experiments.runs.plan import Plan
 from experiments.runs.results import (
     ClaimResult,
+    Disagreement,
     Finding,
     GameResult,
     OpenFinding,
@@ -23,7 +26,9 @@ from experiments.runs.results import (
     Status,
     Summary,
 )
-from pursuers.claims import COMMON_CLAIMS, Claim
+from experiments.runs.stories import story, why_no_loop
+from experiments.runs.verdicts import counted
+from pursuers.claims import CAPTURES, COMMON_CLAIMS, Claim
 from pursuers.paper.findings import OPEN_FINDINGS
 from pursuers.protocol import Strategy
 
@@ -36,6 +41,7 @@ def summarise(
     pursuers: list[PursuerResult] = []
     findings: dict[bool, list[Finding]] = {True: [], False: []}
     games: list[GameResult] = []
+    disagreements: list[Disagreement] = []
     for name, strategy in plan.strategies.items():
         harvest, archive = harvests[name], archives.get(name, Archive(Harvest(name)))
         polygons = [game for game in harvest.games.values() if game.capture_radius == plan.matches[0].radius]
@@ -44,6 +50,8 @@ def summarise(
         for confirmed, found in hers.items():
             findings[confirmed] += found
         games += shelf.games(strategy, harvest)
+        disputed = shelf.disagreements(strategy, harvest)
+        disagreements += disputed.values()
         pursuers.append(
             PursuerResult(
                 name=name,
@@ -54,13 +62,19 @@ def summarise(
                 outside_assumptions=sum(bool(game.outside) for game in polygons) + archive.outside,
                 simulated_rounds=harvest.rounds,
                 claims=[
-                    shelf.claim(strategy, harvest, claim, hers) for claim in COMMON_CLAIMS + strategy.claims
+                    shelf.claim(strategy, harvest, claim, hers, disputed.get(claim.name))
+                    for claim in COMMON_CLAIMS + strategy.claims
                 ],
                 branches={branch: harvest.branches.get(branch, 0) for branch in strategy.branches},
+                outside=sorted({reason for game in harvest.games.values() for reason in game.outside}),
+                cut_off=sum(game.outcome == "cutoff" for game in harvest.games.values()),
+                audited=harvest.audited_games,
+                audited_rounds=harvest.audited_rounds,
+                unaudited=dict(sorted(harvest.unaudited.items())),
             )
         )
     worst = max((game for game in games if game.trace), key=severity)
-    verdict = _verdict(shelf.traces[str(worst.trace)])
+    verdict = _verdict(shelf.traces[str(worst.trace)], plan.strategies[worst.pursuer])
     return Summary(
         command=plan.command,
         title=plan.title,
@@ -79,12 +93,32 @@ def summarise(
         worst_verdict=verdict.reason,
         open_findings=_open_findings(plan.strategies),
         polygon_search=[archive.result() for archive in archives.values()],
+        evader_speed=plan.rules.evader_speed,
+        sight_range=plan.rules.sight_range,
+        max_rounds=plan.rules.max_rounds,
+        disagreements=disagreements,
+        notes=_tiny_maps(plan),
     )
 
 
-def _verdict(trace: Trace) -> Verdict:
+def _tiny_maps(plan: Plan) -> list[str]:
+    """A map in degrees or kilometres is played as if it were in steps, and then any pursuer wins at once."""
+    files = {id(match.shape): match.shape for match in plan.matches if isinstance(match.shape, Polygon)}
+    tiny = [polygon for polygon in files.values() if polygon.diameter <= STEP]
+    if not tiny:
+        return []
+    others = f" So {'is' if len(tiny) == 2 else 'are'} {counted(len(tiny) - 1, 'other map')}." * (
+        len(tiny) > 1
+    )
+    return [
+        f"{tiny[0].name} is {tiny[0].diameter:.3g} across, smaller than one step, so its games say little."
+        f"{others} Use --scale to say how many steps one of its units is, or --scale auto."
+    ]
+
+
+def _verdict(trace: Trace, strategy: Strategy) -> Verdict:
     claim = broken_claim(trace)
-    return confirm(trace) if claim is None else judge(trace, claim)
+    return confirm(trace) if claim is None else judge(trace, claim, strategy)
 
 
 def _open_findings(pursuers: Iterable[str]) -> list[OpenFinding]:
@@ -98,6 +132,7 @@ class _Shelf:
     def __init__(self, plan: Plan, folder: Path) -> None:
         self.plan, self.folder = plan, folder
         self.traces: dict[str, Trace] = {}
+        self.longest: dict[tuple[str, str], str] = {}
 
     def _play(self, strategy: Strategy, sample: Sample) -> Trace:
         return play_sample(sample, strategy, self.plan.rules, seed=self.plan.seed)
@@ -114,7 +149,7 @@ class _Shelf:
 
     def findings(self, strategy: Strategy, harvest: Harvest, confirmed: bool) -> list[Finding]:
         """Those that the referee confirmed, or the others. The commonest cause is first."""
-        findings = []
+        findings, claims = [], {claim.name: claim for claim in COMMON_CLAIMS + strategy.claims}
         for hits in sorted(harvest.hits.values(), key=lambda hits: (-hits.count, hits.cause)):
             if hits.confirmed == confirmed:
                 trace = self._play(strategy, hits.sample)
@@ -130,6 +165,7 @@ class _Shelf:
                         rounds=trace.rounds,
                         outside=hits.sample.outside,
                         verdict=hits.verdict,
+                        story=story(trace, claims[hits.claim]),
                     )
                 )
         return findings
@@ -142,11 +178,25 @@ class _Shelf:
             if name in harvest.kept:
                 trace = self._play(strategy, harvest.kept[name])
                 game = replace(game, trace=self._save(trace, f"longest {game.polygon}"))
+                self.longest[strategy.name, name] = str(game.trace)
             games.append(game)
         return games
 
+    def disagreements(self, strategy: Strategy, harvest: Harvest) -> dict[str, Disagreement]:
+        found = {}
+        for claim, hits in sorted(harvest.disputes.items()):
+            trace = self._save(self._play(strategy, hits.sample), f"disputed {claim}")
+            where = hits.sample.shape.name
+            found[claim] = Disagreement(strategy.name, claim, where, hits.count, hits.verdict, trace)
+        return found
+
     def claim(
-        self, strategy: Strategy, harvest: Harvest, claim: Claim, findings: dict[bool, list[Finding]]
+        self,
+        strategy: Strategy,
+        harvest: Harvest,
+        claim: Claim,
+        findings: dict[bool, list[Finding]],
+        dispute: Disagreement | None,
     ) -> ClaimResult:
         count = harvest.claims.get(claim.name, Count())
         confirmed, doubted = (
@@ -154,11 +204,16 @@ class _Shelf:
             for kind in (True, False)
         )
         status: Status = "held" if count.checks else "never exercised"
-        traces = confirmed or doubted
-        if claim.name not in self.plan.rules.enforced(strategy):
-            status, traces = "refuted", self._refutation(strategy, claim, harvest)
-        elif confirmed:
+        traces, note = confirmed or doubted, None
+        if confirmed:
             status = "broken"
+        elif dispute is not None:
+            status, traces = "disputed", [dispute.trace]
+            note = f"in {dispute.polygon}, {dispute.reason}. One of the two checks is at fault."
+        elif claim.name not in self.plan.rules.enforced(strategy):
+            status, traces = "refuted", self._refutation(strategy, claim, harvest)
+        elif claim is COMMON_CLAIMS[CAPTURES] and (cutoff := self._cutoff(strategy, harvest)):
+            status, traces, note = "inconclusive", [cutoff[0]], cutoff[1]
         elif doubted or count.breaks:
             status = "unconfirmed"
         facts = {key: value for key, value in asdict(claim).items() if key != "refuted"}
@@ -169,12 +224,31 @@ class _Shelf:
             breaks=count.breaks,
             least_margin=count.least,
             trace=next(iter(traces), None),
+            note=note,
         )
+
+    def _cutoff(self, strategy: Strategy, harvest: Harvest) -> tuple[str, str] | None:
+        """The trace of the longest game that was cut off, if any was, and why it settles nothing."""
+        cut = [name for name, game in harvest.games.items() if game.outcome == "cutoff"]
+        if not cut:
+            return None
+        name = max(cut, key=lambda name: (severity(harvest.games[name]), name))
+        worst, sample, rules = harvest.games[name], harvest.kept[name], self.plan.rules
+        game = rules.game(sample.shape.polygon(), strategy, sample.radius, sample.enforced)
+        rounds = counted(worst.rounds, "round")
+        where = worst.polygon + f" (and {counted(len(cut) - 1, 'other game')})" * (len(cut) > 1)
+        if worst.rounds < game.max_rounds:
+            note = f"in {where} he was still free when {worst.evader} stopped, after {rounds}."
+        elif rules.max_rounds is not None:
+            note = f"in {where} he was still free at your own limit of {rounds} (--max-rounds)."
+        else:
+            note = f"in {where} he outlasts the default limit of {rounds}; {why_no_loop(game, sample.path)}."
+        return self.longest[strategy.name, name], note
 
     def _refutation(self, strategy: Strategy, claim: Claim, harvest: Harvest) -> list[str]:
         """The trace of one confirmed game in which a refuted claim breaks, if the run met one."""
         for sample in harvest.refutations.get(claim.name, []):
             trace = self._play(strategy, sample)
-            if judge(trace, claim.name):
+            if judge(trace, claim.name, strategy):
                 return [self._save(trace, f"refuted {claim.name}")]
         return []

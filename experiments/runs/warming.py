@@ -5,13 +5,14 @@ from __future__ import annotations
 import subprocess
 import sys
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from subprocess import DEVNULL
 from typing import Any
 
 from arena.cache import cache_folder
 from arena.polygon import Polygon
-from envs.game import Game
+from evaders.registry import evader_names
 from experiments.runs.attack import attack
 from experiments.runs.plan import Attempt, Match, Plan, Rules, Task
 from experiments.runs.progress import on_first_compilation
@@ -30,9 +31,16 @@ def trials(plan: Plan) -> list[Task]:
     Each pursuer starts one of her own games, so that a polygon or a radius that she refuses is refused now.
     """
     firsts = {(match.strategy.name, match.radius): match for match in reversed(plan.matches)}
-    brief = Rules(plan.rules.enforce, min(3, 3 if plan.rules.max_rounds is None else plan.rules.max_rounds))
+    brief = replace(
+        plan.rules, max_rounds=min(3, 3 if plan.rules.max_rounds is None else plan.rules.max_rounds)
+    )
     tasks = [Task("trial", match, (Attempt(plan.evaders[0], 1, 0),), brief) for match in firsts.values()]
-    return tasks + [_sparring(evader, plan.policy_for(evader)) for evader in plan.evaders]
+    return tasks + [_sparring(evader, plan.policy_for(evader)) for evader in _searches(plan)]
+
+
+def _searches(plan: Plan) -> list[str]:
+    """The evaders that can be tried in any room. The others are made for the run's own maps."""
+    return [evader for evader in plan.evaders if evader in evader_names() and evader != "solved"]
 
 
 def _sparring(evader: str, policy: Any = None) -> Task:
@@ -49,14 +57,14 @@ def compile_side_by_side(plan: Plan) -> None:
 
     def start() -> None:
         if cache_folder() is not None:
-            command = [sys.executable, "-P", "-c", _CHILD, str(Path(__file__).parents[2]), *plan.evaders]
+            command = [sys.executable, "-P", "-c", _CHILD, str(Path(__file__).parents[2]), *_searches(plan)]
             children.append(subprocess.Popen(command, stdout=DEVNULL, stderr=DEVNULL))
 
     firsts = {match.strategy.name: match for match in reversed(plan.matches) if match.strategy.compiled}
     try:
         with on_first_compilation(start):
             for match in firsts.values():
-                Game(match.polygon(), match.strategy, match.radius)
+                plan.rules.game(match.polygon(), match.strategy, match.radius, ())
         for child in children:
             child.wait()
     finally:

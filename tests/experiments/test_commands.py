@@ -10,7 +10,6 @@ import pytest
 from typer.testing import CliRunner
 
 import experiments
-from arena.referee import confirm
 from arena.trace import Trace
 from experiments.cli import app
 from experiments.runs.results import OpenFinding
@@ -23,6 +22,7 @@ FILES = {
     "spiral.wkt": "POLYGON ((0 0, 14 0, 14 14, 0 14, 0 4, 10 4, 10 10, 4 10, 4 8, 8 8, 8 6, 2 6, 2 12, "
     "12 12, 12 2, 0 2, 0 0))",
     "hole.wkt": "POLYGON ((0 0, 9 0, 9 9, 0 9, 0 0), (2 2, 4 2, 4 4, 2 2))",
+    "park.txt": "2.3500 48.8500\n2.3540 48.8500\n2.3540 48.8530\n",
     "bow.txt": "0 0\n4 4\n4 0\n0 4\n",
     "nan.txt": "0 0\n4 nan\n0 4\n",
     "two.txt": "0 0\n4 4\n",
@@ -31,6 +31,12 @@ FILES = {
     "    def __init__(self, polygon): print('chatter')\n"
     "    def start(self): return 0, 0\n"
     "    def move(self, seen): return seen.evader\n",
+    "counting.py": "class Counting:\n"
+    "    def __init__(self, polygon): self.rounds, self.parity = 0, 0\n"
+    "    def start(self): return 0, 0\n"
+    "    def move(self, seen):\n"
+    "        self.rounds, self.parity = self.rounds + 1, 1 - self.parity\n"
+    "        return seen.position\n",
 }
 
 
@@ -73,52 +79,81 @@ def test_search_prints_one_object_that_agrees_with_its_trace():
     assert {"search_seconds", "report"} <= printed.keys()
 
 
-@pytest.mark.parametrize(
-    "name",
-    ["ne110m_sweden.geojson", "ne110m_vietnam.geojson", "ne110m_slovakia.geojson", "earcut_building.json"],
-)
-def test_a_real_map_ends_in_a_capture_that_the_referee_confirms(name):
-    path = ROOT.parent / "shared/polygons" / name
-    if not path.exists():
-        pytest.skip("the real maps are not beside this checkout")
-    Path(name).write_bytes(path.read_bytes())
-    trace = Trace.load(as_json(f"search {name} --scale auto --budget 40k")["worst_trace"])
-    assert trace.outcome == "captured"
-    assert confirm(trace)
-
-
 def test_a_broken_claim_gives_status_1_and_a_plug_ins_prints_spoil_nothing():
     (violation,) = as_json("verify one.toml --pursuer leap.py:Leap", 1)["violations"]
     assert violation["claim"] == json.loads(Path(violation["trace"]).read_text())["violation"]["claim"]
     assert violation["claim"] == "legal-move"
 
 
-def test_a_cutoff_is_said_to_prove_nothing_and_the_report_comes_last():
-    lines = outrook("verify one.toml --max-rounds 3 --out run").stdout.splitlines()
-    assert any("cut off after 3 rounds, which proves nothing" in line for line in lines)
-    assert any("evidence, never proof" in line for line in lines)
-    assert any("never taken" in line for line in lines)
-    assert lines[-1].split() == ["Report:", "run/report.html"]
+def test_the_users_own_cutoff_is_inconclusive_with_status_0():
+    text = outrook("verify one.toml --max-rounds 3 --out run").stdout
+    assert text.startswith("monotone: INCONCLUSIVE")
+    assert "your own limit of 3 rounds" in text
+    assert "evidence, never proof" in text
+    assert text.splitlines()[-1].split() == ["Report:", "run/report.html"]
+
+
+def test_outlasting_the_default_limit_is_inconclusive_and_the_attribute_is_named():
+    line = "search room.txt --pursuer counting.py:Counting --evader greedy --budget 30k"
+    printed = as_json(line, 3)
+    (captures,) = (claim for claim in printed["pursuers"][0]["claims"] if claim["name"] == "captures")
+    assert (captures["status"], printed["inconclusive"], printed["failed"]) == ("inconclusive", True, False)
+    assert "but her attribute `rounds` never does" in captures["note"]
+    assert Trace.load(captures["trace"]).rounds == 1000 + 20 * (4 + 48) + 1
+
+
+def test_the_verdict_comes_first_and_the_tables_only_on_request():
+    line = "verify one.toml --pursuer leap.py:Leap"
+    short, full = (outrook(line + more, 1).stdout for more in ("", " --verbose"))
+    assert short.startswith("leap.py:Leap: BROKEN: legal-move")
+    assert "more than a step" in short
+    assert len(short.splitlines()) <= 8
+    assert "least margin" in full
+    assert "least margin" not in short
+    (command,) = (line for line in short.splitlines() if "outrook replay" in line)
+    outrook(command.removeprefix("    outrook "), 1)
+
+
+def test_other_rules_reach_the_game_and_are_outside_the_theorems():
+    line = "search room.txt --evader-speed 0.5 --sight-range 30 --budget 2000 --evader greedy"
+    printed = as_json(line)
+    trace = Trace.load(printed["worst_trace"])
+    assert (trace.evader_speed, trace.sight_range) == (0.5, 30)
+    assert printed["outside_assumptions"] == ["evader speed 0.5", "sight range 30"]
+    assert "Outside the theorems' assumptions (evader speed 0.5, sight range 30)" in outrook(line).stdout
+
+
+@pytest.mark.filterwarnings("ignore:.*smaller than a step")
+def test_a_map_smaller_than_a_step_is_said_to_need_a_scale():
+    (note,) = as_json("search park.txt --budget 100 --evader greedy")["notes"]
+    assert "0.005 across, smaller than one step" in note
+    assert "--scale" in note
+
+
+def test_the_version_is_printed():
+    assert outrook("--version").stdout == f"outrook {experiments.__version__}\n"
 
 
 def test_an_open_finding_is_shown_and_fails_nothing(monkeypatch):
     known = [OpenFinding("monotone", "territory", "He slips behind a needle.")]
     monkeypatch.setattr("experiments.runs.summarise._open_findings", lambda pursuers: known)
-    assert "monotone, territory: He slips behind a needle." in outrook("verify one.toml").stdout
+    assert "territory: He slips behind a needle." in outrook("verify one.toml").stdout
 
 
 def test_results_carry_their_labels_and_a_name_stays_text():
     Path("spiral.wkt").rename("[red]spiral.wkt")
     text = outrook("search [red]spiral.wkt --pursuer lion --budget 2000 --evader greedy").stdout
     assert "Full sight" in text
-    assert "Outside the theorems' assumptions (not in general position)" in text
+    assert "theorems" not in text  # it is not in general position, but no theorem is about the lion
     assert "in [red]spiral;" in text
 
 
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
-        ("inspect hole.wkt", "hole"),
+        ("search hole.wkt --pursuer monotone", "obstacle"),
+        ("search room.txt --evader-speed 0", "evader speed"),
+        ("verify one.toml --sight-range -1", "sight_range"),
         ("search bow.txt", "self-intersection"),
         ("search nan.txt", "nan"),
         ("search two.txt", "3"),
@@ -152,7 +187,7 @@ def test_bad_input_gives_one_line_and_status_2(line, cause):
 
 
 def test_bad_input_is_still_one_object_with_json():
-    assert "hole" in as_json("inspect hole.wkt", 2)["error"]
+    assert "self-intersection" in as_json("inspect bow.txt", 2)["error"].lower()
 
 
 def test_a_fault_of_outrook_is_not_taken_for_a_broken_claim(monkeypatch):

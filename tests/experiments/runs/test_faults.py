@@ -13,6 +13,7 @@ import sys
 import time
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -29,6 +30,7 @@ CAMPAIGN = """
 pursuers = ["monotone-without-proof-step"]
 evaders = ["greedy", "beam"]
 budget = 960_000
+allocation = "adaptive"
 seed = 5
 
 [[polygons]]
@@ -174,15 +176,17 @@ def test_a_run_on_ray_stays_on_loopback_and_outlives_its_workers(tmp_path, pytho
     assert result_of(tmp_path / "run") == unbroken
 
 
-def test_ctrl_c_leaves_no_process_and_the_run_resumes(tmp_path, python, campaign, unbroken):
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM], ids=lambda stop: stop.name)
+def test_a_signal_leaves_no_process_and_the_run_resumes(tmp_path, python, campaign, unbroken, stop):
     plant(tmp_path, "envs/__init__.py", "experiments/__init__.py", "shapely.py")  # only Ray would find these
     run = python("-P", "-m", "experiments.cli", "verify", campaign, "--workers", 1, "--out", "run")
     wait_until(lambda: saved_tasks(tmp_path / "run"), run)
     family = descendants(run.pid)
-    os.killpg(run.pid, signal.SIGINT)
+    os.killpg(run.pid, stop)
     said = run.communicate(timeout=PATIENCE)[1]
-    assert run.returncode == 130, said
+    assert run.returncode == 128 + stop, said
     assert "--out run --resume" in said
+    assert said.splitlines()[-1].startswith("Interrupted"), said
     assert "Traceback" not in said
     assert len(family) >= 3
     wait_until(lambda: not family & living().keys(), patience=30)  # orphans would give up after a minute
@@ -222,10 +226,10 @@ def test_a_full_disk_is_named_and_spoils_no_earlier_result(tmp_path, monkeypatch
 
     from experiments.runs import runner
 
-    attacked, attack = [], runner.attack
-    monkeypatch.setattr(runner, "attack", lambda task: attacked.append(task.game) or attack(task))
+    spent, attack = [], runner.attack_all
+    monkeypatch.setattr(runner, "attack_all", lambda tasks: spent.extend(tasks) or attack(tasks))
     experiments.verify(campaign, workers=0, out=folder, resume=True)
-    assert attacked == [str(game) for game in range(12, 16)]
+    assert [task.game for task in spent[:4]] == ["12", "13", "14", "15"]
     assert result_of(folder) == unbroken
 
 
@@ -237,7 +241,7 @@ class Statue:
 """
 
 SERVER = """
-import os
+import os, signal
 from arena.errors import InputError
 from arena.polygon import Polygon
 from envs.game import Game
@@ -246,7 +250,10 @@ from pursuers.registry import find_pursuer
 
 statue, room = find_pursuer("mine.py:Statue"), Polygon([(0, 0), (9, 0), (0, 9)])
 os.remove("mine.py")
+signal.signal(signal.SIGTERM, print)
 with Pool(1) as pool:
+    with Pool(None) as inner:  # as in any program that is already connected
+        print(*inner.map(lambda _: os.path.expanduser("~") + f" {os.getppid()}", [0]))
     print(*pool.map(lambda her: Game(room, her).play([5j] * 3).outcome, [statue]))
     try:
         pool.map(Polygon, [[(0, 0), (1, 1)]])
@@ -254,6 +261,7 @@ with Pool(1) as pool:
         print(error)
     print(pool.address, flush=True)
     input()
+assert signal.getsignal(signal.SIGTERM) is print
 """
 
 
@@ -261,7 +269,9 @@ def test_a_pool_carries_plug_ins_and_refusals_and_serves_a_separate_run(tmp_path
     (tmp_path / "mine.py").write_text(STATUE)
     token = secrets.token_hex(16)
     server = python("-c", SERVER, RAY_AUTH_TOKEN=token)
-    outcome, refusal, where = (server.stdout.readline().strip() for _ in range(3))
+    home, outcome, refusal, where = (server.stdout.readline().strip() for _ in range(4))
+    assert home.rpartition(" ")[0] == str(Path.home())
+    assert int(home.rpartition(" ")[2]) in descendants(server.pid)
     assert outcome == "evades"  # played by a worker that never had her file
     assert refusal.startswith("polygon ")  # one line, without Ray's traceback
     assert where.startswith("127.0.0.1:")
@@ -274,6 +284,13 @@ def test_a_pool_carries_plug_ins_and_refusals_and_serves_a_separate_run(tmp_path
     assert len(descendants(server.pid)) >= 2  # the instance is still running
     server.communicate("\n", timeout=PATIENCE)
     assert server.returncode == 0
+
+
+def test_a_ray_that_was_imported_unconfined_is_never_started(monkeypatch):
+    constants = SimpleNamespace(ray_constants=SimpleNamespace(ENABLE_RAY_CLUSTER=True))
+    monkeypatch.setitem(sys.modules, "ray", SimpleNamespace(is_initialized=bool, _private=constants))
+    with pytest.warns(UserWarning, match="stays in this process"), Pool(2) as pool:
+        assert pool.map(lambda _: os.getpid(), [0]) == [os.getpid()]
 
 
 def test_an_address_where_nothing_listens_is_refused_and_frees_the_folder(tmp_path, campaign):

@@ -2,7 +2,7 @@
 
 import json
 import random
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 
 import pytest
@@ -114,6 +114,35 @@ def test_a_finding_that_the_referee_rejects_is_listed_apart_and_fails_nothing(mo
     assert (run.summary.findings, run.summary.failed) == ([], False)
 
 
+@pytest.mark.parametrize("kind", ["missed", "invented"])
+def test_a_disagreement_on_a_clean_game_is_shown_and_never_held(monkeypatch, kind):
+    honest = search()
+    assert honest.summary.pursuers[0].audited == len(honest.summary.evaders)
+    assert (statuses(honest)["territory"], honest.summary.inconclusive) == ("held", False)
+    audit = attack.audit_game
+    monkeypatch.setattr(attack, "audit_game", lambda *game: replace(audit(*game), **{kind: {"territory": 2}}))
+    run = search()
+    (dispute,) = run.to_dict()["disagreements"]
+    assert (statuses(run)["territory"], run.summary.inconclusive) == ("disputed", True)
+    assert "in round 2" in dispute["reason"]
+    assert Trace.load(dispute["trace"]).outcome == "captured"
+    assert "DISAGREES" in run.to_dict()["checked"]
+
+
+def test_a_campaign_among_obstacles_keeps_them_and_its_rules_in_every_trace():
+    maps = [{"generator": "pillars", "count": 2, "vertices": 12, "resize": 2}]
+    run = experiments.verify(
+        Campaign(polygons=maps, pursuers="chaser", evaders="greedy", budget=4000, sight_range=3), workers=0
+    )
+    traces = [Trace.load(file) for file in (run.folder / "traces").iterdir()]
+    assert traces
+    assert all(trace.polygon.holes and trace.sight_range == 3 for trace in traces)
+    assert [(game.holes > 0, game.outside) for game in run.summary.games] == [(True, [])] * 2
+    assert json.loads((run.folder / "summary.json").read_text())["version"] == 2
+    with pytest.raises(InputError, match="lion plays maps without obstacles"):
+        experiments.verify(Campaign(polygons=maps, pursuers="lion"))
+
+
 def campaign(**keys):
     return Campaign(polygons=[{"family": "monotone", "count": 6}], budget=90_000, evaders="greedy", **keys)
 
@@ -190,14 +219,25 @@ def test_a_summary_of_version_1_opens():
 def test_a_run_file_of_version_1_is_compared_setting_by_setting():
     Path("old").mkdir()
     Path("old/run.json").write_bytes((SAMPLES / "run-v1/run.json").read_bytes())
-    with pytest.raises(InputError, match=r"different pursuers(, Outrook code)?$"):
+    with pytest.raises(InputError, match=r"different pursuers$"):
         search(out="old", resume=True, budget=2000, evader="beam")
+
+
+def test_a_run_that_other_code_began_is_finished_without_its_results():
+    fresh = search(out="new")
+    record = json.loads(Path("new/run.json").read_text())
+    old = {key: value for key, value in record["settings"].items() if value is not None}
+    old |= {"evaders": ["greedy", "beam", "mcts", "learned"], "Outrook code": "271b6b9f202b4238"}
+    Path("old/progress").mkdir(parents=True)
+    Path("old/run.json").write_text(json.dumps(record | {"settings": old}))
+    Path("old/progress/task-0.json").write_text('{"pursuer": "monotone", "rounds": 999999}')
+    assert search(out="old", resume=True).summary.pursuers == fresh.summary.pursuers
 
 
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 2}, "version 2"),
+        ({"version": 3}, "version 3"),
         ({"format": "x"}, "not a summary"),
         ({"games": 3}, "games: input should"),
     ],

@@ -1,0 +1,164 @@
+"""A run's results as text: the verdicts first, and with `--verbose` every table."""
+
+from __future__ import annotations
+
+import os
+import shlex
+import textwrap
+from typing import TYPE_CHECKING
+
+from arena.rules import Rules
+from experiments.cli.options import console, printable
+from experiments.runs.results import EVIDENCE, ClaimResult, Finding, PursuerResult
+from experiments.runs.verdicts import checked, counted, verdict
+
+if TYPE_CHECKING:
+    from experiments.runs.runner import Run
+
+# Findings told for each pursuer: by default, when they were expected, and with --verbose.
+_FEW_FINDINGS, _EXPECTED_FINDINGS, _MOST_FINDINGS = 3, 1, 8
+# A narrower terminal has no room for the claims' sources.
+_WIDE = 110
+
+_STYLES = {"held": "green", "broken": "bold red", "refuted": "dim"}
+_DOUBT = "yellow"
+
+
+class Page:
+    def __init__(self, run: Run, verbose: bool) -> None:
+        self.run, self.summary, self.verbose, self.console = run, run.summary, verbose, console()
+        here, players = os.path.join(os.getcwd(), ""), [her.name for her in run.summary.pursuers]
+        self.names = {name: name.removeprefix(here) for name in players + run.summary.evaders}
+
+    def line(self, text: str = "", style: str | None = None) -> None:
+        self.console.print(printable(text), style=style)
+
+    def wrapped(self, text: str, style: str | None = None, indent: str = "  ") -> None:
+        for name, short in self.names.items():
+            text = text.replace(name, short)
+        margins = {"initial_indent": indent, "subsequent_indent": f"{indent}  "}
+        width = max(40, self.console.width)
+        for line in textwrap.wrap(text, width, break_on_hyphens=False, break_long_words=False, **margins):  # type: ignore[arg-type]
+            self.line(line, style)
+
+    def show(self) -> None:
+        run, summary = self.run, self.summary
+        for note in summary.notes:
+            self.wrapped(note, _DOUBT, "")
+        for pursuer in summary.pursuers:
+            self.pursuer(pursuer)
+        self.worst_game()
+        self.wrapped(checked(summary), None if summary.worst_confirmed else "red", "")
+        if self.verbose:
+            spent = f"{summary.simulated_rounds:,} rounds in {summary.search_seconds:.1f} s"
+            self.line(f"Simulated {spent} ({', '.join(summary.evaders)}; seed {summary.seed}).")
+        if self.verbose or not all(pursuer.claims_that("broken") for pursuer in summary.pursuers):
+            self.line(EVIDENCE)
+        if self.verbose:
+            self.line(f"Trace:   {run.worst_trace}")
+            self.line(f"Picture: {run.picture}")
+        if run.study is not None:
+            self.line(f"Study:   {run.study}")
+        self.line(f"Report:  {run.report}")
+
+    def pursuer(self, pursuer: PursuerResult) -> None:
+        said = verdict(self.summary, pursuer)
+        self.wrapped(said.text, _STYLES.get(said.kind, _DOUBT), "")
+        for remark in said.remarks:
+            self.wrapped(remark, _DOUBT)
+        for claim in pursuer.claims:
+            if claim.note and claim.trace:
+                self.replay(claim.trace)
+        if self.verbose:
+            self.polygon_search(pursuer)
+            self.claims(pursuer)
+            self.branches(pursuer)
+        self.findings(pursuer, self.summary.findings, "")
+        if self.verbose or said.kind != "broken":
+            self.findings(pursuer, self.summary.unconfirmed, "Not confirmed, and so not counted: ")
+        if self.verbose:
+            self.line()
+
+    def polygon_search(self, pursuer: PursuerResult) -> None:
+        for evolved in self.summary.polygon_search:
+            if evolved.pursuer == pursuer.name:
+                self.wrapped(
+                    f"Polygon search: {counted(evolved.polygons, 'polygon')} in "
+                    f"{counted(evolved.generations, 'generation')}; the most rounds / (n + area) was "
+                    f"{evolved.best_ratio:.3g}."
+                )
+
+    def claims(self, pursuer: PursuerResult) -> None:
+        from rich.table import Table
+        from rich.text import Text
+
+        table = Table(box=None, padding=(0, 0, 0, 2), header_style="underline")
+        titles = ["claim", "source", "result", "checks", "least margin"]
+        if self.console.width < _WIDE:
+            titles.remove("source")
+        for title in titles:
+            numeric = title in ("checks", "least margin")
+            table.add_column(title, justify="right" if numeric else "left", no_wrap=numeric, overflow="fold")
+        for claim in pursuer.claims:
+            cells = _cells(claim)
+            table.add_row(
+                *(Text(printable(cells[title])) for title in titles), style=_STYLES.get(claim.status, _DOUBT)
+            )
+        self.console.print(table, soft_wrap=False)
+
+    def branches(self, pursuer: PursuerResult) -> None:
+        if taken := [f"{name}={count:,}" for name, count in pursuer.branches.items() if count]:
+            self.wrapped(f"Branches taken: {'  '.join(taken)}")
+        if untaken := [name for name, count in pursuer.branches.items() if not count]:
+            self.wrapped(f"Branches never taken: {', '.join(untaken)}", _DOUBT)
+
+    def findings(self, pursuer: PursuerResult, findings: list[Finding], doubt: str) -> None:
+        hers = [finding for finding in findings if finding.pursuer == pursuer.name]
+        firsts = [found for found in hers if found is next(f for f in hers if f.claim == found.claim)]
+        ranked = firsts + [finding for finding in hers if finding not in firsts]
+        few = _EXPECTED_FINDINGS if pursuer.expected_to_break else _FEW_FINDINGS
+        shown = ranked[: max(_MOST_FINDINGS, len(firsts)) if self.verbose else few]
+        for finding in shown:
+            outside = " (outside the theorems)" * bool(finding.outside and pursuer.polygons > 1)
+            what = f"{finding.cause}, {counted(finding.hits, 'hit')}," if self.verbose else finding.claim
+            story = finding.story or f"In round {finding.rounds:,}."
+            self.wrapped(f"{doubt}{what} in {finding.polygon}{outside}: {story[0].lower()}{story[1:]}")
+            if doubt or self.verbose:
+                self.wrapped(f"Referee: {finding.verdict}.", indent="    ")
+            self.replay(finding.trace)
+            if finding.corpus_trace:
+                self.line(f"    shrunk into {finding.corpus_trace}", "dim")
+        if len(hers) > len(shown):
+            self.line(f"  The report lists {counted(len(hers) - len(shown), 'more finding')}.")
+
+    def replay(self, trace: str) -> None:
+        self.line(f"    outrook replay {shlex.quote(str(self.run.folder / trace))}", "dim")
+
+    def worst_game(self) -> None:
+        summary, game = self.summary, self.summary.worst
+        rounds = counted(game.rounds, "round")
+        ending = {
+            "captured": f"he is captured after {rounds}",
+            "evades": "he evades forever",
+            "violation": f"a claim breaks after {rounds}",
+            "cutoff": f"it was cut off after {rounds}, which proves nothing",
+        }[game.outcome]
+        bound = "" if game.bound is None or game.outcome == "evades" else f" (her bound is {game.bound:,.0f})"
+        rules = [f"capture radius {game.capture_radius:g}"] * (game.capture_radius != 1)
+        rules += Rules(evader_speed=summary.evader_speed, sight_range=summary.sight_range).departures
+        where = game.polygon + f", with {', '.join(rules)}" * bool(rules)
+        self.wrapped(
+            f"Worst game: {game.evader} against {game.pursuer} in {where}; {ending}{bound}.", "bold", ""
+        )
+
+
+def _cells(claim: ClaimResult) -> dict[str, str]:
+    results = {"broken": "BROKEN", "refuted": f"refuted as printed ({claim.breaks:,})"}
+    least = claim.least_margin
+    return {
+        "claim": claim.name,
+        "source": claim.source,
+        "result": results.get(claim.status, claim.status),
+        "checks": f"{claim.checks:,}",
+        "least margin": "" if least is None else f"{round(least, 10) + 0.0:.4g}",  # finer is only rounding
+    }

@@ -1,0 +1,69 @@
+"""Games in one plain sentence: what broke, or why a game that was cut off proves nothing."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from arena.trace import Trace
+from envs.game import Game
+from experiments.report.story import counted, ending, number
+from pursuers.claims import COMMON_CLAIMS, Claim
+
+# Her memory is compared in this many of the rounds that look like the last.
+_COMPARED = 50
+_SAME_PLACE = 1e-6
+
+
+def story(trace: Trace, claim: Claim) -> str:
+    """How a game breaks a claim, with the numbers."""
+    found = {key: value for key, value in (trace.violation or {}).items() if key != "branches"}
+    if claim in COMMON_CLAIMS or found.get("claim") != claim.name:
+        return ending(replace(trace, violation=found or None), None)
+    her, him = (_place(path[-1] + trace.polygon.origin) for path in (trace.pursuer_path, trace.evader_path))
+    margin = found.get("margin")
+    by = f" by {number(-margin)}" if isinstance(margin, float) else ""
+    return (
+        f"In round {trace.rounds:,}, with her at {her} and him at {him}, "
+        f'"{claim.statement.rstrip(".")}" ({claim.source}) fails{by}.'
+    )
+
+
+def _place(point: NDArray[np.float64]) -> str:
+    return "({:.12g}, {:.12g})".format(*(point.round(2) + 0.0))
+
+
+def why_no_loop(game: Game, path: NDArray[np.complex128]) -> str:
+    """Why a game that was cut off is no proof that he evades forever."""
+    states = game.states(path)
+    hers, his = (np.abs(states[who] - states[who][-1]) <= _SAME_PLACE for who in ("pursuer", "evader"))
+    alike = np.flatnonzero(hers & his)
+    what = "the positions repeat"
+    if len(alike) < 3:
+        alike, what = np.flatnonzero(hers), "her route repeats"
+    if len(alike) < 3:
+        gap = number(float(np.abs(states["pursuer"] - states["evader"])[len(states) // 2 :].min()))
+        return f"the positions never repeat, and in the second half of the game she gets no nearer than {gap}"
+    if names := _never_repeating(game, states[alike[-_COMPARED:]]):
+        listed = ", ".join(f"`{name}`" for name in names)
+        noun, verb = ("attribute", "does") if len(names) == 1 else ("attributes", "do")
+        return f"{what}, but her {noun} {listed} never {verb}"
+    seen = np.flatnonzero(states["in_sight"])
+    unseen = len(states) - 1 - int(seen[-1]) if len(seen) else len(states) - 1
+    hidden = f", and he is unseen for the last {counted(unseen, 'round')}" if unseen else ""
+    return f"{what}{hidden}, but the whole state with her memory was not seen to"
+
+
+def _never_repeating(game: Game, states: NDArray[np.void]) -> list[str]:
+    """The attributes of a Python plug-in that have a different value in each of these states."""
+    player = getattr(game.binding, "player", None)
+    if player is None or game.strategy.compiled:
+        return []
+    values: dict[str, set[bytes]] = {}
+    for state in states:
+        player.restore(state["memory"])
+        for name, data in player.memory.prints().items():
+            values.setdefault(name, set()).add(data)
+    return sorted(name for name, seen in values.items() if len(seen) == len(states))

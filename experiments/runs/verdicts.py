@@ -1,0 +1,82 @@
+"""A run's verdicts in words, which the terminal, the JSON and the report share."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal
+
+from experiments.runs.results import PursuerResult, Summary
+
+Kind = Literal["held", "broken", "inconclusive", "unconfirmed"]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """How one pursuer fared. `text` is one sentence that starts with her name, and `remarks` qualify it."""
+
+    kind: Kind
+    text: str
+    remarks: list[str]
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def verdict(summary: Summary, pursuer: PursuerResult) -> Verdict:
+    played = f"{counted(pursuer.simulated_rounds, 'round')} in {counted(pursuer.polygons, 'map')}"
+    broken, doubted = (", ".join(pursuer.claims_that(status)) for status in ("broken", "unconfirmed"))
+    undecided = ", ".join(pursuer.claims_that("inconclusive") + pursuer.claims_that("disputed"))
+    kind: Kind
+    if broken:
+        kind, text = "broken", f"BROKEN{', as expected' * pursuer.expected_to_break}: {broken}"
+    elif undecided:
+        kind, text = "inconclusive", f"INCONCLUSIVE: no claim is confirmed broken, but {undecided} is open"
+    elif doubted:
+        kind, text = "unconfirmed", f"UNCONFIRMED: {doubted} broke, but the referee confirms no such game"
+    else:
+        untried = len(pursuer.claims_that("never exercised"))
+        kind, text = "held", f"no claim broke{', although that was expected' * pursuer.expected_to_break}"
+        text += f": {len(pursuer.claims_that('held'))} held" + f", {untried} never exercised" * bool(untried)
+    return Verdict(kind, f"{pursuer.name}: {text} ({played}).", _remarks(summary, pursuer, kind))
+
+
+def _remarks(summary: Summary, pursuer: PursuerResult, kind: Kind) -> list[str]:
+    remarks = [f"{claim.name} is {claim.status}: {claim.note}" for claim in pursuer.claims if claim.note]
+    if kind != "unconfirmed" and (doubted := pursuer.claims_that("unconfirmed")):
+        remarks.append(f"Broken, but not confirmed by the referee: {', '.join(doubted)}.")
+    if pursuer.full_sight:
+        remarks.append("Full sight: she is told where he is even when he is hidden.")
+    if pursuer.outside_assumptions:
+        hers = (game for game in summary.games if game.pursuer == pursuer.name)
+        why = ", ".join(sorted({failure for game in hers for failure in game.outside}))
+        some = f" in {counted(pursuer.outside_assumptions, 'map')}" * (pursuer.polygons > 1)
+        remarks.append(f"Outside the theorems' assumptions{some} ({why}).")
+    for found in summary.open_findings:
+        if found.pursuer == pursuer.name:
+            remarks.append(f"Known and not yet repaired, {found.claim}: {found.summary}")
+    return remarks
+
+
+def checked(summary: Summary) -> str:
+    """Just what the independent referee checked, and what it could not."""
+    parts = []
+    if summary.findings:
+        parts.append(f"confirmed {counted(len(summary.findings), 'finding')}")
+    if summary.unconfirmed:
+        parts.append(f"did not confirm {counted(len(summary.unconfirmed), 'finding')}")
+    if not summary.worst_confirmed:
+        parts.append(f"does NOT confirm the worst game ({summary.worst_verdict})")
+    elif summary.worst.outcome in ("captured", "cutoff"):
+        parts.append("found the worst game legal")
+    if audited := sum(pursuer.audited for pursuer in summary.pursuers):
+        rounds = counted(sum(pursuer.audited_rounds for pursuer in summary.pursuers), "round")
+        disputes = len(summary.disagreements)
+        result = f"DISAGREES on {counted(disputes, 'claim')}" if disputes else "agrees"
+        parts.append(f"checked {rounds} of {counted(audited, 'clean game')} again, and {result}")
+    text = f"The independent referee {'; '.join(parts or ['confirmed the worst game'])}."
+    for pursuer in summary.pursuers:
+        for why in dict.fromkeys(pursuer.unaudited.values()):
+            claims = ", ".join(claim for claim, reason in pursuer.unaudited.items() if reason == why)
+            text += f" For {pursuer.name} it could not check {claims}, as {why}."
+    return text
