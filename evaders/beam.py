@@ -3,39 +3,31 @@
 import numpy as np
 
 from arena.jit import location, new_record
-from envs.game import Game
 from evaders import trail
 from evaders.beam_layers import BEAM, BUCKET, BUCKETS, CANDIDATE, FAN, MAX_CHILDREN, MAX_WIDTH, advance
-from evaders.protocol import Path, Policy, SearchResult
+from evaders.protocol import Request, SearchResult, evader
 from evaders.search import Search
 
 # Caution and thrift; see `evaders.playouts.TASTE`.
 _TASTES = {"steady": (0.25, 0.02), "wary": (20.0, 0.0), "bold": (0.1, 1.0)}
 
 
-def beam_search(
-    game: Game,
-    budget: int,
-    seed: int,
-    *,
-    policy: Policy | None = None,
-    prefix: Path | None = None,
-    lattice: float | None = None,
-) -> SearchResult:
+@evader
+def beam_search(request: Request) -> SearchResult:
     """Run beams from many starts, each about four times as wide as the last, while the budget lasts."""
-    search = Search(game, budget, seed, policy, prefix, lattice, work=2 * MAX_CHILDREN)
+    search = Search.of(request, work=2 * MAX_CHILDREN)
     candidates, members = np.zeros(MAX_CHILDREN + 1, CANDIDATE), np.zeros(MAX_WIDTH, CANDIDATE)
     buckets = np.zeros(BUCKETS, BUCKET)
     beam = new_record(
         BEAM, candidates=location(candidates), members=location(members), buckets=location(buckets)
     )
-    first = int(FAN * 4 * (len(game.polygon) + game.polygon.diameter))
+    first = int(FAN * 4 * (len(request.game.polygon) + request.game.polygon.diameter))
     for allowance in search.allowances(first, most=50_000_000):
         expected = int(1.2 * search.best) if search.best else first // FAN
         until = search.rounds + allowance
         beam["depth"], beam["size"], beam["expected"], beam["until"] = 0, 0, expected, until
         beam["widest"] = min(MAX_WIDTH, trail.CAPACITY // (4 * expected + 1) + 1)
-        beam["density"] = search.random.uniform(2, 3) / min(game.capture_radius, 1)
+        beam["density"] = search.random.uniform(2, 3) / min(request.game.capture_radius, 1)
         for name, (caution, thrift) in _TASTES.items():
             beam[name]["caution"] = caution * 2 ** search.random.uniform(-1, 1)
             beam[name]["thrift"] = thrift * 2 ** search.random.uniform(-1, 0)

@@ -1,30 +1,22 @@
 """Greedy search with lookahead: one line of play, never taken back."""
 
 from arena.jit import new_record
-from envs.game import Game
 from evaders.playouts import LINE, TASTE, play_greedily
-from evaders.protocol import Path, Policy, SearchResult
+from evaders.protocol import Request, SearchResult, evader
 from evaders.search import Search
 from evaders.tables import WORK
 
 _MOST_ROUNDS_A_MOVE = 128
 
 
-def greedy_search(
-    game: Game,
-    budget: int,
-    seed: int,
-    *,
-    policy: Policy | None = None,
-    prefix: Path | None = None,
-    lattice: float | None = None,
-) -> SearchResult:
+@evader
+def greedy_search(request: Request) -> SearchResult:
     """Each round, follow several moves a few rounds ahead and take the most promising.
 
     Games begin from many starts, and some of them from the best start so far. They look further ahead as the
     budget allows.
     """
-    search = Search(game, budget, seed, policy, prefix, lattice, work=2)
+    search = Search.of(request, work=2)
     draw, taste, start, best_start = search.random, new_record(TASTE), WORK, WORK + 1
     search.open(best_start)
     for allowance in search.allowances(first=1000, most=2_000_000):

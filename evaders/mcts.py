@@ -5,8 +5,7 @@ import math
 import numpy as np
 
 from arena.jit import location, new_record
-from envs.game import Game
-from evaders.protocol import Path, Policy, SearchResult
+from evaders.protocol import Request, SearchResult, evader
 from evaders.search import Search
 from evaders.tables import ORIGIN
 from evaders.tree import ARRIVAL, ARRIVALS, MAX_NODES, NODE, TOP, TREE, grow, prune
@@ -18,26 +17,19 @@ _OPENING = 0.15
 _LATTICE_OPENING = 0.6
 
 
-def tree_search(
-    game: Game,
-    budget: int,
-    seed: int,
-    *,
-    policy: Policy | None = None,
-    prefix: Path | None = None,
-    lattice: float | None = None,
-) -> SearchResult:
+@evader
+def tree_search(request: Request) -> SearchResult:
     """Grow a tree of starts and moves, valued by the longest informed rollout through each.
 
     A tree could never reach the end of a game of hundreds of rounds, so the root moves down the best line as
     a pass spends its allowance, and keeps the subtree below it.
     """
-    search = Search(game, budget, seed, policy, prefix, lattice, work=MAX_NODES)
+    search = Search.of(request, work=MAX_NODES)
     nodes, arrivals = np.zeros(MAX_NODES, NODE), np.zeros(ARRIVALS, ARRIVAL)
     tree = new_record(TREE, nodes=location(nodes), arrivals=location(arrivals))
-    opening = _OPENING if lattice is None else _LATTICE_OPENING
+    opening = _OPENING if request.lattice is None else _LATTICE_OPENING
     origin = int(search.slots["state"]["round"][ORIGIN])
-    first = int(40 * (len(game.polygon) + game.polygon.diameter))
+    first = int(40 * (len(request.game.polygon) + request.game.polygon.diameter))
     for allowance in search.allowances(first, most=50_000_000):
         nodes[TOP], arrivals["key"], tree["size"], tree["root"] = 0, 0, 1, TOP
         begun = search.rounds

@@ -3,7 +3,7 @@
 import math
 
 from arena.jit import Record, call, inlined, kernel
-from arena.points import between, cross, dot, length, scaled, step_toward
+from arena.points import between, cross, dot, length, scaled
 from arena.rules import STEP, TOLERANCE
 from arena.sight import NOWHERE, edge_row, follow, walk
 from evaders.tables import MIX, Intent, Move, below, corner_row, game_of, point_row, uniform
@@ -68,7 +68,7 @@ def _near_corner(search: Record, state: Record) -> Record:
 def _by_line(search: Record, evader: complex, through: complex, along: complex) -> complex:
     """A point on or just beside a line: a full step from him, or the nearest, or one between."""
     aside = cross(along, through - evader) + _sign(search) * _small(search)
-    reach = math.sqrt(max(0.0, STEP - aside * aside))
+    reach = math.sqrt(max(0.0, game_of(search).speed ** 2 - aside * aside))
     choice = below(search, 4)
     fraction = 0.0 if choice == 0 else uniform(search) if choice == 1 else 1.0
     return evader + along * complex(_sign(search) * fraction * reach, aside)
@@ -97,8 +97,9 @@ def _goal(search: Record, slot: Record, move: int) -> complex:
     eye = state.pursuer + scaled(state.pursuer - slot.pursuer_before, below(search, 3) // 2)
     if move == Move.RANGE:
         bearing = _direction(state.evader - eye + _in_disc(search))
-        distance = game_of(search).radius + STEP * below(search, 2) + _small(search)
-        return eye + scaled(bearing, distance)
+        game = game_of(search)
+        edge = game.sight_range if game.sight_range < math.inf and below(search, 2) else game.radius
+        return eye + scaled(bearing, edge + STEP * below(search, 2) + _small(search))
     corner = _near_corner(search, state)
     if move == Move.LEVEL:
         return _by_line(
@@ -139,6 +140,13 @@ def _heading(search: Record, slot: Record, move: int) -> complex:
 
 
 @inlined
+def _within_reach(search: Record, slot: Record, target: complex) -> complex:
+    """The point nearest the target that is at most his speed away."""
+    here, speed = complex(slot.state.evader), game_of(search).speed
+    return target if length(target - here) <= speed else here + scaled(_direction(target - here), speed)
+
+
+@inlined
 def _intended(slot: Record) -> complex:
     if slot.intent == Intent.HEADING:
         return slot.state.evader + slot.aim
@@ -153,7 +161,7 @@ def _choose(search: Record, slot: Record, move: int) -> None:
     elif move == Move.BACK:
         slot.intent = Intent.SHUTTLE.value
     elif move == Move.NUDGE:
-        target = step_toward(slot.state.evader, _intended(slot)) + scaled(_in_disc(search), _small(search))
+        target = _within_reach(search, slot, _intended(slot)) + scaled(_in_disc(search), _small(search))
         slot.intent, slot.aim = Intent.HEADING.value, target - slot.state.evader
     elif move == Move.GUIDED or move == Move.GUIDED_NOISY:
         search.advice.noise = 0j if move == Move.GUIDED else _in_disc(search)
@@ -164,7 +172,10 @@ def _choose(search: Record, slot: Record, move: int) -> None:
     elif Move.CORNER.value <= move <= Move.LEVEL.value:
         slot.intent, slot.aim = Intent.GOAL.value, _goal(search, slot, move)
     else:
-        slot.intent, slot.aim = Intent.HEADING.value, _heading(search, slot, move)
+        slot.intent, slot.aim = (
+            Intent.HEADING.value,
+            scaled(_heading(search, slot, move), game_of(search).speed),
+        )
 
 
 @inlined
@@ -178,7 +189,8 @@ def lattice_neighbour(search: Record, point: complex, step: int) -> complex:
 
 @kernel
 def _reaches(search: Record, state: Record, site: complex) -> bool:
-    near = dot(site - state.evader, site - state.evader) <= STEP + TOLERANCE / 8
+    speed = game_of(search).speed
+    near = dot(site - state.evader, site - state.evader) <= speed * (speed + TOLERANCE / 8)
     return near and follow(game_of(search).mesh, state.evader, state.evader_cell, site) != NOWHERE
 
 
@@ -207,7 +219,7 @@ def next_target(search: Record, slot: Record, move: int) -> complex:
         if _reaches(search, slot.state, site):
             return site
     if search.spacing:
-        return _on_lattice(search, slot.state, step_toward(slot.state.evader, target))
+        return _on_lattice(search, slot.state, _within_reach(search, slot, target))
     return target
 
 
@@ -245,12 +257,9 @@ def some_start(search: Record) -> complex:
     if choice == 2:
         near = game.start + scaled(_in_disc(search), game.radius + 4 * STEP)
         return walk(game.mesh, game.start, game.start_cell, near).point
-    index = below(search, search.corner_count)
-    corner = corner_row(search.corners, index)
+    corner = corner_row(search.corners, below(search, search.corner_count))
     if choice == 3:
         return corner.point
     if choice < 6:
         return corner.point + scaled(corner.inward + _in_disc(search), 4 * _small(search))
-    return between(
-        corner.point, corner_row(search.corners, (index + 1) % search.corner_count).point, uniform(search)
-    )
+    return between(corner.point, corner.following, uniform(search))

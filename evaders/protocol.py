@@ -5,6 +5,8 @@ Paths are complex arrays in local coordinates that begin at his start, so `game.
 
 from __future__ import annotations
 
+import functools
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Protocol
 
@@ -68,8 +70,27 @@ class Policy(Protocol):
     def guide(self, game: Game) -> Guide: ...
 
 
+@dataclass(frozen=True)
+class Request:
+    """What an evader is asked to do. One request gives one result.
+
+    Attributes:
+        budget: how many rounds to simulate. It is overrun only to play the prefix and to finish one game.
+        policy: a guide for the search's moves and rollouts.
+        prefix: his path so far, from the start. Every game continues it.
+        lattice: keep him to the lattice of this spacing, as `evaders.solver.solve` does.
+    """
+
+    game: Game
+    budget: int
+    seed: int
+    policy: Policy | None = None
+    prefix: Path | None = None
+    lattice: float | None = None
+
+
 class Evader(Protocol):
-    """An entry of the registry. `evaders.registry.run_evader` describes the arguments."""
+    """An entry of the registry. It takes the fields of a `Request`; `evader` makes one."""
 
     def __call__(
         self,
@@ -81,3 +102,14 @@ class Evader(Protocol):
         prefix: Path | None = None,
         lattice: float | None = None,
     ) -> SearchResult: ...
+
+
+def evader(attack: Callable[[Request], SearchResult]) -> Evader:
+    """Decorate a function of a `Request`, to make it an `Evader`."""
+
+    @functools.wraps(attack)
+    def called(game: Game, budget: int, seed: int, **options: Any) -> SearchResult:
+        return attack(Request(game, budget, seed, **options))
+
+    del called.__wrapped__  # or `inspect.signature` would show the request
+    return called

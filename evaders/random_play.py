@@ -1,25 +1,19 @@
 """Random play: the baseline that the searches are measured against."""
 
-from envs.game import Game
+from dataclasses import replace
+
 from evaders.playouts import LINE, play_with
-from evaders.protocol import Path, Policy, SearchResult
+from evaders.protocol import Request, SearchResult, evader
 from evaders.search import Search
 from evaders.tables import Move
 
 
-def random_search(
-    game: Game,
-    budget: int,
-    seed: int,
-    *,
-    policy: Policy | None = None,
-    prefix: Path | None = None,
-    lattice: float | None = None,
-) -> SearchResult:
+@evader
+def random_search(request: Request) -> SearchResult:
     """Unguided games from uniform starts, each move toward a uniform point within a step."""
-    search = Search(game, budget, seed, None, prefix, lattice)
+    search = Search.of(replace(request, policy=None))
     search.record["blind"] = True
     search.open(LINE)
-    while search.within(budget):
-        search.run(play_with, int(Move.UNIFORM), True, until=budget)
+    while search.within(request.budget):
+        search.run(play_with, int(Move.UNIFORM), True, until=request.budget)
     return search.result()

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import difflib
+import pathlib
 from importlib import import_module
 from typing import TYPE_CHECKING
 
 from arena.errors import InputError
 from evaders.protocol import Evader, Path, Policy, SearchResult
+from pursuers.registry import split_plugin
 
 if TYPE_CHECKING:
     from envs.game import Game
@@ -22,8 +24,24 @@ EVADERS = {
 }
 
 
-def evader_names() -> list[str]:
-    return list(EVADERS)
+# What `all` stands for.
+SEARCHES = ("greedy", "beam", "mcts", "learned")
+
+
+def evader_names(searches_only: bool = False) -> list[str]:
+    return list(SEARCHES if searches_only else EVADERS)
+
+
+def is_plugin(name: str) -> bool:
+    """Whether a name has the form FILE.py:Class."""
+    return split_plugin(name) is not None
+
+
+def full_name(name: str) -> str:
+    """The name by which an evader is found from any working folder. Raises `InputError` if there is none."""
+    find_evader(name)
+    plugin = split_plugin(name)
+    return f"{pathlib.Path(plugin[0]).expanduser().resolve()}:{plugin[1]}" if plugin else name
 
 
 def find_evader(name: str) -> Evader:
@@ -46,14 +64,7 @@ def run_evader(
     prefix: Path | None = None,
     lattice: float | None = None,
 ) -> SearchResult:
-    """Attack a game. One game, budget and seed give one result. Every round adds to the game's totals.
-
-    Args:
-        budget: how many rounds to simulate. It is overrun only to play the prefix and to finish one game.
-        policy: a guide for the search's moves and rollouts.
-        prefix: his path so far, from the start. Every game continues it.
-        lattice: keep him to the lattice of this spacing, as `evaders.solver.solve` does.
-    """
+    """Attack a game, with the arguments that `Request` describes. Every round adds to the game's totals."""
     if budget < 1:
         raise InputError(f"the budget must be at least 1 round, not {budget}")
     return find_evader(name)(game, int(budget), seed, policy=policy, prefix=prefix, lattice=lattice)

@@ -17,7 +17,7 @@ from envs.step import STATE, begin
 from evaders import tables, trail
 from evaders.lattice import Lattice
 from evaders.playouts import LINE, hunt, play_with
-from evaders.protocol import Path, Policy, SearchResult
+from evaders.protocol import Path, Policy, Request, SearchResult
 from evaders.rounds import attempt_round, open_slot, start_at
 from evaders.tables import LONGEST, NO_TRAIL, ORIGIN, SEARCH, SLOT, Move
 
@@ -46,7 +46,7 @@ _MIXES = {
 
 
 class Search:
-    """One attack on one game. The arguments are those of `run_evader`.
+    """One attack on one game. The arguments are the fields of a `Request`.
 
     Args:
         work: how many slots the particular search needs, from `tables.WORK` on.
@@ -68,7 +68,7 @@ class Search:
     ) -> None:
         self.game, self.budget, self.random = game, budget, random.Random(int(seed))
         self.slots = np.zeros(tables.WORK + work, SLOT)
-        self.lattice = None if lattice is None else Lattice(game.polygon, lattice)
+        self.lattice = None if lattice is None else Lattice(game.polygon, lattice, game.evader_speed)
         self._trail = np.zeros(trail.CAPACITY, tables.FOOTPRINT)  # pages that are never used cost nothing
         self._features = np.zeros(tables.FEATURES, tables.FEATURE)
         self._corners = _corners(game.polygon)
@@ -103,6 +103,10 @@ class Search:
             record["steps"], record["step_count"] = location(self.lattice.steps), len(self.lattice.steps)
         self.replay(np.array([self._first_start()]) if prefix is None else _as_points(prefix))
         self.slots[ORIGIN] = self.slots[LINE]
+
+    @classmethod
+    def of(cls, request: Request, work: int = 0) -> Search:
+        return cls(**vars(request), work=work)
 
     @property
     def rounds(self) -> int:
@@ -215,8 +219,9 @@ class Search:
         return path
 
     def _first_start(self) -> complex:
-        """A start at which he is not caught, if there is one. If she covers every vertex, she covers all."""
-        points = self.game.polygon.mesh.points if self.lattice is None else self.lattice.sites
+        """A start at which he is not caught, if there is one: the end or the middle of a wall will do."""
+        walls = np.append(self._corners["point"], self._corners["point"] / 2 + self._corners["following"] / 2)
+        points = walls if self.lattice is None else self.lattice.sites
         state, inside = new_record(STATE), None
         for point in points[np.argsort(-np.abs(points - self.game.record["start"]), kind="stable")]:
             if begin(self.game.record, state, complex(point)):
@@ -238,11 +243,10 @@ def _as_points(prefix: Any) -> Path:
 
 
 def _corners(polygon: Polygon) -> Any:
-    points = polygon.mesh.points
+    points, following = polygon.mesh.points, polygon.mesh.points[polygon.mesh.following]
     corners = np.zeros(len(points), tables.CORNER)
-    onward = np.roll(points, -1) - points
-    onward /= np.abs(onward)
-    backward = -np.roll(onward, 1)
+    onward = (following - points) / np.abs(following - points)
+    backward, corners["following"] = -onward[polygon.mesh.preceding], following
     angle = np.angle(backward / onward) % (2 * np.pi)
     corners["point"], corners["onward"], corners["backward"] = points, onward, backward
     corners["inward"], corners["reflex"] = onward * np.exp(0.5j * angle), angle > np.pi + TOLERANCE

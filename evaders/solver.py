@@ -58,7 +58,7 @@ class Solution:
 
 def solve(
     game: Game,
-    spacing: float = DEFAULT_SPACING,
+    spacing: float | None = None,
     max_states: int = DEFAULT_STATE_LIMIT,
     *,
     histories: bool = False,
@@ -67,6 +67,7 @@ def solve(
     """Try every start and every move on the lattice. She is not confined to it.
 
     Args:
+        spacing: of the lattice. The default is half his speed.
         max_states: stop after this many, with the best game so far, which a beam then tries to better.
         histories: tell states apart by the round number and the claims' ledger too. That checks the claims
             that count or remember along every history, and needs many more states.
@@ -74,6 +75,7 @@ def solve(
     """
     if max_states < 1:
         raise InputError(f"the state limit must be at least 1, not {max_states}")
+    spacing = DEFAULT_SPACING * game.evader_speed if spacing is None else spacing
     max_depth = min(game.max_rounds + 1, _MAX_DEPTH)
     search = Search(game, UNLIMITED, 0, lattice=spacing, work=max_depth + 1)
     search.record["blind"] = True
@@ -123,7 +125,7 @@ def solve(
         states,
         result.rounds,
         f"The lattice has spacing {spacing:g} ({sites:,} points in the polygon), and he moves straight to a "
-        f"point of it at most 1 away, or stays. {verdict}",
+        f"point of it at most {game.evader_speed:g} away, or stays. {verdict}",
     )
 
 

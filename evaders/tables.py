@@ -68,7 +68,7 @@ FOOTPRINT = struct([("point", "c16"), ("parent", "i4"), ("moved_to", "i4")])
 NO_TRAIL = 0
 
 CORNER = struct(
-    [("point", "c16"), ("inward", "c16"), ("onward", "c16"), ("backward", "c16"), ("reflex", "i8")]
+    [(name, "c16") for name in ("point", "following", "inward", "onward", "backward")] + [("reflex", "i8")]
 )
 POINT = struct([("point", "c16")])
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -12,7 +14,7 @@ from evaders.learned.network import PARAMETERS
 from evaders.learned.policy import Brain, LearnedPolicy, untrained_policy
 from evaders.learned.series import SERIES, SLOTS, play_series
 from evaders.playouts import hunt
-from evaders.protocol import Path, Policy, SearchResult
+from evaders.protocol import Policy, Request, SearchResult, evader
 from evaders.search import Search
 
 _POPULATION = 16
@@ -23,38 +25,31 @@ _SERIES = 32
 _SHAKING = (-0.6, 2.0)
 
 
-def learned_search(
-    game: Game,
-    budget: int,
-    seed: int,
-    *,
-    policy: Policy | None = None,
-    prefix: Path | None = None,
-    lattice: float | None = None,
-) -> SearchResult:
+@evader
+def learned_search(request: Request) -> SearchResult:
     """Play a policy from start after start. Without one, evolve one here: its training games are the search.
 
     Like every search, it gives a share of the budget to the hunt for broken claims.
     """
-    player = _Player(game, budget, seed, policy, prefix, lattice)
-    search, evolution = player.search, Evolution(seed, _POPULATION)
+    player = _Player(request)
+    search, evolution = player.search, Evolution(request.seed, _POPULATION)
     for allowance in search.allowances(first=4000, most=2_000_000):
         until = search.rounds + allowance
         while search.within(until) and search.within(player.limit):
-            if policy is None:
+            if request.policy is None:
                 player.evolve(evolution)
             else:
                 player.sample()
         if not search.within(player.limit):
             break
-    while search.within(budget):
-        search.run(hunt, until=budget)
+    while search.within(request.budget):
+        search.run(hunt, until=request.budget)
     return search.result()
 
 
 def play_alone(game: Game, policy: Policy, budget: int, seed: int = 0) -> SearchResult:
     """Spend a budget on whole sampled games, with no lookahead, no move taken back and no learning."""
-    player = _Player(game, budget, seed, policy, None, None)
+    player = _Player(Request(game, budget, seed, policy))
     player.limit = budget
     while player.search.within(budget):
         player.sample()
@@ -68,23 +63,14 @@ class _Player:
         limit: where a game is given up for lack of budget. Enough is left to walk it to its end.
     """
 
-    def __init__(
-        self,
-        game: Game,
-        budget: int,
-        seed: int,
-        policy: Policy | None,
-        prefix: Path | None,
-        lattice: float | None,
-    ) -> None:
-        policy = policy or untrained_policy(seed)
-        self._brain = Brain(
-            game, (policy if isinstance(policy, LearnedPolicy) else untrained_policy()).weights
-        )
-        guide = self._brain if isinstance(policy, LearnedPolicy) else policy
-        self.search = Search(game, budget, seed, guide, prefix, lattice, work=SLOTS)
-        self.limit = budget - budget // 8
-        self._random, self._sampled = np.random.default_rng(seed), False
+    def __init__(self, request: Request) -> None:
+        policy = request.policy or untrained_policy(request.seed)
+        learned = policy if isinstance(policy, LearnedPolicy) else untrained_policy()
+        self._brain = Brain(request.game, learned.weights)
+        guide = self._brain if policy is learned else policy
+        self.search = Search.of(replace(request, policy=guide), work=SLOTS)
+        self.limit = request.budget - request.budget // 8
+        self._random, self._sampled = np.random.default_rng(request.seed), False
 
     def sample(self) -> None:
         """Play a series of varied games, half of them from the start that did best in the series before."""

@@ -4,11 +4,14 @@ from typing import Annotated
 
 import typer
 
-from evaders.defaults import DEFAULT_SPACING, DEFAULT_STATE_LIMIT
+from evaders.defaults import DEFAULT_STATE_LIMIT
 from experiments.cli import options
 
 Spacing = Annotated[
-    float, typer.Option("--spacing", metavar="SIZE", help="He keeps to multiples of this, from 0.05 to 1.")
+    float | None,
+    typer.Option(
+        "--spacing", metavar="SIZE", help="He keeps to multiples of this. By default, half his speed."
+    ),
 ]
 MaxStates = Annotated[int, options.count_option("--max-states", "Stop after this many states.", "N")]
 Histories = Annotated[
@@ -19,19 +22,17 @@ Histories = Annotated[
 def solve(
     polygon: options.PolygonFile,
     pursuer: options.Pursuer = "auto",
-    spacing: Spacing = DEFAULT_SPACING,
+    spacing: Spacing = None,
     max_states: MaxStates = DEFAULT_STATE_LIMIT,
     histories: Histories = False,
-    capture_radius: options.CaptureRadius = 1.0,
-    scale: options.Scale = None,
-    simplify: options.Simplify = None,
-    feature: options.Feature = None,
-    center: options.Center = None,
+    *,
+    rules: options.Rules,
+    reading: options.Reading,
     out: options.Out = None,
     as_json: options.Json = False,
 ) -> None:
     """Try every game open to an evader on a lattice."""
-    shape = options.read_polygon(polygon, scale, simplify, feature, center)
+    shape = reading.load(polygon)
 
     import experiments
     from experiments.cli.terminal import watching
@@ -43,13 +44,13 @@ def solve(
             spacing=spacing,
             max_states=max_states,
             histories=histories,
-            capture_radius=capture_radius,
             out=out,
             progress=progress,
+            **rules.given(),
         )
     if as_json:
         options.print_json(solved.to_dict())
-        options.finish(solved.failed)
+        options.finish(solved.failed, solved.inconclusive)
 
     solution, strategy = solved.solution, solved.game.strategy
     sight = " (with full sight)" if strategy.full_sight else ""
@@ -68,4 +69,4 @@ def solve(
     lines.append(f"The independent referee {'confirms that game' if solved.verdict else doubt}.")
     for line in lines:
         options.console().print(options.printable(line))
-    options.finish(solved.failed)
+    options.finish(solved.failed, solved.inconclusive)

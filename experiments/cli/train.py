@@ -35,39 +35,27 @@ def train(
     ] = None,
     seed: options.Seed = 0,
     seeds: Annotated[int, typer.Option(metavar="N", help="PPO learners side by side; the best is kept.")] = 1,
-    capture_radius: options.CaptureRadius = 1.0,
-    scale: options.Scale = None,
-    simplify: options.Simplify = None,
-    feature: options.Feature = None,
-    center: options.Center = None,
-    workers: options.Workers = None,
-    ray_address: options.RayAddress = None,
-    out: options.Out = None,
-    resume: options.Resume = False,
+    *,
+    rules: options.Rules,
+    reading: options.Reading,
+    running: options.Running,
     as_json: options.Json = False,
 ) -> None:
     """Train an evader that can play polygons it has never seen."""
-    shapes = tuple(options.read_polygon(path, scale, simplify, feature, center) for path in polygons or ())
+    shapes = tuple(map(reading.load, polygons or ()))
 
     from experiments import training
     from experiments.cli.terminal import TerminalProgress
     from experiments.runs.progress import announcing_compilation
 
     alone = seeds == 1 if algorithm == "ppo" else (budget or _WORTH_WORKERS) < _WORTH_WORKERS
-    if workers is None and ray_address is None and alone:
-        workers = 0
+    setup = running.given()
+    setup.setdefault("workers", 0 if alone and running.ray_address is None else None)
     with announcing_compilation(TerminalProgress()), _progress() as show:
-        recipe = training.Recipe(algorithm, objective, pursuer, shapes, capture_radius, seed, seeds)
-        result = training.train(
-            recipe,
-            out,
-            budget,
-            seconds=seconds,
-            workers=workers,
-            ray_address=ray_address,
-            resume=resume,
-            progress=show,
+        recipe = training.Recipe(
+            algorithm, objective, pursuer, shapes, seed=seed, seeds=seeds, **rules.given()
         )
+        result = training.train(recipe, budget=budget, seconds=seconds, progress=show, **setup)
     if as_json:
         options.print_json(asdict(result))
         return

@@ -39,6 +39,11 @@ class Solved:
     def failed(self) -> bool:
         return self.solution.loop is not None or any(breach.verdict for breach in self.breaches)
 
+    @property
+    def inconclusive(self) -> bool:
+        """Whether he outlasted the round limit, with no claim broken."""
+        return not self.failed and self.solution.outcome == "cutoff"
+
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
         solution = self.solution
@@ -46,6 +51,7 @@ class Solved:
         return {
             "pursuer": self.game.strategy.name,
             "full_sight": self.game.strategy.full_sight,
+            **self.game.rules.to_dict(),
             "rounds": solution.rounds,
             "outcome": solution.outcome,
             "complete": solution.complete,
@@ -66,19 +72,22 @@ def solve(
     polygon: Polygon,
     pursuer: Any = "auto",
     *,
-    spacing: float = DEFAULT_SPACING,
+    spacing: float | None = None,
     max_states: int = DEFAULT_STATE_LIMIT,
     histories: bool = False,
     capture_radius: float = 1.0,
+    evader_speed: float = 1.0,
+    sight_range: float | None = None,
     out: str | os.PathLike[str] | None = None,
     progress: Progress | None = None,
 ) -> Solved:
     """Run `evaders.solver.solve`, and write its traces under `out` or in a new folder in runs/."""
     progress, out = progress or Progress(), None if out is None else Path(out)
     check_folder(out, resume=False)
-    settings = {"spacing": spacing, "max_states": max_states, "histories": histories}
     with announcing_compilation(progress):
-        game = Game(polygon, pursuer, capture_radius)
+        game = Game(polygon, pursuer, capture_radius, evader_speed=evader_speed, sight_range=sight_range)
+        spacing = DEFAULT_SPACING * game.evader_speed if spacing is None else spacing
+        settings = {"spacing": spacing, "max_states": max_states, "histories": histories}
         with claim_folder(out, f"solve-{polygon.name}", {"solve": settings}, resume=False) as folder:
             with stage(progress, f"Solving, for at most {max_states:,} states", max_states):
                 solution = solver.solve(

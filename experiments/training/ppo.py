@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from importlib.util import find_spec
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,21 +12,11 @@ from evaders.learned.policy import LearnedPolicy
 from experiments.cluster import Pool
 from experiments.training.learner import Lesson, Numbers
 from experiments.training.recipe import Recipe
+from experiments.training.stint import ROLLOUT, Stint
 
 ENVIRONMENTS = 128
-ROLLOUT = 64
 # In one step. Episodes begin afresh with each step, so it must be well longer than most games.
 ROLLOUTS = 8
-
-
-class Stint(NamedTuple):
-    """One step of one seed. An empty state is an untrained learner."""
-
-    recipe: Recipe
-    seed: int
-    state: Numbers
-    environments: int
-    rollouts: int
 
 
 def _run(stint: Stint) -> tuple[Numbers, Lesson]:

@@ -17,7 +17,7 @@ from envs.vector import EvaderVectorEnv
 from envs.view import MOVES, STAY
 from evaders.learned.policy import LearnedPolicy, untrained_policy
 from experiments.training.learner import Lesson, Numbers
-from experiments.training.ppo import ROLLOUT, Stint
+from experiments.training.stint import ROLLOUT, Stint
 
 _CRITIC_WIDTH = 48
 _MOMENTS = ("step", "exp_avg", "exp_avg_sq")
@@ -126,7 +126,7 @@ def run_stint(stint: Stint) -> tuple[Numbers, Lesson]:
             recipe.pursuer,
             observation="moves",
             reward=recipe.objective,
-            capture_radius=recipe.capture_radius,
+            **recipe.rules.to_dict(),
         )
     envs = _SameStepEnv(recipe.kept[key], _REWARD_SCALE[recipe.objective])
     rounds, threads = ROLLOUT * stint.environments * stint.rollouts, torch.get_num_threads()

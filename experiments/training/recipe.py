@@ -11,6 +11,7 @@ from typing import Any
 from arena.errors import InputError
 from arena.generators import sample
 from arena.polygon import Polygon
+from arena.rules import Rules
 from envs.game import Game
 from envs.rewards import Objective
 from pursuers.protocol import Strategy
@@ -43,6 +44,8 @@ class Recipe:
     capture_radius: float = 1.0
     seed: int = 0
     seeds: int = 1
+    evader_speed: float = 1.0
+    sight_range: float | None = None
     # Tells a worker that the games which it has built are still the right ones.
     key: str = field(default_factory=lambda: secrets.token_hex(8), init=False, repr=False, compare=False)
 
@@ -58,6 +61,10 @@ class Recipe:
             raise InputError("--seeds is for --algorithm ppo: the evolution strategy spreads one population")
         if self.pursuer != "auto":
             object.__setattr__(self, "pursuer", find_pursuer(self.pursuer))
+
+    @property
+    def rules(self) -> Rules:
+        return Rules(self.capture_radius, self.evader_speed, self.sight_range)
 
     @property
     def families(self) -> tuple[str, ...]:
@@ -77,7 +84,7 @@ class Recipe:
     def game(self, index: int) -> Game:
         """The game in one of the polygons, which this process builds once."""
         if index not in self.kept:
-            self.kept[index] = Game(self.polygon(index), self.pursuer, self.capture_radius)
+            self.kept[index] = Game(self.polygon(index), self.pursuer, **self.rules.to_dict())
         game: Game = self.kept[index]
         return game
 
@@ -89,7 +96,7 @@ class Recipe:
     def describe(self) -> dict[str, Any]:
         """The recipe as JSON data."""
         given = [
-            {"name": each.name, "digest": hashlib.sha256(each.vertices.tobytes()).hexdigest()[:16]}
+            {"name": each.name, "digest": _digest(each)}
             | ({"center": list(each.center)} if each.center else {})
             for each in self.polygons
         ]
@@ -101,7 +108,12 @@ class Recipe:
             "capture_radius": self.capture_radius,
             "seed": self.seed,
             "seeds": self.seeds,
-        }
+        } | (self.rules.to_dict() if self.rules.departures else {})
+
+
+def _digest(polygon: Polygon) -> str:
+    rings = (polygon.vertices, *polygon.holes)
+    return hashlib.sha256(b"|".join(ring.tobytes() for ring in rings)).hexdigest()[:16]
 
 
 @lru_cache(maxsize=2)

@@ -231,3 +231,26 @@ def test_a_guide_is_asked_for_moves(name):
 def test_bad_arguments_are_named(arguments, message):
     with pytest.raises(InputError, match=message):
         run_evader(**{"name": "beam", "game": Game(ELL), "budget": 100, "seed": 0} | arguments)
+
+
+PILLAR = Polygon([(0, 0), (9, 0), (9, 8), (0, 8)], holes=[[(3, 3), (6, 3), (6, 5), (3, 5)]])
+
+
+@pytest.mark.parametrize("name", [*ALL, "learned"])
+@pytest.mark.parametrize("rules", [{"evader_speed": 2.5}, {"evader_speed": 0.4, "sight_range": 3}])
+def test_searches_play_among_obstacles_at_his_speed(name, rules):
+    game = Game(PILLAR, "chaser", **rules)
+    result = run_evader(name, game, 6000, 0)
+    traces = [game.play(path) for path in (result.longest, *result.findings["captures"])]
+    assert traces[-1].outcome == "evades"
+    assert all(map(confirm, traces))
+
+
+@pytest.mark.parametrize("name", SEARCHES)
+def test_a_faster_evader_uses_his_speed(name):
+    games = [Game(room(9, 9), "chaser", evader_speed=speed, max_rounds=150) for speed in (0.5, 3)]
+    slow, fast = (run_evader(name, game, 20_000, 0).longest for game in games)
+    assert np.abs(np.diff(slow)).max() == pytest.approx(0.5)
+    assert len(slow) < 30
+    assert np.abs(np.diff(fast)).max() == pytest.approx(3)
+    assert len(fast) > 30

@@ -174,3 +174,12 @@ def test_a_round_limit_below_the_optimum_proves_nothing():
 def test_a_polygon_between_the_lattice_points_is_refused():
     with pytest.raises(InputError, match="no lattice point"):
         solve(Game(Polygon([(0.1, 0.1), (5, 0.1), (5, 0.4), (0.1, 0.4)])))
+
+
+def test_the_lattice_follows_his_speed_and_keeps_out_of_obstacles():
+    hall = Polygon([(0, 0), (6, 0), (6, 6), (0, 6)], holes=[[(1.5, 1.5), (4.5, 1.5), (4.5, 4.5), (1.5, 4.5)]])
+    game = Game(hall, "chaser", evader_speed=2, sight_range=3)
+    solution = solve(game)
+    assert (solution.spacing, solution.sites, solution.outcome) == (1, 7 * 7 - 3 * 3, "evades")
+    assert "at most 2 away" in solution.statement
+    assert confirm(game.play(solution.path))
