@@ -20,6 +20,7 @@ from experiments.report.drawing import (
     Style,
     Text,
 )
+from experiments.report.story import short_name
 from experiments.runs.results import Summary
 
 _CORNER, _SIZE = 64 + 310j, 620 + 295j  # the bottom left of the axes, and their extent
@@ -71,10 +72,10 @@ def bounds_chart(summary: Summary) -> Drawing | None:
         for at, outside in [*marks, (key, False)]:
             style = Style(color) if outside else Style(fill=color, opacity=0.7)
             drawing.shapes.append(Shape(at + outline, style, closed=True))
-        drawing.texts.append(Text(key + 16 + 4j, name))
+        drawing.texts.append(Text(key + 16 + 4j, short_name(name)))
     if any(game.outside for game in games):
         key += 20j
         drawing.shapes.append(Shape(key + _OUTLINES[0] * 3.5, Style(GREY), closed=True))
-        drawing.texts.append(Text(key + 16 + 4j, "hollow: outside the assumptions"))
+        drawing.texts.append(Text(key + 16 + 4j, "hollow: outside the theorems"))
     drawing.height = max(drawing.height, key.imag + 12)
     return drawing

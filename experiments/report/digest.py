@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from statistics import fmean
 
+from experiments.report.story import short_name
 from experiments.runs.results import GameResult, Summary
 
 _LONGEST_ROWS = 20
@@ -54,6 +55,13 @@ def standings(summary: Summary) -> list[Standing]:
     return sorted(table, key=lambda standing: -standing.share)
 
 
+def short_names(summary: Summary) -> dict[str, str]:
+    """Each pursuer's name on the page. A plug-in's folders are left out, unless they tell two apart."""
+    names = {her.name: short_name(her.name) for her in summary.pursuers}
+    counts = Counter(names.values())
+    return {name: short if counts[short] == 1 else name for name, short in names.items()}
+
+
 def longest_games(summary: Summary) -> list[GameResult]:
     """Each pursuer's longest games, with those nearest her bound, longest first."""
     each = max(2, _LONGEST_ROWS // max(1, len(summary.pursuers)) // 2)
@@ -69,7 +77,14 @@ def longest_games(summary: Summary) -> list[GameResult]:
 def traces_to_show(summary: Summary) -> list[str]:
     """The run's traces, those that matter most first. Each broken claim comes before any claim's second."""
     claims = [claim for her in summary.pursuers for claim in her.claims]
-    names = [
+    excused = {her.name for her in summary.pursuers if her.expected_to_break}
+    names: list[str | None] = [found.trace for found in summary.findings if found.pursuer not in excused]
+    del names[1:]
+    # What was not expected comes first, and of his endless games the one that the run calls worst.
+    if summary.worst.outcome == "evades" and (not names or summary.worst.pursuer not in excused):
+        names = [summary.worst_trace]
+    names += [
+        *(claim.trace for claim in claims if claim.status in ("disputed", "inconclusive")),
         *(finding.trace for finding in summary.findings[:1]),
         summary.worst_trace,
         *(claim.trace for claim in claims if claim.status == "broken"),

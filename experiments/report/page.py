@@ -20,6 +20,7 @@ from markupsafe import Markup
 from arena.errors import InputError
 from arena.files import write_atomically
 from arena.polygon import Polygon
+from arena.rules import Rules
 from arena.trace import Trace
 from experiments.report import digest, story
 from experiments.report.chart import bounds_chart
@@ -28,6 +29,7 @@ from experiments.report.player import game_data, looks, map_data
 from experiments.report.shade import WORK
 from experiments.report.tables import write_tables
 from experiments.runs.results import EVIDENCE, load_summary
+from experiments.runs.verdicts import checked, verdict
 from experiments.studies import PLOT
 
 REPORT_FILE = "report.html"
@@ -75,6 +77,10 @@ def write_report(folder: str | os.PathLike[str]) -> Path:
         "report.html",
         run=summary,
         pursuers={her.name: her for her in summary.pursuers},
+        verdicts=[verdict(summary, her) for her in summary.pursuers],
+        short=digest.short_names(summary),
+        checked=checked(summary),
+        rules=Rules(evader_speed=summary.evader_speed, sight_range=summary.sight_range).departures,
         evidence=EVIDENCE,
         longest=digest.longest_games(summary),
         standings=digest.standings(summary),
@@ -93,9 +99,15 @@ def write_report(folder: str | os.PathLike[str]) -> Path:
 
 def player_page(trace: Trace) -> str:
     """A page that holds only the player, with one game."""
+    return render_page("game.html", [trace])
+
+
+def render_page(template: str, traces: Iterable[Trace], **values: Any) -> str:
+    """A page from a template in assets/, which may include player.html to show these games."""
     shelf = _Shelf()
-    shelf.add(trace)
-    return _render("game.html", games=shelf.games, maps=shelf.maps)
+    for trace in traces:
+        shelf.add(trace)
+    return _render(template, games=shelf.games, maps=shelf.maps, **values)
 
 
 def notebook_player(trace: Trace) -> str:

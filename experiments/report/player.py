@@ -83,16 +83,16 @@ def _opening(trace: Trace, shade: Shade) -> int:
 
 
 def _shade(shade: Shade, first: int) -> dict[str, Any]:
-    """Each row's rings, as whole numbers of `unit`: a first point, and then the steps from point to point."""
+    """Each row's rings, and their pieces in whole numbers of `unit`: a first point, and then the steps."""
     unit = shade.size / 4
 
-    def packed(ring: Points) -> list[int]:
-        whole = (ring / unit).round()
+    def packed(piece: Points) -> list[int]:
+        whole = (piece / unit).round()
         whole[1:] -= whole[:-1].copy()
         return whole.view(np.float64).astype(int).tolist()
 
-    rows = {round_ - first: list(map(packed, rings)) for round_, rings in shade.outlines.items()}
-    return {"unit": unit, "rows": rows}
+    rows = {round_ - first: rings for round_, rings in shade.outlines.items()}
+    return {"unit": unit, "pieces": list(map(packed, shade.pieces)), "rows": rows}
 
 
 def _plan(trace: Trace, overlays: Overlays, first: int) -> dict[str, Any]:

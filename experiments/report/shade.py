@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from itertools import pairwise
 
 import numpy as np
 import shapely
@@ -26,6 +27,7 @@ WORK = 6_000_000
 _FEWEST_SQUARES, _MOST_SQUARES = 2_500, 14_000
 # An outline is straightened by up to this share of a square.
 _SMOOTHING = 0.5
+_PIECE = 40  # points, on average
 
 
 class Sightings:
@@ -63,13 +65,15 @@ class Shade:
         first: the earliest round that is followed.
         assumed: whether he is taken to be anywhere out of her sight in that round, though she knew more.
         outlines: for each round in which she does not know his place, rings that have the set on their
-            left. They overshoot walls and her view, and `region` cuts that off.
+            left. They overshoot walls and her view, and `region` cuts that off. A ring lists its `pieces`.
         size: the side of a square.
     """
 
     def __init__(self, trace: Trace, rounds: Iterable[int], work: int = WORK) -> None:
         self.trace, self.first = trace, max(0, trace.rounds - MAX_ROUNDS)
-        self.outlines: dict[int, list[Points]] = {}
+        self.outlines: dict[int, list[list[int]]] = {}
+        self.pieces: list[Points] = []
+        self._numbers: dict[bytes, int] = {}
         self.assumed, self.size = False, 0.0
         self._seen = seen = Sightings(trace, self.first)
         known = seen.after | seen.between | (seen.his_cells == NOWHERE) | trace.full_sight
@@ -86,7 +90,8 @@ class Shade:
         if round_ not in self.outlines:
             return shapely.Polygon()
         polygon, eye = self.trace.polygon, self._seen.eyes[round_ - self.first]
-        rings = [shapely.linearrings(as_pairs(ring)) for ring in self.outlines[round_]]
+        joined = (np.concatenate([self.pieces[number] for number in ring]) for ring in self.outlines[round_])
+        rings = [shapely.linearrings(as_pairs(ring)) for ring in joined if len(ring) > 2]
         inside = shapely.make_valid(shapely.build_area(shapely.union_all(rings)))
         view = shapely.Polygon(as_pairs(visibility(polygon, eye, self.trace.sight_range)))
         return inside.intersection(polygon.local_shape).difference(shapely.make_valid(view))
@@ -114,15 +119,25 @@ class Shade:
                 ends = runners.outline(
                     mesh, table, running, self.size, homes[row], *views[row], points, rings
                 )
-                pieces = np.split(points[:ends], np.flatnonzero(np.diff(rings[:ends])) + 1)
-                self.outlines[self.first + row] = [
-                    squares.corner + self.size * _smoothed(piece) for piece in pieces
-                ]
+                self.outlines[self.first + row] = self._pieced(points[:ends], rings[:ends], squares)
+
+    def _pieced(self, points: Points, rings: NDArray[np.int64], squares: Squares) -> list[list[int]]:
+        """Rings are cut at places that depend only on the points, so most pieces recur in other rounds."""
+        cuts = (points.real * 0.754877666 + points.imag * 0.569840291) % 1 < 1 / _PIECE
+        starts = np.flatnonzero(cuts | (np.diff(rings, prepend=-1) > 0))
+        outline: list[list[int]] = [[] for _ in range(rings[-1] + 1)]
+        edges = pairwise([*starts.tolist(), len(points)])
+        for ring, (start, end) in zip(rings[starts].tolist(), edges, strict=True):
+            number = self._numbers.setdefault(points[start:end].tobytes(), len(self.pieces))
+            if number == len(self.pieces):
+                self.pieces.append(squares.corner + self.size * _smoothed(points[start:end]))
+            outline[ring].append(number)
+        return outline
 
 
-def _smoothed(ring: Points) -> Points:
-    if len(ring) <= 12:
-        return ring
-    closed = np.concatenate([ring[-1:], ring, ring[:1]])
-    fewer = thinned((closed[:-2] + 2 * ring + closed[2:]) / 4, _SMOOTHING)
-    return fewer if len(fewer) > 3 else ring
+def _smoothed(line: Points) -> Points:
+    if len(line) <= 8:
+        return line
+    evened = line.copy()
+    evened[1:-1] = (line[:-2] + 2 * line[1:-1] + line[2:]) / 4
+    return thinned(evened, _SMOOTHING)

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+import os
+from pathlib import PurePath
 from typing import Any
 
 import numpy as np
@@ -16,6 +18,7 @@ from experiments.report.regions import as_points
 from experiments.report.shade import Shade
 from pursuers.claims import COMMON_CLAIMS
 from pursuers.protocol import Mode
+from pursuers.registry import split_plugin
 
 
 def number(value: float) -> str:
@@ -30,8 +33,14 @@ def rounds(count: int) -> str:
     return counted(count, "round")
 
 
+def short_name(pursuer: str) -> str:
+    """A pursuer's name without the folders of a plug-in's file."""
+    plugin = split_plugin(pursuer)
+    return f"{PurePath(plugin[0]).name}:{plugin[1]}" if plugin and os.path.isabs(plugin[0]) else pursuer
+
+
 def title(trace: Trace) -> str:
-    who = f"{trace.pursuer}{' (full sight)' if trace.full_sight else ''} in {trace.polygon.name}"
+    who = f"{short_name(trace.pursuer)}{' (full sight)' if trace.full_sight else ''} in {trace.polygon.name}"
     if trace.outcome == "evades":
         return f"{who}: he evades forever"
     if trace.violation:

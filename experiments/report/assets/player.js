@@ -27,7 +27,6 @@ class Player {
     element("speed").value = game.last < 30 ? 2 : game.last < 300 ? 8 : game.last < 2000 ? 30 : 120;
     element("violation").hidden = game.claim === null;
     element("ending").textContent = game.ending;
-    element("ending").className = game.claim === null ? "" : "failed";
     element("caveat").textContent = game.caveat;
     for (const part of document.querySelectorAll("#player .plan")) part.hidden = !game.plan;
     element("layer-shade").hidden = !Object.keys(game.shade.rows).length;

@@ -52,11 +52,12 @@ function visibility({ walls, sides, twins }, eye) {
 }
 
 /** The rings round the places where he could be in a row, which overshoot the walls and her view. */
-function shadeRings({ unit, rows }, row) {
-  return (rows[row] ?? []).map((steps) => {
+function shadeRings({ unit, pieces, rows }, row) {
+  const unpacked = (number) => {
     let point = [0, 0];
-    return pairs(steps).map((step) => (point = along(point, step, unit)));
-  });
+    return pairs(pieces[number]).map((step) => (point = along(point, step, unit)));
+  };
+  return (rows[row] ?? []).map((ring) => ring.flatMap(unpacked));
 }
 
 function circle(middle, radius) {

@@ -22,20 +22,23 @@ def table(path):
         return list(csv.DictReader(file))
 
 
-def test_the_report_gives_the_verdict_then_the_longest_games_then_the_evaders(make_run):
+def test_the_report_gives_the_verdict_and_the_worst_game_before_any_table(make_run):
     text = reading(make_run(open_findings=[OpenFinding("monotone", "frontier", "He slips by.")]))
     parts = [
         "1 claim broke",
-        "mine.py:Mine full sight",
+        "mine.py:Mine: BROKEN: legal-move",
+        "Full sight",
+        "evidence, never proof",
+        "legal-move breaks in round 2",
         "so counted but not enforced: as-printed",
         "so untested there: frontier",
-        "evidence, never proof",
+        "1 claim held",
         "Lemma 2.2 12,345 0 0.25",
         "Never reached: strike",
         "Rules 7 1 -0.6 Watch",
-        "He slips by.",
+        "for monotone: He slips by.",
         "Longest games against their bound",
-        "outside the assumptions area",
+        "outside the theorems area",
         "Evaders compared",
     ]
     places = [text.index(part) for part in parts]
@@ -50,6 +53,21 @@ def test_a_clean_run_claims_no_proof_and_an_unconfirmed_finding_is_not_clean(mak
     doubtful = reading(make_run(findings=[], unconfirmed=found))
     assert "No claim broke" not in doubtful
     assert "did not confirm 1 finding" in doubtful
+
+
+def test_a_game_that_was_cut_off_is_inconclusive_and_other_rules_are_labelled(make_run):
+    her = load_summary(make_run()).pursuers[0]
+    cut = replace(her.claims[0], name="captures", status="inconclusive", note="He outlasted the limit.")
+    her = replace(her, claims=[cut], cut_off=1, outside=["evader speed 2"])
+    text = reading(make_run(findings=[], pursuers=[her], evader_speed=2.0))
+    assert "No claim broke" not in text
+    for part in ("? Inconclusive", "He outlasted the limit.", "outside the theorems evader speed 2"):
+        assert part in text
+
+
+def test_games_in_one_map_share_its_data(make_run):
+    text = write_report(make_run()).read_text()
+    assert (text.count('id="game-'), text.count('id="map-')) == (2, 1)
 
 
 def test_evaders_are_compared_game_by_game(make_run):

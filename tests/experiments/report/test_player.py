@@ -85,7 +85,7 @@ def test_every_overlay_is_drawn_and_can_be_switched_off(watching, hill_game):
 
 def test_the_report_leads_from_a_claim_to_its_violation(browser, make_run):
     browser.open(write_report(make_run()))
-    browser.click("#verdict [data-game]")
+    browser.click("#worst [data-game]")
     assert (shown_round(browser), browser.run("document.getElementById('violation').hidden")) == (0, True)
     browser.click(".claims [data-game]")
     browser.press("Home")
@@ -95,6 +95,22 @@ def test_the_report_leads_from_a_claim_to_its_violation(browser, make_run):
     assert "outside the polygon for 0.6" in browser.text("ending")
     assert browser.text("her") == "(9.500, 0.000)"
     assert browser.problems() == []
+
+
+def test_the_report_opens_on_the_whole_map_with_the_shade(browser, make_run, hill_game):
+    browser.open(write_report(make_run(findings=[])))
+    hidden = [
+        not hill_game.polygon.sees(*pair)
+        for pair in zip(hill_game.pursuer_path, hill_game.evader_path, strict=True)
+    ]
+    assert (hidden[shown_round(browser)], hidden[shown_round(browser) + 1]) == (True, False)
+    assert browser.run("document.getElementById('board').getBoundingClientRect().bottom < innerHeight")
+    assert browser.run("document.querySelector('.held-claims').open") is False
+    shaded = browser.run(PIXELS)
+    browser.click("#layer-shade input")
+    assert browser.run(PIXELS) != shaded
+    browser.click(".claims [data-game]")
+    assert browser.run("player.camera.closeUp") is False
 
 
 def test_a_click_on_the_scrubber_reaches_the_middle_of_a_long_game(watching, marathon):
@@ -113,9 +129,10 @@ def test_a_game_too_long_for_the_page_keeps_its_end_and_says_so(watching, hill_g
     assert "last 5 rounds" in page.text("caveat")
 
 
-def test_the_player_shades_the_same_regions_as_the_pictures(watching, hill_game):
-    polygon = generate("comb", 1, 24)
-    page = watching(Trace(polygon, "mine.py:Mine", 1.0, polygon.local[:1], polygon.local[5:6], "cutoff"))
+@pytest.mark.parametrize("generator", ["comb", "pillars"])
+def test_the_player_shades_the_same_regions_as_the_pictures(watching, hill_game, generator):
+    polygon = generate(generator, 1, 24)
+    page = watching(Trace(polygon, "mine.py:Mine", 1.0, polygon.local[:1], polygon.local[2:3], "cutoff"))
     points = polygon.mesh.points
     for eye in [*points[::3], *points[polygon.mesh.triangles[::3]].mean(axis=1)]:
         drawn = page.run(f"visibility(player.game, [{eye.real}, {eye.imag}])")
