@@ -71,7 +71,8 @@ def escape_height(chart: Record, turn: Record, frame: Frame, chain: int) -> floa
     for row in range(first, last):
         vertex = _reflex_at(chart, row)
         if vertex.chain == chain and -ROUNDING <= x_in(frame, vertex.point) < reach - TOLERANCE:
-            height = max(height, y_in(frame, vertex.point))
+            if _could_hide_him(chart, turn, vertex, turn.evader_before, turn.before_cell) != 0:
+                height = max(height, y_in(frame, vertex.point))
     return height if height > TOLERANCE else 0.0
 
 

@@ -233,7 +233,10 @@ def rook_move(chart: Record, turn: Record, frame: Frame) -> bool:
     if alpha * x <= 0.0 or sees_him_from(chart, turn, turn.target):
         return True
     turn.target = step_toward(turn.position, turn.evader)
-    if abs(x - x_in(frame, turn.target)) > chart.offset + ROUNDING:
-        return False
-    took(turn, Branch.ROOK_ALONG_SIGHT)
-    return True
+    if abs(x - x_in(frame, turn.target)) <= chart.offset + ROUNDING:
+        took(turn, Branch.ROOK_ALONG_SIGHT)
+        return True
+    # The printed point. Of all that give rook position, it leaves the most room for a wall beneath.
+    across = min(STEP, abs(alpha))
+    turn.target = point_in(frame, math.copysign(across, x), math.sqrt(STEP - across * across))
+    return bool(sees_him_from(chart, turn, turn.target))

@@ -1,9 +1,11 @@
 """The monotone strategy (Algorithms 1, 3 and 4)."""
 
+import math
+
 from arena.jit import Record, inlined, kernel, routine
-from arena.points import Frame, x_in, y_in
+from arena.points import Frame, point_in, x_in, y_in
 from arena.rules import STEP
-from arena.sight import NOWHERE
+from arena.sight import NOWHERE, follow
 from pursuers.paper.branches import Branch
 from pursuers.paper.hiding import crossing_vertex, escape_height, round_the_vertex
 from pursuers.paper.moves import (
@@ -66,7 +68,8 @@ def _chute_ends_before(chart: Record, memory: Record, turn: Record, frame: Frame
 def _answer_hiding(chart: Record, memory: Record, turn: Record, frame: Frame) -> bool:
     """Lemma 2.6: go beneath where he was. Returns False when she must take his move for an escape."""
     x, ceiling = x_in(frame, turn.evader_before), y_in(frame, turn.evader_before)
-    escape = x >= -ROUNDING and _chute_ends_before(chart, memory, turn, frame, x)
+    beneath = point_in(frame, x, min(ceiling, math.sqrt(STEP - x * x)))
+    escape = x >= -ROUNDING and follow(chart.mesh, turn.position, turn.cell, beneath) == NOWHERE
     if repaired(chart, Repair.HIDDEN_ESCAPE) and _chute_ends_before(chart, memory, turn, frame, x + STEP):
         height = escape_height(chart, turn, frame, -memory.side)
         if height > 0.0:  # above that vertex, nothing would keep him from coming back underneath her
@@ -87,7 +90,8 @@ def _answer_hiding(chart: Record, memory: Record, turn: Record, frame: Frame) ->
     if not escape:
         took(turn, Branch.ROOK_HIDDEN)
         # A wall can be in the way only when the capture radius is small.
-        x = x_in(frame, frontier(chart, frame, turn.cell, x).point)
+        if x < 0.0:
+            x = x_in(frame, frontier(chart, frame, turn.cell, x).point)
         turn.target = highest_reachable(chart, turn, frame, x, ceiling)
     return not escape
 
