@@ -2,19 +2,15 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
 
-from arena.chains import Points, as_points, following, preceding
+from arena.chains import as_points
 from arena.families import monotone_axis, once_per_polygon, scallop_center
 from arena.polygon import Polygon
 from arena.rules import STEP, TOLERANCE
-
-# Directions between vertices are compared in blocks of about this many, which fit the processor's cache.
-_BLOCK = 1 << 16
 
 
 @dataclass(frozen=True)
@@ -85,36 +81,10 @@ def area_holds(polygon: Polygon) -> bool:
 
 @once_per_polygon
 def in_general_position(polygon: Polygon) -> bool:
-    ring = as_points(np.concatenate(polygon.local_rings))
-    if _has_collinear_triple(ring, polygon.min_feature):
+    from arena.collinear import has_collinear_triple
+
+    points = as_points(np.concatenate(polygon.local_rings))
+    if has_collinear_triple(points):
         return False
     center = scallop_center(polygon) if polygon.center or monotone_axis(polygon) is None else None
-    return center is None or not _has_collinear_pair(ring - center)
-
-
-def _has_collinear_triple(points: Points, min_feature: float) -> bool:
-    """Sorts the directions from each point to the later ones, and looks closely only at near ties."""
-    n = len(points)
-    rows = max(1, _BLOCK // n)
-    x, y = points.real.copy(), points.imag.copy()
-    doubt = 2 * TOLERANCE / min_feature + 1e-15
-    for first in range(0, n - 2, rows):
-        dx, dy = x[first:] - x[first : first + rows, None], y[first:] - y[first : first + rows, None]
-        np.fill_diagonal(dx, np.nan)  # which sorts last
-        # This falls from 1 to -1 over half a turn, never faster than the angle rises, and costs far less.
-        directions = dx / np.copysign(np.abs(dx) + np.abs(dy), dy)
-        ranked = np.sort(directions, axis=1)[:, :-1]
-        ties = np.diff(ranked, append=ranked[:, :1] + 2) <= doubt
-        for row in np.flatnonzero(ties.any(axis=1)):
-            tied = np.isin(directions[row], ranked[row, ties[row] | preceding(ties[row])])
-            if _has_collinear_pair(points[first:][tied] - points[first + row]):
-                return True
-    return False
-
-
-def _has_collinear_pair(spokes: Points) -> bool:
-    """Whether the end of one spoke lies within the tolerance of the line of a longer one."""
-    spokes = spokes[np.argsort(np.angle(spokes) % math.pi)]
-    lengths = np.abs(spokes)
-    crosses = np.abs((spokes.conj() * following(spokes)).imag)
-    return bool((crosses <= TOLERANCE * np.maximum(lengths, following(lengths))).any())
+    return center is None or not has_collinear_triple(np.append(center, points), pivots=1)

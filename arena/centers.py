@@ -27,6 +27,13 @@ CLEARANCE = 1e-8
 # Cuts spent on moving a centre that works towards the middle of its region.
 CENTERING_CUTS = 10
 
+# A cell is peeled along about this many hull edges, one at a time. If many more cross it, it is halved.
+PEELS = 32
+
+# A search that has tried this many cells goes on by `_Search._split_one_way`, which suits round polygons.
+PATIENCE = 500
+CORNERS = 16  # from then on, a cell with more is halved
+
 
 def center_fault(ring: Points, center: complex, origin: complex = 0j) -> str | None:
     """Why `center` is no sweep centre of the ring, or None if it is one. Messages add `origin` to points."""
@@ -63,6 +70,7 @@ class _Cell(NamedTuple):
     sides: NDArray[np.float64]  # (edges,) 1 or -1 once the side of the edge's run is chosen, else 0
     cut: tuple[int, ...]  # the run edges that already bound it
     inside: tuple[int, ...]  # the hull edges that it is known to be inside of
+    ahead_of: NDArray[np.intp]  # the runs whose wedge ahead may still meet it
 
 
 class _Lines:
@@ -112,6 +120,12 @@ def _off_middle(corners: list[complex]) -> complex:
     return 0.9613 * _centroid(corners) + 0.0271 * corners[0] + 0.0116 * corners[-1]
 
 
+def _halves(cell: _Cell, middle: complex) -> list[_Cell]:
+    far = max(cell.corners, key=lambda corner: abs(corner - middle))
+    across = _Lines(np.array([middle]), np.array([middle + 1j * (far - middle)]))
+    return [cell._replace(corners=across.clip(cell.corners, 0, side, 0)) for side in (1, -1)]
+
+
 class _Search:
     def __init__(self, ring: Points) -> None:
         self.ring = ring
@@ -120,23 +134,39 @@ class _Search:
         runs = reflex_runs(ring)
         self.edges = _Lines(runs.tails, runs.heads)
         self.starts = runs.starts
-        self.ends = np.append(runs.starts[1:], len(runs.tails))
+        self.ends = np.append(runs.starts, len(runs.tails))[1:]
         # Radial edges pin the centre to a line or a point, which only this slack lets a cell contain.
         self.slack = 0.02 * allowed_backtrack(ring) * self.size / self.edges.lengths
         outline = shapely.convex_hull(shapely.linestrings(ring.real, ring.imag))
         hull = as_points(shapely.get_coordinates(outline))[:-1]  # clockwise, so left is outside
         self.hull = _Lines(hull, following(hull))
         self.clearance = CLEARANCE * self.size
+        self.ruled_out = 0.0  # the reach of a square that holds no centre, and was slow to search
+        self.outline = outline
+        shapely.prepare(outline)
+        # (x, y, 1) times these is how far, less slack, a point is right of first edges and left of last ones.
+        normals, slack = 1j * self.edges.unrotate.conj(), 2 * self.slack
+        rows = np.array([normals.real, normals.imag, self.edges.distances(0j)])
+        self.wedges = np.array([-rows[:, self.starts], rows[:, self.ends - 1]])
+        self.wedges[:, 2] -= slack[self.starts], slack[self.ends - 1]
 
     def within(self, reach: float) -> complex | None:
-        square = [self.middle + reach * self.size * corner for corner in (-1 - 1j, 1 - 1j, 1 + 1j, -1 + 1j)]
-        cells = [_Cell(square, np.zeros(len(self.slack)), (), ())]
+        pieces = [self._square(reach)]
+        if self.ruled_out:
+            outer, inner = self._square(reach), self._square(self.ruled_out)
+            pieces = [[outer[i - 1], outer[i], inner[i], inner[i - 1]] for i in range(4)]
+        cells = [
+            _Cell(piece, np.zeros(len(self.slack)), (), (), np.arange(len(self.starts))) for piece in pieces
+        ]
+        tried = 0
         while cells:
-            cell = cells.pop()
+            cell, tried = cells.pop(), tried + 1
             if not cell.corners:
                 continue
             point = _centroid(cell.corners)
-            parts = self._split_at_run(cell, point)
+            parts = self._split_one_way(cell, point) if tried > PATIENCE else None
+            if parts is None:
+                parts = self._split_at_run(cell, point)
             if parts is None:
                 parts = self._split_at_hull(cell, point)
             if parts is not None:
@@ -145,11 +175,46 @@ class _Search:
             for center in (self._centered(cell.corners, point), point):
                 if center_fault(self.ring, center) is None:
                     return center
+        if tried > PATIENCE:
+            self.ruled_out = reach
         return None
+
+    def _square(self, reach: float) -> list[complex]:
+        return [self.middle + reach * self.size * corner for corner in (-1 - 1j, 1 - 1j, 1 + 1j, -1 + 1j)]
 
     def _cut(self, cell: _Cell, edge: int, sides: NDArray[np.float64]) -> _Cell:
         corners = self.edges.clip(cell.corners, edge, sides[edge], -self.slack[edge])
-        return _Cell(corners, sides, (*cell.cut, edge), cell.inside)
+        return cell._replace(corners=corners, sides=sides, cut=(*cell.cut, edge))
+
+    def _split_one_way(self, cell: _Cell, point: complex) -> list[_Cell] | None:
+        """What is left of the cell outside one run's wedges, or None if a probe finds no run to choose.
+
+        A run forbids a wedge ahead of it and one behind. Round a toothed disc the two kinds cross like the
+        lines of a grid, so that taking both as they come makes quadratically many cells. This looks only
+        ahead, from `point` or else from a corner that is outside the hull.
+        """
+        probes = np.array([(probe.real, probe.imag, 1.0) for probe in (point, *cell.corners)])
+        outside = ~shapely.contains_xy(self.outline, probes[:, 0], probes[:, 1])
+        if not outside.any():
+            return []
+        if len(cell.corners) > CORNERS:
+            corners, half = cell.corners, len(cell.corners) // 2
+            return [
+                cell._replace(corners=part) for part in (corners[: half + 1], corners[half:] + corners[:1])
+            ]
+        first, last = probes @ self.wedges.take(cell.ahead_of, axis=2)
+        depths = np.minimum(first[outside.argmax()], last[outside.argmax()])
+        if not depths.max(initial=0) > 0:
+            return None
+        meets = np.array([first, last, first + last]).max(axis=1).min(axis=0) > 0
+        run, meets[depths.argmax()] = cell.ahead_of[depths.argmax()], False
+        parts = []
+        for side in (1, -1):
+            kept = cell.corners
+            for edge in (self.starts[run], self.ends[run] - 1):
+                kept = kept and self.edges.clip(kept, edge, side, -self.slack[edge])
+            parts.append(cell._replace(corners=kept, ahead_of=cell.ahead_of[meets]))
+        return parts
 
     def _split_at_run(self, cell: _Cell, point: complex) -> list[_Cell] | None:
         """What is left of the cell after respecting one run that `point` violates, or None if none is."""
@@ -184,6 +249,8 @@ class _Search:
         edge = int(beyond.argmax())
         if beyond[edge] <= self.clearance:
             return []
+        if len(cell.inside) >= PEELS and (beyond > self.clearance).sum() > PEELS:
+            return _halves(cell, point)
         inner = self.hull.clip(cell.corners, edge, -1, -self.clearance)
         outer = self.hull.clip(cell.corners, edge, 1, self.clearance)
         return [cell._replace(corners=part, inside=(*cell.inside, edge)) for part in (inner, outer)]

@@ -2,7 +2,9 @@
 
 It joins two vertices. Distances from one vertex to all others come from splitting a funnel across the
 triangulation (Guibas, Hershberger, Leven, Sharir and Tarjan), and the triangle inequality then rules out most
-vertices as an end, so that few trees are grown.
+vertices as an end, so that few trees are grown. In a round polygon it rules out none. But a later vertex never
+has an earlier farthest vertex, so the rest are taken middle first, each with a tree that reaches only the
+vertices between its neighbours' answers.
 
 Among obstacles the trees come from `arena.routes`. The farthest points need not be vertices there, so the
 answer can fall short.
@@ -15,7 +17,7 @@ from numpy.typing import NDArray
 
 from arena.chains import as_points, following, preceding
 from arena.families import once_per_polygon
-from arena.jit import kernel, struct
+from arena.jit import Record, inlined, kernel, struct
 from arena.points import cross, length
 from arena.polygon import Polygon
 
@@ -24,8 +26,10 @@ from arena.polygon import Polygon
 TASK = struct([(name, np.int64) for name in ("slot", "vertex", "edge", "left", "apex", "right")])
 UNDO = -2
 
-# Among obstacles, the trees grown reach about this many vertices in all: enough to try every one of 500.
-TREE_ROWS = 250_000
+WHOLE_TREES = 32
+
+# Among obstacles, the trees grown reach about this many vertices in all: enough to try every one of 300.
+TREE_ROWS = 100_000
 
 # For each vertex: where it is, the wall that leaves it, its distance from the source, and bounds on its
 # distance to the farthest vertex that may still end a longer path than the best known.
@@ -57,7 +61,20 @@ def geodesic_diameter(polygon: Polygon) -> float:
     sites["wall"][mesh.edges["vertex"][walls]] = walls
     # A path that ends at a reflex vertex can be extended. Needles are kept, as rounding can flip their turn.
     sites["most"] = np.where(turns.imag > 1e-12 * np.minimum(turns.real, 0), np.inf, 0)
-    return float(_diameter(sites, mesh.edges, np.empty(2 * n + 2, np.int64), np.empty(3 * n, TASK)))
+    tables = sites, mesh.edges, np.empty(2 * n + 2, np.int64), np.empty(3 * n, TASK)
+    best = _prune(*tables)
+    sources = np.flatnonzero(sites["most"][:-1] > best).tolist()
+    waiting = [(sources, 0, n - 1)]
+    while waiting:
+        sources, first, last = waiting.pop()
+        if sources:
+            half = len(sources) // 2
+            first_later = max(first, sources[half] + 1)
+            _grow_tree(sources[half], first_later, last, *tables)
+            farthest = first_later + int(sites["distance"][first_later : last + 1].argmax())
+            best = max(best, sites["distance"][farthest])
+            waiting += (sources[:half], first, farthest), (sources[half + 1 :], farthest, last)
+    return float(best)
 
 
 def _among_obstacles(polygon: Polygon) -> float:
@@ -66,7 +83,7 @@ def _among_obstacles(polygon: Polygon) -> float:
 
     view, n = view_of(polygon), polygon.vertex_count
     best, source, most = 0.0, 0, np.full(n, np.inf)
-    for _ in range(max(8, TREE_ROWS // n)):
+    for _ in range(TREE_ROWS // n):
         corner = view.corners[source]
         distances = Tree(view, complex(corner["point"]), int(corner["cell"])).steps["distance"]
         reach = float(distances.max())
@@ -78,10 +95,11 @@ def _among_obstacles(polygon: Polygon) -> float:
 
 
 @kernel
-def _diameter(sites: NDArray, edges: NDArray, funnel: NDArray, tasks: NDArray) -> float:
+def _prune(sites: NDArray, edges: NDArray, funnel: NDArray, tasks: NDArray) -> float:
+    """The longest path in a few whole trees. Both ends of any longer one are left with a greater `most`."""
     best, source, trees = 0.0, len(sites) - 1, 0
-    while source >= 0:
-        _grow_tree(source, sites, edges, funnel, tasks)
+    while source >= 0 and trees < WHOLE_TREES:
+        _grow_tree(source, 0, len(sites) - 1, sites, edges, funnel, tasks)
         trees += 1
         sites[source].most = 0.0
         reach = 0.0
@@ -102,15 +120,17 @@ def _diameter(sites: NDArray, edges: NDArray, funnel: NDArray, tasks: NDArray) -
                 central = i
             if site.most > best and (source < 0 or site.most > sites[source].most):
                 source = i
-        if source >= 0 and trees % 4 == 3 and trees < 32:
+        if source >= 0 and trees % 4 == 3:
             source = central
             sites[central].least = np.inf
     return best
 
 
 @kernel
-def _grow_tree(source: int, sites: NDArray, edges: NDArray, funnel: NDArray, tasks: NDArray) -> None:
-    """Sets every site's distance from `source`, entering the polygon through the wall that leaves it."""
+def _grow_tree(
+    source: int, first: int, last: int, sites: NDArray, edges: NDArray, funnel: NDArray, tasks: NDArray
+) -> None:
+    """Sets the distance from `source` of sites `first` to `last`, entering by the wall that leaves it."""
     middle, wall = len(sites), sites[source].wall
     neighbour = edges[edges[wall].following].vertex
     funnel[middle] = source
@@ -143,16 +163,25 @@ def _grow_tree(source: int, sites: NDArray, edges: NDArray, funnel: NDArray, tas
         parent = sites[funnel[low]]
         corner.distance = parent.distance + length(corner.point - parent.point)
 
-        if left_edge.twin >= 0:
+        if _leads_to(left_edge, edges, first, last):
             new_apex = low if low < apex else apex
             pending = _push(
                 tasks, pending, low + 1, left_edge.vertex, left_edge.twin, left, new_apex, low + 1
             )
-        if right_edge.twin >= 0:
+        if _leads_to(right_edge, edges, first, last):
             new_apex = low if low > apex else apex
             pending = _push(
                 tasks, pending, low - 1, left_edge.vertex, right_edge.twin, low - 1, new_apex, right
             )
+
+
+@inlined
+def _leads_to(edge: Record, edges: NDArray, first: int, last: int) -> bool:
+    """Whether any vertex from `first` to `last` lies beyond a side of a triangle."""
+    if edge.twin < 0:
+        return False
+    start, end = edge.vertex, edges[edge.twin].vertex
+    return bool((start < last and first < end) if start < end else (start < last or first < end))
 
 
 @kernel

@@ -41,7 +41,7 @@ def floor_plan(rng: Rng, vertices: int) -> Drawing:
 
 def maze(rng: Rng, vertices: int) -> Drawing:
     """Corridors on a grid. Half of these mazes have loops, and so obstacles."""
-    cells = max(4, round(vertices / 1.6))
+    cells = max(4, round(vertices / 1.9))
     rows = max(2, round(math.sqrt(cells / rng.uniform(1, 1.6))))
     columns, width = max(2, round(cells / rows)), int(rng.integers(1, 4))
     places = [(x, y) for x in range(columns) for y in range(rows)]

@@ -10,17 +10,16 @@ from __future__ import annotations
 import math
 from typing import Any
 
-import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
-from arena.chains import following, preceding
-from arena.jit import Record, address_of, inlined, kernel, location, new_record, routine, row_reader, struct
-from arena.mesh import Mesh
+from arena.jit import Record, address_of, inlined, location, new_record, routine, row_reader, struct
 from arena.points import cross, dot, length, scaled, unit
 from arena.polygon import Polygon
+from arena.routes import Tree
 from arena.rules import STEP, TOLERANCE, Rules
 from arena.sight import MESH, NOWHERE, edge_row, follow, sees
+from arena.visibility import view_of
 from pursuers.protocol import MEMORY, TURN, Binding, Strategy, took
 
 # A vertex in the tree of shortest paths from her start, which is its own parent.
@@ -79,38 +78,14 @@ def move(chart: Record, memory: Record, turn: Record) -> None:
         end, index = node.point, node.parent
 
 
-@kernel
-def _mark_visible(mesh: Record, nodes: NDArray[np.void], source: int, wanted: NDArray[np.bool_]) -> None:
-    eye = nodes[source]
-    for index in range(len(nodes)):
-        if wanted[index]:
-            wanted[index] = sees(mesh, eye.point, eye.cell, nodes[index].point, nodes[index].cell)
-
-
-def shortest_path_tree(mesh: Mesh, root: int) -> NDArray[np.void]:
-    """A `NODE` for each vertex, by Dijkstra's algorithm on the visibility graph.
-
-    A shortest path leaves a vertex only if that is reflex, and only along a tangent, so the graph has no
-    other edges but the root's.
-    """
-    points = mesh.points
-    nodes: NDArray[Any] = np.zeros(len(points), NODE)
-    nodes["point"], nodes["cell"][mesh.edges["vertex"]] = points, mesh.edges["cell"]
-    walls = np.array([preceding(points), following(points)]) - points
-    back, forth = np.conj(walls / np.abs(walls))
-    graph: nx.DiGraph[int] = nx.DiGraph()
-    for source in {root, *np.flatnonzero((back * forth.conj()).imag >= -TOLERANCE).tolist()}:
-        spokes = points - points[source]
-        a, b = (spokes * back[source]).imag, (spokes * forth[source]).imag
-        wanted = (a * b >= 0) | (np.minimum(np.abs(a), np.abs(b)) <= 2 * TOLERANCE) | (source == root)
-        wanted[source] = False
-        _mark_visible(mesh.record, nodes, source, wanted)
-        ends = np.flatnonzero(wanted)
-        lengths = np.abs(spokes[ends]).tolist()
-        graph.add_weighted_edges_from(zip([source] * len(ends), ends.tolist(), lengths, strict=True))
-    parents, distances = nx.dijkstra_predecessor_and_distance(graph, root)
-    nodes["parent"] = [(parents[index] or [root])[0] for index in range(len(points))]
-    nodes["distance"] = [distances[index] for index in range(len(points))]
+def shortest_path_tree(polygon: Polygon, root: int) -> NDArray[np.void]:
+    """A `NODE` for each vertex."""
+    view = view_of(polygon)
+    nodes: NDArray[Any] = np.zeros(len(view.corners), NODE)
+    nodes["point"], nodes["cell"] = view.corners["point"], view.corners["cell"]
+    steps = Tree(view, complex(nodes["point"][root]), int(nodes["cell"][root])).steps
+    nodes["parent"] = np.where(steps["parent"] == NOWHERE, root, steps["parent"])
+    nodes["distance"] = steps["distance"]
     return nodes
 
 
@@ -125,7 +100,7 @@ class Lion(Strategy):
     def bind(self, polygon: Polygon, rules: Rules) -> Binding:
         mesh = polygon.mesh
         root = int(np.argmin(mesh.points))
-        nodes = shortest_path_tree(mesh, root)
+        nodes = shortest_path_tree(polygon, root)
         chart = new_record(CHART, mesh=mesh.record, nodes=location(nodes))
         return Binding(
             start=complex(mesh.points[root]),

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from arena.assumptions import check_assumptions, in_general_position
+from arena.collinear import has_collinear_triple
 from arena.generators import generate, sized
 from arena.polygon import Polygon
 
@@ -74,3 +75,14 @@ def test_the_centre_counts_only_in_a_polygon_that_is_played_as_a_scallop():
     assert not in_general_position(Polygon(radial, center=(0, 0)))
     assert in_general_position(Polygon(RECTANGLE))
     assert not in_general_position(Polygon(RECTANGLE, center=(0, -2)))
+
+
+@pytest.mark.parametrize("size", [1e-2, 10, 1e4])
+def test_a_third_point_counts_within_the_tolerance_of_a_line_in_any_direction(size):
+    rng = np.random.default_rng(1)
+    for angle in [0, 1e-12, -1e-12, np.pi / 2, np.pi, *rng.uniform(0, 7, 40)]:
+        others, heading = size * rng.normal(size=(6, 2)) @ [1, 1j], np.exp(1j * angle)
+        reach = rng.choice([-1, 1]) * size * 10 ** rng.uniform(-3, -0.1)
+        for aside, expected in ((9e-10, True), (-9e-10, True), (1.1e-9, False)):
+            spokes = heading * np.array([size, reach + aside * 1j])
+            assert has_collinear_triple(np.array([0, *rng.permutation([*others, *spokes])]), 1) == expected

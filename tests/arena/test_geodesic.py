@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import shapely
 
+from arena import geodesic
 from arena.generators import sample
 from arena.geodesic import geodesic_diameter
 from arena.mutation import mutate
@@ -45,3 +46,22 @@ def test_it_agrees_with_a_visibility_graph_outside_both_families():
         assert geodesic_diameter(polygon) == pytest.approx(by_visibility_graph(polygon), abs=1e-9)
         for _ in range(8):
             polygon = mutate(polygon, None, rng)
+
+
+@pytest.mark.parametrize("depth", [0.02, 0.3, 0.9])
+def test_the_search_by_halves_finds_it_with_no_help_from_the_bounds(depth, monkeypatch):
+    monkeypatch.setattr(geodesic, "_prune", lambda *tables: 0.0)
+    rng = np.random.default_rng(0)
+    for _ in range(15):
+        ring = rng.uniform(1 - depth, 1, 40) * 20 * np.exp(2j * np.pi * np.arange(40) / 40)
+        polygon = Polygon(np.column_stack((ring.real, ring.imag)))
+        assert geodesic_diameter(polygon) == pytest.approx(by_visibility_graph(polygon), abs=1e-9)
+
+
+def test_it_joins_the_two_longest_teeth_of_a_round_polygon():
+    radii = 500.0 + np.arange(2000) % 2
+    radii[[301, 1301]] += 1e-3
+    ring = radii * np.exp(2j * np.pi * np.arange(2000) / 2000)
+    assert geodesic_diameter(Polygon(np.column_stack((ring.real, ring.imag)))) == pytest.approx(
+        1002.002, 1e-12
+    )

@@ -61,7 +61,7 @@ def test_the_search_defeats_the_chaser():
 @pytest.mark.parametrize("polygon", POLYGONS)
 def test_the_tree_has_the_distances_of_the_full_visibility_graph(polygon):
     expected = distances(polygon, polygon.vertices[0])
-    found = shortest_path_tree(polygon.mesh, 0)["distance"]
+    found = shortest_path_tree(polygon, 0)["distance"]
     assert found == pytest.approx([expected[tuple(vertex)] for vertex in polygon.vertices], abs=1e-5)
 
 
