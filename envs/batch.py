@@ -13,7 +13,7 @@ from gymnasium import spaces
 from numpy.typing import NDArray
 
 from arena.errors import InputError
-from arena.jit import location, new_record
+from arena.jit import Record, location, new_record
 from arena.polygon import Polygon
 from arena.readers import load_polygon
 from arena.routes import Tree
@@ -212,6 +212,12 @@ class Batch:
         if points.shape not in ((2,), (self.size, 2)):
             raise InputError(f"the reset option start must be (x, y), not {starts!r:.60}")
         return np.broadcast_to(points, (self.size, 2))
+
+    def observation_of(self, state: Record) -> NDArray[np.float32]:
+        """What an agent would observe in a `STATE` of the first game. It overwrites the first episode."""
+        self._episodes[0]["state"], self._episodes[0]["venue"] = state, 0
+        publish(self.address, 0, 0.0)
+        return np.array(self.observations[0])
 
     def raise_pending(self) -> None:
         for game in self.games:

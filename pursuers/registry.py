@@ -11,6 +11,7 @@ from typing import Any
 from arena.errors import InputError
 from arena.families import in_family, monotone_axis, scallop_center
 from arena.polygon import Polygon
+from arena.rules import Rules
 from pursuers.protocol import Strategy
 
 # name -> "module:Class". Modules are imported on use, as each loads compiled code.
@@ -51,6 +52,20 @@ def _plugin(pursuer: Any) -> Strategy:
 def plays(strategy: Strategy, polygon: Polygon) -> bool:
     """Whether a polygon is in her family, and has no obstacles unless she plays among them."""
     return (strategy.obstacles or not polygon.holes) and in_family(polygon, strategy.family)
+
+
+def has_theorems(strategy: Strategy) -> bool:
+    """Whether she is one of the paper's strategies, the only ones that its assumptions concern."""
+    from pursuers.paper.strategy import PaperStrategy
+
+    return isinstance(strategy, PaperStrategy)
+
+
+def outside_theorems(strategy: Strategy, polygon: Polygon, rules: Rules) -> tuple[str, ...]:
+    """A short phrase for each way in which a game is not the theorems'. None at all for other pursuers."""
+    from arena.assumptions import check_assumptions
+
+    return (*check_assumptions(polygon).failures, *rules.departures) if has_theorems(strategy) else ()
 
 
 def check_obstacles(strategy: Strategy, polygon: Polygon) -> None:

@@ -56,23 +56,23 @@ class _Printer(io.TextIOBase):
 
     encoding = "utf-8"
 
-    def __init__(self) -> None:
-        self.room = MAX_PRINTED
+    def __init__(self, who: str) -> None:
+        self.who, self.room = who, MAX_PRINTED
 
     def write(self, text: str) -> int:
         if self.room > 0:
             sys.stderr.write(text[: self.room])
             self.room -= len(text)
             if self.room <= 0:
-                sys.stderr.write("\n[the rest of the pursuer's printing is left out]\n")
+                sys.stderr.write(f"\n[the rest of the {self.who}'s printing is left out]\n")
         return len(text)
 
 
 class Guard:
-    """Calls the code of one file."""
+    """Calls the code of one file. `who` is what messages call its player."""
 
-    def __init__(self, file: str) -> None:
-        self.file, self.printer = file, _Printer()
+    def __init__(self, file: str, who: str = "pursuer") -> None:
+        self.file, self.who, self.printer = file, who, _Printer(who)
 
     def call(self, seconds: float, function: Callable[..., Any], *arguments: Any) -> Any:
         """The function's result. Raises `Crash` if it raises, and `InputError` if it takes too long."""
@@ -88,9 +88,10 @@ class Guard:
             raise
         except _Overdue as error:
             sys.stdout = stdout
+            where = Crash.of(error, self.file).details["where"]
             raise InputError(
-                f"the pursuer seems to hang: she was still at {Crash.of(error, self.file).details['where']} "
-                f"after {seconds:g} seconds (if she needs longer, set time_limit in her class)"
+                f"the {self.who} seems to hang: the code was still at {where} after {seconds:g} seconds "
+                "(if it needs longer, set time_limit in the class)"
             ) from None
         except BaseException as error:
             raise Crash.of(error, self.file) from None
