@@ -58,7 +58,7 @@ ROUND = struct(
 )
 
 # What a set of claims remembers from round to round has its own dtype, of at most this many bytes.
-LEDGER_BYTES = 160
+LEDGER_BYTES = 192
 
 TALLY = struct(
     [

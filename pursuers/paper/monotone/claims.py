@@ -1,20 +1,28 @@
 """What the paper claims for the monotone strategy, checked from true positions.
 
-Whether a round is a rook round or a search round is judged here from the positions, not taken from her.
-docs/claims.md derives the constants.
+Whether a round is a rook round, a search round or an escape is judged from the positions. All that is taken
+from her is the checkpoint. `second_checks.py` derives each claim again, and docs/claims.md derives the
+constants.
 """
 
 import math
 from enum import IntEnum
 
 from arena.jit import Record, inlined, kernel, routine, struct
-from arena.points import Frame, dot, length, nearest_on_segment, scaled, x_in, y_in
+from arena.points import Frame, cross, dot, length, nearest_on_segment, point_in, scaled, unit, x_in, y_in
 from arena.rules import STEP, TOLERANCE
-from arena.sight import clearance, locate
+from arena.sight import clearance, walk
 from pursuers.claims import FIRST_OWN_CLAIM, Claim, note
-from pursuers.paper.moves import chain_of, frontier, in_rook_position
-from pursuers.paper.sweep import past, slab_of, spoke_at
-from pursuers.protocol import Mode
+from pursuers.paper.claims import (
+    capture_margin,
+    chain_at,
+    gap_to_chain,
+    guarded_length,
+    level_with,
+    reaches_and_sees,
+    walled_off,
+)
+from pursuers.paper.sweep import ROUNDING, Chain, past, slab_of, spoke_at
 
 CLAIMS = (
     Claim(
@@ -69,20 +77,20 @@ CLAIMS = (
     Claim(
         "search-time",
         "Lemma 2.2",
-        "She searches for at most 2n + 2D + 1 rounds, and 2 more for each escape (D: geodesic diameter).",
+        "She searches for at most 2n + 2D + 1 rounds, and 2 more for each loss of rook position.",
         "rounds to spare",
     ),
     Claim(
         "mode-switches",
         "Theorem 1.1, corrected",
-        "She returns to search mode at most n + 44D/7 times.",
-        "returns to spare",
+        "She loses rook position at most n + 44D/7 times.",
+        "losses to spare",
     ),
     Claim(
         "mode-switches-as-printed",
         "Theorem 1.1",
-        "She returns to search mode at most n times.",
-        "returns to spare",
+        "He escapes at most n times, by moves after which the wall keeps her from rook position.",
+        "escapes to spare",
         refuted=True,
     ),
     Claim(
@@ -110,6 +118,12 @@ CLAIMS = (
         "rounds to spare",
         refuted=True,
     ),
+    Claim(
+        "checkpoint-on-boundary",
+        "Definition 2.0.6",
+        "Her checkpoint lies on the upper or the lower chain.",
+        "minus its distance from them",
+    ),
 )
 
 
@@ -132,6 +146,15 @@ class Check(IntEnum):
     NO_RETRACE = TERRITORY + 13
     CAPTURE_TIME = TERRITORY + 14
     CAPTURE_TIME_AS_PRINTED = TERRITORY + 15
+    CHECKPOINT_ON_BOUNDARY = TERRITORY + 16
+
+
+class Excuse(IntEnum):
+    """Why she need not answer a move as Lemmas 2.4 to 2.7 say."""
+
+    NONE = 0
+    MAY_HAVE_ESCAPED = 1  # for all that she can tell
+    ESCAPED = 2
 
 
 LEDGER = struct(
@@ -140,7 +163,9 @@ LEDGER = struct(
         ("earlier", "c16"),  # where her latest real move began
         ("gate", "f8"),  # the length of the guarded frontier, or NaN until it is needed
         ("run", "f8"),  # her last move in x, if it was along a rook frontier
+        ("chain", "i4"),  # the checkpoint's
         ("search_rounds", "i4"),
+        ("losses", "i4"),  # of rook position
         ("escapes", "i4"),
     ]
 )
@@ -150,16 +175,6 @@ def capture_time_bound(vertices: int, area: float, diameter: float, radius: floa
     return 7 * vertices + (46 * diameter + 13 * area) / min(radius, STEP)
 
 
-@kernel
-def _guarded_length(facts: Record, checkpoint: complex) -> float:
-    spoke = spoke_at(facts, 0)
-    cell = locate(facts.mesh, checkpoint)
-    if cell < 0:
-        return 0.0
-    frame = Frame(checkpoint, spoke.right, spoke.up)
-    return -x_in(frame, frontier(facts, frame, cell, -facts.width).point)
-
-
 @inlined
 def _check_territory(facts: Record, round_: Record, memory: Record, ledger: Record, tally: Record) -> None:
     spoke = spoke_at(facts, 0)
@@ -167,69 +182,100 @@ def _check_territory(facts: Record, round_: Record, memory: Record, ledger: Reco
         earlier = spoke.floor if round_.number == 1 else ledger.checkpoint
         note(tally, Check.CHECKPOINT_FORWARD, dot(memory.checkpoint - earlier, spoke.right))
         ledger.checkpoint, ledger.gate = memory.checkpoint, math.nan
-    climbed = abs(dot(round_.pursuer - round_.pursuer_before, spoke.up)) > TOLERANCE
-    if climbed and memory.mode == Mode.SEARCH and memory.checkpoint != round_.pursuer:
-        note(tally, Check.CHECKPOINT_FORWARD, -length(round_.pursuer - memory.checkpoint))
+        chain = Chain.UPPER.value if ledger.chain == Chain.UPPER else Chain.LOWER.value
+        gap = gap_to_chain(facts, memory.checkpoint, chain)
+        other = gap_to_chain(facts, memory.checkpoint, -chain) if gap > ROUNDING else math.inf
+        if other < gap:
+            chain, gap = -chain, other
+        ledger.chain = chain
+        note(tally, Check.CHECKPOINT_ON_BOUNDARY, 0.0 if gap <= ROUNDING else -gap)
     frame = Frame(memory.checkpoint, spoke.right, spoke.up)
     margin = x_in(frame, round_.evader)
     if margin < 0.0:
         if math.isnan(ledger.gate):
-            ledger.gate = _guarded_length(facts, memory.checkpoint)
-        outside = -memory.checkpoint_chain * y_in(frame, round_.evader)
-        margin = max(margin, min(outside, margin + ledger.gate))
+            ledger.gate = guarded_length(facts, frame)
+        margin = max(margin, min(-ledger.chain * y_in(frame, round_.evader), margin + ledger.gate))
     note(tally, Check.TERRITORY, margin)
 
 
 @kernel
-def _escaped(facts: Record, round_: Record, frame: Frame, side: int) -> bool:
-    """Definition 2.0.4: he went over the chain that ends her frontier, or for all she can tell he did."""
-    reach = x_in(frame, round_.evader)
-    if not round_.seen_between and y_in(frame, round_.evader) >= 0.0:
-        reach = x_in(frame, round_.evader_before) + STEP
-    return reach > 0.0 and chain_of(facts, frontier(facts, frame, round_.before_cell, reach)) == -side
+def _shadow_in_reach(facts: Record, round_: Record, frame: Frame, chain: int) -> bool:
+    """Whether a vertex of a chain, above her frontier, casts a shadow within a step of where he was."""
+    before = round_.evader_before - frame.origin
+    for row in range(slab_of(facts, frame.origin, 1), facts.spoke_count - 1):
+        spoke, ahead = spoke_at(facts, row), spoke_at(facts, row + 1)
+        if past(spoke, round_.evader_before) < -STEP - TOLERANCE:
+            break
+        tip = spoke.sill if chain == Chain.LOWER else spoke.lintel
+        if y_in(frame, tip) <= TOLERANCE or x_in(frame, tip) < -TOLERANCE:
+            continue
+        heading = unit(tip - frame.origin)
+        wall = spoke.floor if chain == Chain.LOWER else spoke.ceiling
+        if wall == tip:
+            wall = ahead.floor_before if chain == Chain.LOWER else ahead.ceiling_before
+        falls_away = chain * cross(heading, wall - tip) > ROUNDING
+        edge = scaled(heading, max(length(tip - frame.origin), dot(before, heading)))
+        if falls_away and length(edge - before) <= STEP + TOLERANCE:
+            return True
+    return False
+
+
+@kernel
+def _excuse(facts: Record, round_: Record, frame: Frame, side: int) -> int:
+    """Definition 2.0.4, and for a hidden evader the proof of Theorem 1.1, in which to hide is to escape."""
+    x, before = x_in(frame, round_.evader), x_in(frame, round_.evader_before)
+    if round_.seen_between:
+        return Excuse.ESCAPED.value if x > 0.0 and walled_off(facts, round_, frame) else Excuse.NONE.value
+    crossed = y_in(frame, round_.evader) < -TOLERANCE
+    reach = x if crossed else before + STEP
+    if reach <= 0.0 or chain_at(facts, level_with(facts, frame, round_.before_cell, reach)) != -side:
+        return Excuse.NONE.value
+    if (
+        x > ROUNDING
+        and chain_at(facts, walk(facts.mesh, frame.origin, round_.before_cell, round_.evader)) == -side
+    ):
+        return Excuse.ESCAPED.value
+    rise = min(y_in(frame, round_.evader_before), math.sqrt(STEP - before * before))
+    thwarted = not reaches_and_sees(facts, round_, point_in(frame, before, rise))  # the move of Lemma 2.6
+    if thwarted or _shadow_in_reach(facts, round_, frame, -side):
+        return Excuse.MAY_HAVE_ESCAPED.value
+    return Excuse.NONE.value
 
 
 @inlined
-def _check_rook(facts: Record, round_: Record, ledger: Record, tally: Record, upright: Frame) -> bool:
-    """Lemmas 2.4 to 2.7. Returns False, having checked nothing, if an escape move excuses her from them."""
-    side = 1 if y_in(upright, round_.evader_before) > 0.0 else -1
-    frame = Frame(upright.origin, upright.right, scaled(upright.up, side))
+def _check_rook(facts: Record, round_: Record, ledger: Record, tally: Record, frame: Frame, side: int) -> int:
+    """Lemmas 2.4 to 2.7. If she falls short and has an excuse, it returns that and notes nothing."""
     x, y = x_in(frame, round_.evader), y_in(frame, round_.evader)
     moved, advance = x_in(frame, round_.pursuer), y_in(frame, round_.pursuer)
-    if y <= facts.band:
-        if not round_.captured and _escaped(facts, round_, frame, side):
-            return False
-        gap = length(round_.evader - round_.pursuer)
-        note(tally, Check.FRONTIER, facts.radius - gap if round_.seen_after else -1.0)
-        return True
-    if round_.captured:
-        return True
-
+    run, ledger.run = ledger.run, 0.0
+    near = y <= facts.band + ROUNDING
     kept = facts.offset - abs(x - moved) if round_.seen_after else -1.0
-    owed = facts.band if not round_.seen_between else 7 / 11 * facts.offset if abs(x) <= STEP else 0.0
-    if min(kept, advance - owed) < -TOLERANCE and _escaped(facts, round_, frame, side):
-        return False
-    note(tally, Check.ROOK_POSITION, kept)
-    if owed > 0.0:
-        note(tally, Check.VISIBLE_ADVANCE if round_.seen_between else Check.HIDDEN_ADVANCE, advance - owed)
-    level = advance <= TOLERANCE
-    note(tally, Check.NO_REVISIT, -abs(moved) if level and moved * ledger.run < 0.0 else advance)
-    ledger.run = moved if level else 0.0
-    return True
+    owed = 7 / 11 * facts.offset if abs(x) <= STEP + ROUNDING else 0.0
+    if not round_.seen_between:
+        owed = facts.band
+    if not round_.captured and (near or min(kept, advance - owed) < -TOLERANCE):
+        excuse = _excuse(facts, round_, frame, side)
+        if excuse != Excuse.NONE:
+            return int(excuse)
+    if near:
+        note(tally, Check.FRONTIER, capture_margin(facts, round_))
+    elif not round_.captured:
+        note(tally, Check.ROOK_POSITION, kept)
+        if owed > 0.0:
+            note(
+                tally, Check.VISIBLE_ADVANCE if round_.seen_between else Check.HIDDEN_ADVANCE, advance - owed
+            )
+        level = advance <= TOLERANCE
+        back = min(abs(moved), abs(run)) if level and moved * run < 0.0 else -advance
+        note(tally, Check.NO_REVISIT, min(advance, -back))
+        ledger.run = moved if level else 0.0
+    return Excuse.NONE.value
 
 
 @inlined
-def _check_search(facts: Record, round_: Record, ledger: Record, tally: Record, frame: Frame) -> None:
+def _check_search_move(facts: Record, round_: Record, tally: Record, frame: Frame, ends_search: bool) -> None:
     x, moved = x_in(frame, round_.evader), x_in(frame, round_.pursuer)
-    ledger.search_rounds += 1
-    ledger.run = 0.0
-    if x < -TOLERANCE:
-        view = clearance(facts.mesh, frame.origin, round_.before_cell, round_.evader, round_.evader_cell)
-        note(tally, Check.SEEN_PASSING, view)
-    if round_.captured:
-        return
-    ends_search = round_.seen_after and abs(x - moved) <= facts.offset + TOLERANCE
-    if x >= 0.0 or not ends_search:
+    if x >= -ROUNDING or not ends_search:
         note(tally, Check.STAYS_LEFT, x - moved)
         note(tally, Check.NO_REVISIT, moved)
     shortfall = max(0.0, STEP - length(round_.pursuer - frame.origin))
@@ -238,7 +284,20 @@ def _check_search(facts: Record, round_: Record, ledger: Record, tally: Record, 
         if at_vertex or ends_search:
             shortfall = 0.0
     note(tally, Check.SEARCH_PACE, 0.0 - shortfall)
-    allowed = 2 * facts.vertex_count + 2 * facts.diameter + 1 + 2 * ledger.escapes
+
+
+@inlined
+def _check_counts(facts: Record, ledger: Record, tally: Record, lost: bool, escaped: bool) -> None:
+    """A round of search, which may be the one in which she loses rook position."""
+    ledger.search_rounds += 1
+    if lost:
+        ledger.losses += 1
+        allowed = facts.vertex_count + 22 / 7 * facts.diameter / facts.offset
+        note(tally, Check.MODE_SWITCHES, allowed - ledger.losses)
+    if lost and escaped:
+        ledger.escapes += 1
+        note(tally, Check.MODE_SWITCHES_AS_PRINTED, facts.vertex_count - ledger.escapes)
+    allowed = 2 * facts.vertex_count + 2 * facts.diameter + 1 + 2 * ledger.losses
     note(tally, Check.SEARCH_TIME, allowed - ledger.search_rounds)
 
 
@@ -253,11 +312,7 @@ def _check_retracing(round_: Record, ledger: Record, tally: Record) -> None:
         over = length(end - nearest_on_segment(end, start, ledger.earlier))
         beyond = length(ledger.earlier - nearest_on_segment(ledger.earlier, start, end))
         overlap = min(length(end - start), length(ledger.earlier - start))
-        note(
-            tally,
-            Check.NO_RETRACE,
-            min(over, beyond) if min(over, beyond) > TOLERANCE else -overlap,
-        )
+        note(tally, Check.NO_RETRACE, min(over, beyond) if min(over, beyond) > TOLERANCE else -overlap)
     ledger.earlier = start
 
 
@@ -265,18 +320,34 @@ def _check_retracing(round_: Record, ledger: Record, tally: Record) -> None:
 def check(facts: Record, round_: Record, memory: Record, ledger: Record, tally: Record) -> None:
     spoke = spoke_at(facts, 0)
     frame = Frame(round_.pursuer_before, spoke.right, spoke.up)
-    rook = round_.seen_before and in_rook_position(facts, frame, round_.evader_before)
-    if rook and memory.mode != Mode.ROOK:
-        ledger.escapes += 1
-        spare = facts.vertex_count - ledger.escapes
-        note(tally, Check.MODE_SWITCHES_AS_PRINTED, spare)
-        note(tally, Check.MODE_SWITCHES, spare + 22 / 7 * facts.diameter / facts.offset)
-    if not rook or (not _check_rook(facts, round_, ledger, tally, frame) and memory.mode != Mode.ROOK):
-        _check_search(facts, round_, ledger, tally, frame)
+    x, before = x_in(frame, round_.evader), x_in(frame, round_.evader_before)
+    rook = round_.seen_before and abs(before) <= facts.offset + ROUNDING
+    excuse = Excuse.NONE.value
+    if rook:
+        side = 1 if y_in(frame, round_.evader_before) > 0.0 else -1
+        facing = Frame(frame.origin, frame.right, scaled(frame.up, side))
+        excuse = _check_rook(facts, round_, ledger, tally, facing, side)
+    else:
+        ledger.run = 0.0
+        if x < -TOLERANCE:
+            view = clearance(facts.mesh, frame.origin, round_.before_cell, round_.evader, round_.evader_cell)
+            note(tally, Check.SEEN_PASSING, view if round_.seen_between or view < 0.0 else -1.0)
     if not round_.captured:
+        regained = round_.seen_after and abs(x - x_in(frame, round_.pursuer)) <= facts.offset + TOLERANCE
+        searches = not rook or (excuse != Excuse.NONE and round_.seen_between)
+        # Having lost sight of him, she may first have to guard the frontier, or look to her left.
+        free_to_search = before >= -ROUNDING and abs(y_in(frame, round_.evader_before)) > STEP + TOLERANCE
+        if searches or (excuse != Excuse.NONE and free_to_search):
+            _check_search_move(facts, round_, tally, frame, regained)
+        if not rook or not regained:
+            _check_counts(facts, ledger, tally, rook, excuse == Excuse.ESCAPED)
         _check_territory(facts, round_, memory, ledger, tally)
+        climbed = abs(y_in(frame, round_.pursuer)) > TOLERANCE and (x >= -ROUNDING or not regained)
+        if searches and climbed and memory.checkpoint != round_.pursuer:
+            lag = length(round_.pursuer - memory.checkpoint)
+            note(tally, Check.CHECKPOINT_FORWARD, -lag)
         _check_retracing(round_, ledger, tally)
     note(tally, Check.CAPTURE_TIME, facts.bound - round_.number)
-    if facts.area >= facts.width:
+    if facts.area >= facts.width - TOLERANCE:
         printed = 7 * facts.vertex_count + 29.5 * facts.area / facts.offset
         note(tally, Check.CAPTURE_TIME_AS_PRINTED, printed - round_.number)

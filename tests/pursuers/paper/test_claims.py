@@ -16,6 +16,7 @@ from envs.game import Game
 from pursuers.claims import ROUND
 from pursuers.paper.monotone import claims as monotone_claims
 from pursuers.paper.scallop import claims as scallop_claims
+from pursuers.paper.scallop.statements import POCKET_PERIOD
 from pursuers.protocol import Mode
 
 CHECKERS = {"monotone": monotone_claims, "scallop": scallop_claims}
@@ -44,6 +45,8 @@ def broken(family, rounds, **ledger_fields):
     game, checker = Game(polygon, family), CHECKERS[family]
     mesh, facts, tally = polygon.mesh.record, game.binding.sweep.record, game.record["tally"]
     first = ledger_fields.pop("first_round", 1)
+    if family == "scallop" and first > 1:
+        ledger_fields = {"checkpoint": -14 + 4j, "search_up": 1j, "up": 1j, "gate": math.nan} | ledger_fields
     ledger, memory = (
         new_record(checker.LEDGER, **ledger_fields),
         game.binding.memory.base.copy().view(game.strategy.layout)[0],
@@ -57,6 +60,8 @@ def broken(family, rounds, **ledger_fields):
         truth = (p0, e0, p1, e1, cell[p0], cell[p1], cell[e1], number, *seen, seen[2] and abs(p1 - e1) <= 1)
         for name, value in declared.items():
             memory[name] = value
+        if "right" not in declared:
+            memory["right"] = memory["up"] * -1j
         tally["broken"] = 0
         checker.check(
             facts, new_record(ROUND, **dict(zip(ROUND.names, truth, strict=True))), memory, ledger, tally
@@ -64,15 +69,19 @@ def broken(family, rounds, **ledger_fields):
     return {claim.name for index, claim in enumerate(game.claims) if tally["broken"] >> index & 1}
 
 
-SEARCH, ROOK = {"mode": Mode.SEARCH}, {"mode": Mode.ROOK, "side": 1, "up": 1j}
+SEARCH, ROOK = {"mode": Mode.SEARCH, "up": 1j}, {"mode": Mode.ROOK, "side": 1, "up": 1j}
 PEAK = {"checkpoint": 4 + 5j, "checkpoint_chain": -1}
 SCALLOP_PEAK = SEARCH | {"checkpoint": -4 + 8j, "guard_up": 1j}
 AT_THE_PEAK = {"first_round": 2, "checkpoint": -4 + 8j, "search_up": -0.6 + 0.8j}
 WALK = (8 + 5j, 18 + 9j, 9 + 5j, 18 + 9j, SEARCH)
 SCALLOP_WALK = (-3 + 8j, 9 + 12j, -2 + 8j, 9 + 12j, SEARCH)
 SHUTTLE = [(8j + k % 2, 9 + 12j, 1 + 8j - k % 2, 9 + 12j, SEARCH) for k in range(5)]
-ESCAPE = (8 + 5j, 8.5 + 9j, 9 + 5j, 9.5 + 9j, SEARCH)
-SCALLOP_ESCAPE = [(9j, 12j, 9.5j, 12j, ROOK), (9.5j, 12j, 1 + 9.5j, 1 + 12j, SEARCH)]
+# In these two the peak of the lower chain is in her way. In the third nothing is: she lets him go.
+ESCAPE = (3.3 + 2j, 3.8 + 9j, 3.4 + 2j, 4.7 + 9.4j, SEARCH)
+SCALLOP_ESCAPE = [(-7 + 7j, -6.5 + 12j, -6.5 + 7j, -5.5 + 12j, SEARCH)]
+LETS_GO = (8 + 5j, 8.5 + 9j, 8.9 + 5j, 9.5 + 9j, SEARCH)
+UP_THE_FLOOR = (-9 + 6j, 3j, -9 + 6j + (10 + 4j) / abs(10 + 4j), 3j)
+TOWARD_THE_PEAK = SEARCH | {"guard_up": (-4 + 8j) / abs(-4 + 8j)}
 LOWER_ROOK = ROOK | {"side": -1}
 
 
@@ -112,7 +121,7 @@ CASES = {
         ([(*WALK[:4], SEARCH | PEAK), (*WALK[:4], {"checkpoint": 5 + 0j})], {}),
     ),
     ("monotone", "search-time"): (([WALK], {"search_rounds": 90}), ([WALK], {"search_rounds": 70})),
-    ("monotone", "mode-switches"): (([ESCAPE], {"escapes": 250}), ([ESCAPE], {"escapes": 170})),
+    ("monotone", "mode-switches"): (([ESCAPE], {"losses": 250}), ([ESCAPE], {"losses": 170})),
     ("monotone", "mode-switches-as-printed"): (([ESCAPE], {"escapes": 10}), ([ESCAPE], {"escapes": 9})),
     ("monotone", "no-revisit"): ((rook(9 + 4.99j, 9.5 + 7j), {}), (rook(9 + 5j, 9.5 + 7j), {})),
     ("monotone", "no-retrace"): (
@@ -123,6 +132,27 @@ CASES = {
     ("monotone", "capture-time-as-printed"): (
         ([WALK], {"first_round": 23400}),
         ([WALK], {"first_round": 23200}),
+    ),
+    ("monotone", "checkpoint-on-boundary"): (
+        ([(*WALK[:4], SEARCH | {"checkpoint": 4 + 5.001j})], {}),
+        ([(*WALK[:4], SEARCH | PEAK)], {}),
+    ),
+    ("scallop", "checkpoint-on-boundary"): (
+        ([(*SCALLOP_WALK[:4], SCALLOP_PEAK | {"checkpoint": -6 + 20j})], {}),
+        ([(*SCALLOP_WALK[:4], SCALLOP_PEAK)], {}),
+    ),
+    ("scallop", "valid-frame"): (
+        ([(*SCALLOP_WALK[:4], SCALLOP_PEAK | {"guard_up": 0.6 + 0.8j})], {}),
+        ([(*SCALLOP_WALK[:4], SCALLOP_PEAK | {"guard_up": (-6 + 20j) / abs(-6 + 20j)})], {}),
+    ),
+    ("scallop", "progress"): (
+        ([(*UP_THE_FLOOR, TOWARD_THE_PEAK)], {}),
+        ([(*UP_THE_FLOOR, TOWARD_THE_PEAK | {"checkpoint": -9 + 6j})], {}),
+    ),
+    # The first frontier ends on the upper chain on both sides. The second one is turned about a higher point.
+    ("scallop", "nested-frontiers"): (
+        ([(14j, 19j, 15j, 19j, ROOK), (15j, 19j, 16j, 19j, ROOK | {"up": 0.11 + 0.9939315872j})], {}),
+        ([(14j, 19j, 15j, 19j, ROOK), (15j, 19j, 16j, 19j, ROOK | {"up": 0.06 + 0.9981983771j})], {}),
     ),
     ("scallop", "territory"): (
         ([(-3 + 8j, -6 + 8.5j, -2 + 8j, -6 + 7.9j, SCALLOP_PEAK)], {}),
@@ -160,7 +190,7 @@ CASES = {
         ([SCALLOP_WALK], {"search_rounds": 160}),
         ([SCALLOP_WALK], {"search_rounds": 140}),
     ),
-    ("scallop", "mode-switches"): ((SCALLOP_ESCAPE, {"escapes": 400}), (SCALLOP_ESCAPE, {"escapes": 350})),
+    ("scallop", "mode-switches"): ((SCALLOP_ESCAPE, {"returns": 400}), (SCALLOP_ESCAPE, {"returns": 350})),
     ("scallop", "mode-switches-as-printed"): (
         (SCALLOP_ESCAPE, {"escapes": 12}),
         (SCALLOP_ESCAPE, {"escapes": 11}),
@@ -174,8 +204,8 @@ CASES = {
 
 # Each pocket is a triangle or a trapezium, whose area and vertex count give the time allowed in it.
 POCKETS = {
-    "upper-pocket-time": ((17j, 19.9j, 18j, 19.9j, ROOK), 4, (12 + 15) / 2 * 2),
-    "lower-pocket-time": ((6j, 2.5j, 5j, 2.5j, LOWER_ROOK), 3, (2 + 4.2) * 3 / 2),
+    "upper-pocket-time": ((18j, 19.9j, 18j, 19.9j, ROOK), 4, (12 + 15) / 2 * 2),
+    "lower-pocket-time": ((5j, 2.5j, 5j, 2.5j, LOWER_ROOK), 3, (2 + 4.2) * 3 / 2),
 }
 
 
@@ -190,8 +220,8 @@ def test_a_claim_fires_only_when_it_is_broken(family, claim):
 def test_a_pockets_clock_runs_out_at_the_bound_for_its_own_area(claim):
     round_, vertices, area = POCKETS[claim]
     allowed = math.floor(14 * vertices + 92 * (abs(10 + 4j) + abs(18 + 4j)) + 26 * area)
-    assert claim not in broken("scallop", [round_] * (1 + allowed))
-    assert claim in broken("scallop", [round_] * (2 + allowed))
+    assert claim not in broken("scallop", [round_] * (POCKET_PERIOD + allowed))
+    assert claim in broken("scallop", [round_] * (POCKET_PERIOD + allowed + 1))
 
 
 def test_no_claim_is_without_a_case():
@@ -213,3 +243,36 @@ def test_a_checkpoint_must_keep_up_with_her_on_a_wall():
     climb = (3.1 + 0.5j, 18 + 9j, 3.2 + 1j, 18 + 9j)
     assert "checkpoint-forward" in broken("monotone", [(*climb, SEARCH)])
     assert "checkpoint-forward" not in broken("monotone", [(*climb, SEARCH | {"checkpoint": 3.2 + 1j})])
+
+
+@pytest.mark.parametrize("mode", Mode)
+@pytest.mark.parametrize("family", CHECKERS)
+def test_no_mode_excuses_her_from_a_rook_move(family, mode):
+    shift = 0 if family == "monotone" else -8 + 4j
+    assert "rook-position" in broken(family, [(*(p + shift for p in LETS_GO[:4]), ROOK | {"mode": mode})])
+
+
+def test_only_a_move_after_which_a_wall_keeps_her_from_rook_position_is_an_escape():
+    assert "rook-position" not in broken("monotone", [ESCAPE]) | broken("scallop", SCALLOP_ESCAPE)
+    assert "mode-switches-as-printed" not in broken("monotone", [LETS_GO], escapes=10)
+
+
+def test_saying_that_she_searches_releases_a_frontier_only_after_an_escape():
+    def comes_back_across(farthest):
+        """Her frontier is level with (-7, 7), and ends on the floor at x = -6.5."""
+        leaves = (-7 + 7j, -7 + 12j, -7 + 7j, farthest, SEARCH)
+        return "frontier" in broken("scallop", [leaves, (-7 + 7j, -9 + 7.5j, -7 + 7j, -9 + 6.9j, SEARCH)])
+
+    assert comes_back_across(-10 + 8j)
+    assert not comes_back_across(-5.9 + 12j)
+
+
+def test_a_frontier_may_not_retreat_in_its_own_frame():
+    rounds = [(15j, 19j, 14.9j, 19j, ROOK), (14.9j, 19j, 15.9j, 19j, ROOK)]
+    assert "nested-frontiers" in broken("scallop", rounds)
+
+
+def test_she_may_not_search_on_in_the_frame_of_a_slab_that_she_has_left():
+    walk = (1 + 12j, 13 + 12j, 2 + 12j, 13 + 12j)
+    assert "progress" in broken("scallop", [(*walk, TOWARD_THE_PEAK)])
+    assert "progress" not in broken("scallop", [(*walk, SEARCH | {"guard_up": 1j})])

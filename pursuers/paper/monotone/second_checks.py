@@ -1,0 +1,231 @@
+"""The monotone claims again, from the paper's definitions and the trace. Only the checkpoint is hers."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from arena.families import monotone_axis
+from arena.rules import STEP, TOLERANCE
+from pursuers.evidence import (
+    NO,
+    UNSURE,
+    YES,
+    Evidence,
+    Points,
+    SecondChecks,
+    Truths,
+    earlier,
+    every,
+    fails,
+    holds,
+    some,
+    surely,
+)
+from pursuers.paper.outline import LOWER, UPPER, Outline, Reals, agreed, along, distance_to_segment
+from pursuers.paper.rounds import Rounds, counted, latest, only_where
+
+
+def second_checks(evidence: Evidence) -> SecondChecks:
+    axis = monotone_axis(evidence.trace.polygon)
+    if axis is None or not (outline := Outline(evidence.trace.polygon, axis=axis)).sweepable:
+        return {}
+    game = _Game(evidence, outline, np.full(evidence.trace.rounds + 1, axis))
+    return {
+        "territory": game.territory,
+        "stays-left": lambda: every(game.sweeps_on, fails(game.x1 - game.moved)),
+        "seen-passing": lambda: every(game.search_round, fails(game.x1), YES - evidence.seen_between),
+        "search-pace": game.search_pace,
+        "frontier": lambda: every(game.owes_rook_move, game.near_frontier),
+        "rook-position": lambda: every(game.owes_advance, YES - game.ends_in_rook_position),
+        "hidden-advance": lambda: every(game.owes_advance, game.short_of_lemma_6),
+        "visible-advance": lambda: every(game.owes_advance, game.short_of_lemma_7),
+        "checkpoint-forward": game.checkpoint_forward,
+        "search-time": game.search_time,
+        "mode-switches": lambda: game.exceeds(counted(game.losses), game.vertices, 44 / 7 / game.scale),
+        "mode-switches-as-printed": lambda: game.exceeds(counted(game.escapes), game.vertices, 0),
+        "no-revisit": game.no_revisit,
+        "no-retrace": game.no_retrace,
+        "capture-time": game.capture_time,
+        "capture-time-as-printed": game.capture_time_as_printed,
+        "checkpoint-on-boundary": lambda: every(game.played, fails(-np.minimum(*game.checkpoint_gaps))),
+    }
+
+
+class _Game(Rounds):
+    """The properties sort the rounds, and the public methods say in which of them a claim breaks."""
+
+    @property
+    def vertices(self) -> int:
+        return len(self.outline.points)
+
+    @cached_property
+    def search_round(self) -> Truths:
+        return YES - self.begins_in_rook_position
+
+    @cached_property
+    def short_of_lemma_6(self) -> Truths:
+        return every(YES - self.evidence.seen_between, fails(self.advance - self.band))
+
+    @cached_property
+    def _falls_short(self) -> Truths:
+        """The rook rounds that do not go as Lemmas 2.4 to 2.7 say."""
+        lost, retreats = YES - self.ends_in_rook_position, fails(self.advance)
+        short = some(self.near_frontier, lost, retreats, self.short_of_lemma_6, self.short_of_lemma_7)
+        return every(self.begins_in_rook_position, self.played, short)
+
+    @cached_property
+    def _escapes_in_sight(self) -> Truths:
+        """Definition 2.0.4."""
+        rightward = surely(self.x1 > 0)
+        return only_where(every(self._falls_short, self.evidence.seen_between, rightward), self.walled_off)
+
+    @cached_property
+    def _vanishes_in_a_chute(self) -> Truths:
+        """The other chain ends her frontier within his reach or, if he has crossed it, short of him."""
+
+        def in_a_chute(number: int) -> int:
+            crossed = fails(self.y1[number])
+            reaches = [self.x1[number]] * int(crossed > NO) + [self.x0[number] + STEP] * int(crossed < YES)
+            ends = (self.at(number, max(reach, 0.0), 0.0) for reach in reaches)
+            return int(agreed(*(self._stopped_by_other_chain(number, end) for end in ends)))
+
+        return only_where(every(self._falls_short, YES - self.evidence.seen_between), in_a_chute)
+
+    @cached_property
+    def _escapes_unseen(self) -> Truths:
+        """The proof of Theorem 1.1: to hide behind the other chain is to escape."""
+        asked = every(self._vanishes_in_a_chute, fails(-self.x1))
+        return only_where(
+            asked, lambda number: self._stopped_by_other_chain(number, complex(self.e1[number]))
+        )
+
+    @cached_property
+    def _excused_unseen(self) -> Truths:
+        """He may have escaped for all that she can tell, or the other chain spoils the move of Lemma 2.6."""
+
+        def may_have_escaped(number: int) -> int:
+            x = float(self.x0[number])
+            beneath = self.at(number, x, min(float(self.y0[number]), math.sqrt(STEP**2 - x**2)))
+            return max(self.obstructed(number, beneath), self._shadow_in_reach(number))
+
+        doubtful = every(self._vanishes_in_a_chute, surely(self._escapes_unseen != YES))
+        return some(self._escapes_unseen, only_where(doubtful, may_have_escaped))
+
+    def _stopped_by_other_chain(self, number: int, end: complex) -> int:
+        return self.outline.stopped_by(complex(self.p0[number]), end, -int(self.side[number]))
+
+    def _shadow_in_reach(self, number: int) -> int:
+        """Whether the other chain falls away behind a vertex above her frontier, within a step of `e0`."""
+        outline, chain, origin = self.outline, -int(self.side[number]), self.p0[number]
+        left, right = (outline.points, outline.ends) if chain == LOWER else (outline.ends, outline.points)
+        tips, walls = (ends[outline.chains == chain] - origin for ends in (left, right))
+        rays = np.exp(1j * np.angle(tips))
+        before = self.e0[number] - origin
+        nearest = rays * np.maximum(np.abs(tips), along(before, rays))
+        placed = every(fails(-along(tips, self.up[number])), holds(along(tips, self.right[number])))
+        falls_away = fails(-chain * along(walls - tips, rays * 1j))
+        return int(every(placed, falls_away, holds(STEP - np.abs(nearest - before))).max())
+
+    @cached_property
+    def owes_rook_move(self) -> Truths:
+        excused = some(self._escapes_in_sight, self._excused_unseen)
+        return every(self.begins_in_rook_position, self.played, YES - excused)
+
+    @cached_property
+    def owes_advance(self) -> Truths:
+        return every(self.owes_rook_move, YES - self.near_frontier)
+
+    @cached_property
+    def _on_search_path(self) -> Truths:
+        return every(self.played, some(self.search_round, self._escapes_in_sight))
+
+    @cached_property
+    def _owes_search_move(self) -> Truths:
+        """Having lost sight of him, she need not search if he may be on her left or across the frontier."""
+        free = every(holds(self.x0), fails(STEP - self.y0))
+        return some(self._on_search_path, every(self._excused_unseen, free))
+
+    @cached_property
+    def _steps_back(self) -> Truths:
+        """Case 3 of Lemma 2.2: he passes her, and she takes rook position."""
+        return every(fails(self.x1), self.ends_in_rook_position)
+
+    @cached_property
+    def sweeps_on(self) -> Truths:
+        return every(self._owes_search_move, YES - self._steps_back)
+
+    @cached_property
+    def losses(self) -> Truths:
+        return every(self.begins_in_rook_position, self.played, YES - self.ends_in_rook_position)
+
+    @cached_property
+    def escapes(self) -> Truths:
+        return every(self.losses, some(self._escapes_in_sight, self._escapes_unseen))
+
+    @cached_property
+    def _checkpoints(self) -> Points:
+        return np.concatenate([[self.outline.first], self.evidence.memories()["checkpoint"][1:]])
+
+    @cached_property
+    def checkpoint_gaps(self) -> list[Reals]:
+        """From the lower chain, and from the upper."""
+        distinct, rows = np.unique(self._checkpoints, return_inverse=True)
+        return [self.outline.gaps(distinct, chain)[rows] for chain in (LOWER, UPPER)]
+
+    def territory(self) -> Truths:
+        below, above = self.checkpoint_gaps
+        maybe = {LOWER: below <= above + 2 * TOLERANCE, UPPER: above <= below + 2 * TOLERANCE}
+        lower, upper = (
+            self.invades(self._checkpoints, self.right, chain, every(self.played, surely(on)))
+            for chain, on in maybe.items()
+        )
+        return np.where(maybe[LOWER] & maybe[UPPER], agreed(lower, upper), some(lower, upper))
+
+    def checkpoint_forward(self) -> Truths:
+        retreats = fails(along(self._checkpoints - earlier(self._checkpoints), self.right))
+        climbs = every(self._on_search_path, YES - self._steps_back, fails(-np.abs(self.advance)))
+        return some(every(self.played, retreats), every(climbs, fails(-np.abs(self._checkpoints - self.p1))))
+
+    def search_pace(self) -> Truths:
+        short, between_stops = (
+            fails(np.abs(self.p1 - self.p0) - STEP),
+            fails(-self.outline.off_spokes(self.p1)),
+        )
+        return every(self._owes_search_move, short, between_stops, YES - self.ends_in_rook_position)
+
+    def search_time(self) -> Truths:
+        searching = some(every(self.played, self.search_round), self.losses)
+        net = counted(searching) - 2 * counted(self.losses)[::-1]
+        return every(searching, self.exceeds(net, 2 * self.vertices + 1, 2))
+
+    def no_revisit(self) -> Truths:
+        runs = every(self.owes_advance, holds(-self.advance))
+        left, right = (every(runs, fails(way * self.moved)) for way in (1, -1))
+        turns = some(every(left, earlier(right)), every(right, earlier(left)))
+        retreats = every(self.owes_advance, fails(self.advance))
+        return some(turns, retreats, every(self.sweeps_on, fails(self.moved)))
+
+    def no_retrace(self) -> Truths:
+        real = fails(-np.abs(self.p1 - self.p0))
+
+        def over(moves: np.ndarray) -> Truths:
+            back = self.p0[earlier(latest(moves))]
+            aside = np.minimum(
+                distance_to_segment(self.p1, self.p0, back), distance_to_segment(back, self.p0, self.p1)
+            )
+            opposed = surely(along(self.p1 - self.p0, back - self.p0) > 0)
+            return every(real, opposed, holds(-aside), fails(-np.abs(back - self.p0)))
+
+        return every(self.played, agreed(over(real == YES), over(real >= UNSURE)))
+
+    def capture_time(self) -> Truths:
+        fixed = 7 * self.vertices + 13 * self.outline.shape.area / self.scale
+        return self.exceeds(self.evidence.numbers[None], fixed, 46 / self.scale)
+
+    def capture_time_as_printed(self) -> Truths:
+        area = self.outline.shape.area
+        late = self.evidence.outlasts(7 * self.vertices + 59 * area / self.scale)
+        return every(late, holds(area - self.outline.width)) if late.any() else late
