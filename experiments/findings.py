@@ -49,4 +49,4 @@ def group_findings(traces: Iterable[Trace]) -> dict[str, list[Trace]]:
 
 def weight(trace: Trace) -> int:
     """How much there is to read in a trace. A vertex counts as two rounds."""
-    return 2 * len(trace.polygon) + trace.rounds
+    return 2 * trace.polygon.vertex_count + trace.rounds

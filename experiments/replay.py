@@ -30,15 +30,26 @@ def _located(pursuer: str, folder: Path) -> str:
     return pursuer
 
 
+def file_of(pursuer: Any) -> str | None:
+    """The Python file that playing a pursuer of this name runs, if any."""
+    plugin = split_plugin(pursuer) if isinstance(pursuer, str) else None
+    return plugin[0] if plugin else None
+
+
+def running_notice(file: str, trace: str | os.PathLike[str]) -> str:
+    return f"Running {file}, which {trace} names as its pursuer."
+
+
 def game_of(trace: Trace, pursuer: Any = None) -> Game:
     """The game that a trace was played in, or the same game with another pursuer.
 
     It enforces the claims listed under `enforced` in the trace's notes, or else all that are not refuted,
     and also the claim that the trace breaks. A trace that names a plug-in's file runs that file.
     """
-    game = Game(trace.polygon, trace.pursuer if pursuer is None else pursuer, trace.capture_radius)
+    rules = trace.rules.to_dict()
+    game = Game(trace.polygon, trace.pursuer if pursuer is None else pursuer, **rules)
     if trace.rounds > game.max_rounds:
-        game = Game(trace.polygon, game.strategy, trace.capture_radius, max_rounds=trace.rounds)
+        game = Game(trace.polygon, game.strategy, max_rounds=trace.rounds, **rules)
     listed = trace.notes.get("enforced")
     wanted = [*(listed if isinstance(listed, list) else game.enforced), broken_claim(trace)]
     game.enforce(claim.name for claim in game.claims if claim.name in wanted)

@@ -2,11 +2,11 @@
 
 from collections import Counter
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, get_args
 
 import typer
 
-from experiments.cli.options import BAD_INPUT, Json, console, finish, print_json
+from experiments.cli.options import BAD_INPUT, Json, console, finish, print_json, say
 
 Folder = Annotated[Path, typer.Argument(metavar="[DIR]", help="A folder of traces, or one trace.")]
 Survivor = Annotated[
@@ -20,13 +20,15 @@ def regress(
 ) -> None:
     """Play a corpus of counterexamples and records again."""
     from experiments import corpus
+    from experiments.corpus.expectations import Status
 
-    results = corpus.regress(folder, pursuer)
+    results = corpus.regress(folder, pursuer, announce=say)
     counts = Counter(result.status for result in results)
     if as_json:
-        totals = {status: counts[status] for status in ("passed", "open", "skipped", "failed", "error")}
+        totals = {status: counts[status] for status in get_args(Status)}
         rows = [
-            {"trace": r.path, "expect": r.expect, "status": r.status, "message": r.message} for r in results
+            {"trace": r.path, "expect": r.expect, "status": r.status, "message": r.message, "ran": r.ran}
+            for r in results
         ]
         print_json({"corpus": folder, **totals, "entries": rows})
     else:
@@ -34,9 +36,9 @@ def regress(
         for result in results:
             name = result.path.relative_to(folder) if folder.is_dir() else result.path
             status = result.status if result.ok else result.status.upper()
-            output.print(f"{status:8}{name}\n{'':8}{result.message}", style=None if result.ok else "red")
+            output.print(f"{status:7} {name}\n{'':8}{result.message}", style=None if result.ok else "red")
         output.print(", ".join(f"{count} {status}" for status, count in counts.most_common()) + ".")
         output.print("Surviving a search is evidence, not proof.")
     if counts["error"]:
         raise typer.Exit(BAD_INPUT)
-    finish(counts["failed"] > 0)
+    finish(counts["failed"] > 0, counts["inconclusive"] > 0)

@@ -21,7 +21,7 @@ Against = Annotated[
     typer.Option("--pursuer", metavar="NAME|FILE.py:Class", help="Play his moves against this pursuer."),
 ]
 Recorded = Annotated[
-    bool, typer.Option("--recorded", help="Only check the recorded paths, and run no plug-in's file.")
+    bool, typer.Option("--recorded", help="Run no plug-in's file, and check what can be checked without it.")
 ]
 
 
@@ -35,14 +35,14 @@ def replay(
     """Play a trace again, check it with the independent referee, and draw it."""
     from arena.referee import confirm
     from experiments import replay as replays
-    from experiments.confirm import confirm_finding
+    from experiments.confirm import rule_on
     from experiments.report.overlays import overlays_of
     from experiments.report.pictures import picture_kind, save_picture
     from experiments.report.story import ending, title
 
     pictures = save or []
     if recorded and pursuer is not None:
-        raise InputError("--recorded plays no pursuer, so it does not go with --pursuer")
+        raise InputError("--recorded runs no pursuer's file, so it does not go with --pursuer")
     for picture in pictures:
         picture_kind(picture)
     trace = replays.load_trace(file)
@@ -51,24 +51,31 @@ def replay(
     # A trace that fails its checks is drawn too, since the picture shows what is wrong with it.
     for picture in pictures:
         say(f"Saved {save_picture(trace, picture)}")
-    verdict = confirm(trace)
-    if verdict and not recorded:
-        if pursuer is None:
-            _check_reproduces(file, trace)
-        verdict = confirm_finding(trace)
-    if not verdict:
-        raise InputError(f"{file}: the independent referee rejects this game: {verdict.reason}")
+    ran = None if recorded or pursuer is not None else replays.file_of(trace.pursuer)
+    if confirm(trace) and not recorded and pursuer is None:
+        if ran:
+            say(replays.running_notice(ran, file))
+        _check_reproduces(file, trace)
+    ruling = rule_on(trace, run_files=not recorded)
+    if ruling.status == "rejected":
+        raise InputError(f"{file}: the independent referee rejects this game: {ruling.reason}")
 
+    replayed = ruling.replayed or not recorded
     if as_json:
         result = {"trace": file, "pursuer": trace.pursuer, "full_sight": trace.full_sight}
         ended = {"outcome": trace.outcome, "rounds": trace.rounds, "violation": trace.to_dict()["violation"]}
-        print_json(result | ended | {"referee": verdict.reason, "replayed": not recorded, "saved": pictures})
+        checked = {"verdict": ruling.status, "referee": ruling.reason, "replayed": replayed, "ran": ran}
+        print_json(result | ended | checked | {"saved": pictures})
     else:
-        lines = [title(trace), ending(trace, overlays_of(trace)), f"Referee: {verdict.reason}."]
+        if ruling.status == "unchecked":
+            story = f"The trace says that it ends with {replays.ending(trace)}, which is not confirmed."
+        else:
+            story = ending(trace, overlays_of(trace))
+        lines = [title(trace), story, f"Referee: {ruling.reason}."]
         if pursuer is None:
-            lines.append("Not played again." if recorded else "Played again, she makes the same moves.")
+            lines.append("Played again, she makes the same moves." if replayed else "Not played again.")
         console().print("\n".join(lines))
-    finish(replays.broken_claim(trace) is not None)
+    finish(ruling.status == "broken", ruling.status in ("unchecked", "inconclusive"))
 
 
 def _check_reproduces(file: Path, trace: "Trace") -> None:

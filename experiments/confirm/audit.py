@@ -39,6 +39,8 @@ class Audit:
         unchecked: why each of the others could not be derived.
         missed: the claims that clearly break before the compiled check says so, each with that round.
         invented: those that the compiled check first finds broken in a round in which they clearly hold.
+        replayed: she was played again, and made the recorded moves. If not, nothing is missed or invented.
+        outlasted: played again, he is uncaptured at the default round limit, so `captures` is inconclusive.
     """
 
     legal: Verdict
@@ -46,19 +48,50 @@ class Audit:
     unchecked: dict[str, str] = field(default_factory=dict)
     missed: dict[str, int] = field(default_factory=dict)
     invented: dict[str, int] = field(default_factory=dict)
+    replayed: bool = False
+    outlasted: bool = False
 
     @property
     def agrees(self) -> bool:
         """Whether the game is legal, and the two checks of each claim agree outside the tolerance."""
         return bool(self.legal) and not self.missed and not self.invented
 
+    @property
+    def reason(self) -> str:
+        """One line that says exactly what was checked, and what was found."""
+        parts = [self.legal.reason]
+        broken = {name: claim.broken for name, claim in self.claims.items() if claim.broken is not None}
+        if self.claims:
+            count = len(self.claims)
+            found = _dated(broken) if broken else "none is broken"
+            parts.append(f"of {count} claim{'s' * (count > 1)} of her own, checked a second time, {found}")
+        if unsure := [name for name, claim in self.claims.items() if claim.unsure and name not in broken]:
+            parts.append(f"within the tolerance: {', '.join(unsure)}")
+        if self.outlasted:
+            parts.append("he outlasts the default round limit, so captures is inconclusive")
+        if self.missed:
+            parts.append(f"the compiled check missed that {_dated(self.missed)}")
+        if self.invented:
+            parts.append(f"the compiled check wrongly says that {_dated(self.invented)}")
+        for why in dict.fromkeys(self.unchecked.values()):
+            names = ", ".join(name for name, its in self.unchecked.items() if its == why)
+            parts.append(f"not checked: {names}, as {why}")
+        return "; ".join(parts)
+
+
+def _dated(rounds: dict[str, int]) -> str:
+    return " and ".join(f"{claim} breaks in round {number}" for claim, number in rounds.items())
+
 
 def audit_game(trace: Trace, pursuer: Any = None, *, run_files: bool = True) -> Audit:
     """Derive each of her claims over a game, clean or not. The arguments are those of `confirm_finding`."""
-    audit = Audit(confirm(trace))
-    if not audit.legal:
-        return audit
+    legal = confirm(trace)
+    if not legal:
+        return Audit(legal)
     hearing = Hearing(trace, pursuer, run_files)
+    replay = hearing.replay
+    outlasted = replay is not None and trace.outcome == "cutoff" and trace.rounds >= replay.game.max_rounds
+    audit = Audit(legal, replayed=replay is not None, outlasted=outlasted)
     if hearing.strategy is None:
         audit.unchecked["her own claims"] = hearing.absence
     for claim in hearing.own_claims:
@@ -68,9 +101,9 @@ def audit_game(trace: Trace, pursuer: Any = None, *, run_files: bool = True) -> 
             audit.unchecked[claim] = str(why)
             continue
         broken = _first(truths == YES)
-        compiled = None if hearing.replay is None else _first(hearing.compiled_breaks(claim))
+        compiled = None if replay is None else _first(hearing.compiled_breaks(claim))
         audit.claims[claim] = Derived(broken, _first(truths == UNSURE), compiled)
-        if hearing.replay is not None and broken is not None and (compiled is None or broken < compiled):
+        if replay is not None and broken is not None and (compiled is None or broken < compiled):
             audit.missed[claim] = broken
         elif compiled is not None and truths[compiled] == NO:
             audit.invented[claim] = compiled

@@ -19,9 +19,11 @@ class Judgement(Verdict):
 
     Attributes:
         unchecked: the game is legal, but the claim could be neither confirmed nor refuted.
+        replayed: she was played again for it, and made the recorded moves.
     """
 
     unchecked: bool = False
+    replayed: bool = False
 
 
 def confirm_finding(trace: Trace, pursuer: Any = None, *, run_files: bool = True) -> Judgement:
@@ -31,16 +33,18 @@ def confirm_finding(trace: Trace, pursuer: Any = None, *, run_files: bool = True
 
     Args:
         pursuer: the `Strategy` or class that played, so that she need not be found by the trace's name.
-        run_files: whether a plug-in's file that the trace names may be run.
+        run_files: whether a plug-in's file that the trace names may be run. If not, the recorded paths are
+            judged as far as they can be, even if a built-in pursuer would now play otherwise.
     """
     legal, claim = confirm(trace), broken_claim(trace)
     if not legal or claim in (None, "legal-move"):
         return Judgement(legal.confirmed, legal.reason, legal.round)
     assert claim is not None
     hearing = Hearing(trace, pursuer, run_files)
+    if hearing.departure is not None and run_files:
+        return Judgement(False, hearing.absence, hearing.departure)
+    replayed = hearing.replay is not None
     try:
-        if hearing.departure is not None and run_files:
-            return Judgement(False, hearing.absence, hearing.departure)
         if claim == "captures":
             found, reason = _loops(hearing)
         elif claim == "no-crash":
@@ -48,10 +52,12 @@ def confirm_finding(trace: Trace, pursuer: Any = None, *, run_files: bool = True
         else:
             found, reason = _breaks(hearing, claim)
     except Unchecked as why:
-        return Judgement(False, f"{legal.reason}; {claim} was not checked, as {why}", unchecked=True)
+        return Judgement(False, f"{legal.reason}; {claim} was not checked, as {why}", None, True, replayed)
     if not found:
-        return Judgement(False, f"round {trace.rounds}: {reason}", trace.rounds)
-    return Judgement(True, f"{legal.reason}; {reason}")
+        return Judgement(False, f"round {trace.rounds}: {reason}", trace.rounds, replayed=replayed)
+    if not replayed:
+        reason += f" from the recorded paths, though {hearing.absence}"
+    return Judgement(True, f"{legal.reason}; {reason}", replayed=replayed)
 
 
 def _loops(hearing: Hearing) -> tuple[bool, str]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
@@ -14,11 +13,12 @@ from arena.rules import TOLERANCE, Outcome
 from arena.trace import Trace
 from envs.game import Game
 from envs.step import STATE
-from experiments.confirm import last_round
 from experiments.confirm.plain import PlainPlugin
 from experiments.replay import game_of
 from pursuers.claims import COMMON_CLAIMS
 from pursuers.evidence import Evidence, SecondChecks, Truths, Undeclared, every
+from pursuers.paper.monotone.second_checks import second_checks as monotone
+from pursuers.paper.scallop.second_checks import second_checks as scallop
 from pursuers.plugins.strategy import Plugin
 from pursuers.protocol import Strategy
 from pursuers.registry import find_pursuer, split_plugin
@@ -113,14 +113,15 @@ class Hearing:
     def _checks(self) -> SecondChecks:
         if self.plain is not None:
             return self.plain.second_checks()
-        if (offer := getattr(self.strategy, "second_checks", None)) and (checks := offer(self.evidence)):
-            return dict(checks)
-        return last_round.second_checks(self.trace, self.replayed().game, self.replayed().states)
+        if self.strategy is None:
+            return {}
+        family = {"monotone": monotone, "scallop": scallop}.get(self.strategy.family or "")
+        return self.strategy.second_checks(self.evidence) or (family(self.evidence) if family else {})
 
     def breaks(self, claim: str) -> Truths:
         """Whether one of her own claims breaks in each round. Raises `Unchecked` if there is no telling."""
         try:
-            check: Callable[[], Truths] | None = self._checks.get(claim)
+            check = self._checks.get(claim)
             if check is None:
                 raise Unchecked("it has no second check")
             return every(check(), self.evidence.answered)

@@ -10,12 +10,13 @@ import numpy as np
 from arena.errors import InputError
 from arena.trace import Trace
 from envs.game import Game
+from evaders.protocol import Path
 from evaders.registry import run_evader
-from experiments.confirm import confirm_finding
-from experiments.replay import broken_claim, ending, game_of, replay
+from experiments.confirm import audit_game, confirm_finding
+from experiments.replay import broken_claim, ending, file_of, game_of, replay
 from pursuers.registry import PAPER_FAMILIES, find_pursuer, plays, split_plugin
 
-Status = Literal["passed", "open", "skipped", "failed", "error"]
+Status = Literal["passed", "open", "skipped", "inconclusive", "failed", "error"]
 Ruling = tuple[Status, str]
 
 # Simulated rounds for each of the searches that finish a game, against a compiled and a Python pursuer.
@@ -65,7 +66,8 @@ def judge(trace: Trace, pursuer: Any = None) -> Ruling:
         return EXPECTATIONS[expect](trace)
     strategy = find_pursuer(pursuer, trace.polygon)
     if not plays(strategy, trace.polygon):
-        return "skipped", f"{_short(strategy.name)} plays only {strategy.family} polygons"
+        maps = f"{strategy.family} polygons" if strategy.family else "maps without obstacles"
+        return "skipped", f"{_short(strategy.name)} plays only {maps}"
     return _fixed(trace, strategy) if expect == "fixed" else _survives(trace, strategy)
 
 
@@ -82,7 +84,11 @@ def _counterexample(trace: Trace) -> Ruling:
     status, breaks = _reproduces(trace)
     if status != "passed":
         return status, breaks
-    status, survives = _survives(trace, expectation_of(trace)[1])
+    repaired = expectation_of(trace)[1]
+    if file_of(repaired) not in (None, file_of(trace.pursuer)):
+        why = "a trace runs no file but its pursuer's"
+        return "skipped", f"{breaks}; {repaired} was not played, as {why}: name her with --pursuer"
+    status, survives = _survives(trace, repaired)
     return status, f"{breaks}; {survives}"
 
 
@@ -94,12 +100,17 @@ def _open(trace: Trace) -> Ruling:
 
 
 def _record(trace: Trace) -> Ruling:
-    again = replay(trace)
+    game = game_of(trace)
+    again = game.play(trace.evader_path)
     if broken_claim(again) is not None or again.rounds < trace.rounds:
         return "failed", f"the record of {trace.rounds} rounds now ends with {ending(again)}"
-    if not (verdict := confirm_finding(again)):
-        return "failed", f"the independent referee rejects the game: {verdict.reason}"
-    return "passed", f"he still lasts {again.rounds} rounds against {_short(trace.pursuer)}"
+    if not (audit := audit_game(again, game.strategy)).agrees:
+        return "failed", f"the independent referee rejects the game: {audit.reason}"
+    lasts = f"he still lasts {again.rounds} rounds against {_short(trace.pursuer)}"
+    if again.outcome == "captured":
+        return "passed", lasts
+    status, finish = _outlasts(game, trace, set(game.enforced))
+    return status, f"{lasts}, uncaptured; {finish}"
 
 
 def _fixed(trace: Trace, pursuer: Any = None) -> Ruling:
@@ -123,7 +134,7 @@ def _outlasts(game: Game, trace: Trace, claims: set[str | None]) -> Ruling:
     played = game.play(trace.evader_path)
     # A crash or an illegal move ends the game before it can show anything, so it always counts.
     if broken_claim(played) in claims or played.outcome == "violation":
-        return "failed", f"{name} fails against the recorded moves: {_fault(played)}"
+        return _finding(game, [played], f"{name} fails against the recorded moves")
     if played.outcome != "cutoff":
         return "passed", f"against {name} the recorded moves end with {ending(played)}"
     if (start := (trace.violation or {}).get("loop_start")) is not None and start < trace.rounds:
@@ -131,17 +142,39 @@ def _outlasts(game: Game, trace: Trace, claims: set[str | None]) -> Ruling:
         endless = game.play(np.concatenate((trace.evader_path, np.resize(loop, (game.max_rounds, 2)))))
         if endless.outcome != "captured":
             return "failed", f"{name} does not catch him if he keeps to his loop: {_fault(endless)}"
-    prefix, others = game.states(trace.evader_path)["evader"].copy(), set()
+    return _finishes(game, game.states(trace.evader_path)["evader"].copy(), claims)
+
+
+def _finishes(game: Game, prefix: Path, claims: set[str | None]) -> Ruling:
+    """A game that a search draws out to the round limit shows nothing about her, so it is no pass."""
+    name, others = _short(game.strategy.name), set()
+    findings: list[Trace] = []
+    cut_off = None
     for evader in _FINISHERS:
         result = run_evader(evader, game, FINISHING_BUDGET[game.strategy.compiled], 0, prefix=prefix)
-        for claim, paths in result.findings.items():
-            if claim not in claims:
-                others.add(claim)
-                continue
-            for finding in filter(confirm_finding, map(game.play, paths)):
-                return "failed", f"{name} fails when a search finishes the game: {_fault(finding)}"
+        others |= set(result.findings) - claims
+        findings += [
+            game.play(path) for claim in result.findings.keys() & claims for path in result.findings[claim]
+        ]
+        if (longest := game.play(result.longest)).outcome == "cutoff":
+            cut_off = longest
+    if findings:
+        return _finding(game, findings, f"{name} fails when a search finishes the game")
+    if cut_off is not None:
+        return (
+            "inconclusive",
+            f"{name} has not caught him by round {cut_off.rounds}, where the game is cut off",
+        )
     aside = f" (it does break {', '.join(sorted(others))})" if others else ""
     return "passed", f"{name} survives the recorded moves and a search from there{aside}"
+
+
+def _finding(game: Game, findings: list[Trace], fails: str) -> Ruling:
+    """She fails by the first of these that the referee confirms. If it confirms none, she has not passed."""
+    for finding in sorted(findings, key=lambda trace: (trace.rounds, ending(trace))):
+        if verdict := confirm_finding(finding, game.strategy):
+            return "failed", f"{fails}: {_fault(finding)}"
+    return "inconclusive", f"{fails}, but the independent referee does not confirm it: {verdict.reason}"
 
 
 def _fault(trace: Trace) -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import os
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -13,12 +14,13 @@ from arena.errors import InputError
 from arena.trace import Trace
 from experiments.corpus.expectations import Status, expectation_of, judge
 from experiments.findings import cause
-from experiments.replay import load_trace
+from experiments.replay import file_of, load_trace, running_notice
 from pursuers.registry import find_pursuer, split_plugin
 
 DEFAULT_FOLDER = Path("tests/counterexamples")
 
 StrPath = str | os.PathLike[str]
+Announce = Callable[[str], None]
 
 
 @dataclass(frozen=True)
@@ -27,18 +29,21 @@ class Checked:
 
     Attributes:
         expect: what the entry expects, or None if it could not be read.
-        status: "passed", "open" (a known fault, still there), "skipped" (the polygon is outside the given
-            pursuer's family), "failed", or "error" (the entry or its pursuer could not be used).
+        status: "passed", "open" (a known fault, still there), "skipped" (she does not play the polygon, or
+            is a file that a trace may not run), "inconclusive" (a game was cut off, or a finding is not
+            confirmed), "failed", or "error" (the entry or its pursuer could not be used).
+        ran: the Python file that was run because the entry names it as its pursuer.
     """
 
     path: Path
     expect: str | None
     status: Status
     message: str
+    ran: str | None = None
 
     @property
     def ok(self) -> bool:
-        return self.status not in ("failed", "error")
+        return self.status in ("passed", "open", "skipped")
 
 
 def add_to_corpus(
@@ -87,7 +92,10 @@ def _portable(pursuer: str, folder: StrPath) -> str:
 
 
 def _fingerprint(trace: Trace) -> str:
+    game: tuple[Any, ...]
     game = (trace.pursuer, trace.capture_radius, trace.polygon.vertices.tolist(), trace.evader_path.tolist())
+    if trace.version > 1:
+        game += ([hole.tolist() for hole in trace.polygon.holes], trace.evader_speed, trace.sight_range)
     return hashlib.sha256(repr(game).encode()).hexdigest()[:6]
 
 
@@ -106,24 +114,33 @@ def entries(folder: StrPath = DEFAULT_FOLDER) -> list[Path]:
     return paths
 
 
-def check_entry(path: StrPath, pursuer: Any = None) -> Checked:
-    """Play one entry. With `pursuer`, the only question is whether she survives it."""
-    expect = None
+def check_entry(path: StrPath, pursuer: Any = None, *, announce: Announce | None = None) -> Checked:
+    """Play one entry. With `pursuer`, the only question is whether she survives it.
+
+    Args:
+        announce: called with one line before a Python file that the entry names as its pursuer is run.
+    """
+    expect = ran = None
     try:
         trace = load_trace(path)
         expect = expectation_of(trace)[0]
+        ran = file_of(trace.pursuer) if pursuer is None else None
+        if ran and announce:
+            announce(running_notice(ran, path))
         status, message = judge(trace, pursuer)
     except InputError as error:
-        status, message = "error", str(error)
-    return Checked(Path(path), expect, status, message)
+        return Checked(Path(path), expect, "error", str(error), ran)
+    return Checked(Path(path), expect, status, f"{message} (ran {ran})" if ran else message, ran)
 
 
-def regress(folder: StrPath = DEFAULT_FOLDER, pursuer: Any = None) -> list[Checked]:
-    """Check every entry of a corpus. Raises `InputError` if that would check nothing."""
+def regress(
+    folder: StrPath = DEFAULT_FOLDER, pursuer: Any = None, *, announce: Announce | None = None
+) -> list[Checked]:
+    """Check every entry, as `check_entry` does. Raises `InputError` if that would check nothing."""
     paths = entries(folder)
     strategy = pursuer if pursuer in (None, "auto") else find_pursuer(pursuer)
-    results = [check_entry(path, strategy) for path in paths]
-    if all(result.status == "skipped" for result in results):
+    results = [check_entry(path, strategy, announce=announce) for path in paths]
+    if pursuer is not None and all(result.status == "skipped" for result in results):
         raise InputError(f"no entry of {folder} could be played: {results[0].message}")
     return results
 

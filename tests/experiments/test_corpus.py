@@ -1,3 +1,4 @@
+import inspect
 import json
 import shutil
 from dataclasses import replace
@@ -112,18 +113,58 @@ def test_a_search_finishes_the_game_when_the_moves_run_out(tmp_path):
     assert "when a search finishes the game: legal-move broken in round 4" in result.message
 
 
+class Counter:
+    """She never moves, and her memory never repeats."""
+
+    def __init__(self, polygon):
+        self.rounds = 0
+
+    def start(self):
+        return 0, 0
+
+    def move(self, seen):
+        self.rounds += 1
+        return 0, 0
+
+
+def test_no_entry_passes_because_a_game_is_cut_off(tmp_path):
+    add_to_corpus(Game(ELL, "lion").play(HIDING), tmp_path)
+    assert regress(tmp_path)[0].status == "passed"  # she does catch him from there
+    (result,) = regress(tmp_path, Counter)
+    assert result.status == "inconclusive"
+    assert "cut off" in result.message
+    with pytest.raises(AssertionError, match="cut off"):
+        assert_corpus(tmp_path, Counter)
+
+
+def test_a_record_against_a_pursuer_who_never_catches_him_is_inconclusive(tmp_path):
+    (tmp_path / "counter.py").write_text(inspect.getsource(Counter))
+    add_to_corpus(Game(ELL, f"{tmp_path}/counter.py:Counter").play(HIDING), tmp_path)
+    result = CliRunner().invoke(app, ["regress", str(tmp_path), "--json"])
+    (entry,) = json.loads(result.stdout)["entries"]
+    assert (result.exit_code, entry["status"], entry["ran"]) == (3, "inconclusive", f"{tmp_path}/counter.py")
+    assert f"Running {tmp_path}/counter.py, which" in result.stderr
+
+
+def test_a_file_that_only_the_notes_name_is_not_run(tmp_path):
+    (tmp_path / "other.py").write_text("open(__file__ + '.ran', 'w').close()")
+    path = add_to_corpus(Game(ELL, "chaser").play(HIDING), tmp_path, repaired=f"{tmp_path}/other.py:Mine")
+    result = check_entry(path)
+    assert (result.expect, result.status, result.ran) == ("counterexample", "skipped", None)
+    assert "other.py:Mine was not played" in result.message
+    assert not (tmp_path / "other.py.ran").exists()
+
+
+def test_an_entry_keeps_its_obstacles_and_rules(tmp_path):
+    hall = Polygon([(0, 0), (9, 0), (9, 9), (0, 9)], holes=[[(4, 4), (6, 4), (6, 6), (4, 6)]])
+    for sight_range in (3, 4):  # he stands in plain view, but out of her range
+        assert status(Game(hall, "chaser", sight_range=sight_range).play([8 + 1j] * 2), tmp_path) == "open"
+    assert len(list(tmp_path.iterdir())) == 2
+    with pytest.raises(InputError, match="lion plays only maps without obstacles"):
+        regress(tmp_path, "lion")
+
+
 def test_counting_rounds_does_not_mend_an_endless_loop(tmp_path):
-    class Counter:
-        def __init__(self, polygon):
-            self.rounds = 0
-
-        def start(self):
-            return 0, 0
-
-        def move(self, seen):
-            self.rounds += 1
-            return 0, 0
-
     path = add_to_corpus(Game(ELL, "chaser").play(HIDING), tmp_path)
     assert "keeps to his loop" in check_entry(path, Counter).message
     assert check_entry(path, "lion").status == "passed"
