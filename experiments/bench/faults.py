@@ -13,6 +13,7 @@ from arena.errors import InputError
 from arena.jit import address_of, location, new_record
 from arena.polygon import Polygon
 from experiments.bench.slips import RIG, TWINS, Slip, compared_move, slipping_move
+from pursuers.evidence import Evidence, SecondChecks
 from pursuers.paper.branches import Branch
 from pursuers.paper.monotone.strategy import Monotone
 from pursuers.paper.scallop.play import MEMORY
@@ -53,6 +54,9 @@ class _Altered(Strategy):
         intact = fault.intact()
         self.fault, self.name, self.family = fault, fault.name, fault.family
         self.claims, self.branches = intact.claims, intact.branches
+
+    def second_checks(self, evidence: Evidence) -> SecondChecks:
+        return self.fault.intact().second_checks(evidence)
 
 
 class _Doctored(_Altered):

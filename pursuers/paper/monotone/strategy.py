@@ -6,6 +6,7 @@ from arena.geodesic import geodesic_diameter
 from arena.polygon import Polygon
 from pursuers.paper.branches import MONOTONE_BRANCHES
 from pursuers.paper.monotone import claims, play
+from pursuers.paper.monotone.second_checks import second_checks
 from pursuers.paper.repairs import MONOTONE_REPAIRS
 from pursuers.paper.strategy import PaperBinding, PaperStrategy
 from pursuers.paper.sweep import Sweep
@@ -18,6 +19,7 @@ class Monotone(PaperStrategy):
     all_repairs = MONOTONE_REPAIRS
     layout = play.MEMORY
     claims = claims.CLAIMS
+    second_checks = staticmethod(second_checks)
     branches = MONOTONE_BRANCHES
 
     def bind(self, polygon: Polygon, capture_radius: float) -> PaperBinding:

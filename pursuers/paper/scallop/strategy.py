@@ -9,6 +9,7 @@ from arena.polygon import Polygon
 from pursuers.paper.branches import SCALLOP_BRANCHES
 from pursuers.paper.repairs import SCALLOP_REPAIRS, Repair
 from pursuers.paper.scallop import claims, play
+from pursuers.paper.scallop.second_checks import second_checks
 from pursuers.paper.strategy import PaperBinding, PaperStrategy
 from pursuers.paper.sweep import Sweep
 from pursuers.protocol import Mode
@@ -21,6 +22,7 @@ class Scallop(PaperStrategy):
     all_repairs = SCALLOP_REPAIRS
     layout = play.MEMORY
     claims = claims.CLAIMS
+    second_checks = staticmethod(second_checks)
     branches = SCALLOP_BRANCHES
 
     def bind(self, polygon: Polygon, capture_radius: float) -> PaperBinding:
