@@ -4,10 +4,8 @@ from __future__ import annotations
 
 import base64
 import hashlib
-import json
 import os
 from collections.abc import Iterable
-from dataclasses import replace
 from functools import cache
 from html import escape
 from pathlib import Path
@@ -19,16 +17,15 @@ from markupsafe import Markup
 
 from arena.errors import InputError
 from arena.files import write_atomically
-from arena.polygon import Polygon
 from arena.rules import Rules
 from arena.trace import Trace
 from experiments.report import digest, story
 from experiments.report.chart import bounds_chart
 from experiments.report.drawing import to_svg
-from experiments.report.player import game_data, looks, map_data
-from experiments.report.shade import WORK
+from experiments.report.player import looks
+from experiments.report.shelf import Shelf, script_json
 from experiments.report.tables import write_tables
-from experiments.runs.results import EVIDENCE, load_summary
+from experiments.runs.results import EVIDENCE, Summary, load_summary
 from experiments.runs.verdicts import checked, verdict
 from experiments.studies import PLOT
 
@@ -37,40 +34,16 @@ REPORT_FILE = "report.html"
 MAX_GAMES = 40
 MAX_GAME_BYTES = 6 * 2**20
 MAX_FINDING_ROWS = 100
-# The games after a page's first get this many times less work for their shade.
-_COARSER = 40
 
 _ASSETS = Path(__file__).with_name("assets")
 
 
-class _Shelf:
-    """The data of a page's games. Games in one map share its data, and the work of triangulating it."""
-
-    def __init__(self) -> None:
-        self.games: list[tuple[str, Markup]] = []
-        self.maps: list[Markup] = []
-        self.size = 0
-        self._known: dict[tuple[Any, ...], tuple[int, Polygon]] = {}
-
-    def add(self, trace: Trace) -> int:
-        polygon = trace.polygon
-        key = (polygon.name, polygon.center, *(ring.tobytes() for ring in (polygon.vertices, *polygon.holes)))
-        if key not in self._known:
-            self.maps.append(_script_json(map_data(polygon)))
-            self._known[key] = len(self.maps) - 1, polygon
-            self.size += len(self.maps[-1])
-        index, polygon = self._known[key]
-        data = game_data(replace(trace, polygon=polygon), WORK // (_COARSER if self.games else 1))
-        self.games.append((story.title(trace), _script_json(data | {"map": index})))
-        self.size += len(self.games[-1][1])
-        return len(self.games) - 1
-
-
 def write_report(folder: str | os.PathLike[str]) -> Path:
     """Write report.html and the CSV files of the run in `folder`, and return the page's path."""
-    folder = Path(folder)
-    summary = load_summary(folder)
-    shelf = _Shelf()
+    return report_on(load_summary(folder), Path(folder), Shelf())
+
+
+def report_on(summary: Summary, folder: Path, shelf: Shelf) -> Path:
     game_index, unread = _shelve(shelf, folder, digest.traces_to_show(summary))
     chart = bounds_chart(summary)
     page = _render(
@@ -104,7 +77,7 @@ def player_page(trace: Trace) -> str:
 
 def render_page(template: str, traces: Iterable[Trace], **values: Any) -> str:
     """A page from a template in assets/, which may include player.html to show these games."""
-    shelf = _Shelf()
+    shelf = Shelf()
     for trace in traces:
         shelf.add(trace)
     return _render(template, games=shelf.games, maps=shelf.maps, **values)
@@ -118,7 +91,7 @@ def notebook_player(trace: Trace) -> str:
     )
 
 
-def _shelve(shelf: _Shelf, folder: Path, names: Iterable[str]) -> tuple[dict[str, int], list[str]]:
+def _shelve(shelf: Shelf, folder: Path, names: Iterable[str]) -> tuple[dict[str, int], list[str]]:
     """Add the games that fit on the page. Returns each one's index by name, and why any could not be read."""
     games: dict[str, int] = {}
     unread: list[str] = []
@@ -129,7 +102,7 @@ def _shelve(shelf: _Shelf, folder: Path, names: Iterable[str]) -> tuple[dict[str
             unread.append(f"{name} is not in the run's folder")
             continue
         try:
-            games[name] = shelf.add(Trace.load(folder / name))
+            games[name] = shelf.add(shelf.load(folder / name))
         except InputError as error:
             unread.append(str(error).replace(str(folder / name), name))
     return games, unread
@@ -141,11 +114,6 @@ def _study_plot(folder: Path) -> str | None:
     if path.is_symlink() or not path.is_file() or path.stat().st_size > MAX_GAME_BYTES:
         return None
     return "data:image/svg+xml;base64," + base64.b64encode(path.read_bytes()).decode()
-
-
-def _script_json(data: Any) -> Markup:
-    """JSON that cannot end the script element that holds it."""
-    return Markup(json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"))
 
 
 def _link(name: str) -> str:
@@ -166,7 +134,7 @@ def _templates() -> jinja2.Environment:
     script = "".join((_ASSETS / name).read_text("utf-8") for name in ("regions.js", "view.js", "player.js"))
     templates.globals |= {
         "counted": story.counted,
-        "looks": _script_json(looks()),
+        "looks": script_json(looks()),
         "style": Markup((_ASSETS / "report.css").read_text("utf-8")),
         "script": Markup(script),
         "script_hash": base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),

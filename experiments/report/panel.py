@@ -72,27 +72,39 @@ class Panel:
     def ring(self, points: Points, name: str) -> None:
         self.line(np.append(points, points[:1]), name)
 
-    def area(self, points: Points, name: str) -> None:
+    def area(self, points: Points, *names: str) -> None:
+        """Fill a ring in each of these styles in turn."""
         if len(points) > 2 and np.isfinite(points).all():
             shape = shapely.Polygon(as_pairs(points))
-            self.shape(shapely.make_valid(shape, method="structure", keep_collapsed=False), name)
+            if not shape.is_valid:
+                shape = shapely.make_valid(shape, method="structure", keep_collapsed=False)
+            for name in names:
+                self.shape(shape, name)
 
     def shape(self, shape: shapely.Geometry, name: str) -> None:
         """Draw the areas of a valid Shapely geometry if the style has a fill, and else its lines."""
-        style, window = STYLES[name], shapely.box(*as_pairs(self.outline()[[2, 0]]).ravel())
+        style = STYLES[name]
         closed = style.fill is not None
-        if shape.is_empty:
-            return
-        if not window.covers(shape.envelope):
-            shape = shape.intersection(window) if closed else shapely.clip_by_rect(shape, *window.bounds)
-        parts = shapely.get_parts(shape)
-        lines = shapely.get_rings(shapely.orient_polygons(parts)) if closed else parts
-        pieces = [self.to_page(as_points(shapely.get_coordinates(line))) for line in lines if line.length > 0]
-        pieces = [thinned(piece, _FINEST) if len(piece) > 8 else piece for piece in pieces]
+        pieces = self._pieces(shape, closed)
         if not closed and style.opacity == 1:
             self._lines += [shapely.LineString(as_pairs(piece)) for piece in pieces]
         if pieces:
             self.drawing.shapes.append(Shape(pieces[0], style, closed, tuple(pieces[1:])))
+
+    def surround(self, shape: shapely.Polygon, name: str) -> None:
+        """Fill all of the panel but a shape."""
+        clockwise = self.to_page(self.outline())
+        self.drawing.shapes.append(Shape(clockwise, STYLES[name], True, tuple(self._pieces(shape, True))))
+
+    def _pieces(self, shape: shapely.Geometry, closed: bool) -> list[Points]:
+        """What the panel shows of a shape, in page units. Rings have their inside on the left."""
+        window = shapely.box(*as_pairs(self.outline()[[2, 0]]).ravel())
+        if not shape.is_empty and not window.covers(shape.envelope):
+            shape = shape.intersection(window) if closed else shapely.clip_by_rect(shape, *window.bounds)
+        parts = shapely.get_parts(shape)
+        lines = shapely.get_rings(shapely.orient_polygons(parts)) if closed else parts
+        pieces = [self.to_page(as_points(shapely.get_coordinates(line))) for line in lines if line.length > 0]
+        return [thinned(piece, _FINEST) if len(piece) > 8 else piece for piece in pieces]
 
     def marker(self, point: complex, name: str, size: float = MARKER_SIZE) -> None:
         spot = complex(self.to_page(point))

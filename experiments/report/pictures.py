@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
@@ -13,8 +14,10 @@ from arena.polygon import Polygon
 from arena.trace import Trace
 from experiments.report.drawing import Drawing, to_svg
 from experiments.report.overlays import overlays_of
-from experiments.report.page import player_page
+from experiments.report.page import player_page, report_on
 from experiments.report.scene import Scene, map_drawing
+from experiments.report.shelf import Shelf
+from experiments.runs.results import Summary
 
 STILLS = ("svg", "pdf", "png")
 KINDS = (*STILLS, "gif", "html")
@@ -51,6 +54,14 @@ def save_picture(trace: Trace, path: str | os.PathLike[str]) -> Path:
     else:
         _save(Scene(trace, overlays_of(trace), [trace.rounds]).still(), path, kind)
     return Path(path)
+
+
+def illustrate_run(summary: Summary, folder: Path, picture: str, polygons: Iterable[Polygon] = ()) -> Path:
+    """`write_report`, and the worst game as an SVG file. Passing the run's own `polygons` saves time."""
+    shelf = Shelf(polygons)
+    worst = shelf.load(folder / summary.worst_trace)
+    _save(Scene(worst, shelf.overlays(worst), [worst.rounds]).still(), folder / picture, "svg")
+    return report_on(summary, folder, shelf)
 
 
 def save_map(polygon: Polygon, path: str | os.PathLike[str]) -> Path:

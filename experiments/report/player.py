@@ -12,9 +12,9 @@ from arena.polygon import Polygon
 from arena.trace import Trace
 from experiments.report import story
 from experiments.report.drawing import MARKERS, STYLES
-from experiments.report.overlays import Overlays, overlays_of
+from experiments.report.overlays import Overlays
 from experiments.report.regions import Points, as_pairs, as_points, drawn_paths, wall_positions
-from experiments.report.shade import WORK, Shade, Sightings
+from experiments.report.shade import Shade, Sightings
 from pursuers.protocol import Mode
 
 # Of a longer game, the player gets this many rounds from the end.
@@ -44,9 +44,8 @@ def map_data(polygon: Polygon) -> dict[str, Any]:
     }
 
 
-def game_data(trace: Trace, shading: int = WORK) -> dict[str, Any]:
+def game_data(trace: Trace, overlays: Overlays | None, shading: int) -> dict[str, Any]:
     """Row 0 of every column is round `first`. Points are flat lists of local x and y."""
-    overlays = overlays_of(trace)
     first = max(0, trace.rounds - MAX_ROUNDS)
     hers, stands = (path[first:] for path in drawn_paths(trace))
     his = as_points(trace.evader_path)[first:]

@@ -108,10 +108,9 @@ class Scene:
 
     def _draw(self, panel: Panel, round_: int, detailed: bool) -> None:
         polygon, stand, him = self.trace.polygon, self.stands[round_], self.his[round_]
-        panel.backdrop("outside")
-        panel.shape(polygon.local_shape, "floor")
-        panel.shape(self.shade.region(round_), "shade")
-        panel.area(visibility(polygon, stand, self.trace.sight_range), "visible")
+        panel.shape(self.shade.uncut(round_), "shade")
+        panel.area(visibility(polygon, stand, self.trace.sight_range), "floor", "visible")
+        panel.surround(polygon.local_shape, "outside")
         if self.overlays and np.isfinite(gate := self.overlays.gate[round_]).all():
             panel.area(territory(polygon, gate), "territory")
         panel.shape(polygon.local_shape.boundary, "wall")
@@ -185,8 +184,7 @@ def map_drawing(polygon: Polygon) -> Drawing:
     width = WIDTH - left - 3 * _EDGE
     size = complex(width, min(620, (width - 48) * span.imag / span.real + 48))
     panel = Panel(drawing, complex(left, drawing.height + 10), size, walls, 24)
-    panel.backdrop("outside")
-    panel.shape(polygon.local_shape, "floor")
+    panel.surround(polygon.local_shape, "outside")
     panel.shape(polygon.local_shape.boundary, "wall")
     panel.ticks(complex(*polygon.origin))
     panel.ruler()

@@ -35,17 +35,21 @@ class Sightings:
 
     Attributes:
         eyes: her standpoints, as in `drawn_paths`.
-        between, after: after his move, and after hers.
+        after: whether she sees him after her move.
     """
 
     def __init__(self, trace: Trace, first: int = 0) -> None:
         self._mesh, self._reach = trace.polygon.mesh.record, trace.rules.sight_limit
-        hers, self.eyes = (path[first:] for path in drawn_paths(trace))
+        self.eyes = drawn_paths(trace)[1][first:]
         self.his = as_points(trace.evader_path)[first:]
         self.eye_cells, self.his_cells = self._cells(self.eyes), self._cells(self.his)
-        earlier = np.maximum(np.arange(len(hers)) - 1, 0)
-        self.between = self._sees(self.eyes[earlier], self.eye_cells[earlier])
         self.after = self._sees(self.eyes, self.eye_cells)
+
+    def at_either_look(self) -> NDArray[np.bool_]:
+        earlier = np.maximum(np.arange(len(self.eyes)) - 1, 0)
+        return self.after | self._sees(
+            self.eyes[earlier], np.where(self.after, NOWHERE, self.eye_cells[earlier])
+        )
 
     def _cells(self, path: Points) -> NDArray[np.int64]:
         cells = np.empty(len(path), np.int64)
@@ -76,7 +80,7 @@ class Shade:
         self._numbers: dict[bytes, int] = {}
         self.assumed, self.size = False, 0.0
         self._seen = seen = Sightings(trace, self.first)
-        known = seen.after | seen.between | (seen.his_cells == NOWHERE) | trace.full_sight
+        known = seen.at_either_look() | (seen.his_cells == NOWHERE) | trace.full_sight
         rows = {round_ - self.first for round_ in rounds if round_ >= self.first}
         rows = {row for row in rows if not known[row]}
         if rows:
@@ -90,11 +94,15 @@ class Shade:
         if round_ not in self.outlines:
             return shapely.Polygon()
         polygon, eye = self.trace.polygon, self._seen.eyes[round_ - self.first]
-        joined = (np.concatenate([self.pieces[number] for number in ring]) for ring in self.outlines[round_])
-        rings = [shapely.linearrings(as_pairs(ring)) for ring in joined if len(ring) > 2]
-        inside = shapely.make_valid(shapely.build_area(shapely.union_all(rings)))
         view = shapely.Polygon(as_pairs(visibility(polygon, eye, self.trace.sight_range)))
-        return inside.intersection(polygon.local_shape).difference(shapely.make_valid(view))
+        return self.uncut(round_).intersection(polygon.local_shape).difference(shapely.make_valid(view))
+
+    def uncut(self, round_: int) -> shapely.Geometry:
+        """The inside of a round's outline. A picture paints over the rest, since cutting it off is slow."""
+        outline = self.outlines.get(round_, [])
+        joined = (np.concatenate([self.pieces[number] for number in ring]) for ring in outline)
+        rings = [shapely.linearrings(as_pairs(ring)) for ring in joined if len(ring) > 2]
+        return shapely.make_valid(shapely.build_area(shapely.union_all(rings)))
 
     def _follow(self, hidden: list[int], wanted: set[int], count: int) -> None:
         seen, rules, mesh = self._seen, self.trace.rules, self.trace.polygon.mesh.record
