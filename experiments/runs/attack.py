@@ -95,7 +95,8 @@ class _Reaper:
         self.outside = _outside_the_theorems(game)
         self.geodesic_diameter = geodesic_diameter(game.polygon)
         self.enforced = list(game.enforced)
-        self.played_past = set(rules.enforced(game.strategy)) - set(game.enforced)
+        self.counting = set(rules.enforced(game.strategy))
+        self.played_past = self.counting - set(game.enforced)
 
     def reap(self, evader: str, result: SearchResult, audit: bool) -> Harvest:
         game = self.game
@@ -161,6 +162,10 @@ class _Reaper:
         sample = self._sample(evader, path, self.enforced, weight(trace))
         for claim, reason in disputes.items():
             self.harvest.add_dispute(Hits(claim, claim, False, reason, 1, sample))
+            if claim in audit.missed and claim in self.counting:
+                self.harvest.add_hits(
+                    Hits(claim, f"{claim}: seen by the referee alone", True, reason, 1, sample)
+                )
 
     def _sample(self, evader: str, path: Path, enforced: list[str], size: int | None = None) -> Sample:
         moves, size = Sample.pack(np.asarray(path)), len(path) if size is None else size

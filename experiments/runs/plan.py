@@ -40,7 +40,7 @@ _SHARES = {"beam": 2, "mcts": 2}
 # The share of an adaptive run's budget that is spread evenly over its games, before any is favoured.
 _FIRST_WAVE = 0.4
 # The referee audits this many clean games for each pursuer, and one more for each so much work.
-_LEAST_AUDITS, _WORK_PER_AUDIT = 5, 2_000_000
+_LEAST_AUDITS, _WORK_PER_AUDIT = 5, 3_000_000
 # These would only repeat themselves if their share were cut into several searches.
 _UNDIVIDED = ("stealth", "solved")
 # The evaders that `all` leaves out.
@@ -289,12 +289,13 @@ class Plan:
         }
 
 
-def with_audits(tasks: Sequence[Task]) -> list[Task]:
+def with_audits(tasks: Sequence[Task], first_wave: bool) -> list[Task]:
     """These tasks, with some of each pursuer's, evenly spread and taking the evaders in turn, audited."""
     result = list(tasks)
     for pursuer in {task.match.strategy.name for task in tasks}:
         hers = [index for index, task in enumerate(tasks) if task.match.strategy.name == pursuer]
-        wanted = min(len(hers), _LEAST_AUDITS + sum(tasks[index].work for index in hers) // _WORK_PER_AUDIT)
+        work = sum(tasks[index].work for index in hers)
+        wanted = min(len(hers), _LEAST_AUDITS * first_wave + work // _WORK_PER_AUDIT)
         for turn in range(wanted):
             index = hers[turn * len(hers) // wanted]
             result[index] = tasks[index]._replace(audited=turn % len(tasks[index].attempts))

@@ -33,7 +33,7 @@ class ClaimResult:
         status: `broken` takes a finding that the referee confirmed, and `unconfirmed` has only others.
             `refuted` is a claim known to be false as printed, which the run counted but did not enforce.
             `captures` is `inconclusive` if a game was cut off. A claim is `disputed` if the referee and the
-            compiled check disagree on it in a clean game.
+            compiled check disagree on it in a clean game, unless that makes it `broken`.
         checks, breaks: simulated rounds in which it was checked, and in which it broke.
         least_margin: None if it was never checked.
         trace: a game in which it breaks, or that leaves it inconclusive or disputed.

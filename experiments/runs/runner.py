@@ -12,6 +12,7 @@ from typing import Any
 
 from arena.trace import Trace
 from experiments.cluster import Pool
+from experiments.replay import broken_claim
 from experiments.runs.allocation import Allocation
 from experiments.runs.attack import attack_all
 from experiments.runs.evolve import evolve
@@ -190,17 +191,17 @@ def _search(plan: Plan, pool: Pool, folder: RunFolder, progress: Progress) -> Su
 def harvests_of(plan: Plan, pool: Pool, folder: RunFolder) -> Iterator[Harvest]:
     """Every harvest, wave after wave."""
     allocations = {name: Allocation(plan, name) for name in plan.strategies if plan.adaptive}
-    tasks, numbers = list(plan.tasks()), itertools.count()
+    tasks, numbers = with_audits(list(plan.tasks()), first_wave=True), itertools.count()
     while tasks:
         probes: dict[str, list[Probe]] = {name: [] for name in plan.strategies}
-        batches = {next(numbers): batch for batch in _batches(with_audits(tasks))}
+        batches = {next(numbers): batch for batch in _batches(tasks)}
         for found in _carried_out(batches, pool, folder):
             probes[found.pursuer] += found.probes
             yield replace(found, probes=[])
         tasks = []
         for name, allocation in allocations.items():
             allocation.learn(probes[name])
-            tasks += allocation.next_wave()
+            tasks += with_audits(allocation.next_wave(), first_wave=False)
 
 
 def _batches(tasks: Sequence[Task]) -> list[list[Task]]:
@@ -243,15 +244,17 @@ def _add_to_corpus(plan: Plan, pool: Pool, folder: Path, corpus: Path, progress:
     tasks = ((Trace.load(folder / found.trace), plan.strategies[found.pursuer]) for found in summary.findings)
     with stage(progress, "Shrinking findings", len(findings)):
         for done, (number, trace) in enumerate(pool.imap_unordered(_shrink, tasks), 1):
-            findings[number] = replace(findings[number], corpus_trace=str(add_to_corpus(trace, corpus)))
+            entry = None if trace is None else str(add_to_corpus(trace, corpus))
+            findings[number] = replace(findings[number], corpus_trace=entry)
             progress.update(done, summary.simulated_rounds, len(findings))
     save_summary(replace(summary, findings=findings), folder)
 
 
-def _shrink(task: tuple[Trace, Strategy]) -> Trace:
+def _shrink(task: tuple[Trace, Strategy]) -> Trace | None:
     from experiments.shrink import shrink
 
-    return shrink(*task)
+    # A break that only the referee sees cannot be searched for, and stays in the run's folder.
+    return None if broken_claim(task[0]) is None else shrink(*task)
 
 
 def _illustrate(summary: Summary, folder: Path) -> Path:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from arena.trace import Trace
 from envs.game import Game
+from experiments.replay import broken_claim
 from experiments.report.story import counted, ending, number
 from pursuers.claims import COMMON_CLAIMS, Claim
 
@@ -17,10 +18,12 @@ _COMPARED = 50
 _SAME_PLACE = 1e-6
 
 
-def story(trace: Trace, claim: Claim) -> str:
-    """How a game breaks a claim, with the numbers."""
+def story(trace: Trace, claim: Claim, verdict: str) -> str:
+    """How a game breaks a claim, with the numbers. If it does not end so, the referee's verdict must do."""
+    if broken_claim(trace) != claim.name:
+        return f"{verdict[0].upper()}{verdict[1:]}."
     found = {key: value for key, value in (trace.violation or {}).items() if key != "branches"}
-    if claim in COMMON_CLAIMS or found.get("claim") != claim.name:
+    if claim in COMMON_CLAIMS:
         return ending(replace(trace, violation=found or None), None)
     her, him = (_place(path[-1] + trace.polygon.origin) for path in (trace.pursuer_path, trace.evader_path))
     margin = found.get("margin")

@@ -165,7 +165,7 @@ class _Shelf:
                         rounds=trace.rounds,
                         outside=hits.sample.outside,
                         verdict=hits.verdict,
-                        story=story(trace, claims[hits.claim]),
+                        story=story(trace, claims[hits.claim], hits.verdict),
                     )
                 )
         return findings

@@ -114,8 +114,8 @@ def test_a_finding_that_the_referee_rejects_is_listed_apart_and_fails_nothing(mo
     assert (run.summary.findings, run.summary.failed) == ([], False)
 
 
-@pytest.mark.parametrize("kind", ["missed", "invented"])
-def test_a_disagreement_on_a_clean_game_is_shown_and_never_held(monkeypatch, kind):
+@pytest.mark.parametrize(("kind", "status"), [("missed", "broken"), ("invented", "disputed")])
+def test_a_disagreement_on_a_clean_game_is_shown_and_never_held(monkeypatch, kind, status):
     honest = search()
     assert honest.summary.pursuers[0].audited == len(honest.summary.evaders)
     assert (statuses(honest)["territory"], honest.summary.inconclusive) == ("held", False)
@@ -123,7 +123,8 @@ def test_a_disagreement_on_a_clean_game_is_shown_and_never_held(monkeypatch, kin
     monkeypatch.setattr(attack, "audit_game", lambda *game: replace(audit(*game), **{kind: {"territory": 2}}))
     run = search()
     (dispute,) = run.to_dict()["disagreements"]
-    assert (statuses(run)["territory"], run.summary.inconclusive) == ("disputed", True)
+    assert statuses(run)["territory"] == status
+    assert (run.summary.failed, run.summary.inconclusive) == (kind == "missed", kind == "invented")
     assert "in round 2" in dispute["reason"]
     assert Trace.load(dispute["trace"]).outcome == "captured"
     assert "DISAGREES" in run.to_dict()["checked"]
