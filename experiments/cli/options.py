@@ -50,7 +50,11 @@ def _option(name: str, metavar: str, text: str, **more: Any) -> Any:
     return typer.Option(name, metavar=metavar, help=text, **more)
 
 
-EVADER = _option("--evader", "NAME|FILE.py:Class", "A search, several with commas, or all.")
+EVADER = _option(
+    "--evader",
+    "NAME|FILE.py:Class",
+    "greedy, beam, mcts, stealth, learned, random, solved, several with commas, or all.",
+)
 SEED = _option("--seed", "N", "One seed and budget give one result.", min=0)
 
 PolygonFile = Annotated[
@@ -71,7 +75,6 @@ Workers = Annotated[
 ]
 RayAddress = Annotated[str | None, _option("--ray-address", "HOST:PORT", "Use a running Ray instance.")]
 Out = Annotated[Path | None, _option("--out", "DIR", "Where results go. By default, a new folder in runs/.")]
-CaptureRadius = Annotated[float, _option("--capture-radius", "R", "She captures him this near, in sight.")]
 Scale = Annotated[
     str | None, _option("--scale", "FACTOR|auto", "Multiply coordinates; auto puts the nearest two 1 apart.")
 ]
@@ -178,10 +181,6 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     keywords = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in flat]
     setattr(run, "__signature__", inspect.Signature(keywords))  # noqa: B010
     return run
-
-
-def read_polygon(path: Path, *options: Any) -> "Polygon":
-    return Reading(*options).load(path)
 
 
 def console(stderr: bool = False) -> "Console":

@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from arena.assumptions import check_assumptions
 from arena.geodesic import geodesic_diameter
 from arena.referee import Verdict
 from arena.trace import Trace
@@ -23,8 +22,8 @@ from experiments.runs.allocation import signs_of
 from experiments.runs.harvest import Count, Harvest, Hits, Probe, Sample, Shape, severity
 from experiments.runs.plan import Rules, Task
 from experiments.runs.results import EvaderResult, GameResult
-from pursuers.paper.strategy import PaperStrategy
 from pursuers.protocol import Strategy
+from pursuers.registry import outside_theorems
 
 # The referee's time grows with rounds times vertices. It audits the start of a game that has more than this.
 _AUDIT_SIZE = 200_000
@@ -79,20 +78,13 @@ def _count(score: Score) -> Count:
     return Count(score.checks, score.breaks, max(least, -sys.float_info.max) + 0.0)
 
 
-def _outside_the_theorems(game: Game) -> list[str]:
-    """Why the paper promises nothing in this game. The theorems concern only its own strategies."""
-    if not isinstance(game.strategy, PaperStrategy):
-        return []
-    return [*game.rules.departures, *check_assumptions(game.polygon).failures]
-
-
 class _Reaper:
     """Turns the paths that searches hand back into harvests."""
 
     def __init__(self, name: str, game: Game, rules: Rules) -> None:
         self.name, self.game, self.harvest = name, game, Harvest(game.strategy.name)
         self.shape = Shape.of(game.polygon)
-        self.outside = _outside_the_theorems(game)
+        self.outside = list(outside_theorems(game.strategy, game.polygon, game.rules))
         self.geodesic_diameter = geodesic_diameter(game.polygon)
         self.enforced = list(game.enforced)
         self.counting = set(rules.enforced(game.strategy))

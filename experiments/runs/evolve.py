@@ -27,8 +27,7 @@ from experiments.runs.plan import Attempt, Evolution, Match, Plan, Task, cost, d
 from experiments.runs.progress import Progress, stage
 from experiments.runs.results import PolygonSearchResult
 from pursuers.claims import COMMON_CLAIMS
-from pursuers.paper.strategy import PaperStrategy
-from pursuers.protocol import Strategy
+from pursuers.registry import has_theorems
 
 # The share of each generation that is drawn afresh, so that the archive never closes in on a few families.
 _NEWCOMERS = 0.15
@@ -131,7 +130,7 @@ def evolve(plan: Plan, pursuer: str, pool: Pool, folder: RunFolder, progress: Pr
     harvest, strategy = archive.harvest, plan.strategies[pursuer]
     matches = [match for match in plan.matches if match.strategy.name == pursuer]
     steering = {claim.name for claim in strategy.claims if not claim.refuted} | {COMMON_CLAIMS[0].name}
-    budgets = _Budgets(evolution, strategy, number, len(plan.strategies))
+    budgets = _Budgets(evolution, cost(strategy, plan.evaders), number, len(plan.strategies))
     last = last_saved = time.perf_counter()
     with stage(progress, f"Evolving polygons against {pursuer}", budgets.total):
         while sizes := budgets.next_generation(archive):
@@ -153,9 +152,9 @@ def evolve(plan: Plan, pursuer: str, pool: Pool, folder: RunFolder, progress: Pr
 class _Budgets:
     """One pursuer's share of the search, in rounds or in seconds."""
 
-    def __init__(self, evolution: Evolution, strategy: Strategy, number: int, pursuers: int) -> None:
+    def __init__(self, evolution: Evolution, round_cost: int, number: int, pursuers: int) -> None:
         self.population, self.timed = evolution.population, evolution.budget is None
-        self.each = max(1, evolution.rounds_per_polygon // cost(strategy))
+        self.each = max(1, evolution.rounds_per_polygon // round_cost)
         self.total: float = 60 * (evolution.minutes or 0) / pursuers
         if evolution.budget is not None:
             self.total = divide(evolution.budget, [1] * pursuers)[number]
@@ -209,6 +208,6 @@ def _newcomer(match: Match, rng: np.random.Generator) -> Polygon:
     family = match.strategy.family or FAMILIES[rng.integers(len(FAMILIES))]
     own = [match.polygon()] if rng.random() < 0.5 else []
     drawn = (sample(family, seed) for seed in itertools.count(int(rng.integers(2**31))))
-    if own and not isinstance(match.strategy, PaperStrategy):
+    if own and not has_theorems(match.strategy):
         return own[0]
     return next(polygon for polygon in itertools.chain(own, drawn) if check_assumptions(polygon).hold)

@@ -92,13 +92,14 @@ def verify(
         named = pursuer if isinstance(pursuer, list | tuple) else [pursuer]
         pairs = _pairs(shapes, named, (where.progress or Progress()).say)
     expected = [] if pursuer is not None else [find_pursuer(name) for name in campaign.expected_to_break]
-    matches = matches_of(pairs, campaign, [tables[id(shape)] for shape, _ in pairs])
+    evaders = choose_evaders(campaign.evaders if evader is None else evader)
+    matches = matches_of(pairs, campaign, [tables[id(shape)] for shape, _ in pairs], evaders)
     usual = "even" if campaign.study or len(matches) < _LEAST_TO_ADAPT else "adaptive"
     plan = Plan(
         command="verify",
         title=campaign.title,
         matches=matches,
-        evaders=choose_evaders(campaign.evaders if evader is None else evader),
+        evaders=evaders,
         seed=campaign.seed,
         rules=Rules(
             (*campaign.enforce, *([enforce] if isinstance(enforce, str) else enforce)),
@@ -177,7 +178,10 @@ def _plays(strategy: Strategy, shape: Polygon | Recipe) -> bool:
 
 
 def matches_of(
-    pairs: Sequence[tuple[Polygon | Recipe, Strategy]], campaign: Campaign, tables: Sequence[Polygons] = ()
+    pairs: Sequence[tuple[Polygon | Recipe, Strategy]],
+    campaign: Campaign,
+    tables: Sequence[Polygons] = (),
+    evaders: Sequence[str] = (),
 ) -> list[Match]:
     """`tables` has each pair's table. Without it, all get the same effort."""
     radii = dict.fromkeys(campaign.capture_radii)
@@ -186,7 +190,9 @@ def matches_of(
     games = [(*pair, radius) for pair in pairs for radius in radii]
     if campaign.budget is None:
         work = max(_WORK_PER_GAME, _LEAST_WORK // len(games))
-        budgets = [effort * work // cost(game[1]) for game, effort in zip(games, efforts, strict=True)]
+        budgets = [
+            effort * work // cost(game[1], evaders) for game, effort in zip(games, efforts, strict=True)
+        ]
     elif campaign.budget < len(games):
         raise InputError(
             f"a budget of {campaign.budget:,} rounds is less than one for each of {len(games):,} games"

@@ -18,7 +18,7 @@ from arena.polygon import Polygon
 from arena.rules import STEP
 from arena.rules import Rules as GameRules
 from envs.game import Game
-from evaders.registry import evader_names, find_evader
+from evaders.registry import evader_names, full_name, is_plugin
 from experiments.runs.folder import CODE
 from pursuers.claims import COMMON_CLAIMS
 from pursuers.protocol import Strategy
@@ -43,8 +43,6 @@ _FIRST_WAVE = 0.4
 _LEAST_AUDITS, _WORK_PER_AUDIT = 5, 3_000_000
 # These would only repeat themselves if their share were cut into several searches.
 _UNDIVIDED = ("stealth", "solved")
-# The evaders that `all` leaves out.
-_ONLY_BY_NAME = ("random", "solved")
 
 
 def _square(family: str, side: float) -> Polygon:
@@ -302,9 +300,9 @@ def with_audits(tasks: Sequence[Task], first_wave: bool) -> list[Task]:
     return result
 
 
-def cost(strategy: Strategy) -> int:
-    """The work of one round against her."""
-    return 1 if strategy.compiled else PYTHON_ROUND
+def cost(strategy: Strategy, evaders: Iterable[str] = ()) -> int:
+    """The work of one round against her, by the slowest of these evaders."""
+    return 1 if strategy.compiled and not any(map(is_plugin, evaders)) else PYTHON_ROUND
 
 
 def divide(total: int, shares: Sequence[int]) -> list[int]:
@@ -319,12 +317,15 @@ def divide(total: int, shares: Sequence[int]) -> list[int]:
 def choose_evaders(names: str | Iterable[str]) -> tuple[str, ...]:
     """The evaders that names stand for. `all` is every search, which leaves out random play and `solved`."""
     chosen: list[str] = []
-    for name in names.split(",") if isinstance(names, str) else names:
+    for name in (
+        names.split(",") if isinstance(names, str) else names if isinstance(names, Iterable) else [names]
+    ):
+        if not isinstance(name, str):
+            raise InputError(f"an evader is a name or FILE.py:Class, as text, not {name!r:.60}")
         if name.strip() == "all":
-            chosen += [known for known in evader_names() if known not in _ONLY_BY_NAME]
+            chosen += evader_names(searches_only=True)
         else:
-            find_evader(name.strip())
-            chosen.append(name.strip())
+            chosen.append(full_name(name.strip()))
     if not chosen:
         raise InputError("name at least one evader, or all")
     return tuple(dict.fromkeys(chosen))

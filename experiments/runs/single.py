@@ -46,9 +46,10 @@ def search(
     """
     polygon = load_polygon(polygon)
     strategy = find_pursuer(pursuer, polygon)
+    evaders = choose_evaders(evader)
     if budget is None:
         work = _WORK_PER_SIZE * (polygon.vertex_count + polygon.area)
-        budget = int(min(max(work, _LEAST_WORK), _MOST_WORK)) // cost(strategy)
+        budget = int(min(max(work, _LEAST_WORK), _MOST_WORK)) // cost(strategy, evaders)
     if not 1 <= budget <= MAX_BUDGET:
         raise InputError(f"the budget must be from 1 to {MAX_BUDGET:.0e} rounds, not {budget}")
     enforced = (enforce,) if isinstance(enforce, str) else tuple(enforce)
@@ -56,7 +57,7 @@ def search(
         command="search",
         title=polygon.name,
         matches=[Match(polygon, strategy, float(capture_radius), int(budget))],
-        evaders=choose_evaders(evader),
+        evaders=evaders,
         seed=seed,
         rules=Rules(enforced, max_rounds, evader_speed=evader_speed, sight_range=sight_range),
         policy=read_policy(policy),

@@ -34,13 +34,15 @@ def trials(plan: Plan) -> list[Task]:
     brief = replace(
         plan.rules, max_rounds=min(3, 3 if plan.rules.max_rounds is None else plan.rules.max_rounds)
     )
-    tasks = [Task("trial", match, (Attempt(plan.evaders[0], 1, 0),), brief) for match in firsts.values()]
+    tasks = [Task("trial", match, (Attempt(_searches(plan)[0], 1, 0),), brief) for match in firsts.values()]
     return tasks + [_sparring(evader, plan.policy_for(evader)) for evader in _searches(plan)]
 
 
 def _searches(plan: Plan) -> list[str]:
     """The evaders that can be tried in any room. The others are made for the run's own maps."""
-    return [evader for evader in plan.evaders if evader in evader_names() and evader != "solved"]
+    return [evader for evader in plan.evaders if evader in (*evader_names(searches_only=True), "random")] or [
+        "random"
+    ]
 
 
 def _sparring(evader: str, policy: Any = None) -> Task:
