@@ -16,9 +16,9 @@ from arena.errors import InputError
 from arena.generators import sample
 from arena.polygon import Polygon
 from arena.referee import confirm
-from arena.sight import sees
 from arena.trace import Trace
 from envs.game import Game
+from envs.step import in_view
 from evaders.registry import run_evader
 from experiments.findings import group_findings
 from pursuers.plugins.guard import Crash
@@ -55,9 +55,16 @@ class ContractReport:
 
 
 def check_plugin(
-    pursuer: Any, polygons: Iterable[Polygon] | None = None, budget: int = DEFAULT_BUDGET, seed: int = 0
+    pursuer: Any,
+    polygons: Iterable[Polygon] | None = None,
+    budget: int = DEFAULT_BUDGET,
+    seed: int = 0,
+    **rules: Any,
 ) -> ContractReport:
     """Try a plug-in, given as `FILE.py:Class` or as a class, in a few small polygons or in the given ones.
+
+    Args:
+        rules: capture_radius, evader_speed and sight_range, as in `arena.rules.Rules`.
 
     Raises:
         InputError: she cannot be searched at all. Her class is malformed, she hangs, she is not
@@ -68,7 +75,7 @@ def check_plugin(
         raise InputError(f"{plugin.name} is built in: only a plug-in, FILE.py:Class, has a contract to check")
     if polygons is None:
         polygons = [polygon for polygon in _trial_polygons() if plays(plugin, polygon)]
-    games = [Game(polygon, plugin, enforce=()) for polygon in polygons]
+    games = [Game(polygon, plugin, enforce=(), **rules) for polygon in polygons]
     if not games:
         raise InputError("there is no polygon to try her in")
     found: list[Trace] = []
@@ -119,15 +126,13 @@ def _compare_with_plain_object(plugin: Plugin, game: Game, states: NDArray[np.vo
         return
     polygon, call = game.polygon, plugin.guard.call
     try:
-        plain = call(SETUP_FACTOR * plugin.time_limit, plugin.kind, Map(polygon, game.capture_radius))
+        plain = call(SETUP_FACTOR * plugin.time_limit, plugin.kind, Map(polygon, game.rules))
         call(SETUP_FACTOR * plugin.time_limit, plain.start)
         for old, new in pairwise(states):
             her, his = (old["pursuer"], old["pursuer_cell"]), (new["evader"], new["evader_cell"])
             seen = Seen(
                 polygon.to_input(old["pursuer"]),
-                polygon.to_input(his[0])
-                if plugin.full_sight or sees(polygon.mesh.record, *her, *his)
-                else None,
+                polygon.to_input(his[0]) if plugin.full_sight or in_view(game.record, *her, *his) else None,
                 polygon.to_input(old["evader"]) if plugin.full_sight or old["in_sight"] else None,
             )
             point = as_point(call(plugin.time_limit, plain.move, seen), "move")

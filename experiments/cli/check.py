@@ -21,6 +21,7 @@ def check(
     pursuer: PluginName,
     *,
     polygon: Own = None,
+    rules: options.Rules,
     reading: options.Reading,
     budget: options.Budget = None,
     seed: options.Seed = 0,
@@ -30,7 +31,7 @@ def check(
     from experiments.contract import DEFAULT_BUDGET, check_plugin
 
     polygons = None if polygon is None else [reading.load(polygon)]
-    report = check_plugin(pursuer, polygons, budget or DEFAULT_BUDGET, seed)
+    report = check_plugin(pursuer, polygons, budget or DEFAULT_BUDGET, seed, **rules.given())
     if as_json:
         breaches = [
             {"cause": label, "polygon": trace.polygon.name, **trace.to_dict()["violation"]}

@@ -43,7 +43,7 @@ class Page:
 
     def show(self) -> None:
         run, summary = self.run, self.summary
-        for note in summary.notes:
+        for note in summary.notes if self.verbose else ():  # the map's reader has warned already
             self.wrapped(note, _DOUBT, "")
         for pursuer in summary.pursuers:
             self.pursuer(pursuer)

@@ -203,6 +203,7 @@ def _entry_point(local: bool) -> Callable[[bytes], bytes]:
             os.environ.update(before)
 
     def unpack_and_run(payload: bytes) -> bytes:
+        import gc
         import importlib
         import importlib.util
 
@@ -211,6 +212,8 @@ def _entry_point(local: bool) -> Callable[[bytes], bytes]:
         if "experiments" not in sys.modules:
             own = [folder for folder in sys.path if os.path.abspath(folder) != working]
             sys.path[:] = path if local else own
+            if local:
+                gc.set_threshold(20_000)  # loading Numba makes a great many lasting objects
             if local or importlib.util.find_spec("experiments") is None:
                 sys.path.insert(0, root)
                 importlib.import_module("experiments")  # from here on, it finds the other packages

@@ -102,7 +102,8 @@ class Allocation:
             seed = seed_from(self.plan.seed, arm.game, arm.evader, self.wave, number)
             apart = number if self.plan.stands_alone(self.plan.matches[arm.game], size) else -1
             attempts[arm.game, apart].append(Attempt(arm.evader, size, seed))
-        return [self.plan.task(game, group) for (game, _), group in attempts.items()]
+        tasks = (self.plan.task(game, group) for (game, _), group in attempts.items())
+        return sorted(tasks, key=lambda task: -task.work)  # so that no worker ends on a long one
 
     def _choose(self, budget: int) -> Iterator[tuple[_Arm, int]]:
         arms = [arm for arm in self.arms.values() if not arm.exhausted]

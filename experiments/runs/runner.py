@@ -10,6 +10,7 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from arena.polygon import Polygon
 from arena.trace import Trace
 from experiments.cluster import Pool
 from experiments.replay import broken_claim
@@ -39,7 +40,7 @@ from pursuers.protocol import Strategy
 # Starting Ray and its workers takes about as long as this much work, so a smaller run stays in process.
 _WORTH_RAY = 12_000_000
 # Small tasks are sent and saved together, as so much work at most, and in at least so many batches.
-_BATCH_WORK, _LEAST_BATCHES = 2**19, 32
+_BATCH_WORK, _LEAST_BATCHES = 2**21, 32
 
 StrPath = str | os.PathLike[str]
 
@@ -155,7 +156,7 @@ def carry_out(plan: Plan, setup: Setup) -> Run:
                 _work(plan, pool, folder, setup.corpus, progress)
             folder.tidy()
             summary = load_summary(folder.path)
-            return Run(folder.path, summary, _illustrate(summary, folder.path))
+            return Run(folder.path, summary, _illustrate(plan, summary, folder.path))
         except KeyboardInterrupt:
             progress.say(f"Interrupted. To finish, repeat the command with --out {folder.path} --resume")
             raise
@@ -257,8 +258,8 @@ def _shrink(task: tuple[Trace, Strategy]) -> Trace | None:
     return None if broken_claim(task[0]) is None else shrink(*task)
 
 
-def _illustrate(summary: Summary, folder: Path) -> Path:
-    from experiments.report import save_picture, write_report
+def _illustrate(plan: Plan, summary: Summary, folder: Path) -> Path:
+    from experiments.report.pictures import illustrate_run
 
-    save_picture(Trace.load(folder / summary.worst_trace), folder / PICTURE)
-    return write_report(folder)
+    read = [match.shape for match in plan.matches if isinstance(match.shape, Polygon)]
+    return illustrate_run(summary, folder, PICTURE, read)

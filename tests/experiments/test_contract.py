@@ -1,10 +1,12 @@
 import json
+import math
 from pathlib import Path
 
 import pytest
 from typer.testing import CliRunner
 
 from arena.errors import InputError
+from arena.polygon import Polygon
 from experiments.cli import app
 from experiments.contract import check_plugin
 
@@ -55,3 +57,20 @@ def test_a_pursuer_whom_copying_changes_is_refused():
 def test_a_built_in_pursuer_has_no_contract():
     with pytest.raises(InputError, match="built in"):
         check_plugin("lion")
+
+
+def test_she_is_tried_under_the_rules_that_are_given():
+    class Wary:
+        def __init__(self, polygon):
+            self.reach = polygon.sight_range
+
+        def start(self):
+            return 0, 0
+
+        def move(self, seen):
+            assert seen.evader is None or math.dist(seen.position, seen.evader) < self.reach + 1e-6
+            return seen.position
+
+    room = [Polygon([(0, 0), (9, 0), (9, 7), (0, 7)])]
+    assert check_plugin(Wary, room, 400, sight_range=3).ok
+    assert not check_plugin(Wary, room, 400).ok  # her reach is then None
