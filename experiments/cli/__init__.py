@@ -25,6 +25,7 @@ COMMANDS = (
     "search",
     "verify",
     "decide",
+    "survey",
     "solve",
     "train",
     "shrink",

@@ -44,7 +44,7 @@ Rounds = Annotated[int, Field(ge=1, le=MAX_BUDGET), BeforeValidator(_whole)]
 Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
 
 
-class _Table(BaseModel):
+class Table(BaseModel):
     model_config = ConfigDict(strict=True, frozen=True)
 
     @model_validator(mode="before")
@@ -63,7 +63,7 @@ class _Table(BaseModel):
         return f"did you mean {close[0]}?" if close else f"the keys are {', '.join(cls.model_fields)}"
 
 
-class Polygons(_Table):
+class Polygons(Table):
     """One `[[polygons]]` table: a `file`, a `generator`, or a `family` to sample or to build to size."""
 
     file: str | None = None
@@ -156,7 +156,7 @@ class Polygons(_Table):
         return [load_polygon(folder / file, **options) for file in matched or [name]]
 
 
-class PolygonSearch(_Table):
+class PolygonSearch(Table):
     """The `[polygon_search]` table."""
 
     budget: Rounds | None = None
@@ -171,7 +171,7 @@ class PolygonSearch(_Table):
         return self
 
 
-class Campaign(_Table):
+class Campaign(Table):
     """A campaign file. `load_campaign` reads one, and `with_changes` gives a checked, changed copy."""
 
     format: Literal["outrook-campaign"] = "outrook-campaign"
@@ -214,6 +214,16 @@ def packaged_campaigns() -> list[str]:
     return sorted(file.stem for file in PACKAGED.glob("*.toml"))
 
 
+def read_toml(path: Path) -> dict[str, Any]:
+    text = read_text(path, MAX_CAMPAIGN_BYTES)
+    try:
+        return tomllib.loads(text)
+    except ValueError as error:
+        raise InputError(f"{path} is not valid TOML: {error}{_toml_hint(text, str(error))}") from error
+    except RecursionError:
+        raise InputError(f"{path} is nested too deeply") from None
+
+
 def load_campaign(source: str | os.PathLike[str]) -> tuple[Campaign, Path]:
     """A campaign, by its file or its packaged name, and the folder that its polygon files are relative to.
 
@@ -222,15 +232,15 @@ def load_campaign(source: str | os.PathLike[str]) -> tuple[Campaign, Path]:
     path = Path(source)
     if not path.is_file() and str(source) in packaged_campaigns():
         path = PACKAGED / f"{source}.toml"
+    if not path.exists() and (survey := PACKAGED / "surveys" / f"{path.name}.toml").is_file():
+        path = survey
     if not path.exists() and not path.suffix:
         raise InputError(f"{source} is no file, and no packaged campaign: {', '.join(packaged_campaigns())}")
-    text = read_text(path, MAX_CAMPAIGN_BYTES)
+    data = read_toml(path)
+    if data.get("format") == "outrook-survey":
+        raise InputError(f"{source} is a survey: run it with `outrook survey`")
     try:
-        campaign = _validated({"title": path.stem} | tomllib.loads(text))
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path} is not valid TOML: {error}{_toml_hint(text, str(error))}") from error
-    except RecursionError:
-        raise InputError(f"{path} is nested too deeply to be a campaign") from None
+        campaign = _validated({"title": path.stem} | data)
     except ValueError as error:
         raise InputError(f"{path}: {error}") from error
     folder = path.parent

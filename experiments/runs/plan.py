@@ -283,7 +283,7 @@ class Plan:
             "round limit": self.rules.max_rounds,
             "policy": None if self.policy is None else _digest([pickle.dumps(self.policy)]),
             "polygon search": self.evolution and asdict(self.evolution),
-            CODE: _code_digest(),
+            CODE: code_digest(),
         }
 
 
@@ -367,7 +367,8 @@ def _plugin_digest(name: str) -> str | None:
 
 
 @cache
-def _code_digest() -> str:
+def code_digest() -> str:
+    """Changes with any source that a result depends on."""
     root = Path(__file__).resolve().parents[2]
     packages = ("arena", "pursuers", "envs", "evaders", "experiments/runs", "experiments/confirm")
     return _digest(file.read_bytes() for name in packages for file in sorted((root / name).rglob("*.py")))
