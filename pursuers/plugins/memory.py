@@ -21,6 +21,7 @@ from numba.core.dispatcher import Dispatcher
 from shapely.prepared import PreparedGeometry
 
 from arena.errors import InputError
+from pursuers.plugins.arrays import Places, reduce_array, shared_blocks
 
 # Bytes. An attribute over this is worth not copying. A memory over it is copied without the step that hides
 # which of its equal tuples and strings are one object; that can put off seeing a repeat, but never fakes one.
@@ -37,6 +38,7 @@ _UNCHANGING = (
     shapely.STRtree,
 )
 _SCALARS = (type(None), bool, int, float, complex, str, bytes, np.number, np.bool_)
+_NEVER_REDUCED = frozenset((dict, list, set, frozenset, bytearray))
 _ABSENT = object()
 
 
@@ -133,8 +135,11 @@ class Memory:
         return attributes
 
     def _dump(self, value: Any, exact: bool) -> bytes:
-        file = io.BytesIO()
-        (_ExactPickler if exact else _Pickler)(file, self._table).dump(value)
+        kind, file = _ExactPickler if exact else _Pickler, io.BytesIO()
+        pickler = kind(file, self._table)
+        pickler.dump(value)
+        if pickler.arrays and (places := shared_blocks(pickler.arrays)):
+            kind(file := io.BytesIO(), self._table, places).dump(value)
         return file.getvalue()
 
     def _dump_attribute(self, name: str, value: Any) -> bytes:
@@ -159,6 +164,8 @@ class Memory:
                 for part in (constant, *(part for _, part in pickler.memo.copy().values())):
                     if not isinstance(part, (*_SCALARS, tuple)):
                         self._table.add(part)
+                    if type(part) is np.ndarray and type(part.base) is np.ndarray:
+                        self._table.add(part.base)
         return file.getvalue()
 
 
@@ -185,17 +192,28 @@ def _from_table(place: int) -> Any:
 
 
 class _Pickler(pickle.Pickler):
-    def __init__(self, file: io.BytesIO, table: _Table) -> None:
+    def __init__(self, file: io.BytesIO, table: _Table, places: Places | None = None) -> None:
         super().__init__(file, protocol=4)
-        self.table = table
+        self.table, self.places = table, places or {}
+        self.arrays: list[np.ndarray] = []  # those that it has copied
 
     def reducer_override(self, item: Any) -> Any:
         if item is _from_table:
             return NotImplemented
         if id(item) in self.table.places or self._is_shared(item):
             return _from_table, (self.table.add(item),)
+        if type(item) is np.ndarray and not item.dtype.hasobject:
+            return reduce_array(item, self._place(item))
         reducer = _REDUCERS.get(type(item))
         return NotImplemented if reducer is None else reducer(item, self.table)
+
+    def _place(self, array: np.ndarray) -> tuple[np.ndarray, int] | None:
+        """A view of a constant stays one, so that a write through it is found out."""
+        base = array.base
+        if type(base) is np.ndarray and id(base) in self.table.places and base.flags.forc and array.size:
+            return base, array.ctypes.data - base.ctypes.data
+        self.arrays.append(array)
+        return self.places.get(id(array))
 
     def _is_shared(self, item: Any) -> bool:
         kind = type(item)
@@ -223,7 +241,8 @@ class _ExactPickler(_Pickler):
             return list(item)
         if kind is np.float64:
             return float(item)
-        return self.table.places.get(id(item))
+        # Anything else waits for `reducer_override`, so that it is written alike once it is in the table.
+        return self.table.places.get(id(item)) if kind in _NEVER_REDUCED else None
 
 
 class _ConstantPickler(_Pickler):
@@ -259,21 +278,6 @@ class _Unpickler(pickle.Unpickler):
         return np.float64(saved) if kind is float else self.items[saved]
 
 
-def _reduce_array(array: np.ndarray, table: _Table) -> Any:
-    """Faster than NumPy's own, and a view stays a view, so that writing to it still reaches its base."""
-    if array.dtype.kind not in "biufc":
-        return NotImplemented
-    base = array.base
-    if type(base) is np.ndarray and base.flags.writeable and base.flags.c_contiguous and array.size:
-        offset = array.ctypes.data - base.ctypes.data
-        return np.ndarray, (array.shape, array.dtype.str, base, offset, array.strides)
-    return _make_array, (array.tobytes(), array.dtype.str, array.shape)
-
-
-def _make_array(data: bytes, dtype: str, shape: tuple[int, ...]) -> np.ndarray:
-    return np.ndarray(shape, dtype, data).copy()
-
-
 def _reduce_function(function: Any, table: _Table) -> Any:
     """A closure's variables are memory too."""
     home = table.add(function.__globals__)
@@ -296,7 +300,6 @@ def _reduce_cell(cell: Any, table: _Table) -> Any:
 
 
 _REDUCERS: dict[type, Callable[[Any, _Table], Any]] = {
-    np.ndarray: _reduce_array,
     types.FunctionType: _reduce_function,
     types.CellType: _reduce_cell,
     types.MethodType: lambda method, table: (types.MethodType, (method.__func__, method.__self__)),
