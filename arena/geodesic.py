@@ -2,9 +2,9 @@
 
 It joins two vertices. Distances from one vertex to all others come from splitting a funnel across the
 triangulation (Guibas, Hershberger, Leven, Sharir and Tarjan), and the triangle inequality then rules out most
-vertices as an end, so that few trees are grown. In a round polygon it rules out none. But a later vertex never
-has an earlier farthest vertex, so the rest are taken middle first, each with a tree that reaches only the
-vertices between its neighbours' answers.
+vertices as an end, so that few trees are grown. In a round polygon it rules out none. But a later vertex
+never has an earlier farthest vertex, so the rest are taken middle first, each with a tree that reaches only
+the vertices between its neighbours' answers.
 
 Among obstacles the trees come from `arena.routes`. The farthest points need not be vertices there, so the
 answer can fall short.
@@ -79,9 +79,8 @@ def geodesic_diameter(polygon: Polygon) -> float:
 
 def _among_obstacles(polygon: Polygon) -> float:
     from arena.routes import Tree
-    from arena.visibility import view_of
 
-    view, n = view_of(polygon), polygon.vertex_count
+    view, n = polygon.view, polygon.vertex_count
     best, source, most = 0.0, 0, np.full(n, np.inf)
     for _ in range(TREE_ROWS // n):
         corner = view.corners[source]

@@ -53,6 +53,9 @@ class Mesh:
             MESH, edges=location(self.edges), cells=len(self.triangles), obstacles=len(holes)
         )
 
+    def cell_of(self, point: complex) -> int:
+        return int(locate(self.record, point))
+
     def sees(self, a: complex, b: complex) -> bool:
         cell = locate(self.record, a)
         return bool(cell != NOWHERE and follow(self.record, a, cell, b) != NOWHERE)

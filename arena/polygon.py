@@ -17,6 +17,8 @@ from arena.rules import TOLERANCE
 
 if TYPE_CHECKING:
     from arena.mesh import Mesh
+    from arena.routes import Routes
+    from arena.visibility import View
 
 # Beyond this distance from (0, 0), games are played about a nearer origin, to keep rounding far below
 # the tolerance.
@@ -129,6 +131,19 @@ class Polygon:
 
         return Mesh(self.local, self.local_rings[1:])
 
+    @cached_property
+    def view(self) -> View:
+        """What compiled code finds visible regions and shortest paths with."""
+        from arena.visibility import View
+
+        return View(self.mesh)
+
+    @cached_property
+    def _routes(self) -> Routes:
+        from arena.routes import Routes
+
+        return Routes(self.view)
+
     def sees(self, a: Sequence[float], b: Sequence[float]) -> bool:
         """Whether the segment from `a` to `b` lies in the polygon, boundary included."""
         return self.mesh.sees(self.snapped(self.to_local(a)), self.snapped(self.to_local(b)))
@@ -138,18 +153,28 @@ class Polygon:
 
         Raises `InputError` if either point is outside the polygon.
         """
-        from arena.routes import shortest_path
-
-        return shortest_path(self, a, b)
+        bends = self._routes.bends(*self._placed(a), *self._placed(b))
+        return [(float(a[0]), float(a[1])), *map(self.to_input, bends), (float(b[0]), float(b[1]))]
 
     def visible_region(self, point: Sequence[float], within: float | None = None) -> shapely.Polygon:
         """All that is in sight of a point, and no farther than `within`, in the input's coordinates.
 
         Raises `InputError` if the point is outside the polygon.
         """
-        from arena.visibility import visible_region
+        if within is not None and not within > 0:
+            raise InputError(f"the range of a visible region must be more than 0, not {within}")
+        return self.view.region(*self._placed(point), within or math.inf, complex(*self.origin))
 
-        return visible_region(self, point, within)
+    def _placed(self, point: Sequence[float]) -> tuple[complex, int]:
+        """A point of the input in local coordinates, and its cell."""
+        try:
+            x, y = point
+            local = self.snapped(self.to_local((float(x), float(y))))
+        except (TypeError, ValueError):
+            raise InputError(f"a point is two numbers, (x, y), not {point!r:.60}") from None
+        if (cell := self.mesh.cell_of(local)) < 0:
+            raise InputError(f"{rings.point_text(self.to_input(local))} is outside {self.name}")
+        return local, cell
 
     @cached_property
     def rounding(self) -> float:

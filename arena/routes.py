@@ -6,19 +6,16 @@ reflex vertex and toward its walls, so each vertex looks just into the shadow th
 
 import heapq
 import math
-from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
 
-from arena.families import once_per_polygon
 from arena.jit import Record, allocating, kernel, location, new_record, row_reader, struct
 from arena.points import cross, dot, length, unit
-from arena.polygon import Polygon
 from arena.rules import TOLERANCE
 from arena.sight import NOWHERE, sees
-from arena.visibility import VIEW, View, corner_row, look, placed, view_of
+from arena.visibility import VIEW, View, corner_row, look
 
 # A vertex's distance from the root, and the next vertex on its way there, or NOWHERE if that is straight.
 STEP_BACK = struct([("distance", "f8"), ("parent", "i8")])
@@ -46,19 +43,20 @@ class Tree:
         _grow(self.record, mesh.following, mesh.preceding)
 
 
-@once_per_polygon
-def _trees(polygon: Polygon) -> Callable[[complex, int], Tree]:
-    return lru_cache(min(1024, _KEPT_ROWS // polygon.vertex_count))(partial(Tree, view_of(polygon)))
+class Routes:
+    """Shortest paths between any two points. It keeps the trees of the latest goals."""
 
+    def __init__(self, view: View) -> None:
+        self._mesh = view.mesh
+        self._tree = lru_cache(min(1024, _KEPT_ROWS // len(view.corners)))(partial(Tree, view))
 
-def shortest_path(polygon: Polygon, a: Sequence[float], b: Sequence[float]) -> list[tuple[float, float]]:
-    """`Polygon.shortest_path`."""
-    (start, cell), (goal, goal_cell) = placed(polygon, a), placed(polygon, b)
-    bends: list[complex] = []
-    if not sees(polygon.mesh.record, start, cell, goal, goal_cell):
-        tree, corners = _trees(polygon)(goal, goal_cell), np.empty(polygon.vertex_count, np.int64)
-        bends = polygon.mesh.points[corners[: _bends(tree.record, start, cell, corners)]].tolist()
-    return [(float(a[0]), float(a[1])), *map(polygon.to_input, bends), (float(b[0]), float(b[1]))]
+    def bends(self, start: complex, cell: int, goal: complex, goal_cell: int) -> list[complex]:
+        """The corners at which the path bends."""
+        if sees(self._mesh.record, start, cell, goal, goal_cell):
+            return []
+        corners = np.empty(len(self._mesh.points), np.int64)
+        count = _bends(self._tree(goal, goal_cell).record, start, cell, corners)
+        return list(self._mesh.points[corners[:count]].tolist())
 
 
 @allocating

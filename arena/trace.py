@@ -7,6 +7,7 @@ import math
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -220,7 +221,7 @@ def _local_path(data: Mapping[str, Any], key: str, origin: NDArray[np.float64]) 
 def _as_path(points: Any, key: str) -> NDArray[np.float64]:
     if not isinstance(points, np.ndarray):
         _expect(isinstance(points, list | tuple), key, "a list of [x, y] points", points)
-        for index, point in enumerate(points):
+        for index, point in enumerate(() if _is_plain(points) else points):
             if not (isinstance(point, list | tuple | np.ndarray) and len(point) == 2) or not all(
                 value is None or _is_number(value) for value in point
             ):
@@ -233,6 +234,12 @@ def _as_path(points: Any, key: str) -> NDArray[np.float64]:
         raise InputError(f"{key} must be a list of one or more [x, y] points")
     path.flags.writeable = False
     return path
+
+
+def _is_plain(points: Any) -> bool:
+    """Whether these are all lists of two numbers, as JSON gives them. It is quicker than a loop."""
+    pairs = set(map(type, points)) == {list} and set(map(len, points)) == {2}
+    return pairs and set(map(type, chain.from_iterable(points))) <= {float, int}
 
 
 def _plain(value: Any) -> Any:

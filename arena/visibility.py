@@ -7,19 +7,15 @@ slips between two corners in line, lights nothing.
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 import shapely
 
-from arena.errors import InputError
-from arena.families import once_per_polygon
 from arena.jit import Record, inlined, kernel, location, new_record, row_reader, struct
+from arena.mesh import Mesh
 from arena.points import cross, length, nearest_on_segment
-from arena.polygon import Polygon
-from arena.rings import point_text
 from arena.rules import TOLERANCE
-from arena.sight import MESH, NOWHERE, edge_row, locate
+from arena.sight import MESH, NOWHERE, edge_row
 
 # The directions from `right` counter-clockwise to `left`, through one side of a cell. Both are 0 for a side
 # that no cone has been fitted to yet, in a cell that holds the eye.
@@ -48,42 +44,23 @@ _QUARTER_SIDES = 64
 class View:
     """Owns the tables behind a `VIEW` record, which each look overwrites."""
 
-    def __init__(self, polygon: Polygon) -> None:
-        self.mesh = mesh = polygon.mesh
+    def __init__(self, mesh: Mesh) -> None:
+        self.mesh = mesh
         self.corners = np.zeros(len(mesh.points), CORNER)
         self.corners["point"], self.corners["cell"][mesh.edges["vertex"]] = mesh.points, mesh.edges["cell"]
         self.pending, self.lit = np.zeros((2, len(mesh.edges) + 8), CONE)
         tables = {name: location(getattr(self, name)) for name in ("corners", "pending", "lit")}
         self.record = new_record(VIEW, mesh=mesh.record, room=len(self.lit), **tables)
 
-
-view_of = once_per_polygon(View)
-
-
-def placed(polygon: Polygon, point: Sequence[float]) -> tuple[complex, int]:
-    """A point of the input in local coordinates, and its cell. Raises `InputError` if it has none."""
-    try:
-        x, y = point
-        local = polygon.snapped(polygon.to_local((float(x), float(y))))
-    except (TypeError, ValueError):
-        raise InputError(f"a point is two numbers, (x, y), not {point!r:.60}") from None
-    cell = locate(polygon.mesh.record, local)
-    if cell == NOWHERE:
-        raise InputError(f"{point_text(polygon.to_input(local))} is outside {polygon.name}")
-    return local, cell
-
-
-def visible_region(polygon: Polygon, point: Sequence[float], within: float | None = None) -> shapely.Polygon:
-    """`Polygon.visible_region`."""
-    if within is not None and not within > 0:
-        raise InputError(f"the range of a visible region must be more than 0, not {within}")
-    view, (eye, cell) = view_of(polygon), placed(polygon, point)
-    outline = np.empty(2 * len(view.lit), np.complex128)
-    outline = outline[: _outline(view.record, eye, cell, outline)]
-    region = _largest(shapely.Polygon(outline.view(np.float64).reshape(-1, 2) + polygon.origin))
-    if within is None or within >= polygon.diameter:
-        return region
-    return _largest(region & shapely.Point(polygon.to_input(eye)).buffer(within, quad_segs=_QUARTER_SIDES))
+    def region(self, eye: complex, cell: int, within: float, origin: complex) -> shapely.Polygon:
+        """What a point sees no farther than `within`, which may be infinite, with `origin` added."""
+        points = np.empty(2 * len(self.lit), np.complex128)
+        points = points[: _outline(self.record, eye, cell, points)]
+        region = _largest(shapely.Polygon((points + origin).view(np.float64).reshape(-1, 2)))
+        if within >= np.abs(points - eye).max():
+            return region
+        middle = shapely.Point((eye + origin).real, (eye + origin).imag)
+        return _largest(region & middle.buffer(within, quad_segs=_QUARTER_SIDES))
 
 
 def _largest(shape: shapely.Geometry) -> shapely.Polygon:

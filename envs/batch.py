@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -19,7 +19,6 @@ from arena.readers import load_polygon
 from arena.routes import Tree
 from arena.rules import Outcome
 from arena.trace import Trace
-from arena.visibility import view_of
 from envs.episodes import ANY_VENUE, BATCH, EPISODE, REPORT, VENUE, publish, restart
 from envs.game import Game
 from envs.observations import OUTLOOK, RANGES
@@ -63,7 +62,7 @@ def far_end(game: Game) -> tuple[complex, int, int]:
     point, cell = complex(mesh.points[vertex]), int((mesh.triangles == vertex).any(axis=1).argmax())
     if not game.polygon.holes:
         return point, cell, 0
-    tree = Tree(view_of(game.polygon), point, cell)
+    tree = Tree(game.polygon.view, point, cell)
     game.binding.owned.append(tree)
     return point, cell, location(tree.record)
 
@@ -168,6 +167,12 @@ class Batch:
         for index, snapshot in enumerate(snapshots):
             self.restore(index, snapshot)
 
+    @property
+    def over(self) -> NDArray[np.int64]:
+        """Set for each episode that the next `advance_all` will restart."""
+        return self._episodes["over"]
+
+    @cached_property
     def spaces(self) -> tuple[spaces.Space[Any], spaces.Space[Any]]:
         """One episode's observation space and action space."""
         seen = spaces.Box(-1.0, 1.0, self.observations.shape[1:], np.float32)

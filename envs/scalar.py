@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from arena.errors import InputError
 from arena.trace import Trace
-from envs.batch import OUTCOMES, Snapshot, make_batch
+from envs.batch import OUTCOMES, Batch, Snapshot, make_batch
 from envs.episodes import advance
 from envs.view import MOVES
 
@@ -53,36 +53,55 @@ class EvaderEnv(gymnasium.Env[Observation, Any]):
     def __init__(
         self, polygon: Any = None, pursuer: Any = "auto", *, render_mode: str | None = None, **options: Any
     ) -> None:
-        self.render_mode = checked_render_mode(render_mode)
-        self._batch = make_batch(1, polygon, pursuer, **options)
-        self.observation_space, self.action_space = self._batch.spaces()
+        self._attach(make_batch(1, polygon, pursuer, **options), 0, checked_render_mode(render_mode))
+
+    @classmethod
+    def of_episode(cls, batch: Batch, index: int, render_mode: str | None) -> EvaderEnv:
+        """One episode of a larger batch."""
+        env = cls.__new__(cls)
+        env._attach(batch, index, render_mode)
+        return env
+
+    def _attach(self, batch: Batch, index: int, render_mode: str | None) -> None:
+        self._batch, self._index, self.render_mode = batch, index, render_mode
+        self.observation_space, self.action_space = batch.spaces
         self._keyed_by: np.random.Generator | None = None
+
+    def key(self, seed: int | None) -> None:
+        """Seed `np_random` if a seed is given, and have later starts follow from it."""
+        super().reset(seed=None if seed is None else int(seed))
+        if self._keyed_by is not self.np_random:
+            self._keyed_by = self.np_random
+            self._batch.seed(self._index, self.np_random)
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Observation, dict[str, Any]]:
         """Begin an episode. The options are `start`, as (x, y), and `polygon`, an index into the list."""
-        super().reset(seed=seed)
-        if self._keyed_by is not self.np_random:
-            self._keyed_by = self.np_random
-            self._batch.seed(0, self.np_random)
-        self._batch.reset([0], options or {})
-        return self._batch.observations[0].copy(), self._report()[1]
+        self.key(seed)
+        self._batch.reset([self._index], options or {})
+        return self._batch.observations[self._index].copy(), self._report()[1]
 
     def step(self, action: Any) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
         batch = self._batch
         if not batch.begun:
             raise gymnasium.error.ResetNeeded("call reset before step")
-        if advance(batch.address, 0, _displacement(action) if batch.continuous else _move(action)):
+        if advance(batch.address, self._index, _displacement(action) if batch.continuous else _move(action)):
             batch.raise_pending()
         reward, info = self._report()
         batch.make_room(info["round"])
         outcome = info["outcome"]
         truncated = outcome == "cutoff"
-        return batch.observations[0].copy(), reward, outcome != "playing" and not truncated, truncated, info
+        return (
+            batch.observations[self._index].copy(),
+            reward,
+            outcome != "playing" and not truncated,
+            truncated,
+            info,
+        )
 
     def _report(self) -> tuple[float, dict[str, Any]]:
-        evader, pursuer, reward, number, outcome, claim, venue = self._batch.reports.item(0)
+        evader, pursuer, reward, number, outcome, claim, venue = self._batch.reports.item(self._index)
         return reward, {
             "evader": (evader.real, evader.imag),
             "pursuer": (pursuer.real, pursuer.imag),
@@ -93,21 +112,21 @@ class EvaderEnv(gymnasium.Env[Observation, Any]):
         }
 
     def render(self) -> Any:
-        return self._batch.render(0) if self.render_mode else None
+        return self._batch.render(self._index) if self.render_mode else None
 
     def snapshot(self) -> Snapshot:
         """The episode as it stands, with the random state of later resets."""
-        return self._batch.snapshot(0)
+        return self._batch.snapshot(self._index)
 
     def restore(self, snapshot: Snapshot) -> tuple[Observation, dict[str, Any]]:
         """Go back to a snapshot, which can be used again. Returns what `reset` does."""
-        self._batch.restore(0, snapshot)
+        self._batch.restore(self._index, snapshot)
         self._keyed_by = self.np_random
-        return self._batch.observations[0].copy(), self._report()[1]
+        return self._batch.observations[self._index].copy(), self._report()[1]
 
     def trace(self) -> Trace:
         """The episode so far, ready to be saved, replayed or shrunk."""
-        return self._batch.trace(0)
+        return self._batch.trace(self._index)
 
 
 def _move(action: Any) -> complex:

@@ -7,7 +7,6 @@ from typing import Any
 
 import gymnasium
 import numpy as np
-from gymnasium.utils import seeding
 from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space
 from numpy.typing import NDArray
@@ -17,18 +16,39 @@ from arena.rules import Outcome
 from arena.trace import Trace
 from envs.batch import OUTCOMES, Snapshot, make_batch
 from envs.episodes import advance_all
-from envs.scalar import RENDERING, Observation, checked_render_mode
+from envs.scalar import RENDERING, EvaderEnv, Observation, checked_render_mode
 from envs.view import MOVES
 
 _OUTCOMES = np.array(OUTCOMES, object)
 _TERMINAL = np.array([outcome not in (Outcome.PLAYING, Outcome.CUTOFF) for outcome in Outcome])
 
 
+def _checked_mode(mode: str | AutoresetMode) -> AutoresetMode:
+    try:
+        return AutoresetMode(mode)
+    except ValueError:
+        choices = ", ".join(known.value for known in AutoresetMode)
+        raise InputError(f"unknown autoreset mode {mode!r}: choose from {choices}") from None
+
+
+def _checked_limit(steps: Any) -> int | None:
+    if steps is None or steps == -1:
+        return None
+    if not isinstance(steps, int | np.integer) or steps < 1:
+        raise InputError(
+            f"max_episode_steps must be a whole number, 1 or more, or -1 for none, not {steps!r}"
+        )
+    return int(steps)
+
+
 class EvaderVectorEnv(VectorEnv[Observation, Any, Any]):
     """`num_envs` copies of `EvaderEnv`, which play the games that Gymnasium's `SyncVectorEnv` would.
 
-    The autoreset mode is next-step: the step after an episode's last ignores that action, and returns the
-    first observation of a new episode with reward 0.
+    By default the step after an episode's last ignores that action, and returns the first observation of a
+    new episode with reward 0.
+
+    Attributes:
+        envs: each episode as an `EvaderEnv`, for `call`, `get_attr` and `set_attr`.
     """
 
     metadata = RENDERING | {"autoreset_mode": AutoresetMode.NEXT_STEP}
@@ -41,19 +61,25 @@ class EvaderVectorEnv(VectorEnv[Observation, Any, Any]):
         *,
         render_mode: str | None = None,
         max_episode_steps: int | None = None,
+        autoreset_mode: str | AutoresetMode = AutoresetMode.NEXT_STEP,
+        copy: bool = True,
+        disable_env_checker: bool | None = None,
         **options: Any,
     ) -> None:
-        if max_episode_steps is not None:
-            options["max_rounds"] = min(max_episode_steps, options.get("max_rounds") or max_episode_steps)
+        self.autoreset_mode, self.copy = _checked_mode(autoreset_mode), copy
+        self.metadata = RENDERING | {"autoreset_mode": self.autoreset_mode}
+        self._limit = _checked_limit(max_episode_steps)
         self.num_envs, self.render_mode = num_envs, checked_render_mode(render_mode)
         self._batch = batch = make_batch(num_envs, polygon, pursuer, **options)
-        self.single_observation_space, self.single_action_space = batch.spaces()
+        self.single_observation_space, self.single_action_space = batch.spaces
         self.observation_space = batch_space(self.single_observation_space, num_envs)
         self.action_space = batch_space(self.single_action_space, num_envs)
         # The last column stays None, for the claim index -1.
         self._claims = np.full((len(batch.games), max(len(game.claims) for game in batch.games) + 1), None)
         for row, game in zip(self._claims, batch.games, strict=True):
             row[: len(game.claims)] = [claim.name for claim in game.claims]
+        self.envs = [EvaderEnv.of_episode(batch, index, self.render_mode) for index in range(num_envs)]
+        self._ended = np.zeros(num_envs, bool)
 
     def reset(
         self, *, seed: int | Sequence[int | None] | None = None, options: dict[str, Any] | None = None
@@ -70,30 +96,65 @@ class EvaderVectorEnv(VectorEnv[Observation, Any, Any]):
             raise InputError(f"give one seed or {self.num_envs}, not {len(seed)}")
         indices = np.flatnonzero(mask).tolist()
         for index in indices:
-            if seed is not None and seed[index] is not None:
-                batch.seed(index, seeding.np_random(seed[index])[0])
-            elif not batch.begun:
-                batch.seed(index, self.np_random)
+            self.envs[index].key(None if seed is None else seed[index])
         batch.reset(indices, options)
-        return batch.observations.copy(), self._infos(mask)
+        self._ended[mask] = False
+        return self._observations(), self._infos(mask)
 
     def step(self, actions: Any) -> tuple[Observation, Any, Any, Any, dict[str, Any]]:
         batch = self._batch
         if not batch.begun:
             raise gymnasium.error.ResetNeeded("call reset before step")
+        if self.autoreset_mode == AutoresetMode.DISABLED and self._ended.any():
+            raise gymnasium.error.ResetNeeded("autoreset is disabled: reset ended episodes with reset_mask")
         self._load(np.asarray(actions))
         longest = advance_all(batch.address)
         if longest < 0:
             batch.raise_pending()
         batch.make_room(longest)
-        outcomes = batch.reports["outcome"].astype(np.intp)
-        return (
-            batch.observations.copy(),
-            batch.reports["reward"].copy(),
-            _TERMINAL[outcomes],
-            outcomes == Outcome.CUTOFF.value,
-            self._infos(np.ones(self.num_envs, bool)),
-        )
+        outcomes, rewards = batch.reports["outcome"].astype(np.intp), batch.reports["reward"].copy()
+        terminated, truncated = _TERMINAL[outcomes], outcomes == Outcome.CUTOFF.value
+        if self._limit is not None:
+            late = batch.reports["round"] >= self._limit
+            truncated |= late | (
+                (batch.over != 0) & (self._limit == 1)
+            )  # a start in her reach takes a step too
+            batch.over[late] = True
+        infos = {}
+        if self.autoreset_mode != AutoresetMode.NEXT_STEP:
+            self._ended = terminated | truncated
+            if self.autoreset_mode == AutoresetMode.SAME_STEP and self._ended.any():
+                infos = self._restart_ended()
+        infos |= self._infos(np.ones(self.num_envs, bool))
+        return self._observations(), rewards, terminated, truncated, infos
+
+    def _restart_ended(self) -> dict[str, Any]:
+        """Returns the infos that tell how those episodes ended."""
+        ended, last = self._ended.copy(), np.full(self.num_envs, None)
+        for index in np.flatnonzero(ended):
+            last[index] = self._batch.observations[index].copy()
+        final = {"final_obs": last, "final_info": self._infos(ended)}
+        self._batch.reset(np.flatnonzero(ended).tolist(), {})
+        return final | {f"_{key}": ended for key in final}
+
+    def _observations(self) -> Observation:
+        return self._batch.observations.copy() if self.copy else self._batch.observations
+
+    def call(self, name: str, *args: Any, **kwargs: Any) -> tuple[Any, ...]:
+        """Each episode's result of a method of `EvaderEnv`, or its value of an attribute."""
+        found = [getattr(self, name) if name == "spec" else getattr(env, name) for env in self.envs]
+        return tuple(each(*args, **kwargs) if callable(each) else each for each in found)
+
+    def get_attr(self, name: str) -> tuple[Any, ...]:
+        return self.call(name)
+
+    def set_attr(self, name: str, values: Any) -> None:
+        """Set an attribute of each episode, to one value or to the items of a list or tuple."""
+        values = values if isinstance(values, list | tuple) else [values] * self.num_envs
+        if len(values) != self.num_envs:
+            raise InputError(f"give one value or {self.num_envs}, not {len(values)}")
+        for env, value in zip(self.envs, values, strict=True):
+            setattr(env, name, value)
 
     def _load(self, actions: NDArray[Any]) -> None:
         batch, kind = self._batch, actions.dtype.kind
@@ -133,8 +194,9 @@ class EvaderVectorEnv(VectorEnv[Observation, Any, Any]):
         if len(snapshots) != self.num_envs:
             raise InputError(f"give {self.num_envs} snapshots, not {len(snapshots)}")
         for index, snapshot in enumerate(snapshots):
-            self._batch.restore(index, snapshot)
-        return self._batch.observations.copy(), self._infos(np.ones(self.num_envs, bool))
+            self.envs[index].restore(snapshot)
+        self._ended = self._batch.over != 0
+        return self._observations(), self._infos(np.ones(self.num_envs, bool))
 
     def trace(self, index: int) -> Trace:
         """One episode so far. An episode that has just ended is kept until the next step."""

@@ -19,7 +19,6 @@ from arena.polygon import Polygon
 from arena.routes import Tree
 from arena.rules import STEP, TOLERANCE, Rules
 from arena.sight import MESH, NOWHERE, edge_row, follow, sees
-from arena.visibility import view_of
 from pursuers.protocol import MEMORY, TURN, Binding, Strategy, took
 
 # A vertex in the tree of shortest paths from her start, which is its own parent.
@@ -80,7 +79,7 @@ def move(chart: Record, memory: Record, turn: Record) -> None:
 
 def shortest_path_tree(polygon: Polygon, root: int) -> NDArray[np.void]:
     """A `NODE` for each vertex."""
-    view = view_of(polygon)
+    view = polygon.view
     nodes: NDArray[Any] = np.zeros(len(view.corners), NODE)
     nodes["point"], nodes["cell"] = view.corners["point"], view.corners["cell"]
     steps = Tree(view, complex(nodes["point"][root]), int(nodes["cell"][root])).steps

@@ -17,7 +17,7 @@ from arena.errors import InputError
 from arena.jit import Record, address_of, copy_record, location, new_record, struct
 from pursuers.plugins.guard import Crash
 from pursuers.plugins.player import Player, PluginBinding, as_point
-from pursuers.plugins.relay import sees_at
+from pursuers.plugins.relay import meant, sees_at
 from pursuers.plugins.views import Point, Seen
 from pursuers.protocol import MEMORY, TURN, Trouble
 
@@ -32,7 +32,8 @@ _CHART = struct(
     [
         ("mesh", "i8"),
         ("origin", "c16"),
-        ("radius", "f8"),
+        ("rounding", "f8"),
+        ("rules", "f8", (3,)),  # as in `World`
         ("vertices", "i8"),
         ("count", "i8"),
         ("table", "i8"),
@@ -50,19 +51,20 @@ class World(NamedTuple):
     vertices: NDArray[np.float64]
     table: NDArray[np.float64]
     capture_radius: float
+    evader_speed: float
+    sight_range: float  # infinite if there is no limit
     mesh: int
     origin: complex
+    rounding: float
 
-    def sees(self, a: Any, b: Any) -> bool:
-        return sees_at(self.mesh, complex(a[0], a[1]) - self.origin, complex(b[0], b[1]) - self.origin)
+    def sees(self: Any, a: Any, b: Any) -> Any:
+        start, end = complex(a[0], a[1]) - self.origin, complex(b[0], b[1]) - self.origin
+        return sees_at(self.mesh, start, end, self.rounding)
 
 
 @overload_method(containers.BaseNamedTuple, "sees")
 def _compile_sees(self: Any, a: Any, b: Any) -> Any:
-    def sees(self: Any, a: Any, b: Any) -> Any:
-        return sees_at(self.mesh, complex(a[0], a[1]) - self.origin, complex(b[0], b[1]) - self.origin)
-
-    return sees if self.instance_class is World else None
+    return World.sees if self.instance_class is World else None
 
 
 @intrinsic
@@ -94,11 +96,12 @@ def _compile(function: Callable[..., Any]) -> tuple[int, Any]:
         vertices = _read_only(numba.carray(_numbers_at(chart.vertices), (chart.count, 2)))
         table = _read_only(numba.carray(_numbers_at(chart.table), (chart.rows, chart.columns)))
         p, e, b = turn.position + chart.origin, turn.evader + chart.origin, turn.evader_before + chart.origin
-        world = World(vertices, table, chart.radius, chart.mesh, chart.origin)
+        radius, speed, sight = chart.rules[0], chart.rules[1], chart.rules[2]
+        world = World(vertices, table, radius, speed, sight, chart.mesh, chart.origin, chart.rounding)
         seen = Seen((p.real, p.imag), (e.real, e.imag), (b.real, b.imag))
         try:
             point = her_move(world, memory.numbers[:], seen)
-            turn.target = complex(point[0], point[1]) - chart.origin
+            turn.target = meant(chart.mesh, turn, complex(point[0], point[1]) - chart.origin, chart.rounding)
         except Exception:
             turn.trouble = Trouble.CRASH.value
 
@@ -126,14 +129,16 @@ class CompiledPlayer(Player):
         table = np.atleast_2d(table)
         table.flags.writeable = False
         origin, mesh = complex(self.x, self.y), location(self.polygon.mesh.record)
-        self.world = World(self.map.vertices, table, self.map.capture_radius, mesh, origin)
+        rules = self.rules.capture_radius, self.rules.evader_speed, self.rules.sight_limit
+        self.world = World(self.map.vertices, table, *rules, mesh, origin, self.polygon.rounding)
         self.function = getattr(self.plugin.kind, "compiled_move")  # noqa: B009
         self.function = getattr(self.function, "py_func", self.function)
         self.chart = new_record(
             _CHART,
             mesh=mesh,
             origin=origin,
-            radius=self.map.capture_radius,
+            rounding=self.polygon.rounding,
+            rules=rules,
             vertices=location(self.map.vertices),
             count=len(self.polygon),
             table=location(table),

@@ -9,7 +9,7 @@ import reprlib
 import struct
 from collections.abc import Callable, Generator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -17,16 +17,13 @@ from arena.errors import InputError
 from arena.jit import Record, address_of, location, new_record
 from arena.polygon import Polygon
 from arena.rules import Rules
-from pursuers.claims import ROUND, TALLY
-from pursuers.plugins.guard import Crash
+from pursuers.claims import ROUND, TALLY, Claim
+from pursuers.plugins.guard import Crash, Guard
 from pursuers.plugins.memory import Memory
 from pursuers.plugins.relay import CLAIM_BOX, MOVE_BOX, NO_LEDGER, relay_check, relay_move
 from pursuers.plugins.shelf import Shelf
 from pursuers.plugins.views import Map, Played, Point, Seen
 from pursuers.protocol import MEMORY, TURN, Binding, Trouble
-
-if TYPE_CHECKING:
-    from pursuers.plugins.strategy import Plugin
 
 # `__init__` and `start` get this many times her time limit for a move.
 SETUP_FACTOR = 6
@@ -42,6 +39,18 @@ _ADVICE = (
     "keep all that she remembers in attributes of self, not in globals or class attributes, and draw random "
     "numbers from a seeded generator that is one of them"
 )
+
+
+class Code(Protocol):
+    """What a player reads of a `Plugin`."""
+
+    kind: type
+    label: str
+    guard: Guard
+    time_limit: Any
+    constants: Any
+    claims: tuple[Claim, ...]
+    claim_methods: list[str]
 
 
 class Answer(NamedTuple):
@@ -72,8 +81,8 @@ class Player:
             crashes in round 1, so that the failure is a finding with a trace like any other.
     """
 
-    def __init__(self, plugin: Plugin, polygon: Polygon, rules: Rules) -> None:
-        self.plugin, self.polygon, self.map = plugin, polygon, Map(polygon, rules)
+    def __init__(self, plugin: Code, polygon: Polygon, rules: Rules) -> None:
+        self.plugin, self.polygon, self.rules, self.map = plugin, polygon, rules, Map(polygon, rules)
         self.x, self.y = polygon.origin.tolist()
         self.pending: BaseException | None = None
         self.crash: dict[str, str] | None = None
@@ -95,12 +104,12 @@ class Player:
         call, seconds = self.plugin.guard.call, SETUP_FACTOR * self.plugin.time_limit
         pursuer = call(seconds, self.plugin.kind, self.map)
         start = as_point(call(seconds, pursuer.start), "start")
-        if not self.map.sees(start, start):
+        if not self.polygon.sees(start, start):
             raise Crash("BadReturn", "start()", f"{start} is outside the polygon")
         return pursuer, start
 
     def binding(self) -> PluginBinding:
-        box = new_record(MOVE_BOX)
+        box = new_record(MOVE_BOX, mesh=location(self.polygon.mesh.record), rounding=self.polygon.rounding)
         raw = memoryview(box.base).cast("B")
         question, answer = raw[: _QUESTION.size], raw[_QUESTION.size : _QUESTION.size + _ANSWER.size]
 

@@ -4,7 +4,11 @@ They pass each question through a mailbox whose answer is "abort" until Python s
 that is cut short, by Ctrl-C for instance, can never be taken for a move.
 """
 
+import numpy as np
+
 from arena.jit import Record, call, copy_record, kernel, routine, row_reader, struct
+from arena.points import length, scaled
+from arena.rules import STEP, TOLERANCE
 from arena.sight import MESH, NOWHERE, follow, locate
 from pursuers.claims import FIRST_OWN_CLAIM, MAX_CLAIMS, ROUND, note
 from pursuers.protocol import MEMORY, Trouble
@@ -20,6 +24,8 @@ MOVE_BOX = struct(
         ("target", "c16"),
         ("trouble", "i8"),
         ("callback", "i8"),
+        ("mesh", "i8"),
+        ("rounding", "f8"),  # `Polygon.rounding`
     ]
 )
 CLAIM_BOX = struct(
@@ -35,6 +41,21 @@ NO_LEDGER = struct([("unused", "i8")])
 
 _mesh_at = row_reader(MESH)
 
+# Where the point that she meant may lie, in units of `Polygon.rounding`: no shift first, and then small ones.
+_SHIFTS = np.append(0, np.outer((0.25, 0.5, 1), np.exp(2j * np.pi * np.arange(16) / 16)))
+
+
+@kernel
+def meant(mesh_address: int, turn: Record, target: complex, rounding: float) -> complex:
+    """Her move as she gave it, unless it is illegal by no more than the input's coordinates can express."""
+    if rounding:
+        for shift in _SHIFTS:
+            point = target + scaled(shift, rounding)
+            short = STEP - length(point - turn.position) >= -TOLERANCE
+            if short and follow(_mesh_at(mesh_address, 0), turn.position, turn.cell, point) != NOWHERE:
+                return point
+    return target
+
 
 @routine
 def relay_move(box: Record, memory: Record, turn: Record) -> None:
@@ -44,7 +65,7 @@ def relay_move(box: Record, memory: Record, turn: Record) -> None:
     call(box.callback, (box,))
     turn.trouble = box.trouble
     if box.trouble == Trouble.NONE:
-        memory.token, turn.target = box.next_token, box.target
+        memory.token, turn.target = box.next_token, meant(box.mesh, turn, box.target, box.rounding)
 
 
 @routine
@@ -59,8 +80,18 @@ def relay_check(box: Record, latest: Record, memory: Record, ledger: Record, tal
 
 
 @kernel
-def sees_at(mesh_address: int, a: complex, b: complex) -> bool:
+def _inside(mesh: Record, point: complex, rounding: float) -> complex:
+    for shift in _SHIFTS:
+        if locate(mesh, point + scaled(shift, rounding)) != NOWHERE:
+            return point + scaled(shift, rounding)
+    return point
+
+
+@kernel
+def sees_at(mesh_address: int, a: complex, b: complex, rounding: float) -> bool:
     """Sight between any two local points. Numbers are much cheaper to pass from Python than a record."""
     mesh = _mesh_at(mesh_address, 0)
+    if rounding:
+        a, b = _inside(mesh, a, rounding), _inside(mesh, b, rounding)
     cell = locate(mesh, a)
     return bool(cell != NOWHERE and follow(mesh, a, cell, b) != NOWHERE)

@@ -51,9 +51,8 @@ class Map:
 
     def sees(self, a: Sequence[float], b: Sequence[float]) -> bool:
         """Whether the segment from `a` to `b` lies in the polygon, boundary included, however long it is."""
-        if self._polygon.rounding:
-            return self._polygon.sees(a, b)
-        return sees_at(self._address, complex(a[0], a[1]) - self._origin, complex(b[0], b[1]) - self._origin)
+        start, end = complex(a[0], a[1]) - self._origin, complex(b[0], b[1]) - self._origin
+        return sees_at(self._address, start, end, self._polygon.rounding)
 
     def shortest_path(self, a: Sequence[float], b: Sequence[float]) -> list[Point]:
         """The shortest way from `a` to `b`: `a`, each corner at which it bends, and `b`."""

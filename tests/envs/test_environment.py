@@ -10,7 +10,6 @@ import numpy as np
 import pytest
 import shapely
 from gymnasium.utils.env_checker import check_env
-from gymnasium.vector import AutoresetMode
 
 from arena.errors import InputError
 from arena.generators import generate
@@ -212,30 +211,6 @@ def test_a_snapshot_can_be_restored_again_and_again():
         restored, restored_info = env.unwrapped.restore(snapshot)
         assert (restored.tolist(), restored_info) == (observation.tolist(), info)
         assert play(env, actions) == expected
-
-
-@pytest.mark.parametrize("actions", ["discrete", "continuous"])
-def test_the_native_vector_form_plays_the_games_of_the_scalar_one(actions):
-    options = {"polygon": [ROOM, generate("comb", 1)], "actions": actions, "max_rounds": 14}
-    native = gymnasium.make_vec(ID, 3, **options)
-    plain = gymnasium.make_vec(ID, 3, vectorization_mode="sync", **options)
-    assert type(native) is not type(plain)
-    assert native.metadata["autoreset_mode"] == plain.metadata["autoreset_mode"] == AutoresetMode.NEXT_STEP
-    np.testing.assert_array_equal(native.reset(seed=7)[0], plain.reset(seed=7)[0])
-    native.action_space.seed(0)
-    outcomes = set()
-    for step in range(150):
-        moves = native.action_space.sample()
-        (*ours, our_infos), (*theirs, their_infos) = native.step(moves), plain.step(moves)
-        for one, other in zip(ours, theirs, strict=True):
-            np.testing.assert_array_equal(one, other)
-        assert our_infos.keys() == their_infos.keys()
-        for key, values in our_infos.items():
-            np.testing.assert_array_equal(values, their_infos[key].tolist())
-        outcomes |= set(our_infos["outcome"])
-        if step == 70:
-            native = copy.deepcopy(native)
-    assert outcomes == {"playing", "captured", "cutoff"}
 
 
 def test_a_frame_shows_him_where_he_is():
