@@ -17,8 +17,6 @@ from experiments.confirm.plain import PlainPlugin
 from experiments.replay import game_of
 from pursuers.claims import COMMON_CLAIMS
 from pursuers.evidence import Evidence, SecondChecks, Truths, Undeclared, every
-from pursuers.paper.monotone.second_checks import second_checks as monotone
-from pursuers.paper.scallop.second_checks import second_checks as scallop
 from pursuers.plugins.strategy import Plugin
 from pursuers.protocol import Strategy
 from pursuers.registry import find_pursuer, split_plugin
@@ -113,10 +111,7 @@ class Hearing:
     def _checks(self) -> SecondChecks:
         if self.plain is not None:
             return self.plain.second_checks()
-        if self.strategy is None:
-            return {}
-        family = {"monotone": monotone, "scallop": scallop}.get(self.strategy.family or "")
-        return self.strategy.second_checks(self.evidence) or (family(self.evidence) if family else {})
+        return {} if self.strategy is None else self.strategy.second_checks(self.evidence)
 
     def breaks(self, claim: str) -> Truths:
         """Whether one of her own claims breaks in each round. Raises `Unchecked` if there is no telling."""

@@ -10,7 +10,7 @@ from arena.jit import Record, inlined, kernel
 from arena.points import Frame, dot, length, nearest_on_segment, point_in, x_in, y_in
 from arena.rules import STEP
 from arena.sight import NOWHERE, Stop, follow, locate, sees, walk
-from pursuers.paper.sweep import ROUNDING, Chain, slab_of, spoke_at, vertex_at
+from pursuers.paper.sweep import ROUNDING, Chain, past, spoke_at, vertex_at
 
 
 @inlined
@@ -30,10 +30,22 @@ def _squared_gap(point: complex, a: complex, b: complex) -> float:
     return dot(gap, gap)
 
 
+@inlined
+def slab_near(facts: Record, ledger: Record, point: complex) -> int:
+    """The last spoke that a point has reached. The search starts from the ledger's, which is mostly right."""
+    slab = ledger.slab + 0
+    while slab + 1 < facts.spoke_count and past(spoke_at(facts, slab + 1), point) >= -ROUNDING:
+        slab += 1
+    while slab > 0 and past(spoke_at(facts, slab), point) < -ROUNDING:
+        slab -= 1
+    ledger.slab = slab
+    return int(slab)
+
+
 @kernel
-def gap_to_chain(facts: Record, point: complex, chain: int) -> float:
+def gap_to_chain(facts: Record, ledger: Record, point: complex, chain: int) -> float:
     """How far a point is from the part of a chain that bounds its own slab and the two beside it."""
-    slab, least, lower = slab_of(facts, point, 1), math.inf, chain == Chain.LOWER
+    slab, least, lower = slab_near(facts, ledger, point), math.inf, chain == Chain.LOWER
     for row in (slab, max(slab - 1, 0), min(slab + 1, facts.spoke_count - 1)):
         spoke = spoke_at(facts, row)
         start, opening = (spoke.floor, spoke.sill) if lower else (spoke.ceiling, spoke.lintel)

@@ -20,6 +20,7 @@ from pursuers.paper.claims import (
     guarded_length,
     level_with,
     reaches_and_sees,
+    slab_near,
     walled_off,
 )
 from pursuers.paper.sweep import ROUNDING, Chain, past, slab_of, spoke_at
@@ -164,6 +165,7 @@ LEDGER = struct(
         ("gate", "f8"),  # the length of the guarded frontier, or NaN until it is needed
         ("run", "f8"),  # her last move in x, if it was along a rook frontier
         ("chain", "i4"),  # the checkpoint's
+        ("slab", "i4"),  # the last that was looked up
         ("search_rounds", "i4"),
         ("losses", "i4"),  # of rook position
         ("escapes", "i4"),
@@ -183,8 +185,8 @@ def _check_territory(facts: Record, round_: Record, memory: Record, ledger: Reco
         note(tally, Check.CHECKPOINT_FORWARD, dot(memory.checkpoint - earlier, spoke.right))
         ledger.checkpoint, ledger.gate = memory.checkpoint, math.nan
         chain = Chain.UPPER.value if ledger.chain == Chain.UPPER else Chain.LOWER.value
-        gap = gap_to_chain(facts, memory.checkpoint, chain)
-        other = gap_to_chain(facts, memory.checkpoint, -chain) if gap > ROUNDING else math.inf
+        gap = gap_to_chain(facts, ledger, memory.checkpoint, chain)
+        other = gap_to_chain(facts, ledger, memory.checkpoint, -chain) if gap > ROUNDING else math.inf
         if other < gap:
             chain, gap = -chain, other
         ledger.chain = chain
@@ -273,14 +275,18 @@ def _check_rook(facts: Record, round_: Record, ledger: Record, tally: Record, fr
 
 
 @inlined
-def _check_search_move(facts: Record, round_: Record, tally: Record, frame: Frame, ends_search: bool) -> None:
+def _check_search_move(
+    facts: Record, round_: Record, ledger: Record, tally: Record, frame: Frame, ends_search: bool
+) -> None:
     x, moved = x_in(frame, round_.evader), x_in(frame, round_.pursuer)
     if x >= -ROUNDING or not ends_search:
         note(tally, Check.STAYS_LEFT, x - moved)
         note(tally, Check.NO_REVISIT, moved)
     shortfall = max(0.0, STEP - length(round_.pursuer - frame.origin))
     if shortfall > TOLERANCE:
-        at_vertex = past(spoke_at(facts, slab_of(facts, round_.pursuer, 1)), round_.pursuer) <= TOLERANCE
+        at_vertex = (
+            past(spoke_at(facts, slab_near(facts, ledger, round_.pursuer)), round_.pursuer) <= TOLERANCE
+        )
         if at_vertex or ends_search:
             shortfall = 0.0
     note(tally, Check.SEARCH_PACE, 0.0 - shortfall)
@@ -338,7 +344,7 @@ def check(facts: Record, round_: Record, memory: Record, ledger: Record, tally: 
         # Having lost sight of him, she may first have to guard the frontier, or look to her left.
         free_to_search = before >= -ROUNDING and abs(y_in(frame, round_.evader_before)) > STEP + TOLERANCE
         if searches or (excuse != Excuse.NONE and free_to_search):
-            _check_search_move(facts, round_, tally, frame, regained)
+            _check_search_move(facts, round_, ledger, tally, frame, regained)
         if not rook or not regained:
             _check_counts(facts, ledger, tally, rook, excuse == Excuse.ESCAPED)
         _check_territory(facts, round_, memory, ledger, tally)

@@ -29,10 +29,11 @@ class Frontier:
     number: int
     origin: complex
     normal: complex
+    facing: int = UPPER  # the upper chain if he is above it in her frame, else the lower
 
     @cached_property
-    def facing(self) -> int:
-        """The chain on his side."""
+    def outer(self) -> int:
+        """The upper chain if he is on the side away from the centre, else the lower."""
         return UPPER if along(self.normal, self.outline.sweep_line(self.origin)) > 0 else LOWER
 
     @property
@@ -48,15 +49,22 @@ class Frontier:
         """Counter-clockwise, the boundary on his side runs from the first to the second."""
         return self.end(self.normal * -1j), self.end(self.normal * 1j)
 
-    def on_other_chain(self, end: complex) -> bool:
-        other, facing = (self.outline.gaps([end], sign * self.facing)[0] <= 4 * TOLERANCE for sign in (-1, 1))
-        return bool(other and (self.generous or not facing))
+    def _on(self, end: complex, chain: int) -> bool:
+        this, other = (self.outline.gaps([end], one)[0] <= 4 * TOLERANCE for one in (chain, -chain))
+        return bool(this and (self.generous or not other))
+
+    @property
+    def shuts_a_pocket(self) -> bool:
+        """Definition 2.0.3."""
+        return not any(self._on(end, -self.outer) for end in self.ends)
 
     @cached_property
     def chute_end(self) -> complex | None:
-        """Definition 2.0.3: the right end, if the other chain has it."""
+        """Definition 2.0.3: the right end, if the other chain has it. No frame makes a pocket a chute."""
         end = self.end(self.onward)
-        return end if self.on_other_chain(end) else None
+        if not self._on(end, -self.facing):
+            return None
+        return None if self.facing != self.outer and self._on(self.end(-self.onward), -self.facing) else end
 
     def is_left_by(self, evader: complex) -> bool:
         """Whether he is beyond the end of a chute, in x or in the sweep."""
@@ -115,12 +123,14 @@ class Phases:
         for now in range(1, len(hers)):
             said_rook = now > 1 and modes[now - 1] == Mode.ROOK
             free_to_turn = escaped and held is not None and not said_rook
-            turned = in_new[now] or free_to_turn
+            keeps_frame = in_old[now] and (held is not None or said_rook)
+            turned = free_to_turn or (in_new[now] and not keeps_frame)
             up = self.up[now] = complex(new_up[now] if turned else old_up[now])
             rook = self.rook[now] = in_new[now] if turned else in_old[now]
             if rook or (said_rook and seen[now]):
-                normal = up if along(his[now - 1] - hers[now - 1], up) > 0 else -up
-                new = Frontier(self.outline, self.generous, now, hers[now - 1], normal)
+                facing = UPPER if along(his[now - 1] - hers[now - 1], up) > 0 else LOWER
+                normal = up * facing
+                new = Frontier(self.outline, self.generous, now, hers[now - 1], normal, facing)
                 if held and not escaped and (normal == held.normal or not held.is_left_by(his[now])):
                     self.successions.append((held, new))
                 held, unanswered, escaped = new, new, False

@@ -264,10 +264,11 @@ class _Game(Rounds):
         deadlines: Reals = np.full(len(numbers), np.inf)
         chains = np.zeros(len(numbers), np.int64)
         for held in self.phases.frontiers[::POCKET_PERIOD]:
-            if held and held.number % POCKET_PERIOD == 0 and not any(map(held.on_other_chain, held.ends)):
+            period = POCKET_PERIOD**2 if chains.any() else POCKET_PERIOD
+            if held and held.number % period == 0 and held.shuts_a_pocket:
                 pocket = self.outline.cut_off(*held.ends)
                 allowed = 14 * len(pocket) + 26 * shapely.Polygon([*pocket, pocket[0]]).area / self.scale
-                deadlines[held.number], chains[held.number] = held.number + allowed, held.facing
+                deadlines[held.number], chains[held.number] = held.number + allowed, held.outer
         soonest = np.minimum.accumulate(deadlines)
         timed = surely(chains[latest(soonest < earlier(soonest))] == chain)
         return every(timed, self.exceeds((numbers - soonest)[None], 0, 92 / self.scale))

@@ -10,7 +10,7 @@ from pursuers.claims import FIRST_OWN_CLAIM, Claim
 # A ray that only touches a vertex guards it. Cast from this far to one side, it meets the wall squarely.
 ASIDE = 1e-6
 SAME_END = 100 * ASIDE  # so the ends of two frontiers are one if they are this near
-POCKET_PERIOD = 8  # rounds between looks for a pocket, as each look casts two rays
+POCKET_PERIOD = 8  # rounds between looks for a pocket, which cast two rays; squared once there is one
 
 CLAIMS = (
     Claim(

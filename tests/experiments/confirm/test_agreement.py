@@ -75,6 +75,7 @@ class Actor(Strategy):
             blind,
         )
         self.name, self.family, self.claims = "actor", family, self.role.claims
+        self.second_checks = self.role.second_checks
 
     def bind(self, polygon, rules):
         binding, script = Game(polygon, self.role).binding, new_record(SCRIPT, lines=location(self.lines))
@@ -117,7 +118,7 @@ def erratic_game(family, seed):
     lines, up, guard_up, checkpoint = [], 1j, first, corners[0]
     for target in hers[1:]:
         if family == "scallop" and rng.random() < 0.2:
-            up = cmath.rect(1, rng.uniform(1, 2))
+            up = cmath.rect(rng.choice([1, 1, -1]), rng.uniform(1, 2))
         if family == "scallop" and rng.random() < 0.15:
             guard_up = cmath.rect(1, cmath.phase(rng.choice(corners)))
         if rng.random() < 0.2:

@@ -94,6 +94,12 @@ def hiding(hers):
     return [(13.8 + 4j, 14.3 + 13j, hers, 14.02 + 13.5j, ROOK)]
 
 
+def turning(sine):
+    """Her frontier at y = 14 runs 12 to her right. One step higher, she turns it."""
+    turned = ROOK | {"up": complex(sine, math.sqrt(1 - sine**2))}
+    return [(13j, 19j, 14j, 19j, ROOK), (14j, 19j, 15j, 19j, turned), (15j, 19j, 16j, 19j, turned)]
+
+
 # (family, claim): the breaking case and the honest one, each as (rounds, the ledger before them).
 CASES = {
     ("monotone", "territory"): (
@@ -149,11 +155,7 @@ CASES = {
         ([(*UP_THE_FLOOR, TOWARD_THE_PEAK)], {}),
         ([(*UP_THE_FLOOR, TOWARD_THE_PEAK | {"checkpoint": -9 + 6j})], {}),
     ),
-    # The first frontier ends on the upper chain on both sides. The second one is turned about a higher point.
-    ("scallop", "nested-frontiers"): (
-        ([(14j, 19j, 15j, 19j, ROOK), (15j, 19j, 16j, 19j, ROOK | {"up": 0.11 + 0.9939315872j})], {}),
-        ([(14j, 19j, 15j, 19j, ROOK), (15j, 19j, 16j, 19j, ROOK | {"up": 0.06 + 0.9981983771j})], {}),
-    ),
+    ("scallop", "nested-frontiers"): ((turning(0.11), {}), (turning(0.06), {})),
     ("scallop", "territory"): (
         ([(-3 + 8j, -6 + 8.5j, -2 + 8j, -6 + 7.9j, SCALLOP_PEAK)], {}),
         ([(-3 + 8j, -6 + 8.5j, -2 + 8j, -6 + 8.1j, SCALLOP_PEAK)], {}),
@@ -276,3 +278,10 @@ def test_she_may_not_search_on_in_the_frame_of_a_slab_that_she_has_left():
     walk = (1 + 12j, 13 + 12j, 2 + 12j, 13 + 12j)
     assert "progress" in broken("scallop", [(*walk, TOWARD_THE_PEAK)])
     assert "progress" not in broken("scallop", [(*walk, SEARCH | {"guard_up": 1j})])
+
+
+@pytest.mark.parametrize("up", [1j, -1j])
+def test_no_frame_makes_a_pocket_a_chute_that_he_could_escape_from(up):
+    declared = SEARCH | {"up": up}
+    rounds = [(15j, 19j, 15j, 1 + 19j, declared), (15j, 3 + 15.5j, 15j, 3 + 14.9j, declared)]
+    assert "frontier" in broken("scallop", rounds)

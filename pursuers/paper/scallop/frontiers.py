@@ -1,0 +1,219 @@
+"""The compiled checks of a scallop's rook phases: her frontiers, his escapes, and the moves that she owes.
+
+The ledger that they keep is described in `claims.py`.
+"""
+
+import math
+
+from arena.jit import Record, inlined, kernel
+from arena.points import Frame, between, cross, dot, length, scaled, unit, x_in, y_in
+from arena.rules import STEP, TOLERANCE
+from arena.sight import NOWHERE, Stop, follow, walk
+from pursuers.claims import note
+from pursuers.paper.claims import (
+    capture_margin,
+    chain_at,
+    level_with,
+    walled_off,
+)
+from pursuers.paper.scallop.statements import ASIDE, POCKET_PERIOD, SAME_END, Check
+from pursuers.paper.sweep import ROUNDING, Chain, vertex_at
+
+
+@inlined
+def capture_time_bound(vertices: float, area: float, diameter: float, radius: float) -> float:
+    return 14 * vertices + (92 * diameter + 26 * area) / min(radius, STEP)
+
+
+@inlined
+def ahead(facts: Record, point: complex, of: complex) -> float:
+    """How far a point is beyond the sweep line through another."""
+    return cross(point - facts.center, of - facts.center) / length(of - facts.center)
+
+
+@inlined
+def upright(origin: complex, up: complex) -> Frame:
+    return Frame(origin, complex(up.imag, -up.real), up)
+
+
+@inlined
+def _rook_frame(ledger: Record) -> Frame:
+    """That of the frontier in force, with x the way the sweep goes."""
+    right = scaled(complex(ledger.normal.imag, -ledger.normal.real), ledger.facing)
+    return Frame(ledger.origin, right, ledger.normal)
+
+
+@inlined
+def _ends(facts: Record, origin: complex, cell: int, normal: complex) -> tuple[Stop, Stop]:
+    """Counter-clockwise, the boundary of his side of a frontier runs from the first end to the second."""
+    frame = upright(origin, normal)
+    return level_with(facts, frame, cell, 2 * facts.width), level_with(facts, frame, cell, -2 * facts.width)
+
+
+@inlined
+def _place(facts: Record, stop: Stop) -> float:
+    """A point of the boundary, as its edge's number and the share of that edge before it."""
+    corner = vertex_at(facts, stop.wall)
+    return float(stop.wall + length(stop.point - corner.point) / length(corner.next - corner.point))
+
+
+@kernel
+def _nesting_margin(facts: Record, round_: Record, ledger: Record, normal: complex) -> float:
+    """Whether the ends of a turned frontier lie, in order, on the boundary of his side of the last one."""
+    here = round_.pursuer_before
+    lifted = walk(
+        facts.mesh, here, round_.before_cell, here + scaled(unit(round_.evader_before - here), ASIDE)
+    )
+    first, last = _ends(facts, ledger.origin, ledger.cell + 0, ledger.normal)
+    right, left = _ends(facts, lifted.point, lifted.cell, normal)
+    if min(first.wall, last.wall, right.wall, left.wall) == NOWHERE:
+        return -1.0
+    slips = length(right.point - first.point), length(left.point - last.point)
+    count, start = facts.vertex_count, _place(facts, first)
+    span = (_place(facts, last) - start) % count
+    begins = 0.0 if slips[0] <= SAME_END else (_place(facts, right) - start) % count
+    ends = span if slips[1] <= SAME_END else (_place(facts, left) - start) % count
+    if begins <= ends <= span:
+        return min(slips)
+    return -slips[0] if begins > span else -slips[1] if ends > span else -1.0
+
+
+@kernel
+def _watch_chute(facts: Record, round_: Record, ledger: Record) -> None:
+    """He has escaped once he is beyond the end of a chute's frontier, in x or in the sweep."""
+    frame = _rook_frame(ledger)
+    if math.isnan(ledger.reach):
+        end = level_with(facts, frame, ledger.cell + 0, 2 * facts.width)
+        chute = chain_at(facts, end) == -ledger.facing
+        # If her vertical points inward, a pocket's far end would pass for a chute's, so both ends are needed.
+        if chute and ledger.facing * dot(ledger.normal, ledger.origin - facts.center) <= 0.0:
+            chute = (
+                chain_at(facts, level_with(facts, frame, ledger.cell + 0, -2 * facts.width)) != -ledger.facing
+            )
+        ledger.reach = x_in(frame, end.point) if chute else math.inf
+    if ledger.reach < math.inf:
+        swept = ahead(facts, round_.evader, frame.origin + scaled(frame.right, ledger.reach))
+        ledger.escaped = max(x_in(frame, round_.evader) - ledger.reach, swept) >= -TOLERANCE
+
+
+@kernel
+def _is_escape_move(facts: Record, round_: Record, ledger: Record) -> bool:
+    """Definition 2.0.4: he goes right, and the other chain hides him or walls her off from rook position."""
+    frame = _rook_frame(ledger)
+    if x_in(frame, round_.evader) <= TOLERANCE:
+        return False
+    if round_.seen_between:
+        return bool(walled_off(facts, round_, frame))
+    stop = walk(facts.mesh, frame.origin, round_.before_cell, round_.evader)
+    return bool(chain_at(facts, stop) == -ledger.facing)
+
+
+@inlined
+def _swept(facts: Record, stop: Stop) -> float:
+    corner, first = vertex_at(facts, stop.wall), vertex_at(facts, 0).point
+    return float(corner.swept + cross(corner.point - first, stop.point - first) / 2)
+
+
+@kernel
+def _look_for_pocket(facts: Record, round_: Record, ledger: Record) -> None:
+    """Definition 2.0.3: if the frontier shuts him in a pocket, time it. The earliest deadline counts."""
+    outward = dot(ledger.normal, ledger.origin - facts.center) > 0.0
+    chain = Chain.UPPER.value if outward else Chain.LOWER.value
+    right, left = _ends(facts, ledger.origin, ledger.cell + 0, ledger.normal)
+    if min(right.wall, left.wall) == NOWHERE or -chain in (chain_at(facts, right), chain_at(facts, left)):
+        return
+    first = vertex_at(facts, 0).point
+    area = _swept(facts, left) - _swept(facts, right) + cross(left.point - first, right.point - first) / 2
+    if left.wall < right.wall:
+        area += facts.area
+    vertices = (left.wall - right.wall) % facts.vertex_count + 2
+    deadline = round_.number + capture_time_bound(vertices, max(area, 0.0), facts.diameter, facts.radius)
+    if ledger.pocket == 0 or deadline < ledger.deadline:
+        ledger.pocket, ledger.deadline = chain, deadline
+
+
+@inlined
+def _take_frontier(facts: Record, round_: Record, ledger: Record, tally: Record, up: complex) -> None:
+    above = dot(up, round_.evader_before - round_.pursuer_before) > 0.0
+    normal = up if above else -up
+    if ledger.normal != 0j and not ledger.escaped:
+        if normal == ledger.normal:
+            note(tally, Check.NESTED_FRONTIERS, dot(round_.pursuer_before - ledger.origin, normal))
+        else:
+            _watch_chute(facts, round_, ledger)
+            if not ledger.escaped:
+                note(tally, Check.NESTED_FRONTIERS, _nesting_margin(facts, round_, ledger, normal))
+    ledger.origin, ledger.cell, ledger.normal = round_.pursuer_before, round_.before_cell, normal
+    ledger.facing = Chain.UPPER.value if above else Chain.LOWER.value
+    ledger.reach, ledger.idle = math.nan, 0
+    ledger.may_return, ledger.escape_move, ledger.escaped = True, False, False
+    if round_.number % POCKET_PERIOD == 0 and (ledger.pocket == 0 or round_.number % POCKET_PERIOD**2 == 0):
+        _look_for_pocket(facts, round_, ledger)
+
+
+@inlined
+def _check_crossing(facts: Record, round_: Record, ledger: Record, tally: Record) -> None:
+    was = dot(round_.evader_before - ledger.origin, ledger.normal)
+    height = dot(round_.evader - ledger.origin, ledger.normal)
+    if height >= -TOLERANCE:
+        note(tally, Check.FRONTIER, height)
+    elif was >= -TOLERANCE:  # beyond the frontier's ends he may pass its level freely
+        crossing = between(round_.evader_before, round_.evader, max(was, 0.0) / (max(was, 0.0) - height))
+        if follow(facts.mesh, ledger.origin, ledger.cell + 0, crossing) != NOWHERE:
+            note(tally, Check.FRONTIER, height)
+
+
+@inlined
+def _check_rook_move(facts: Record, round_: Record, ledger: Record, tally: Record, kept: float) -> None:
+    """Lemmas 2.4, 2.5 and 2.7, on which the scallop lemmas rest, for a move of his that she sees."""
+    frame = upright(ledger.origin, ledger.normal)
+    if y_in(frame, round_.evader) <= facts.band + ROUNDING:
+        note(tally, Check.FRONTIER, capture_margin(facts, round_))
+        return
+    owed = abs(x_in(frame, round_.evader)) <= STEP + ROUNDING
+    advance = y_in(frame, round_.pursuer) - 7 / 11 * facts.offset if owed else 0.0
+    if min(kept, advance) >= -TOLERANCE or not walled_off(facts, round_, frame):
+        note(tally, Check.ROOK_POSITION, kept)
+        if owed:
+            note(tally, Check.VISIBLE_ADVANCE, advance)
+
+
+@inlined
+def _offset_margin(facts: Record, up: complex, to_him: complex) -> float:
+    return float(facts.offset - abs(cross(up, to_him)))
+
+
+@inlined
+def _turns_first(facts: Record, memory: Record, ledger: Record, to_him: complex) -> bool:
+    """Whether a round in which she turns her frame is judged in the new one.
+
+    Out of a search she may choose her frame (Lemma 3.1), and after an escape give up the old (Algorithm 7).
+    """
+    if ledger.normal != 0j and ledger.escaped and not ledger.said_rook:
+        return True
+    if (ledger.normal != 0j or ledger.said_rook) and _offset_margin(facts, ledger.up, to_him) >= -ROUNDING:
+        return False
+    return _offset_margin(facts, memory.up, to_him) >= -ROUNDING
+
+
+@inlined
+def check_rook_phase(facts: Record, round_: Record, memory: Record, ledger: Record, tally: Record) -> bool:
+    """Returns whether she begins and ends the round in rook position."""
+    to_him = round_.evader_before - round_.pursuer_before
+    up = memory.up if memory.up == ledger.up or _turns_first(facts, memory, ledger, to_him) else ledger.up
+    rook = round_.seen_before and _offset_margin(facts, up, to_him) >= -ROUNDING
+    if rook or (round_.seen_before and ledger.said_rook):
+        _take_frontier(facts, round_, ledger, tally, up)
+    if ledger.normal == 0j:
+        return False
+    _check_crossing(facts, round_, ledger, tally)
+    kept = _offset_margin(facts, memory.up, round_.evader - round_.pursuer) if round_.seen_after else -1.0
+    if rook and round_.seen_between:
+        _check_rook_move(facts, round_, ledger, tally, kept)
+    if rook and kept >= -TOLERANCE and memory.up == up:
+        return True
+    if not ledger.escaped:
+        _watch_chute(facts, round_, ledger)
+    if rook and kept < -TOLERANCE and ledger.escaped:
+        ledger.escape_move = _is_escape_move(facts, round_, ledger)
+    return bool(rook and kept >= -TOLERANCE)
