@@ -1,5 +1,6 @@
 import itertools
 import math
+import pickle
 
 import numpy as np
 import pytest
@@ -54,3 +55,35 @@ def test_the_largest_polygon_is_measured():
     polygon = Polygon(ellipse(MAX_VERTICES, 5e3, 5e3))
     assert polygon.diameter == pytest.approx(1e4)
     assert polygon.min_feature == pytest.approx(1e4 * math.sin(math.pi / MAX_VERTICES))
+
+
+HALL = [(0, 0), (10, 0), (10, 10), (0, 10)]
+PILLAR = [(2, 2), (4, 2), (4, 4), (2, 4)]
+
+
+def test_obstacles_run_clockwise_and_are_left_out_of_the_area():
+    polygon = pickle.loads(pickle.dumps(Polygon(HALL, holes=[PILLAR, [(6, 6), (6, 8), (6.5, 6), (6, 6)]])))
+    assert [hole.tolist() for hole in polygon.holes] == [
+        [[2, 4], [4, 4], [4, 2], [2, 2]],
+        [[6, 6], [6, 8], [6.5, 6]],
+    ]
+    assert (len(polygon), polygon.vertex_count, polygon.area, polygon.min_feature) == (4, 11, 95.5, 0.5)
+
+
+@pytest.mark.parametrize(
+    ("holes", "message"),
+    [
+        ([[(0, 5), (2, 4), (2, 6)]], r"obstacle 1 of polygon touches the outer wall at \(0, 5\)"),
+        ([[(-1, 5), (2, 4), (2, 6)]], "obstacle 1 of polygon crosses the outer wall"),
+        ([np.add(PILLAR, 20)], "is not inside the outer wall"),
+        ([PILLAR, np.add(PILLAR, 2)], r"obstacle 1 of polygon touches obstacle 2 at \(4, 4\)"),
+        ([PILLAR, np.add(PILLAR, 1)], "crosses obstacle 2"),
+        ([PILLAR, [(3, 3), (3.5, 3), (3, 3.5)]], "obstacle 2 of polygon lies inside obstacle 1"),
+        ([[(2, 2), (4, 4), (4, 2), (2, 4)]], "obstacle 1 of polygon is not a simple polygon"),
+        (PILLAR, "obstacle 1 of polygon must be"),
+        (3, "list of rings"),
+    ],
+)
+def test_obstacles_that_are_not_apart_inside_are_refused_by_name(holes, message):
+    with pytest.raises(InputError, match=message):
+        Polygon(HALL, holes=holes)

@@ -104,3 +104,26 @@ def test_the_referee_and_the_readers_never_load_the_kernel():
         "print(sorted({'numba', 'arena.mesh'} & set(sys.modules)))"
     )
     assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "[]"
+
+
+HALL = Polygon([(0, 0), (10, 0), (10, 10), (0, 10)], holes=[[(4, 4), (4.5, 4), (4.5, 6), (4, 6)]])
+
+
+@pytest.mark.parametrize(
+    ("hers", "his", "outcome", "rules", "fault"),
+    [
+        (STILL, [(3, 0), (5, 0)], "cutoff", {"evader_speed": 2}, None),
+        (STILL, [(3, 0), (3.6, 0)], "cutoff", {"evader_speed": 0.5}, "more than 0.5"),
+        ([(0, 0), (2, 0)], [(9, 0), (9, 0)], "cutoff", {"evader_speed": 2}, "her move has length 2"),
+        (STILL, [(3.9, 5), (4.6, 5)], "cutoff", {}, "his move leaves"),
+        (STILL, [(4, 5.5), (4, 6.5)], "cutoff", {}, None),
+        ([(0, 0)], [(4.2, 5)], "cutoff", {}, "his start is outside"),
+        ([(3.9, 5)], [(4.6, 5)], "captured", {}, "out of her sight"),
+        ([(0, 0)], [(0.8, 0)], "captured", {"sight_range": 0.5}, "out of her sight"),
+        ([(0, 0)], [(0.8, 0)], "cutoff", {"sight_range": 0.5}, None),
+    ],
+)
+def test_obstacles_speed_and_range_are_refereed(hers, his, outcome, rules, fault):
+    verdict = confirm(Trace(HALL, "test", 1, hers, his, outcome, **rules))
+    assert verdict.confirmed == (fault is None)
+    assert (fault or "legal play") in verdict.reason

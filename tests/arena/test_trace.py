@@ -131,3 +131,39 @@ def test_any_value_is_either_refused_or_saved_stably(key, value):
         saved = json.loads(json.dumps(trace.to_dict(), allow_nan=False))
         assert Trace.from_dict(saved).to_dict() == saved
         assert confirm(trace).reason
+
+
+NEWER = {"holes": [[[1, 3], [1, 4], [2, 3]]], "evader_speed": 0.5, "sight_range": 4}
+
+
+@pytest.mark.parametrize("key", NEWER)
+def test_a_trace_is_version_2_just_when_it_needs_to_be(key, tmp_path):
+    usual = {"version": 2, "holes": [], "evader_speed": 1, "sight_range": None}
+    plain = Trace.from_dict(MINIMAL | usual).to_dict()
+    assert plain == Trace.from_dict(MINIMAL).to_dict()
+    assert (plain["version"], key in plain) == (1, False)
+    Trace.from_dict(MINIMAL | {"version": 2, key: NEWER[key]}).save(tmp_path / "trace.json")
+    again = Trace.load(tmp_path / "trace.json").to_dict()
+    assert {name: again[name] for name in usual} == usual | {key: NEWER[key]}
+
+
+def test_in_version_1_the_newer_keys_are_the_users_own():
+    trace = Trace.from_dict(MINIMAL | NEWER)
+    assert (trace.polygon.holes, trace.evader_speed, trace.sight_range) == ((), 1, None)
+    assert trace.to_dict().items() >= (NEWER | {"version": 1}).items()
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"holes": 1}, "holes must be a list of rings"),
+        ({"holes": [[[1, 3], [1, "4"], [2, 3]]]}, r"holes\[0\]\[1\] must be two numbers"),
+        ({"holes": [[[0, 3], [1, 4], [2, 3]]]}, "touches the outer wall"),
+        ({"evader_speed": 0}, "evader speed must be"),
+        ({"evader_speed": True}, "evader speed must be"),
+        ({"sight_range": "far"}, "sight range must be"),
+    ],
+)
+def test_a_malformed_version_2_key_is_named(change, message):
+    with pytest.raises(InputError, match=message):
+        Trace.from_dict(MINIMAL | {"version": 2} | change)
