@@ -25,7 +25,9 @@ from arena.generators.outline import (
     log_uniform,
     seeded,
 )
+from arena.generators.witnessed import drawer
 from arena.polygon import Polygon
+from arena.walks import OPEN_FAMILIES
 
 # How often a scallop is redrawn in the hope of one that is monotone in no direction.
 REDRAWS = 6
@@ -72,6 +74,7 @@ GENERATORS: dict[str, Generator] = {
     "floor-plan": Generator(None, buildings.floor_plan, most_vertices=120, fewest_vertices=30),
     "maze": Generator(None, buildings.maze, most_vertices=120, fewest_vertices=16),
     "pillars": Generator(None, buildings.pillars, most_vertices=80, fewest_vertices=8),
+    **{family: Generator(None, drawer(family), any_size=False) for family in OPEN_FAMILIES},
 }
 
 

@@ -10,7 +10,7 @@ import shapely
 from shapely.prepared import prep
 
 from arena.families import FAMILIES
-from arena.generators import sample, sized
+from arena.generators import generate, sample, sized
 from arena.jit import new_record
 from envs.game import Game
 from envs.step import STATE
@@ -20,6 +20,7 @@ from experiments.bench.recorded import play_recorded
 from pursuers.protocol import Mode
 
 VERTICES = 40
+OBSTACLES = 30
 SHAPELY = "a Shapely round"
 # A family has this many generators that draw to any size, and consecutive seeds take them in turn.
 _GENERATORS = 8
@@ -108,6 +109,26 @@ def round_speed(quick: bool) -> Iterator[Figure]:
         yield compared(f"a round, {family} ({mode_shares(recordings)})", ours, theirs, SHAPELY, 300)
     least = min(speeds)
     yield Figure("a round, slower family", f"{rounded(least)} a second", "", "2,000,000", least, least >= 2e6)
+
+
+def obstacle_speed(quick: bool) -> Iterator[Figure]:
+    """`chaser`, who plays any map, in halls with pillars and in the polygons of `round_speed`."""
+    seeds = range(1 if quick else _GENERATORS)
+    halls = [generate("pillars", seed, 4 + 4 * OBSTACLES) for seed in seeds]
+    plain = [sample(family, seed, VERTICES) for family in FAMILIES for seed in seeds]
+    sets = [
+        [Recording(Game(one, "chaser"), 1 if quick else 3, 4000) for one in some] for some in (halls, plain)
+    ]
+    jobs = [partial(_compiled, recordings, 50_000 if quick else 500_000) for recordings in sets]
+    among, without = rates(*jobs, repeats=1 if quick else 7)
+    yield Figure(
+        f"a round of chaser among {OBSTACLES} obstacles",
+        f"{rounded(1e9 / among)} ns, {rounded(without / among)} times",
+        f"without obstacles: {rounded(1e9 / without)} ns",
+        "at most 2 times",
+        without / among,
+        without <= 2 * among,
+    )
 
 
 def _search(evader: str, recordings: list[Recording], budget: int) -> int:

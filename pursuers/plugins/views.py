@@ -38,12 +38,12 @@ class Map:
     )
 
     def __init__(self, polygon: Polygon, rules: Rules) -> None:
-        if not isinstance(rules, Rules):
-            rules = Rules(rules)
         self.vertices, self.holes = _own_copy(polygon.vertices), tuple(map(_own_copy, polygon.holes))
         self.capture_radius, self.evader_speed = rules.capture_radius, rules.evader_speed
         self.sight_range = rules.sight_range
-        self._polygon, self._origin = polygon, complex(*polygon.origin)
+        # A polygon of her own, since the game's keeps the tables of its latest look, which may be from him.
+        self._polygon = Polygon(polygon.vertices, polygon.name, holes=polygon.holes)
+        self._polygon.mesh, self._origin = polygon.mesh, complex(*polygon.origin)
         self._address = location(polygon.mesh.record)
 
     def __deepcopy__(self, memo: object) -> Map:

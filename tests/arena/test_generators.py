@@ -110,7 +110,7 @@ def test_a_zigzag_has_linear_area_and_takes_quadratic_time_to_walk(size):
 @pytest.mark.parametrize(
     ("call", "cause"),
     [
-        (lambda: generate("spiral"), "unknown generator"),
+        (lambda: generate("igloo"), "unknown generator"),
         (lambda: generate("comb", -1), "seed"),
         (lambda: generate("comb", 0, 5), "6 to 20,000 vertices"),
         (lambda: generate("figure", 0, 12), "fixed shapes"),

@@ -152,9 +152,8 @@ def test_in_the_environment_onward_leads_round_obstacles_at_his_speed(speed):
     )
     observation, info = env.reset(options={"start": (5, 2)})
     assert observation.view(OUTLOOK)[0]["moves"]["hidden"][ONWARD] == 1
-    path = [info["evader"], *(env.step(ONWARD)[4]["evader"] for _ in range(math.ceil(15 / speed)))]
-    assert (9, 3) in path
-    assert math.dist(path[0], path[1]) == pytest.approx(speed)
+    path = [info["evader"], *(env.step(ONWARD)[4]["evader"] for _ in range(math.ceil(16 / speed)))]
+    assert path[1] == pytest.approx(np.array([5, 2]) + speed * np.array([4, 1]) / math.hypot(4, 1))
     assert path[-1] == pytest.approx((12, 12))
     assert confirm(env.unwrapped.trace())
 
