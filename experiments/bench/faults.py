@@ -12,6 +12,7 @@ from functools import partial
 from arena.errors import InputError
 from arena.jit import address_of, location, new_record
 from arena.polygon import Polygon
+from arena.rules import Rules
 from experiments.bench.slips import RIG, TWINS, Slip, compared_move, slipping_move
 from pursuers.evidence import Evidence, SecondChecks
 from pursuers.paper.branches import Branch
@@ -60,8 +61,8 @@ class _Altered(Strategy):
 
 
 class _Doctored(_Altered):
-    def bind(self, polygon: Polygon, capture_radius: float) -> Binding:
-        binding = self.fault.intact().bind(polygon, capture_radius)
+    def bind(self, polygon: Polygon, rules: Rules) -> Binding:
+        binding = self.fault.intact().bind(polygon, rules)
         assert isinstance(binding, PaperBinding)
         assert self.fault.doctor is not None
         self.fault.doctor(binding)
@@ -71,9 +72,9 @@ class _Doctored(_Altered):
 class Compared(_Altered):
     """Plays as the faulty strategy, and puts each turn to the intact one too, in one game at a time."""
 
-    def bind(self, polygon: Polygon, capture_radius: float) -> Binding:
-        binding = self.fault.strategy().bind(polygon, capture_radius)
-        twin = self.fault.intact().bind(polygon, capture_radius)
+    def bind(self, polygon: Polygon, rules: Rules) -> Binding:
+        binding = self.fault.strategy().bind(polygon, rules)
+        twin = self.fault.intact().bind(polygon, rules)
         self._twins = new_record(
             TWINS, move=binding.move, chart=binding.chart, twin_move=twin.move, twin_chart=twin.chart
         )
@@ -162,8 +163,9 @@ _OWN: dict[str, dict[str, tuple[str, Doctor]]] = {
             "out of a lower chute, she takes her own position for the checkpoint",
             _slip(Slip.DROP_CHECKPOINT, Branch.RECOVER_LOWER_CHUTE),
         ),
-        "forgotten-exit": ("she forgets the other vertex that could be hiding him", _slip(Slip.DROP_EXIT)),
-        "forgotten-direction": ("she forgets that he hid against the sweep", _slip(Slip.DROP_DIRECTION)),
+        "forgotten-exit": ("of two shadows, she forgets that of the other chain", _slip(Slip.DROP_EXIT)),
+        "forgotten-direction": ("of two shadows, she forgets the one behind her", _slip(Slip.DROP_DIRECTION)),
+        "stopped-clock": ("she takes him to be at most two steps from where he was", _slip(Slip.STOP_CLOCK)),
     },
 }
 

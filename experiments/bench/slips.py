@@ -10,7 +10,8 @@ from envs.step import memory_digest
 from pursuers.paper.moves import direction_of, set_checkpoint
 from pursuers.paper.scallop.play import MEMORY
 from pursuers.paper.scallop.search import next_frame
-from pursuers.paper.sweep import CHART, Chain, slab_of
+from pursuers.paper.shadows import direction_into, shadow_at
+from pursuers.paper.sweep import CHART, Chain, slab_of, vertex_at
 from pursuers.protocol import TURN, Mode
 
 
@@ -22,8 +23,9 @@ class Slip(IntEnum):
     SKIP_DESCENT = 2  # if it is shorter than the amount
     KEEP_FRAME = 3
     DROP_CHECKPOINT = 4
-    DROP_EXIT = 5
-    DROP_DIRECTION = 6
+    DROP_EXIT = 5  # the shadows of the other chain, if there are more
+    DROP_DIRECTION = 6  # those behind her sweep line, likewise
+    STOP_CLOCK = 7  # of his moves since she saw him
 
 
 RIG = struct(
@@ -71,6 +73,18 @@ def _skip_descent(rig: Record, chart: Record, memory: Record, turn: Record) -> N
         call(rig.move, (rig.chart, memory, turn))
 
 
+@inlined
+def _drop_a_shadow(chart: Record, memory: Record, slip: int) -> None:
+    belief = memory.belief
+    for index in range(belief.count if belief.count > 1 else 0):
+        shadow, last = shadow_at(belief, index), belief.count - 1
+        is_exit = vertex_at(chart, shadow.vertex).chain == -memory.side
+        if is_exit if slip == Slip.DROP_EXIT else direction_into(chart, shadow) < 0:
+            belief.vertices[index], belief.hits[index] = belief.vertices[last], belief.hits[last]
+            belief.vertices[last], belief.hits[last], belief.count = 0, 0.0, last
+            return
+
+
 @routine
 def slipping_move(rig: Record, memory: Record, turn: Record) -> None:
     copy_record(rig.before, memory)
@@ -88,10 +102,10 @@ def slipping_move(rig: Record, memory: Record, turn: Record) -> None:
         memory.right, memory.up = rig.before.right, rig.before.up
     elif rig.slip == Slip.DROP_CHECKPOINT:
         set_checkpoint(memory, turn.target, Chain.NEITHER.value)
-    elif rig.slip == Slip.DROP_EXIT:
-        memory.exit_side = 0
+    elif rig.slip == Slip.STOP_CLOCK:
+        memory.belief.age = min(memory.belief.age, 1)
     else:
-        memory.backward = 0
+        _drop_a_shadow(chart, memory, rig.slip)
 
 
 @routine

@@ -65,9 +65,8 @@ def overlays_of(trace: Trace) -> Overlays | None:
     if not is_paper_strategy(trace.pursuer):
         return None
     try:
-        game = Game(
-            trace.polygon, trace.pursuer, trace.capture_radius, max_rounds=trace.rounds + 1, enforce=()
-        )
+        rules = trace.rules.to_dict()
+        game = Game(trace.polygon, trace.pursuer, max_rounds=trace.rounds + 1, enforce=(), **rules)
         states = game.states(trace.evader_path)
     except InputError:
         return None
@@ -117,8 +116,7 @@ def _gates(game: Game, memory: NDArray[np.void], frontier: Points, invaded: bool
     gate = np.where((his_side < 0)[:, None], gate[:, ::-1], gate)
     gate[(his_side == 0) | ~(np.abs(gate[:, 0] - gate[:, 1]) > _SAME)] = _NONE
     # The last rook frontier stays guarded until she has settled where he went.
-    watching = memory["watching"] != 0 if "watching" in (memory.dtype.names or ()) else False
-    unsettled = np.isin(memory["mode"], (Mode.APPROACH, Mode.CAUTIOUS)) | (~rook & watching)
+    unsettled = np.isin(memory["mode"], (Mode.APPROACH, Mode.CAUTIOUS))
     return gate[np.maximum.accumulate(np.where(unsettled & by_mode, 0, np.arange(len(gate))))]
 
 
@@ -134,7 +132,7 @@ def _search_paths(
     spots = np.asarray(shapely.points(as_pairs(stands)))
     line = None
     for round_, mode in enumerate(states["memory"]["mode"].tolist()):
-        if mode in (Mode.ROOK, Mode.APPROACH):
+        if mode not in (Mode.SEARCH, Mode.TRANSITION):
             line = None
             continue
         if line is None or not shapely.dwithin(line, spots[round_], _SAME):

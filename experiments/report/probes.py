@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from arena.jit import Record, call, kernel
+from arena.points import cross, length
 from arena.sight import NOWHERE, follow, locate, walk
 from envs.step import HIDDEN
 
@@ -11,9 +12,20 @@ from envs.step import HIDDEN
 @kernel
 def extend(mesh: Record, starts: NDArray[np.complex128], ends: NDArray[np.complex128]) -> None:
     """Pull each end back to the first wall on the way to it. It becomes NaN if its start is outside."""
+    cell, aim = NOWHERE, 0j
     for index in range(len(starts)):
-        cell = locate(mesh, starts[index])
-        ends[index] = HIDDEN if cell == NOWHERE else walk(mesh, starts[index], cell, ends[index]).point
+        start, known = starts[index], cell != NOWHERE
+        if known:
+            cell = follow(mesh, starts[index - 1], cell, start)
+            known = cell != NOWHERE and length(ends[index] - start - aim) < 1e-9
+        if cell == NOWHERE:
+            cell = locate(mesh, start)
+        aim = ends[index] - start
+        # A move along the line leaves its end where it was, which saves walking a long corridor again.
+        if known and abs(cross(aim, start - starts[index - 1])) < 1e-12 * length(aim):
+            ends[index] = ends[index - 1]
+        else:
+            ends[index] = HIDDEN if cell == NOWHERE else walk(mesh, start, cell, ends[index]).point
 
 
 @kernel

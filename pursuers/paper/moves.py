@@ -22,6 +22,7 @@ from arena.rules import STEP
 from arena.sight import NOWHERE, Stop, follow, sees, walk
 from pursuers.paper.branches import Branch
 from pursuers.paper.repairs import Repair
+from pursuers.paper.shadows import BELIEF
 from pursuers.paper.sweep import ON_SPOKE, ROUNDING, Chain, past, repaired, spoke_at, vertex_at
 from pursuers.protocol import Mode, took
 
@@ -29,7 +30,13 @@ from pursuers.protocol import Mode, took
 SEARCH_FIELDS = [
     ("slab", "i8"),  # the spoke behind her
     ("checkpoint_spoke", "i8"),  # the spoke at or behind the checkpoint
+    ("belief", BELIEF),
 ]
+
+
+@inlined
+def searches(memory: Record) -> bool:
+    return bool(memory.mode == Mode.SEARCH or memory.mode == Mode.TRANSITION)
 
 
 @inlined

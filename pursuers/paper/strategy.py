@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from arena.errors import InputError
-from arena.jit import address_of, location
+from arena.jit import address_of, location, new_record
 from pursuers.claims import ROUND, TALLY
 from pursuers.paper.repairs import Repair
+from pursuers.paper.shadows import AHEAD, BELIEF
 from pursuers.paper.sweep import CHART, Sweep
 from pursuers.protocol import TURN, Binding, Strategy, new_memory
 
@@ -47,16 +48,20 @@ class PaperStrategy(Strategy):
         chart, first = sweep.record, sweep.spokes[0]
         chart["repairs"] = sum(1 << repair for repair in self.repairs)
         chart["width"], chart["bound"] = sweep.polygon.diameter, bound
+        scratch = new_record(BELIEF)
+        chart["scratch"] = location(scratch)
         facts = chart.base.copy()
         start = complex(first["floor"])
+        memory = new_memory(self.layout, right=first["right"], up=first["up"], checkpoint=start)
+        memory.base.view(self.layout)["belief"]["sides"] = AHEAD
         return PaperBinding(
             start=start,
-            memory=new_memory(self.layout, right=first["right"], up=first["up"], checkpoint=start),
+            memory=memory,
             move=address_of(move, CHART, self.layout, TURN),
             chart=location(chart),
             check=address_of(check, CHART, ROUND, self.layout, ledger, TALLY),
             facts=location(facts),
             bound=bound,
-            owned=[facts],
+            owned=[facts, scratch],
             sweep=sweep,
         )

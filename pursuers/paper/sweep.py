@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from arena.jit import Record, inlined, kernel, location, new_record, row_reader, struct
-from arena.points import cross
+from arena.points import cross, unit
 from arena.polygon import Polygon
 from arena.rules import STEP, TOLERANCE
 from arena.sight import MESH
@@ -75,6 +75,8 @@ CHART = struct(
         ("reflex", "i8"),
         ("reflex_count", "i8"),
         ("center", "c16"),  # of a scallop
+        ("turns", "i8"),  # whether it is one
+        ("scratch", "i8"),  # the address of a belief that she can imagine with
         ("radius", "f8"),  # the capture radius
         ("offset", "f8"),  # the paper's 1/2, scaled with the radius
         ("band", "f8"),  # its sqrt(3)/2
@@ -126,6 +128,47 @@ def slab_of(chart: Record, point: complex, direction: int) -> int:
     return low
 
 
+@inlined
+def sweep_line(chart: Record, point: complex) -> complex:
+    """The upward direction of the sweep line through a point."""
+    return unit(point - chart.center) if chart.turns else complex(spoke_at(chart, 0).up)
+
+
+@inlined
+def ahead_of(chart: Record, point: complex, other: complex) -> float:
+    """How far a point is ahead of the sweep line through another."""
+    return cross(point - other, sweep_line(chart, other))
+
+
+@inlined
+def reflex_index(chart: Record, row: int) -> int:
+    return int(reflex_row(chart.reflex, row).vertex)
+
+
+@kernel
+def _rows_before(chart: Record, spoke: int) -> int:
+    low, high = 0, chart.reflex_count
+    while low < high:
+        middle = (low + high) // 2
+        if vertex_at(chart, reflex_index(chart, middle)).spoke < spoke:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@kernel
+def reflex_near(chart: Record, a: complex, b: complex, reach: float) -> tuple[int, int]:
+    """The rows of the reflex table that the sweep passes between `a` and anywhere within `reach` of `b`."""
+    first = last = slab_of(chart, b, 1)
+    while first > 0 and past(spoke_at(chart, first), b) <= reach:
+        first -= 1
+    while last + 1 < chart.spoke_count and past(spoke_at(chart, last), b) >= -reach:
+        last += 1
+    other = slab_of(chart, a, 1)
+    return _rows_before(chart, min(first, other)), _rows_before(chart, max(last, other + 1) + 1)
+
+
 class Sweep:
     """Owns the tables behind a `CHART` record.
 
@@ -162,6 +205,7 @@ class Sweep:
             reflex=location(self.reflex),
             reflex_count=len(self.reflex),
             center=center,
+            turns=axis is None,
             radius=radius,
             offset=reach / 2,
             band=reach * math.sqrt(3) / 2,

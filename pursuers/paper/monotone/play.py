@@ -4,10 +4,10 @@ import math
 
 from arena.jit import Record, inlined, kernel, routine
 from arena.points import Frame, point_in, x_in, y_in
-from arena.rules import STEP
+from arena.rules import STEP, TOLERANCE
 from arena.sight import NOWHERE, follow
 from pursuers.paper.branches import Branch
-from pursuers.paper.hiding import crossing_vertex, escape_height, round_the_vertex
+from pursuers.paper.hiding import crossing_vertex, round_the_vertex
 from pursuers.paper.moves import (
     SEARCH_FIELDS,
     chain_of,
@@ -26,6 +26,7 @@ from pursuers.paper.moves import (
     within_striking_distance,
 )
 from pursuers.paper.repairs import Repair
+from pursuers.paper.shadows import look_ahead, observe, shadow_at, side_bit, sides_of, widen
 from pursuers.paper.sweep import ROUNDING, Chain, repaired, slab_of, spoke_at, vertex_at
 from pursuers.protocol import Mode, memory_layout, took
 
@@ -43,6 +44,11 @@ def _start_search(chart: Record, memory: Record, turn: Record, direction: int) -
 @kernel
 def search(chart: Record, memory: Record, turn: Record) -> bool:
     """Algorithm 3. Returns False, without moving, when she has rook position and should use it."""
+    direction = direction_of(chart, memory)
+    if turn.evader_cell == NOWHERE and not sides_of(chart, memory.belief, turn.position) & side_bit(
+        direction
+    ):
+        _start_search(chart, memory, turn, -direction)
     x = x_in(search_frame(memory, turn), turn.evader)
     if within_striking_distance(chart, turn):
         strike(turn, Branch.SEARCH_STRIKE)
@@ -52,6 +58,7 @@ def search(chart: Record, memory: Record, turn: Record) -> bool:
         return step_back(chart, memory, turn)
     elif spoke_at(chart, memory.slab).last:
         _start_search(chart, memory, turn, -direction_of(chart, memory))
+        widen(memory.belief, side_bit(direction_of(chart, memory)))
     else:
         chain = search_move(chart, memory, turn)
         if chain != Chain.NEITHER:
@@ -59,9 +66,18 @@ def search(chart: Record, memory: Record, turn: Record) -> bool:
     return True
 
 
-@inlined
-def _chute_ends_before(chart: Record, memory: Record, turn: Record, frame: Frame, x: float) -> bool:
-    return bool(chain_of(chart, frontier(chart, frame, turn.cell, x)) == -memory.side)
+@kernel
+def _escape_height(chart: Record, memory: Record, turn: Record, frame: Frame) -> float:
+    """In a chute, the height of the highest vertex that he may have escaped over, or else 0."""
+    belief, height = memory.belief, 0.0
+    for index in range(belief.count):
+        vertex = vertex_at(chart, shadow_at(belief, index).vertex)
+        if vertex.chain == -memory.side and x_in(frame, vertex.point) >= -ROUNDING:
+            height = max(height, y_in(frame, vertex.point))
+    if height <= TOLERANCE:
+        return 0.0
+    end = frontier(chart, frame, turn.cell, x_in(frame, belief.last_seen) + STEP)
+    return height if chain_of(chart, end) == -memory.side else 0.0
 
 
 @kernel
@@ -70,12 +86,12 @@ def _answer_hiding(chart: Record, memory: Record, turn: Record, frame: Frame) ->
     x, ceiling = x_in(frame, turn.evader_before), y_in(frame, turn.evader_before)
     beneath = point_in(frame, x, min(ceiling, math.sqrt(STEP - x * x)))
     escape = x >= -ROUNDING and follow(chart.mesh, turn.position, turn.cell, beneath) == NOWHERE
-    if repaired(chart, Repair.HIDDEN_ESCAPE) and _chute_ends_before(chart, memory, turn, frame, x + STEP):
-        height = escape_height(chart, turn, frame, -memory.side)
-        if height > 0.0:  # above that vertex, nothing would keep him from coming back underneath her
-            escape, ceiling = escape or x >= -ROUNDING, min(ceiling, height)
+    height = _escape_height(chart, memory, turn, frame) if repaired(chart, Repair.HIDDEN_ESCAPE) else 0.0
+    if height > 0.0:  # above that vertex, nothing would keep him from coming back underneath her
+        escape, ceiling = escape or x >= -ROUNDING, min(ceiling, height)
 
-    vertex = crossing_vertex(chart, turn, frame) if repaired(chart, Repair.HIDDEN_CROSSING) else NOWHERE
+    crossing = repaired(chart, Repair.HIDDEN_CROSSING)
+    vertex = crossing_vertex(chart, memory.belief, frame) if crossing else NOWHERE
     if vertex != NOWHERE:
         beyond = (x_in(frame, vertex_at(chart, vertex).point) - x) * x > 0.0
         if escape or (beyond and ceiling < y_in(frame, turn.evader_before)):
@@ -85,7 +101,7 @@ def _answer_hiding(chart: Record, memory: Record, turn: Record, frame: Frame) ->
             return True
         if beyond:  # from beneath his last position she would see behind any nearer vertex
             took(turn, Branch.ROOK_CROSSING)
-            turn.target = round_the_vertex(chart, turn, vertex)
+            turn.target = round_the_vertex(chart, memory.belief, turn, vertex)
             return True
     if not escape:
         took(turn, Branch.ROOK_HIDDEN)
@@ -123,6 +139,7 @@ def rook(chart: Record, memory: Record, turn: Record) -> bool:
 def move(chart: Record, memory: Record, turn: Record) -> None:
     """Algorithm 1: play rook while she has rook position, and search when she has not."""
     frame = search_frame(memory, turn)
+    observe(chart, memory.belief, turn)
     if in_rook_position(chart, frame, turn.evader_before):
         if memory.mode != Mode.ROOK or y_in(frame, turn.evader_before) * memory.side < 0.0:
             enter_rook(memory, turn, turn.evader_before)
@@ -130,4 +147,7 @@ def move(chart: Record, memory: Record, turn: Record) -> None:
         _start_search(chart, memory, turn, direction_of(chart, memory))
     for _ in range(3):  # each mode can hand the turn to the other
         if rook(chart, memory, turn) if memory.mode == Mode.ROOK else search(chart, memory, turn):
-            return
+            break
+    if memory.mode == Mode.SEARCH and memory.belief.count != 0:
+        widen(memory.belief, sides_of(chart, memory.belief, turn.position))
+    look_ahead(chart, memory.belief, turn)

@@ -4,6 +4,7 @@ from arena.errors import InputError
 from arena.families import monotone_axis
 from arena.geodesic import geodesic_diameter
 from arena.polygon import Polygon
+from arena.rules import Rules
 from pursuers.paper.branches import MONOTONE_BRANCHES
 from pursuers.paper.monotone import claims, play
 from pursuers.paper.monotone.second_checks import second_checks
@@ -22,11 +23,11 @@ class Monotone(PaperStrategy):
     second_checks = staticmethod(second_checks)
     branches = MONOTONE_BRANCHES
 
-    def bind(self, polygon: Polygon, capture_radius: float) -> PaperBinding:
+    def bind(self, polygon: Polygon, rules: Rules) -> PaperBinding:
         axis = monotone_axis(polygon)
         if axis is None:
             raise InputError(f"{polygon.name} is not monotone in any direction, which {self.name} needs")
-        sweep = Sweep(polygon, capture_radius, axis=axis)
+        sweep = Sweep(polygon, rules.capture_radius, axis=axis)
         diameter = sweep.record["diameter"] = geodesic_diameter(polygon)
-        bound = claims.capture_time_bound(len(polygon), polygon.area, diameter, capture_radius)
+        bound = claims.capture_time_bound(len(polygon), polygon.area, diameter, rules.capture_radius)
         return self._bind(sweep, play.move, claims.check, claims.LEDGER, bound)

@@ -1,53 +1,58 @@
 """The scallop strategy: Algorithm 1, with the search of Algorithms 5 and 6 and the rook of 7 to 9."""
 
-from arena.jit import Record, routine
-from pursuers.paper.moves import SEARCH_FIELDS
-from pursuers.paper.scallop.corner import approach, cautious_search, watch_rook_frame
+from arena.jit import Record, inlined, routine
+from pursuers.paper.moves import SEARCH_FIELDS, direction_of, searches
+from pursuers.paper.scallop.printed import WATCH_FIELDS, pause_cautious_search, resume_cautious_search
 from pursuers.paper.scallop.rook import rook
-from pursuers.paper.scallop.search import search, transition
+from pursuers.paper.scallop.search import face, search, start_transition, transition
+from pursuers.paper.shadows import look_ahead, observe, side_bit, sides_of, widen
 from pursuers.protocol import Mode, memory_layout
 
 MEMORY = memory_layout(
     [
         *SEARCH_FIELDS,
-        ("corner_chain", "i8"),
-        ("corner_side", "i8"),  # the sign of x on the side where he hid or blocked her
-        ("exit_side", "i8"),  # the same for the exit, or 0 if there is none
-        ("retreat_side", "i8"),  # and for the retreat
-        ("auxiliary", "i4"),  # the spoke of the auxiliary vertex, or -1
-        ("backward", "i2"),  # whether the facing chain could be hiding him against the sweep
-        ("watching", "i2"),  # whether her search is watching the earlier rook frame
-        ("anchor", "c16"),  # the nearest vertex of that chain that could be hiding him
-        ("exit", "c16"),  # a vertex of the other chain that could be hiding him instead
-        ("retreat", "c16"),  # an exit that she has passed, to look first in a pocket behind the sweep
-        ("last_seen", "c16"),  # where he was before he hid
-        ("rook_right", "c16"),  # the earlier rook frame
-        ("rook_up", "c16"),
-        ("rook_checkpoint", "c16"),  # and what she guarded then
-        ("rook_guard_up", "c16"),
+        ("corner_chain", "i4"),  # of the corner that she is making for, or 0
+        ("corner_side", "i4"),  # the sign of x on the side where it blocks her or hides him
+        ("base", "c16"),  # in the mode `CAUTIOUS`, a point of the frontier that she holds
+        *WATCH_FIELDS,
     ]
 )
 
-# A turn can pass through several modes before one of them moves her.
-_MOST_HANDOVERS = 10
+# A turn can pass through several modes and frames before she moves.
+_MOST_HANDOVERS = 8
+
+
+@inlined
+def _turn_back_for_him(chart: Record, memory: Record, turn: Record) -> None:
+    """She never searches away from him. If he may just have vanished behind her, it is a hiding move."""
+    belief, direction = memory.belief, direction_of(chart, memory)
+    if belief.count != 0 and sides_of(chart, belief, turn.position) != side_bit(direction):
+        face(chart, memory, turn, belief.last_seen, 0)
+    elif belief.sides == side_bit(-direction):
+        start_transition(chart, memory, turn.position, -direction)
 
 
 @routine
 def move(chart: Record, memory: Record, turn: Record) -> None:
     if memory.watching != 0:
-        watch_rook_frame(chart, memory, turn)
-    answered = False  # whether rook mode has already weighed what she sees
+        resume_cautious_search(chart, memory, turn)
+    observe(chart, memory.belief, turn)
+    if searches(memory):
+        _turn_back_for_him(chart, memory, turn)
+    tried = 0j  # the vertical of the rook frame that has already weighed what she sees, if any
     for _ in range(_MOST_HANDOVERS):
-        if memory.mode == Mode.ROOK:
-            moved, answered = rook(chart, memory, turn), True
+        if not searches(memory):
+            tried = memory.up
+            moved = rook(chart, memory, turn)
         elif memory.mode == Mode.SEARCH:
-            moved = search(chart, memory, turn, answered)
-        elif memory.mode == Mode.TRANSITION:
-            moved = transition(chart, memory, turn, answered)
-        elif memory.mode == Mode.APPROACH:
-            moved = approach(chart, memory, turn, answered)
+            moved = search(chart, memory, turn, tried)
         else:
-            moved = cautious_search(chart, memory, turn, answered)
+            moved = transition(chart, memory, turn, tried != 0j)
         if moved:
-            return
-    turn.target = turn.position
+            break
+        turn.target = turn.position
+    if searches(memory) and memory.belief.count != 0:
+        widen(memory.belief, sides_of(chart, memory.belief, turn.position))
+    look_ahead(chart, memory.belief, turn)
+    if memory.watching != 0:
+        pause_cautious_search(chart, memory, turn)

@@ -1,222 +1,182 @@
-"""Rook mode in a scallop polygon, and its answers to hiding, blocking and escape moves: Algorithms 7 to 9.
+"""Rook mode in a scallop polygon: Algorithms 7 and 9, which differ by a sign.
 
-Upper and lower rook are one case. The *facing* chain is the one beyond him, upper in upper rook and lower in
-lower rook, and he hides behind it or blocks her with it. The other chain ends the frontier of a chute, and
-he escapes over that. Either way she makes for a *corner*, the hiding vertex or blocking point, and decides
-there how to go on. Each function for a mode returns False when it has changed the mode without moving.
+The *facing* chain is the one beyond him, upper in upper rook and lower in lower rook, so it is `memory.side`.
+He hides behind it or blocks her with it. The other chain ends the frontier of a chute, and he escapes over
+that. docs/scallop.md says what she keeps true, and why each move keeps it.
 """
 
-import math
-
 from arena.jit import Record, inlined, kernel
-from arena.points import (
-    Frame,
-    between,
-    length,
-    step_onto_segment,
-    step_toward,
-    x_in,
-    y_in,
-)
+from arena.points import Frame, between, cross, dot, length, scaled, step_onto_segment, unit, x_in, y_in
 from arena.rules import STEP, TOLERANCE
-from arena.sight import NOWHERE, Stop, follow
+from arena.sight import NOWHERE, follow
 from pursuers.paper.branches import Branch
-from pursuers.paper.hiding import crossing_vertex, hiding_vertex, overhang, round_the_vertex
+from pursuers.paper.hiding import Hideout, crossing_vertex, hiding_vertex, round_the_vertex
 from pursuers.paper.moves import (
-    chain_of,
     direction_of,
     frontier,
     highest_reachable,
+    in_rook_position,
     rook_frame,
     rook_move,
-    sees_him_from,
     strike,
     within_striking_distance,
 )
 from pursuers.paper.repairs import Repair
-from pursuers.paper.scallop.corner import facing_chain, make_for, pocket_direction, sweep_direction
+from pursuers.paper.scallop.corner import (
+    Corner,
+    blocking_point,
+    make_for,
+    may_turn,
+    search_on,
+    short_of_shadows,
+    turn_toward,
+)
 from pursuers.paper.scallop.search import face, start_transition
-from pursuers.paper.sweep import ROUNDING, Chain, repaired, slab_of, spoke_at, vertex_at
-from pursuers.protocol import took
-
-_HALVINGS = 24  # of a step, which leaves well over the tolerance
+from pursuers.paper.shadows import imagine, sides_of
+from pursuers.paper.sweep import ROUNDING, Chain, repaired
+from pursuers.protocol import Mode, took
 
 
 @inlined
-def _gambit(first: int, facing: int, side: int) -> int:
+def _gambit(first: int, memory: Record, side: int) -> int:
     """One of four branches: upper left, upper right, lower left, lower right."""
-    return first + (0 if facing == Chain.UPPER else 2) + (0 if side < 0 else 1)
-
-
-@kernel
-def _answer_hiding(chart: Record, memory: Record, turn: Record, frame: Frame) -> bool:
-    """He went out of sight: choose the hiding vertex."""
-    facing = facing_chain(chart, frame)
-    before = memory.last_seen = turn.evader_before
-    near = hiding_vertex(chart, turn, frame, facing, before, turn.before_cell)
-    other = hiding_vertex(chart, turn, frame, -facing, before, turn.before_cell)
-    if near.side != 0:
-        took(turn, _gambit(Branch.HIDING_UPPER_LEFT.value, facing, near.side))
-        make_for(memory, near.innermost, facing, near.side)
-        memory.anchor = near.nearest
-        memory.backward = pocket_direction(frame, facing, near.side) != direction_of(chart, memory)
-        if other.side != 0 and repaired(chart, Repair.HIDDEN_ESCAPE):
-            took(turn, Branch.HIDING_EITHER_CHAIN)
-            if y_in(frame, other.nearest) < y_in(frame, near.nearest):
-                make_for(memory, other.nearest, -facing, other.side)
-                memory.exit, memory.exit_side = near.innermost, near.side
-            else:
-                memory.exit, memory.exit_side = other.nearest, other.side
-    elif other.side != 0:
-        took(turn, Branch.ESCAPE_HIDDEN)
-        make_for(memory, other.innermost, -facing, other.side)
-        memory.anchor, memory.backward = other.nearest, False
-
-    vertex = crossing_vertex(chart, turn, frame) if repaired(chart, Repair.HIDDEN_CROSSING) else NOWHERE
-    if vertex != NOWHERE:
-        took(turn, Branch.ROOK_CROSSING)
-        turn.target = round_the_vertex(chart, turn, vertex)
-        return True
-    if near.side != 0 or other.side != 0:
-        return False
-    took(turn, Branch.ROOK_HIDDEN)  # she cannot name the vertex, so she follows her last sight of him
-    turn.target = step_toward(turn.position, before)
-    return True
-
-
-@inlined
-def _least_advance(chart: Record) -> float:
-    """The 7/22 of Lemma 2.7, scaled with her offset."""
-    return float(7 / 11 * chart.offset)
-
-
-@kernel
-def _narrow_at(chart: Record, turn: Record, frame: Frame, side: int, point: complex) -> bool:
-    """Whether she can go to a point from which she guards the passage's whole width."""
-    cell = follow(chart.mesh, turn.position, turn.cell, point)
-    if cell == NOWHERE:
-        return False
-    for x in (side * chart.offset, -side * STEP):
-        if frontier(chart, Frame(point, frame.right, frame.up), cell, x).wall == NOWHERE:
-            return False
-    return True
-
-
-@kernel
-def _end_of_narrows(chart: Record, turn: Record, frame: Frame, side: int) -> complex:
-    """How far she can step straight at him and still guard the whole width. It may be no distance."""
-    inside, outside = turn.position, step_toward(turn.position, turn.evader)
-    if _narrow_at(chart, turn, frame, side, outside):
-        return outside
-    if _narrow_at(chart, turn, frame, side, inside):
-        for _ in range(_HALVINGS):
-            middle = between(inside, outside, 0.5)
-            if _narrow_at(chart, turn, frame, side, middle):
-                inside = middle
-            else:
-                outside = middle
-    return complex(inside)
-
-
-@kernel
-def _blocking_point(chart: Record, turn: Record, frame: Frame, x: float, narrows: complex) -> Stop:
-    """Where her frontier ends on his side. If that is near, she takes it level with the end of the narrows.
-
-    Otherwise he could block her against each wall in turn, just short of there.
-    """
-    stop = frontier(chart, frame, turn.cell, x)
-    if y_in(frame, narrows) <= TOLERANCE or length(stop.point - turn.position) >= _least_advance(chart):
-        return stop
-    cell = follow(chart.mesh, turn.position, turn.cell, narrows)
-    further = frontier(chart, Frame(narrows, frame.right, frame.up), cell, math.copysign(chart.offset, x))
-    reached = follow(chart.mesh, turn.position, turn.cell, further.point) != NOWHERE
-    return further if reached and chain_of(chart, further) == chain_of(chart, stop) else stop
-
-
-@kernel
-def _further_up_the_wall(
-    chart: Record, turn: Record, frame: Frame, point: complex, direction: int
-) -> complex:
-    """Move a blocking point along its wall, as far as the next spoke, if it is near and hides him.
-
-    Otherwise he could draw her back and forth across that spoke, for ever smaller gains.
-    """
-    near = TOLERANCE < length(point - turn.position) < _least_advance(chart)
-    slab = slab_of(chart, point, direction)
-    if not near or spoke_at(chart, slab).last or sees_him_from(chart, turn, point):
-        return point
-    ahead = spoke_at(chart, slab + 1)
-    end = ahead.ceiling_before if facing_chain(chart, frame) == Chain.UPPER else ahead.floor_before
-    further = step_onto_segment(turn.position, point, end)
-    rises = 0.0 < y_in(frame, further) < y_in(frame, turn.evader)
-    if not rises or follow(chart.mesh, turn.position, turn.cell, further) == NOWHERE:
-        return point
-    # The wall may lean out under a tooth. From there the mouth would lead into a pocket that he is not in.
-    tooth = overhang(chart, turn, frame, abs(x_in(frame, further)), -facing_chain(chart, frame))
-    return further if tooth == NOWHERE else vertex_at(chart, tooth).point
+    return first + (0 if memory.side > 0 else 2) + (0 if side < 0 else 1)
 
 
 @kernel
 def _answer_blocking(chart: Record, memory: Record, turn: Record, frame: Frame) -> bool:
-    """She sees him, but the boundary keeps her from rook position: find the blocking point."""
-    x = x_in(frame, turn.evader)
-    side, facing = (1 if x > 0.0 else -1), facing_chain(chart, frame)
-    narrows = turn.position
-    if repaired(chart, Repair.NARROW_FRONTIER):
-        narrows = _end_of_narrows(chart, turn, frame, side)
-    if y_in(frame, narrows) >= _least_advance(chart):
-        took(turn, Branch.ROOK_NARROW)
-        turn.target = narrows
+    """She sees him, but the boundary keeps her from rook position."""
+    corner = blocking_point(chart, memory, turn, frame, turn.evader)
+    if corner.chain == memory.side == Chain.LOWER and not repaired(chart, Repair.LOWER_BLOCKING):
+        alpha = x_in(frame, turn.evader) - corner.side * chart.offset
+        turn.target = highest_reachable(chart, turn, frame, alpha, STEP)
         return True
-    stop = _blocking_point(chart, turn, frame, x, narrows)
-    corner, chain = stop.point, chain_of(chart, stop)
-    if repaired(chart, Repair.OVERHANG):
-        index = overhang(chart, turn, frame, abs(x_in(frame, stop.point)) - ROUNDING, Chain.NEITHER.value)
-        if index != NOWHERE:
-            corner, chain = vertex_at(chart, index).point, vertex_at(chart, index).chain
-        if chain == -facing and sweep_direction(chart, corner, turn.evader - corner) != direction_of(
-            chart, memory
-        ):
-            # It is no escape if he is behind the sweep line there, and the facing chain would hide him.
-            hiding = overhang(chart, turn, frame, abs(x), -facing)
-            index = hiding if hiding != NOWHERE else index
-        if index != NOWHERE:
-            took(turn, Branch.OVERHANG)
-            corner, chain = vertex_at(chart, index).point, vertex_at(chart, index).chain
-    unprinted = chain == facing == Chain.LOWER and not repaired(chart, Repair.LOWER_BLOCKING)
-    if unprinted:
-        turn.target = highest_reachable(chart, turn, frame, x - side * chart.offset, STEP)
+    blocked = _gambit(Branch.BLOCKING_UPPER_LEFT.value, memory, corner.side)
+    took(turn, Branch.ESCAPE_SEEN.value if corner.chain == -memory.side else blocked)
+    return make_for(chart, memory, turn, frame, corner, x_in(frame, corner.point), turn.evader)
+
+
+@inlined
+def _answer_in_sight(chart: Record, memory: Record, turn: Record, frame: Frame) -> bool:
+    if may_turn(chart, memory, turn, frame, turn.evader):
+        turn_toward(chart, memory, turn, turn.evader - turn.position)
+        return False
+    height = y_in(frame, turn.evader)
+    if height <= chart.band + ROUNDING and within_striking_distance(chart, turn):
+        strike(turn, Branch.ROOK_STRIKE)
+    elif height <= 0.0:
+        face(chart, memory, turn, turn.evader, 0)
+        return False
+    elif rook_move(chart, turn, frame):
+        if abs(x_in(frame, turn.evader) - x_in(frame, turn.target)) <= chart.offset + TOLERANCE:
+            if memory.mode != Mode.ROOK:
+                took(
+                    turn,
+                    Branch.CAUTIOUS_RETURN if memory.mode == Mode.CAUTIOUS else Branch.APPROACH_REAPPEARS,
+                )
+            memory.mode, memory.corner_chain = Mode.ROOK.value, 0
+    elif within_striking_distance(chart, turn):
+        strike(turn, Branch.ROOK_STRIKE)
+    else:
+        return _answer_blocking(chart, memory, turn, frame)
+    return True
+
+
+@kernel
+def _look_behind(
+    chart: Record, belief: Record, turn: Record, frame: Frame, pocket: Hideout, top: float
+) -> None:
+    """Go to a sweep line from which she sees into a pocket behind her own, but no higher than `top`."""
+    took(turn, Branch.LOOK_BEHIND)
+    point = belief.last_seen if belief.age == 1 else pocket.innermost
+    line = unit(point - chart.center)
+    nearest = point + scaled(line, dot(line, turn.position - point))
+    level = point + scaled(line, -y_in(frame, point) / dot(line, frame.up))
+    goal = between(level, point, min(1.0, max(0.0, top / y_in(frame, point))))
+    turn.target = step_onto_segment(turn.position, nearest, goal)
+    on_line = abs(cross(line, turn.position - point)) <= STEP
+    allowed = -ROUNDING <= y_in(frame, turn.target) <= top + ROUNDING
+    if not (on_line and allowed and follow(chart.mesh, turn.position, turn.cell, turn.target) != NOWHERE):
+        turn.target = frontier(
+            chart, frame, turn.cell, -pocket.side * min(STEP, length(level - turn.position))
+        ).point
+
+
+@kernel
+def _stop_short_of_passing_him(chart: Record, memory: Record, turn: Record) -> None:
+    """Stop at the spoke of a vertex that may be hiding him, if he could be hidden behind her otherwise."""
+    short = short_of_shadows(chart, memory.belief, turn.position, turn.target)
+    cell = follow(chart.mesh, turn.position, turn.cell, turn.target) if short != turn.target else NOWHERE
+    if cell != NOWHERE:
+        after = sides_of(chart, imagine(chart, memory.belief, turn.target, cell, False), turn.target)
+        if after & ~sides_of(chart, memory.belief, turn.position):
+            took(turn, Branch.APPROACH_STOP)
+            turn.target = short
+
+
+@kernel
+def _answer_hiding(chart: Record, memory: Record, turn: Record, frame: Frame) -> bool:
+    """He is in a *pocket* of the facing chain, or has left by an *exit* behind the other, or either."""
+    took(turn, Branch.ROOK_HIDDEN)
+    belief = memory.belief
+    index = crossing_vertex(chart, belief, frame) if repaired(chart, Repair.HIDDEN_CROSSING) else NOWHERE
+    if index != NOWHERE:
+        took(turn, Branch.ROOK_CROSSING)
+        turn.target = round_the_vertex(chart, belief, turn, index)
         return True
-    if stop.wall == NOWHERE and corner == stop.point:  # nothing that she knows of is in the way
-        turn.target = frontier(chart, frame, turn.cell, side * min(STEP, abs(x) - chart.offset)).point
+    pocket = hiding_vertex(chart, belief, frame, memory.side + 0)
+    exit_ = hiding_vertex(chart, belief, frame, -memory.side)
+    if pocket.side == 0 and exit_.side == 0:
+        start_transition(chart, memory, turn.position, direction_of(chart, memory))
+        return False
+
+    if exit_.side == 0 or (pocket.side != 0 and not repaired(chart, Repair.HIDDEN_ESCAPE)):
+        took(turn, _gambit(Branch.HIDING_UPPER_LEFT.value, memory, pocket.side))
+        goal = Corner(pocket.innermost, memory.side + 0, pocket.side)
+        if y_in(frame, goal.point) < -TOLERANCE or may_turn(chart, memory, turn, frame, goal.point):
+            turn_toward(chart, memory, turn, goal.point - turn.position)
+            return False
+        lane = x_in(frame, goal.point)
+    elif pocket.direction == -exit_.direction:
+        _look_behind(chart, belief, turn, frame, pocket, max(0.0, y_in(frame, exit_.lowest)))
+        memory.mode = max(memory.mode, Mode.APPROACH.value)
         return True
-    memory.backward = chain == facing and pocket_direction(frame, facing, side) != direction_of(chart, memory)
-    memory.last_seen = turn.evader
-    if chain == facing and corner == stop.point and repaired(chart, Repair.NARROW_FRONTIER):
-        corner = _further_up_the_wall(chart, turn, frame, corner, pocket_direction(frame, facing, side))
-    blocked = _gambit(Branch.BLOCKING_UPPER_LEFT.value, facing, side)
-    took(turn, blocked if chain != -facing else Branch.ESCAPE_SEEN.value)
-    make_for(memory, corner, chain if chain != Chain.NEITHER else facing, side)
-    return False
+    else:
+        took(turn, Branch.HIDING_EITHER_CHAIN if pocket.side != 0 else Branch.ESCAPE_HIDDEN)
+        goal = Corner(exit_.lowest, -memory.side, exit_.side)
+        lane = exit_.side * x_in(frame, exit_.innermost)
+        if pocket.side != 0:  # within a step of both
+            lane = min(lane, max(lane - STEP, exit_.side * x_in(frame, pocket.innermost)))
+        lane *= exit_.side
+
+    corner = (
+        blocking_point(chart, memory, turn, frame, goal.point)
+        if y_in(frame, goal.point) > TOLERANCE
+        else goal
+    )
+    if corner.chain == Chain.NEITHER or corner.point == goal.point:
+        corner = goal
+    else:
+        lane = x_in(frame, corner.point)
+    if not make_for(chart, memory, turn, frame, corner, lane, goal.point):
+        return False
+    _stop_short_of_passing_him(chart, memory, turn)
+    passes = pocket.side != 0 and y_in(frame, turn.target) > y_in(frame, pocket.lowest) + TOLERANCE
+    if passes and memory.mode != Mode.CAUTIOUS and dot(memory.up, frame.up) * memory.side >= 1.0 - ROUNDING:
+        took(turn, Branch.CAUTIOUS_SEARCH)
+        memory.mode, memory.base = Mode.CAUTIOUS.value, turn.position
+    return True
 
 
 @inlined
 def rook(chart: Record, memory: Record, turn: Record) -> bool:
-    """Algorithms 7 and 9: one monotone rook move, unless he plays a gambit."""
+    """One monotone rook move, unless he plays a gambit. Returns False if she changed mode or frame."""
     frame = rook_frame(memory, turn)
+    if memory.corner_chain == -memory.side and length(memory.corner - turn.position) <= ROUNDING:
+        memory.corner_chain = 0
+        kept = in_rook_position(chart, frame, turn.evader_before) and y_in(frame, turn.evader_before) > 0.0
+        if not kept and search_on(chart, memory, turn, memory.corner_side + 0):
+            return False
     if turn.evader_cell == NOWHERE:
-        if turn.before_cell != NOWHERE:
-            return _answer_hiding(chart, memory, turn, frame)
-        start_transition(chart, memory, turn.position, direction_of(chart, memory))
-        return False
-    near = y_in(frame, turn.evader) <= chart.band + ROUNDING
-    if not near and rook_move(chart, turn, frame):
-        return True
-    if within_striking_distance(chart, turn):
-        strike(turn, Branch.ROOK_STRIKE)
-        return True
-    if y_in(frame, turn.evader) <= 0.0:
-        face(chart, memory, turn, turn.evader - turn.position)
-        return False
-    turn.target = turn.position
-    return (near and rook_move(chart, turn, frame)) or _answer_blocking(chart, memory, turn, frame)
+        return _answer_hiding(chart, memory, turn, frame)
+    return _answer_in_sight(chart, memory, turn, frame)

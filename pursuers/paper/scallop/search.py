@@ -27,6 +27,7 @@ from pursuers.paper.moves import (
     within_striking_distance,
 )
 from pursuers.paper.repairs import Repair
+from pursuers.paper.shadows import side_bit, widen
 from pursuers.paper.sweep import ON_SPOKE, ROUNDING, Chain, past, repaired, slab_of, spoke_at
 from pursuers.protocol import Mode, took
 
@@ -41,7 +42,7 @@ class Guard(NamedTuple):
 
 
 @inlined
-def _rightward(up: complex, direction: int) -> complex:
+def rightward(up: complex, direction: int) -> complex:
     return scaled(complex(up.imag, -up.real), direction)
 
 
@@ -53,7 +54,7 @@ def next_frame(chart: Record, memory: Record, origin: complex) -> Frame:
     leads = memory.guard_up != spoke.up and dot(memory.guard_up, spoke.right) > 0.0
     if ahead and leads and dot(memory.guard_up, unit(origin - chart.center)) >= 0.5:
         # Rook mode has taken her back past a spoke. She keeps the frame that she had reached.
-        return Frame(origin, _rightward(memory.guard_up, direction_of(chart, memory)), memory.guard_up)
+        return Frame(origin, rightward(memory.guard_up, direction_of(chart, memory)), memory.guard_up)
     return Frame(origin, spoke.right, spoke.up)
 
 
@@ -80,7 +81,7 @@ def guard(chart: Record, memory: Record, frame: Frame) -> Guard:
 @kernel
 def start_transition(chart: Record, memory: Record, point: complex, direction: int) -> None:
     """Draw a new search path from a point. Her frame stays the old one until she guards in the new."""
-    memory.mode = Mode.TRANSITION.value
+    memory.mode, memory.corner_chain = Mode.TRANSITION.value, 0
     memory.slab = slab_of(chart, point, direction)
     first = 0 if direction > 0 else chart.spoke_count
     # A pocket can take her back past the checkpoint's spoke, above her territory. She keeps it then.
@@ -88,18 +89,21 @@ def start_transition(chart: Record, memory: Record, point: complex, direction: i
     last = chart.spoke_count - 1 if above else memory.slab
     if not first <= memory.checkpoint_spoke <= last:  # only if he has got behind her
         set_checkpoint(memory, point, Chain.NEITHER.value)
-    if dot(memory.up, point - chart.center) < 0.0:
-        memory.up, memory.side = -memory.up, -memory.side
-    memory.right = _rightward(memory.up, direction)
+    memory.right = rightward(memory.up, direction)
 
 
 @kernel
-def face(chart: Record, memory: Record, turn: Record, heading: complex) -> None:
-    """Enter rook mode in the frame whose vertical is `heading`, as a rule her line of sight."""
-    up = unit(heading)
-    memory.up = up if dot(up, turn.position - chart.center) >= 0.0 else -up
-    memory.right = _rightward(memory.up, direction_of(chart, memory))
-    enter_rook(memory, turn, turn.position + heading)
+def face(chart: Record, memory: Record, turn: Record, goal: complex, side: int) -> None:
+    """Enter rook mode with her line of sight to a goal as the vertical.
+
+    `side` is +1 for upper rook and -1 for lower, or 0 for whichever the goal is on along her sweep line.
+    """
+    heading = unit(goal - turn.position)
+    if side == 0:
+        side = 1 if dot(heading, turn.position - chart.center) >= 0.0 else -1
+    memory.up = scaled(heading, side)
+    memory.right = rightward(memory.up, direction_of(chart, memory))
+    enter_rook(memory, turn, goal)
 
 
 @kernel
@@ -122,7 +126,7 @@ def _watch_two_frames(chart: Record, memory: Record, turn: Record, evader: compl
         enter_rook(memory, turn, evader)
     else:
         took(turn, Branch.TRANSITION_SIGHT_FRAME)
-        face(chart, memory, turn, evader - turn.position)
+        face(chart, memory, turn, evader, -1 if below else 1)
     return True
 
 
@@ -140,14 +144,12 @@ def _floor_beneath(chart: Record, slab: int, point: complex) -> complex:
 
 @kernel
 def update_checkpoint(memory: Record, turn: Record, found: Guard, floor: complex, on_floor: bool) -> None:
-    """Definition 3.0.4 (d): the checkpoint and auxiliary vertex at the foot of a descent."""
-    memory.auxiliary = NOWHERE
+    """Definition 3.0.4 (d): the checkpoint after a descent. `guard` finds the auxiliary vertex afresh."""
     if on_floor:
         took(turn, Branch.GUARD_FLOOR)
         set_checkpoint(memory, floor, Chain.LOWER.value)
     elif found.auxiliary != NOWHERE:
         took(turn, Branch.GUARD_AUXILIARY)
-        memory.auxiliary = found.auxiliary
     elif found.contact == memory.checkpoint:
         took(turn, Branch.GUARD_CHECKPOINT)
     else:
@@ -182,6 +184,7 @@ def transition(chart: Record, memory: Record, turn: Record, answered: bool) -> b
         return False
     if spoke_at(chart, memory.slab).last:
         start_transition(chart, memory, turn.position, -direction_of(chart, memory))
+        widen(memory.belief, side_bit(direction_of(chart, memory)))
         return True
     if along_spoke(chart, memory, turn) != Chain.NEITHER:
         return True
@@ -197,7 +200,7 @@ def transition(chart: Record, memory: Record, turn: Record, answered: bool) -> b
         if length(goal - turn.position) > ROUNDING:
             _descend(chart, turn, new, goal)
             return True
-    if caught_up and found.height <= TOLERANCE:
+    if caught_up and (on_floor or found.height <= TOLERANCE):
         update_checkpoint(memory, turn, found, floor, on_floor)
     memory.guard_up = new.up
     memory.right, memory.up, memory.mode = new.right, new.up, Mode.SEARCH.value
@@ -220,10 +223,13 @@ def _about_to_pass_above_him(chart: Record, memory: Record, turn: Record, frame:
 
 
 @kernel
-def search(chart: Record, memory: Record, turn: Record, answered: bool) -> bool:
-    """The first half of Algorithm 6: one monotone search move, stopping at the next spoke."""
+def search(chart: Record, memory: Record, turn: Record, tried: complex) -> bool:
+    """The first half of Algorithm 6: one monotone search move, stopping at the next spoke.
+
+    `tried` is the vertical of a frame in which she has just found no rook move, or 0.
+    """
     frame = search_frame(memory, turn)
-    if not answered and in_rook_position(chart, frame, turn.evader_before):
+    if memory.up != tried and in_rook_position(chart, frame, turn.evader_before):
         enter_rook(memory, turn, turn.evader_before)
         return False
     x = x_in(frame, turn.evader)
@@ -235,16 +241,13 @@ def search(chart: Record, memory: Record, turn: Record, answered: bool) -> bool:
         return step_back(chart, memory, turn)
     elif _about_to_pass_above_him(chart, memory, turn, frame):
         took(turn, Branch.SEARCH_SIGHT_FRAME)
-        face(chart, memory, turn, turn.evader - turn.position)
+        face(chart, memory, turn, turn.evader, -1)
         return False
     else:
         slab = memory.slab
         chain = search_move(chart, memory, turn)
         if chain == Chain.LOWER and memory.slab >= memory.checkpoint_spoke:  # Definition 3.0.4 (a) and (b)
             set_checkpoint(memory, turn.target, chain)
-            memory.auxiliary = NOWHERE
         if memory.slab != slab:
             memory.mode = Mode.TRANSITION.value
-            if chain == Chain.UPPER:  # (c)
-                memory.auxiliary = memory.slab
     return True

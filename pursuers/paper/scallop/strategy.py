@@ -6,6 +6,7 @@ from arena.errors import InputError
 from arena.families import scallop_center
 from arena.geodesic import geodesic_diameter
 from arena.polygon import Polygon
+from arena.rules import Rules
 from pursuers.paper.branches import SCALLOP_BRANCHES
 from pursuers.paper.repairs import SCALLOP_REPAIRS, Repair
 from pursuers.paper.scallop import claims, play
@@ -25,15 +26,15 @@ class Scallop(PaperStrategy):
     second_checks = staticmethod(second_checks)
     branches = SCALLOP_BRANCHES
 
-    def bind(self, polygon: Polygon, capture_radius: float) -> PaperBinding:
+    def bind(self, polygon: Polygon, rules: Rules) -> PaperBinding:
         center = scallop_center(polygon)
         if center is None:
             raise InputError(f"{polygon.name} is not a scallop about any centre, which {self.name} needs")
         # She cannot use a frame that is a right angle or more ahead of her.
         widest = math.pi / 3 if Repair.LOOK_AHEAD in self.repairs else math.pi
-        sweep = Sweep(polygon, capture_radius, center=center, widest=widest)
+        sweep = Sweep(polygon, rules.capture_radius, center=center, widest=widest)
         diameter = sweep.record["diameter"] = geodesic_diameter(polygon)
-        bound = claims.capture_time_bound(len(polygon), polygon.area, diameter, capture_radius)
+        bound = claims.capture_time_bound(len(polygon), polygon.area, diameter, rules.capture_radius)
         binding = self._bind(sweep, play.move, claims.check, claims.LEDGER, bound)
         binding.memory["mode"], binding.memory["guard_up"] = Mode.TRANSITION, binding.memory["up"]
         return binding

@@ -1,0 +1,258 @@
+"""Her memory of where he could be: the shadows that she cannot rule out.
+
+A *shadow* is the part of the polygon that one reflex vertex hides from her. Its *window* runs from that
+vertex, along her line of sight, to a wall. Two shadows overlap exactly when their stretches of boundary do,
+even if they were cast from different places, so a shadow is kept as that stretch.
+
+The belief errs only one way: he is never hidden in a place that it leaves out. It is one of three things.
+
+- A point, while he has not moved since she saw him.
+- A short list of shadows, each of which he could have reached unseen.
+- Everything on one side of her sweep line, or on both. That costs nothing to keep while she searches, since
+  she stops at every spoke, and he cannot pass her sweep line unseen (Lemma 2.1).
+"""
+
+from typing import NamedTuple
+
+from arena.jit import Record, copy_record, inlined, kernel, row_reader, struct
+from arena.points import between, cross, dot, length, nearest_on_segment, scaled, unit
+from arena.rules import STEP, TOLERANCE
+from arena.sight import NOWHERE, follow, walk
+from pursuers.paper.sweep import ahead_of, reflex_index, reflex_near, sweep_line, vertex_at
+
+MOST_SHADOWS = 6  # with more, she takes him to be anywhere
+AHEAD, BEHIND = 1, 2  # bits, for the two sides of her sweep line
+
+BELIEF = struct(
+    [
+        ("last_seen", "c16"),
+        ("age", "i4"),  # his moves since then
+        ("count", "i2"),
+        ("sides", "i2"),  # on which he could be anywhere. If any, all else is 0.
+        ("vertices", "i4", (MOST_SHADOWS,)),  # (vertex + 1) * side
+        ("hits", "f8", (MOST_SHADOWS,)),
+    ]
+)
+
+_belief_row = row_reader(BELIEF)
+_SLIVER = 1e-12  # of an edge: stretches that share no more only touch
+
+
+class Shadow(NamedTuple):
+    vertex: int
+    side: int  # +1 if it lies to the left of her line of sight, -1 if to the right, 0 if there is none
+    hit: float  # where its window ends: an edge's number, plus the share of that edge before it
+
+
+@inlined
+def shadow_at(belief: Record, index: int) -> Shadow:
+    code = belief.vertices[index] + 0
+    return Shadow(abs(code) - 1, 1 if code > 0 else -1, belief.hits[index])
+
+
+@inlined
+def side_bit(direction: int) -> int:
+    return AHEAD if direction > 0 else BEHIND
+
+
+@inlined
+def direction_into(chart: Record, shadow: Shadow) -> int:
+    """+1 if a shadow lies ahead of its vertex in the sweep, and so ahead of her; -1 if behind."""
+    return int(shadow.side * vertex_at(chart, shadow.vertex).chain)
+
+
+@inlined
+def window(chart: Record, shadow: Shadow) -> tuple[complex, complex]:
+    edge = vertex_at(chart, int(shadow.hit))
+    return vertex_at(chart, shadow.vertex).point, between(edge.point, edge.next, shadow.hit - int(shadow.hit))
+
+
+@kernel
+def sides_of(chart: Record, belief: Record, eye: complex) -> int:
+    """The sides of her sweep line on which he could be."""
+    if belief.sides == 0 and belief.age == 0:
+        return AHEAD if ahead_of(chart, belief.last_seen, eye) >= 0.0 else BEHIND
+    sides = belief.sides + 0
+    for index in range(belief.count):
+        sides |= side_bit(direction_into(chart, shadow_at(belief, index)))
+    return int(sides)
+
+
+@inlined
+def _reset(belief: Record, last_seen: complex, age: int, sides: int) -> None:
+    """Unused entries are zero, so that equal beliefs are equal bit for bit."""
+    for index in range(belief.count):
+        belief.vertices[index], belief.hits[index] = 0, 0.0
+    belief.last_seen, belief.age, belief.sides, belief.count = last_seen, age, sides, 0
+
+
+@inlined
+def widen(belief: Record, sides: int) -> None:
+    """Take him to be anywhere on these sides of her sweep line."""
+    _reset(belief, 0j, 0, sides)
+
+
+@inlined
+def _hidden_side(vertex: Record, eye: complex, heading: complex, distance: float) -> int:
+    """The side of her line of sight that a vertex hides, or 0."""
+    a, b = cross(heading, vertex.previous - eye), cross(heading, vertex.next - eye)
+    # She may stand a tolerance off a wall's line, and that error grows with the wall's length.
+    wall = (vertex.previous if abs(a) < abs(b) else vertex.next) - vertex.point
+    slack = TOLERANCE * (1.0 + length(wall) / distance)
+    if dot(wall, heading) > 0.0 and min(abs(a), abs(b)) <= slack / 2:
+        return 0  # she sees along that wall, so any shadow begins at its far end
+    if min(a, b) < -slack and max(a, b) > slack:
+        return 0
+    return 1 if a + b > 0.0 else -1
+
+
+@kernel
+def _cast(chart: Record, index: int, eye: complex, cell: int, heading: complex, distance: float) -> Shadow:
+    """The shadow of a vertex, with side 0 if it casts none or she does not see it."""
+    side = _hidden_side(vertex_at(chart, index), eye, heading, distance)
+    if side == 0:
+        return Shadow(index, 0, 0.0)
+    stop = walk(chart.mesh, eye, cell, eye + scaled(heading, 2 * chart.width))
+    if length(stop.point - eye) < distance - TOLERANCE:
+        return Shadow(index, 0, 0.0)
+    edge = vertex_at(chart, stop.wall)
+    share = length(stop.point - edge.point) / length(edge.next - edge.point)
+    return Shadow(index, side, stop.wall + min(share, 1.0 - _SLIVER))
+
+
+@inlined
+def _stretch(chart: Record, shadow: Shadow) -> tuple[float, float]:
+    """Where a shadow's boundary starts, going counter-clockwise, and how many edges long it is."""
+    start, end = (shadow.hit, float(shadow.vertex)) if shadow.side > 0 else (float(shadow.vertex), shadow.hit)
+    return start, (end - start) % chart.vertex_count
+
+
+@inlined
+def _overlap(chart: Record, one: Shadow, other: Shadow) -> bool:
+    (start, span), (other_start, other_span) = _stretch(chart, one), _stretch(chart, other)
+    lead = (other_start - start) % chart.vertex_count
+    return bool(lead < span - _SLIVER or chart.vertex_count - lead < other_span - _SLIVER)
+
+
+@inlined
+def _gap(point: complex, a: complex, b: complex) -> float:
+    return length(point - nearest_on_segment(point, a, b))
+
+
+@kernel
+def _one_step_apart(chart: Record, eye: complex, one: Shadow, other: Shadow) -> bool:
+    """Whether he might step from one of her shadows into another, across what she sees.
+
+    If that step crosses her sweep line above her, only the lower chain can hide either end of it, and if
+    below her, only the upper.
+    """
+    (a, b), (c, d) = window(chart, one), window(chart, other)
+    if direction_into(chart, one) != direction_into(chart, other):
+        chain, up = vertex_at(chart, one.vertex).chain, sweep_line(chart, eye)
+        beyond_her = min(chain * dot(a - eye, up), chain * dot(c - eye, up)) <= TOLERANCE
+        if chain != vertex_at(chart, other.vertex).chain or not beyond_her:
+            return False
+    return min(_gap(a, c, d), _gap(b, c, d), _gap(c, a, b), _gap(d, a, b)) <= STEP
+
+
+@kernel
+def _covers(chart: Record, shadow: Shadow, heading: complex, point: complex) -> bool:
+    """Whether a point lies in a shadow whose window has this heading."""
+    tip, end = window(chart, shadow)
+    direction = direction_into(chart, shadow)
+    if direction * ahead_of(chart, point, tip) < -TOLERANCE:
+        return False
+    past_end = direction * ahead_of(chart, point, end)
+    shuts_the_way = vertex_at(chart, int(shadow.hit)).chain != vertex_at(chart, shadow.vertex).chain
+    if past_end > TOLERANCE:
+        return bool(shuts_the_way)
+    return shadow.side * cross(heading, point - tip) >= 0.0
+
+
+@kernel
+def _within_a_step(chart: Record, shadow: Shadow, point: complex, cell: int) -> bool:
+    """Whether one straight step from a point that she sees could enter a shadow."""
+    tip, end = window(chart, shadow)
+    nearest = nearest_on_segment(point, tip, end)
+    if length(nearest - point) > STEP:
+        return False
+    # What a point sees of her line of sight is one piece, which begins at her.
+    blocked = walk(chart.mesh, point, cell, nearest)
+    return length(blocked.point - nearest) <= 4 * TOLERANCE or follow(chart.mesh, point, cell, tip) != NOWHERE
+
+
+@inlined
+def _would_be_seen(chart: Record, eye: complex, point: complex, shadow: Shadow) -> bool:
+    """Whether a step from a point into a shadow would cross her sweep line where its chain hides nothing."""
+    crosses = direction_into(chart, shadow) * ahead_of(chart, point, eye) < -TOLERANCE
+    return crosses and vertex_at(chart, shadow.vertex).chain * dot(point - eye, sweep_line(chart, eye)) > STEP
+
+
+@inlined
+def _follows_from(chart: Record, belief: Record, shadow: Shadow, eye: complex, moved: bool) -> bool:
+    """Whether a shadow overlaps one of a belief's or, if he has moved, is next to one."""
+    for index in range(belief.count):
+        old = shadow_at(belief, index)
+        if _overlap(chart, old, shadow) or (moved and _one_step_apart(chart, eye, old, shadow)):
+            return True
+    return bool(belief.age == 0)
+
+
+@kernel
+def imagine(chart: Record, belief: Record, eye: complex, cell: int, moved: bool) -> Record:
+    """What a point or a list of shadows becomes if she does not see him from `eye`.
+
+    `moved` says that he has just moved, and she has not. The answer is scratch, good until the next call.
+    """
+    after, origin = _belief_row(chart.scratch, 0), belief.last_seen
+    reach = min(belief.age + moved, int(chart.width) + 1)
+    _reset(after, origin, reach, 0)
+    in_view = follow(chart.mesh, eye, cell, origin) if reach == 1 else NOWHERE
+    first, last = reflex_near(chart, eye, origin, reach * STEP)
+    for row in range(first, last):
+        index = reflex_index(chart, row)
+        sight = vertex_at(chart, index).point - eye
+        distance = length(sight)
+        if distance <= TOLERANCE or (in_view != NOWHERE and abs(cross(sight, origin - eye)) > distance):
+            continue
+        shadow = _cast(chart, index, eye, cell, unit(sight), distance)
+        if shadow.side == 0 or not _follows_from(chart, belief, shadow, eye, moved):
+            continue
+        if in_view != NOWHERE:
+            possible = _within_a_step(chart, shadow, origin, in_view)
+        elif reach == 1 and _would_be_seen(chart, eye, origin, shadow):
+            possible = False
+        else:
+            tip, end = window(chart, shadow)
+            possible = _gap(origin, tip, end) <= reach or _covers(chart, shadow, unit(sight), origin)
+        if possible and after.count == MOST_SHADOWS:
+            widen(after, AHEAD | BEHIND)
+            break
+        if possible:
+            after.vertices[after.count], after.hits[after.count] = (index + 1) * shadow.side, shadow.hit
+            after.count += 1
+    return after
+
+
+@inlined
+def observe(chart: Record, belief: Record, turn: Record) -> None:
+    """Take in her last look, his move, and the look after it."""
+    if turn.evader_cell != NOWHERE:
+        _reset(belief, turn.evader, 0, 0)
+        return
+    if turn.before_cell != NOWHERE:
+        _reset(belief, turn.evader_before, 0, 0)
+    if belief.sides != 0:
+        return
+    copy_record(belief, imagine(chart, belief, turn.position, turn.cell, True))
+    if belief.count == 0:  # only rounding hides him, so she knows nothing
+        widen(belief, AHEAD | BEHIND)
+
+
+@inlined
+def look_ahead(chart: Record, belief: Record, turn: Record) -> None:
+    """Take in the look that ends her move, supposing that it does not show him."""
+    if belief.count != 0 and turn.target != turn.position:
+        cell = follow(chart.mesh, turn.position, turn.cell, turn.target)
+        if cell != NOWHERE:
+            copy_record(belief, imagine(chart, belief, turn.target, cell, False))
