@@ -13,6 +13,7 @@ from arena.readers.source import check_vertex_count
 Lines = list[tuple[int, str]]
 
 MAX_COLUMNS = 1000
+_LONGEST_LINE = 8 * 2**20
 DELIMITERS = ";\t|, "
 
 # A spreadsheet's error values begin with # too, and must not make a vertex vanish. Nor may a colour.
@@ -30,6 +31,8 @@ _QUOTED = re.compile(r'(?<![^,;\t| \n])"(?!\n|[,;\t|])(?:[^"]|""){0,4000}+"(?![^
 def content_lines(text: str) -> tuple[Lines, Lines]:
     """The numbered lines with content, and the lines that are only a comment."""
     check_vertex_count(text.count("\n") // 2)  # allows for a blank line after each
+    if len(text) > _LONGEST_LINE and max(map(len, text.split("\n"))) > _LONGEST_LINE:
+        raise InputError(f"a line is longer than the limit of {_LONGEST_LINE // 2**20} MB")
     text = unicodedata.normalize("NFKC", text).translate(_DASHES)
     lines: Lines = []
     comments: Lines = []

@@ -10,7 +10,7 @@ import shapely
 
 from arena.errors import InputError
 from arena.readers.geometry import read_geometry
-from arena.readers.source import MAX_SHAPES, Outline, Source, check_shape_count, check_vertex_count
+from arena.readers.source import Outline, Source, check_shape_count, check_vertex_count
 
 # Asking for two numbers keeps a title such as "Polygon (12 vertices)" from looking like geometry.
 _START = re.compile(
@@ -18,6 +18,7 @@ _START = re.compile(
     r"(?=\((?:[\s(]|EMPTY\s*+,)*+(?:[-+.\d][-+.\de]*+|nan|inf)[\s,]++(?:[-+.\d]|nan|inf))",
     re.IGNORECASE,
 )
+_ANY_SHAPE = re.compile(r"(?:POINT|POLYGON|STRING|COLLECTION) ?Z?M? ?\(", re.IGNORECASE)
 _KINDS = ("POLYGON", "MULTIPOLYGON", "LINESTRING", "MULTILINESTRING", "LINEARRING")
 _BRACKET = re.compile(r"[()]")
 # A row of a table may start like a comment, with a colour or a number such as #12. Its geometry fills a cell.
@@ -39,8 +40,8 @@ def _collection(text: str) -> dict[str, Any] | None:
     """Every polygon and line string in the text as a GeoJSON collection, or None if it is not WKT."""
     if "(" not in text:
         return {"geometries": []} if _EMPTY.search(text[-200:]) else None
-    if text.count("(") > MAX_SHAPES and _START.search(text, 0, 2**16):
-        check_shape_count(max(text.count("(("), text.count("(") // 3))
+    if _ANY_SHAPE.search(text, 0, 2**16):  # counting is quick, and searching a flood of shapes is not
+        check_shape_count(max(text.count("(("), text.count("(") // 3, text.count("EMPTY")))
     text = _COMMENT_LINE.sub("", text).replace("\u00a0", " ").replace("\u2212", "-")
     if _CURVED.search(text):
         raise InputError("curved WKT is not read; convert the arcs to straight edges")

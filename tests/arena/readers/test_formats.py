@@ -199,6 +199,8 @@ def test_a_format_that_is_not_read_is_named(load, content, kind):
         ("MULTIPOLYGON(", "((0 0,1 0,0 1,0 0)),", 100_001, "EMPTY)"),
         ('{"features":[', '{"type":"Feature"},', 100_001, "{}]}"),
         ('{"features":[', "{},", 1_000_001, "{}]}"),
+        ("GEOMETRYCOLLECTION(", "POLYGON EMPTY,", 100_001, "POINT(0 0))"),
+        ("", "POINT (0 0)\n", 300_003, ""),
         ("[", "[],", 4_000_001, "[]]"),
     ],
 )
