@@ -41,10 +41,12 @@ def shrink(
     from experiments import shrink as shrinking
     from experiments.corpus import add_to_corpus
     from experiments.findings import cause
-    from experiments.replay import broken_claim, load_trace
+    from experiments.replay import broken_claim, file_of, load_trace, running_notice
     from experiments.report.pictures import save_picture
 
     trace = load_trace(file)
+    if pursuer is None and (ran := file_of(trace.pursuer)):
+        say(running_notice(ran, file))
     before = f"{trace.polygon.vertex_count} vertices and {trace.rounds} rounds"
     say(f"Shrinking {before}")
     effort = budget or shrinking.DEFAULT_EFFORT

@@ -167,4 +167,5 @@ class Panel:
         start = self.corner + complex(8, self.size.imag - 7)
         end = start + length * self.scale
         self.drawing.shapes.append(Shape(np.array([start - 4j, start, end, end - 4j]), STYLES["frame"]))
+        self._taken += np.linspace(start - 4j, end + 45 - 4j, 16).tolist()
         self.drawing.texts.append(Text(end + 5, f"{length:g} step{'s' * bool(length != 1)}", 10))

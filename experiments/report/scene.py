@@ -20,7 +20,7 @@ from pursuers.protocol import Mode
 WIDTH = 760
 _EDGE = 10
 _INNER = WIDTH - 2 * _EDGE
-_TALLEST = 440
+_TALLEST, _TALLEST_ALONE = 440, 560
 _CLOSE_UP_HEIGHT = 330
 # A step needs this many page units for its arrow and labels to be read.
 _READABLE = 55
@@ -41,11 +41,15 @@ class Scene:
     def still(self) -> Drawing:
         """The end of the game. A counterexample gets close-ups if its last moves would be too small."""
         trace, drawing = self.trace, self._titled()
-        overview = self._overview(drawing, _INNER, _TALLEST)
-        if trace.violation and overview.scale < _READABLE:
+        overview = self._overview(
+            drawing, _INNER, _TALLEST if trace.outcome == "violation" else _TALLEST_ALONE
+        )
+        readable = overview.scale >= _READABLE
+        # An endless game is explained by the whole map, and any other fault by its last moves.
+        if trace.outcome == "violation" and not readable:
             self._with_close_ups(drawing)
         else:
-            self._draw(overview, trace.rounds, detailed=trace.violation is not None)
+            self._draw(overview, trace.rounds, detailed=readable and trace.violation is not None)
             drawing.height += overview.size.imag
         used = {shape.style.label for shape in drawing.shapes}
         _legend(drawing, [name for name, style in STYLES.items() if style.label and style.label in used])
@@ -133,9 +137,9 @@ class Scene:
             panel.marker(self.his[0], "him-before")
         panel.marker(her, "her")
         panel.marker(him, "him")
+        panel.ruler()
         if detailed:
             self._label_last_moves(panel)
-        panel.ruler()
 
     def _draw_plan(self, panel: Panel, overlays: Overlays, round_: int) -> None:
         if overlays.path_index[round_] >= 0:

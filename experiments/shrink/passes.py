@@ -101,15 +101,37 @@ def _clipped(scene: Scene, edge: complex, outward: complex) -> list[Points]:
         return []
     reach = 2 * np.abs(scene.ring - edge).max()
     window = edge + outward * reach * np.array([1j, -1 + 1j, -1 - 1j, -1j])
+    return _within(scene, window, scene.hers[-1])
+
+
+def _within(scene: Scene, window: Points, near: complex) -> list[Points]:
+    """The rings of the piece of the map in a window that is nearest a point."""
     free = shapely.Polygon(as_pairs(scene.ring), [as_pairs(hole) for hole in scene.holes])
     inside = free.intersection(shapely.Polygon(as_pairs(window)))
     pieces = [piece for piece in shapely.get_parts(inside) if piece.area > 0]
     if not pieces:
         return []
-    piece = min(pieces, key=shapely.Point(scene.hers[-1].real, scene.hers[-1].imag).distance)
-    old = np.concatenate(scene.rings)
+    piece, old = min(pieces, key=shapely.Point(near.real, near.imag).distance), np.concatenate(scene.rings)
     # New corners are rounded, so that an upright cut is upright.
     return [np.where(np.isin(ring, old), ring, ring.round(6)) for ring in map(as_points, rings_of(piece))]
+
+
+def crop(scene: Scene) -> Iterator[Scene]:
+    """Keeps a square round the end of his path. An endless game is as long as her tour of the map."""
+    middle = complex(np.round(scene.his[-1]))
+    for half in (2, 3, 4, 6, 8, 12, 16, 24, 32, 64, 128):
+        if half < np.abs(scene.ring - middle).max() / 2:
+            for shift in (0, 1, 1j, -1, -1j):
+                window = middle + half // 2 * shift + half * np.array([1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j])
+                if rings := _within(scene, window, scene.his[-1]):
+                    yield replace(scene.with_rings(rings), his=scene.his[-2:])
+
+
+def scale_all(scene: Scene) -> Iterator[Scene]:
+    """Shrinks his path with the map, which keeps him behind the same walls."""
+    for factor in (0.25, 0.5, 0.75):
+        for x, y in ((factor, factor), (factor, 1), (1, factor)):
+            yield scene.mapped(_stretch(complex(np.round(scene.focus)), x, y))
 
 
 def drop_obstacles(scene: Scene) -> Iterator[Scene]:
@@ -223,4 +245,6 @@ REDUCING: tuple[Pass, ...] = (
     scale_down,
     pull_in,
 )
+# These come first when he evades forever.
+SHORTENING: tuple[Pass, ...] = (crop, scale_all)
 TIDYING: tuple[Pass, ...] = (move_to_origin, round_vertices, round_path)

@@ -6,7 +6,7 @@ result is simpler by `_complexity`. They are repeated until none helps or the ef
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import islice
 from typing import Any
@@ -19,6 +19,7 @@ from arena.families import monotone_axis, scallop_center
 from arena.jit import new_record
 from arena.mutation import stays_within
 from arena.polygon import Polygon
+from arena.rules import STEP, TOLERANCE
 from arena.sight import NOWHERE, locate
 from arena.trace import Trace
 from envs.game import Game
@@ -26,7 +27,7 @@ from envs.step import STATE
 from experiments.confirm import confirm_finding
 from experiments.findings import branch_kind, cause, weight
 from experiments.replay import broken_claim, ending, game_of
-from experiments.shrink.passes import REDUCING, TIDYING, Pass
+from experiments.shrink.passes import REDUCING, SHORTENING, TIDYING, Pass
 from experiments.shrink.rediscover import GOAL, rediscover
 from experiments.shrink.scene import Scene
 from pursuers.registry import find_pursuer
@@ -43,6 +44,9 @@ _POLYGON, _VERTEX = 1500, 60
 _PATIENCE = (1_500, 12_000, 80_000)
 _SMALL_ENOUGH = 20  # a `weight` at which the next level is not worth its time
 _GUIDE_ROUNDS = 48
+# Against an endless game, the still evaders to try in each new map.
+_HIDEOUTS = 6
+_LEAST_WIDTH = 5.0
 
 # A break shallower than this is hard to see in a picture, so none is made that shallow.
 _VISIBLE = 0.01
@@ -53,8 +57,8 @@ def shrink(
 ) -> Trace:
     """A simpler trace that breaks the same claim for the same `cause`. It need not be the simplest.
 
-    Its polygon stays in the family of the original, and meets the assumptions that the original met.
-    It may lose obstacles. The rules stay as they were.
+    Its polygon stays in the family of the original, and meets the assumptions that the original met,
+    unless that has obstacles. It may lose obstacles. The rules stay as they were.
 
     Args:
         pursuer: who plays, if not the trace's own pursuer.
@@ -68,7 +72,7 @@ def shrink(
         raise InputError(f"the effort must be 0 or more, not {effort}")
     shrinker = _Shrinker(trace, pursuer, survivor, effort, seed)
     for patience in _PATIENCE:
-        shrinker.repeat(REDUCING, patience)
+        shrinker.repeat(SHORTENING * shrinker.endless + REDUCING, patience)
         if weight(shrinker.best) <= _SMALL_ENOUGH:
             break
     shrinker.limit = effort
@@ -122,7 +126,7 @@ class _Shrinker:
         self.round_cost = 1 if strategy.compiled else _PYTHON_ROUND
         self.rng = np.random.default_rng(seed)
         self.spent, self.limit = 0, effort * 3 // 4  # the rest is kept for tidying
-        self.confirmed = False
+        self.confirmed, self.endless = False, self.best.outcome == "evades"
         self.scene, self.complexity = Scene.of(self.best), _complexity(self.best)
         self.axis: complex | None = None
 
@@ -177,9 +181,21 @@ class _Shrinker:
         game = self._game_in(scene) if rounds > 0 else None
         if game is None:
             return False
-        if self._consider(game, scene.his - complex(*game.polygon.origin), force):
+        paths = self._paths(game, scene.his - complex(*game.polygon.origin), rounds)
+        if any(self._consider(game, path, force) for path in paths):
             return True
         return self._search(game, scene, rounds, patience, force)
+
+    def _paths(self, game: Game, his: Points, rounds: int) -> Iterator[Points]:
+        """His own path. To evade forever he may also wait at its end, or keep still near some corners."""
+        if not self.endless:
+            yield his
+            return
+        yield np.append(his, np.full(rounds, his[-1]))[: rounds + 1]
+        mesh = game.polygon.mesh
+        corners = mesh.points[self.rng.permutation(mesh.triangles)[:_HIDEOUTS]]
+        for hideout in (corners * self.rng.dirichlet([0.3] * 3, len(corners))).sum(axis=1):
+            yield np.full(rounds + 1, hideout)
 
     def _game_in(self, scene: Scene) -> Game | None:
         cost = _POLYGON + _VERTEX * scene.vertex_count
@@ -190,7 +206,7 @@ class _Shrinker:
                 return None
         except InputError:
             return None
-        if not stays_within(self.original, polygon, self.family):
+        if not self._is_like_original(polygon):
             return None
         self.spent += cost
         old = self.game
@@ -198,6 +214,14 @@ class _Shrinker:
             return Game(polygon, old.strategy, enforce=old.enforced, **old.rules.to_dict())
         except InputError:  # she does not play this polygon
             return None
+
+    def _is_like_original(self, polygon: Polygon) -> bool:
+        old = self.original
+        if not old.holes:
+            return stays_within(old, polygon, self.family)
+        # No theorem speaks of obstacles, but a map that is small beside a step would show nothing.
+        roomy = polygon.diameter >= min(old.diameter, _LEAST_WIDTH)
+        return roomy and polygon.min_feature >= min(old.min_feature, STEP) - TOLERANCE
 
     def _search(self, game: Game, scene: Scene, rounds: int, patience: int, force: bool = False) -> bool:
         rounds = min(rounds, game.max_rounds)

@@ -65,6 +65,38 @@ def test_hiding_from_the_chaser_shrinks_to_the_least_possible():
     assert np.array_equal(small.polygon.vertices, small.polygon.vertices.round(1))
 
 
+def test_obstacles_are_dropped_until_only_the_one_that_he_needs_is_left():
+    pillars = [[(x, y), (x + 2, y), (x + 2, y + 2), (x, y + 2)] for x in (3, 9, 15) for y in (3, 9, 15)]
+    hall = Polygon(ROOM.vertices, holes=pillars)
+    game = Game(hall, Sentry, evader_speed=2, sight_range=30)
+    small = shrink(game.play([(18, 18)] * 40), Sentry, effort=EFFORT)
+    assert (small.polygon.vertex_count, len(small.polygon.holes)) == (6, 1)
+    assert (small.outcome, small.rules) == ("evades", game.rules)
+    assert small.notes["shrunk_from"]["holes"] == 9
+    assert confirm(small)
+
+
+class Sentry:
+    """Keeps still, and gives up in a map without obstacles."""
+
+    def __init__(self, polygon):
+        self.home, self.lost = tuple(polygon.vertices[0]), not polygon.holes
+
+    def start(self):
+        return self.home
+
+    def move(self, seen):
+        return None if self.lost else self.home
+
+
+def test_a_traced_map_loses_its_staircase_and_all_the_obstacles_that_do_not_matter():
+    stairs = [(x + step, 40 - x) for x in range(40) for step in (0, 1)]
+    posts = [[(x, 2), (x + 1, 2), (x, 3)] for x in range(4, 30, 3)]
+    trace = Game(Polygon([(0, 0), *stairs, (40, 0)], holes=posts), Boaster, enforce=()).play([16 + 0j] * 2)
+    small = shrink(trace, Boaster, effort=EFFORT)
+    assert (small.polygon.vertex_count, cause(small)) == (3, cause(trace))
+
+
 def test_the_result_depends_only_on_the_arguments():
     trace = finding("monotone-literal", "monotone")
     assert shrink(trace, effort=300_000).to_dict() == shrink(trace, effort=300_000).to_dict()
