@@ -77,6 +77,11 @@ class Recipe:
         return Polygon(polygon.vertices * self.factor, polygon.name + suffix, polygon.center, holes)
 
 
+# A later wave need not draw, triangulate and classify a small polygon again.
+_drawn: dict[Recipe, Polygon] = {}
+_KEPT_POLYGONS, _KEPT_VERTICES = 1024, 128
+
+
 class Match(NamedTuple):
     """One game to attack, and the simulated rounds to spend on it. Only a study's has a `series`."""
 
@@ -87,7 +92,12 @@ class Match(NamedTuple):
     series: str | None = None
 
     def polygon(self) -> Polygon:
-        return self.shape.draw() if isinstance(self.shape, Recipe) else self.shape
+        if isinstance(self.shape, Polygon):
+            return self.shape
+        polygon = _drawn.get(self.shape) or self.shape.draw()
+        if polygon.vertex_count <= _KEPT_VERTICES and len(_drawn) < _KEPT_POLYGONS:
+            _drawn[self.shape] = polygon
+        return polygon
 
 
 class Attempt(NamedTuple):

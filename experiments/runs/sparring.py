@@ -3,6 +3,7 @@
 from arena.jit import Record, address_of, new_record, routine
 from arena.points import unit
 from arena.polygon import Polygon
+from arena.rules import Rules
 from pursuers.protocol import MEMORY, TURN, Binding, Strategy
 
 
@@ -16,6 +17,6 @@ class Sparring(Strategy):
 
     name = "sparring"
 
-    def bind(self, polygon: Polygon, capture_radius: float) -> Binding:
+    def bind(self, polygon: Polygon, rules: Rules) -> Binding:
         memory = new_record(MEMORY, right=1, up=1j)
         return Binding(complex(*polygon.local[0]), memory, address_of(_move, MEMORY, MEMORY, TURN))

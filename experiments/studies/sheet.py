@@ -20,7 +20,7 @@ from experiments.report.drawing import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, R
 from experiments.runs.results import EVIDENCE
 from experiments.studies.rows import exponent
 
-_SETTINGS = {
+SETTINGS = {
     "svg.fonttype": "none",
     "svg.hashsalt": "outrook",  # so that one result gives one file
     "text.parse_math": False,
@@ -110,7 +110,7 @@ def _finish(axes: Axes, wide: bool) -> None:
 @contextlib.contextmanager
 def drawing(path: Path) -> Iterator[Sheet]:
     """A sheet that is saved to `path` at the end of the block. The user's own settings do not reach it."""
-    with matplotlib.style.context(["default", _SETTINGS]), warnings.catch_warnings():
+    with matplotlib.style.context(["default", SETTINGS]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         sheet = Sheet()
         yield sheet
