@@ -153,15 +153,47 @@ def _connects(mesh: Record, a: complex, cell: int, b: complex, goal: int) -> boo
             return False
 
 
+@inlined
+def _is_exit(edge: Record, a: complex, line: complex, slack: float) -> bool:
+    """A line leaves a cell by the side that runs from its right to its left."""
+    return bool(cross(line, edge.start - a) < -slack and cross(line, edge.end - a) > slack)
+
+
+@inlined
+def _exit_round(mesh: Record, first: int, line: complex, slack: float) -> int:
+    """`_first_exit` from the vertex where side `first` starts. It tries the cells round it, both ways."""
+    a, index = edge_row(mesh.edges, first).start, first
+    while edge_row(mesh.edges, index).twin != NOWHERE:
+        index = edge_row(mesh.edges, edge_row(mesh.edges, index).twin).following
+        far = edge_row(mesh.edges, index).following
+        if _is_exit(edge_row(mesh.edges, far), a, line, slack):
+            return int(far)
+    index = first
+    while index != NOWHERE:
+        far = edge_row(mesh.edges, index).following
+        if _is_exit(edge_row(mesh.edges, far), a, line, slack):
+            return int(far)
+        index = edge_row(mesh.edges, edge_row(mesh.edges, far).following).twin
+    return NOWHERE
+
+
+@inlined
+def _first_exit(mesh: Record, a: complex, cell: int, line: complex, slack: float) -> int:
+    """The side by which a line from `a` cleanly leaves a cell that holds `a`, or NOWHERE."""
+    for index in range(3 * cell, 3 * cell + 3):
+        if _is_exit(edge_row(mesh.edges, index), a, line, slack):
+            return index
+    for index in range(3 * cell, 3 * cell + 3):
+        if edge_row(mesh.edges, index).start == a:
+            return _exit_round(mesh, index, line, slack)
+    return NOWHERE
+
+
 @kernel
 def _sees_among_obstacles(mesh: Record, a: complex, cell: int, b: complex, goal: int) -> bool:
     """Go straight from cell to cell, and leave a segment that grazes anything to `_connects`."""
     line, slack = b - a, TOLERANCE * length(b - a)
-    door = NOWHERE  # the line leaves a cell by the side that runs from its right to its left
-    for index in range(3 * cell, 3 * cell + 3):
-        edge = edge_row(mesh.edges, index)
-        if cross(line, edge.start - a) < -slack and cross(line, edge.end - a) > slack:
-            door = index
+    door = _first_exit(mesh, a, cell, line, slack)
     while door != NOWHERE:
         edge = edge_row(mesh.edges, door)
         if edge.twin // 3 == goal:
@@ -171,11 +203,12 @@ def _sees_among_obstacles(mesh: Record, a: complex, cell: int, b: complex, goal:
         if edge.twin == NOWHERE:
             return False
         door = edge_row(mesh.edges, edge.twin).following
-        apex = cross(line, edge_row(mesh.edges, door).end - a)
+        corner = edge_row(mesh.edges, door).end
+        apex = cross(line, corner - a)
         if apex < -slack:
             door = edge_row(mesh.edges, door).following
         elif apex <= slack:
-            break
+            return corner == b or _connects(mesh, a, cell, b, goal)
     return _connects(mesh, a, cell, b, goal)
 
 

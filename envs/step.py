@@ -206,7 +206,8 @@ def play_round(game: Record, state: Record, target: complex) -> None:
         state.outcome = Outcome.CUTOFF.value if game.aborted else Outcome.VIOLATION.value
         state.claim = -1 if game.aborted else lowest_bit(tally.broken)
         return
-    _look(game, state)
+    if state.pursuer != latest.pursuer_before:
+        _look(game, state)
     latest.pursuer, latest.pursuer_cell = state.pursuer, state.pursuer_cell
     latest.evader, latest.evader_cell = state.evader, state.evader_cell
     latest.number, latest.seen_after, latest.captured = state.round, state.in_sight, _caught(game, state)
