@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import inspect
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -89,8 +88,7 @@ class Game:
         self.claims = COMMON_CLAIMS + self.strategy.claims
         if len(self.claims) > MAX_CLAIMS:
             raise InputError(f"{self.strategy.name} declares more than {MAX_CLAIMS - CAPTURES - 1} claims")
-        by_radius = "capture_radius" in inspect.signature(self.strategy.bind).parameters
-        self.binding = binding = self.strategy.bind(polygon, self.capture_radius if by_radius else rules)
+        self.binding = binding = self.strategy.bind(polygon, rules)
         self.bound = binding.bound
         if max_rounds is None:
             usual = 1000 + 20 * (polygon.vertex_count + polygon.area) / min(rules.capture_reach, STEP)
