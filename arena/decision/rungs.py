@@ -1,0 +1,199 @@
+"""The attempts that the solver can make on a map, from the cheapest to the dearest."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from arena.decision import hers, his
+from arena.errors import InputError
+from arena.polygon import Polygon
+from arena.proof.tiling import EXTENT
+from arena.rules import Rules
+
+SIDES = ("pursuer", "evader")
+EFFORTS = {"low": 0.05, "medium": 1.0, "high": 10.0}
+# The work of an effort of 1, as `Crew` counts it.
+WORK = 30e9
+# What the tables of one attempt may take. It is fixed, so that results do not depend on the machine.
+MOST_BYTES = 2.8e9
+FINEST = 24
+
+_HER_DENSITIES = (1, 2, 3, 4, 6, 8, 12, 16, FINEST)
+_HIS_DENSITIES = (1, 2, 4, 8, 16)
+_EXTRA_SETS = (2, 16)
+# The points of his roadmap to a step, whether it is centred, and his tokens.
+_ROADMAPS = ((1, False, 2), (1, True, 2), (2, False, 2), (4, False, 2), (1, True, 3), (1, False, 3))
+
+
+class Size(NamedTuple):
+    """What the cost of an attempt depends on."""
+
+    area: float
+    perimeter: float
+    diameter: float
+    vertices: int
+
+    @classmethod
+    def of(cls, polygon: Polygon) -> Size:
+        return cls(polygon.area, polygon.local_shape.length, polygon.diameter, polygon.vertex_count)
+
+    def scaled(self, factor: float) -> Size:
+        return Size(self.area * factor**2, self.perimeter * factor, self.diameter * factor, self.vertices)
+
+    def points(self, density: float) -> float:
+        """Roughly the cells, or the points, of a grid with this many squares to a step."""
+        return self.area * density**2 + 0.7 * self.perimeter * density + 1
+
+    @property
+    def rounds(self) -> float:
+        return 10 + self.perimeter / 4
+
+
+@dataclass(frozen=True)
+class HerRung:
+    """Her game on one grid, keeping `extra` sets at a post besides those of whole shadows."""
+
+    density: float
+    extra: int
+    side = "pursuer"
+
+    def __str__(self) -> str:
+        return f"her game at spacing {spacing_text(self.density)}, with {self.extra} extra sets"
+
+    def fits(self, size: Size, rules: Rules) -> bool:
+        cells = size.points(self.density)
+        return _in_range(size, self, rules) and hers.memory_needed(cells, cells, self.extra) <= MOST_BYTES
+
+    def board_work(self, size: Size, rules: Rules) -> float:
+        cells = size.points(self.density)
+        return cells * (
+            14 * cells + 30 * size.vertices + 60 * _degree(cells, self.density * rules.evader_speed)
+        )
+
+    def work(self, size: Size, rules: Rules) -> float:
+        cells, sets = size.points(self.density), 1 + self.extra / 2
+        words, reach = cells / 64, _degree(cells, self.density * rules.evader_speed)
+        post = _degree(cells, self.density) * sets * (8 + words / 4) + sets * words * (12 + reach / 11)
+        checking = 1500 * cells * size.vertices
+        return self.board_work(size, rules) + 0.6 * size.rounds * cells * post + checking
+
+
+@dataclass(frozen=True)
+class HisRung:
+    """His game on one grid and one roadmap."""
+
+    density: float
+    fineness: int
+    centred: bool
+    tokens: int
+    side = "evader"
+
+    def __str__(self) -> str:
+        roadmap = f"{'centred ' * self.centred}roadmap of {self.fineness} to a move"
+        return f"his game at spacing {spacing_text(self.density)}, with {self.tokens} tokens on a {roadmap}"
+
+    def _points(self, size: Size, rules: Rules) -> float:
+        return size.points(self.fineness / rules.evader_speed) + size.vertices / 2 * (not self.centred)
+
+    def fits(self, size: Size, rules: Rules) -> bool:
+        cells = size.points(self.density)
+        needed = his.memory_needed(self._points(size, rules), cells, self.tokens) + cells**2 / 2
+        return _in_range(size, self, rules) and cells < 30_000 and needed <= MOST_BYTES
+
+    def board_work(self, size: Size, rules: Rules) -> float:
+        cells = size.points(self.density)
+        return cells * (self._points(size, rules) * (60 + size.vertices) + 60 * _degree(cells, self.density))
+
+    def work(self, size: Size, rules: Rules) -> float:
+        cells, points = size.points(self.density), self._points(size, rules)
+        hands, words = points**self.tokens / math.factorial(self.tokens), cells / 64
+        moving = (1 + 3.2 * self.fineness**2) * self.tokens**2 / 2 * (5 + words / 3)
+        hand = moving + words * (16 + _degree(cells, self.density) / 11)
+        return 5 * self.board_work(size, rules) + 0.6 * size.rounds * (hands * hand + 30_000 * points)
+
+
+Rung = HerRung | HisRung
+
+
+def _degree(cells: float, squares: float) -> float:
+    return min(cells, math.pi * (squares + 0.5) ** 2)
+
+
+def _in_range(size: Size, rung: Rung, rules: Rules) -> bool:
+    cells = size.points(rung.density)
+    links = cells * _degree(cells, rung.density * max(1, rules.evader_speed))
+    return size.diameter * rung.density < EXTENT - 2 and 100 * links <= MOST_BYTES
+
+
+def spacing_text(density: float) -> str:
+    return f"1/{density:g}" if density > 1 and density == int(density) else f"{1 / density:.4g}"
+
+
+def read_effort(effort: Any) -> float:
+    """An effort as a multiple of the default."""
+    try:
+        value = float(EFFORTS.get(effort, effort))
+    except (TypeError, ValueError):
+        value = math.nan
+    if isinstance(effort, bool) or not 0 < value < math.inf:
+        raise InputError(f"the effort must be {', '.join(EFFORTS)} or a number above 0, not {effort!r:.60}")
+    return value
+
+
+def _density(spacing: Any) -> float:
+    if (
+        isinstance(spacing, bool)
+        or not isinstance(spacing, numbers.Real)
+        or not 1 / FINEST - 1e-4 <= spacing <= 1
+    ):
+        raise InputError(f"the spacing must be from 1/{FINEST} to 1, not {spacing!r:.60}")
+    density = 1 / float(spacing)
+    # A whole number of squares to a step makes the players equally fast, so 0.333 stands for a third.
+    return float(round(density)) if abs(density - round(density)) < 0.003 * density else density
+
+
+def rungs_for(polygon: Polygon, rules: Rules, side: str | None, spacing: float | None) -> list[Rung]:
+    """The attempts that fit in memory, the cheapest first. Raises `InputError` if the map is too large."""
+    if side not in (None, *SIDES):
+        raise InputError(f"the side must be pursuer or evader, not {side!r:.60}")
+    fixed = () if spacing is None else (_density(spacing),)
+    # She cannot close in on him with squares that are wide beside the capture radius.
+    densities = fixed or [k for k in _HER_DENSITIES if k * rules.capture_reach >= 1.9] or [FINEST]
+    faster = min(4, math.ceil(rules.evader_speed))
+    ladders: dict[str, list[Rung]] = {
+        "pursuer": [HerRung(k, extra) for k in densities for extra in _EXTRA_SETS],
+        "evader": [
+            HisRung(k, fineness * faster, centred, tokens)
+            for k in fixed or _HIS_DENSITIES
+            for fineness, centred, tokens in _ROADMAPS
+            if fixed or k >= 2 * fineness * (tokens - 1) or (fineness, tokens) == (1, 2)
+        ],
+    }
+    size = Size.of(polygon)
+    wanted = [rung for name in SIDES if side in (None, name) for rung in ladders[name]]
+    fitting = [rung for rung in wanted if rung.fits(size, rules)]
+    # Without a grid for her, only a win for him could be found, and that on the coarsest grid of all.
+    least = wanted[0] if side or fixed else HerRung(min(2, densities[0]), _EXTRA_SETS[0])
+    if not least.fits(size, rules):
+        raise _too_large(polygon, rules, least, HerRung(4, _EXTRA_SETS[0]) if not (fixed or side) else least)
+    return sorted(fitting, key=lambda rung: rung.work(size, rules))
+
+
+def _too_large(polygon: Polygon, rules: Rules, least: Rung, aim: Rung) -> InputError:
+    size = Size.of(polygon)
+    factors = (float(f"{0.9**power:.2g}") for power in range(1, 200))
+    factor = next(
+        (f for f in factors if aim.fits(size.scaled(f), rules) and least.fits(size.scaled(f), rules)), None
+    )
+    remedy = (
+        "thin it with --simplify"
+        if factor is None
+        else f"--scale {factor:g} would fit (times any scale it has now)"
+    )
+    return InputError(
+        f"{polygon.name} is too large to decide in {MOST_BYTES / 1e9:g} GB: it has about "
+        f"{size.points(least.density):,.0f} cells at spacing {spacing_text(least.density)}; {remedy}"
+    )

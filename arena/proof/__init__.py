@@ -1,0 +1,4 @@
+"""Certificates, and the checker that a verdict rests on (docs/soundness.md).
+
+Nothing here imports the solver, the geometry kernel or any compiled code.
+"""

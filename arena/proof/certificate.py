@@ -1,0 +1,204 @@
+"""A certificate and its file (docs/decide.md has the format). Reading one checks its form, not its truth."""
+
+from __future__ import annotations
+
+import io
+import json
+import math
+import os
+import zipfile
+import zlib
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from arena.errors import InputError
+from arena.files import parse_json, write_atomically
+from arena.polygon import Polygon
+from arena.rules import Rules
+
+FORMAT = "outrook-certificate"
+VERSION = 1
+SUFFIX = ".npz"
+
+# A player's points are whole numbers of this fraction of a square.
+POINT_UNIT = 256
+# The rounds of a strategy that lasts for ever.
+FOREVER = 2**31 - 1
+NO_NODE = -1
+MOST_TABLE_BYTES = 2**29
+MOST_CELLS = 2**16
+
+_HEADER = "header.json"
+
+Table = NDArray[np.int64]
+Bits = NDArray[np.uint8]
+
+
+class Frame(NamedTuple):
+    """Where the grid lies: `density` squares to a step, a corner at (x, y), turned by 2 atan(`turn`)."""
+
+    density: float
+    turn: float
+    x: float
+    y: float
+
+    @property
+    def axis(self) -> complex:
+        """The first side of a square, in the map's coordinates."""
+        return complex(1 - self.turn**2, 2 * self.turn) / ((1 + self.turn**2) * self.density)
+
+
+class Layout(NamedTuple):
+    """The cells and points that a proof speaks of."""
+
+    frame: Frame
+    triangles: Table  # (t, 3): vertices, numbered through the outer ring and then the holes
+    cuts: Table  # (c, 3): the column and row of a square, and a wall, by its first vertex, whose line cuts it
+    shards: Table  # (s, 5): a square, a triangle, bit i for the left of the square's cut i, and the cell
+    points: Table  # (p, 2): in grid coordinates, times `POINT_UNIT`
+
+
+class HerProof(NamedTuple):
+    """She captures within `bound` rounds. She starts at the point of node 0."""
+
+    bound: int
+    layout: Layout
+    moves: Table  # (m, 2): from a point, to a point
+    nodes: Table  # (n, 3): her point, the rounds that she needs, and her next node if she does not see him
+    cells: Bits  # a row for each node, lowest bit first: where he may be
+
+
+class HisProof(NamedTuple):
+    """No deterministic pursuer is sure to capture him before round `bound`. Node 0 is the start."""
+
+    bound: int
+    layout: Layout
+    moves: Table  # (m, 2 + tokens): from a node, to a node, and the tokens that he keeps on the way
+    nodes: Table  # (n, 1 + tokens): the rounds that he lasts, and his tokens
+    cells: Bits  # a row for each node: where she may be
+
+
+@dataclass(frozen=True, eq=False)
+class Certificate:
+    """A map, its rules, and a strategy for one player or both. `arena.proof.check` says if it is true."""
+
+    polygon: Polygon
+    rules: Rules
+    hers: HerProof | None = None
+    his: HisProof | None = None
+
+    @property
+    def verdict(self) -> str:
+        """`pursuer`, `evader` or `undecided`."""
+        if self.his is not None and self.his.bound == FOREVER:
+            return "evader"
+        return "undecided" if self.hers is None else "pursuer"
+
+    @property
+    def lower(self) -> int | None:
+        """No deterministic pursuer can promise fewer rounds. None if he evades for ever."""
+        return 0 if self.his is None else None if self.his.bound == FOREVER else self.his.bound
+
+    @property
+    def upper(self) -> int | None:
+        """She captures every evader within this many rounds. None if that is not proved."""
+        return None if self.hers is None else self.hers.bound
+
+    def is_about(self, polygon: Polygon) -> bool:
+        """Whether a map is this one, from whichever vertices its rings are listed."""
+        return _walls(polygon) == _walls(self.polygon)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        header: dict[str, Any] = {
+            "format": FORMAT,
+            "version": VERSION,
+            "name": self.polygon.name,
+            "polygon": self.polygon.vertices.tolist(),
+            "holes": [hole.tolist() for hole in self.polygon.holes],
+            "rules": self.rules.to_dict(),
+        }
+        members = {}
+        for side, proof in (("pursuer", self.hers), ("evader", self.his)):
+            header[side] = proof and {"bound": int(proof.bound), **proof.layout.frame._asdict()}
+            tables = {} if proof is None else proof.layout._asdict() | proof._asdict()
+            for name, table in tables.items():
+                if isinstance(table, np.ndarray):
+                    np.save(data := io.BytesIO(), table if name == "cells" else table.astype("<i4"), False)
+                    members[f"{side}_{name}.npy"] = data.getvalue()
+        with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
+            for name, content in {_HEADER: json.dumps(header).encode(), **members}.items():
+                archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED, 3)
+        write_atomically(path, packed.getvalue())
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> Certificate:
+        """Raises `InputError` for a file that is not a certificate in good form."""
+        try:
+            with zipfile.ZipFile(path) as archive:
+                return _read(archive)
+        except OSError as error:
+            raise InputError(f"cannot read {path}: {(error.strerror or str(error)).lower()}") from error
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from error
+        except (zipfile.BadZipFile, zlib.error, EOFError, ValueError, RuntimeError) as error:
+            raise InputError(f"{path} is not a certificate from `outrook decide`, or is damaged") from error
+
+
+def _walls(polygon: Polygon) -> set[tuple[float, ...]]:
+    rings = (polygon.vertices, *polygon.holes)
+    return {tuple(wall) for ring in rings for wall in np.hstack([ring, np.roll(ring, -1, axis=0)]).tolist()}
+
+
+def _member(archive: zipfile.ZipFile, name: str) -> bytes:
+    if name not in archive.namelist():
+        raise InputError(f"it has no {name}, so it is not a whole certificate")
+    if archive.getinfo(name).file_size > MOST_TABLE_BYTES + 1024:
+        raise InputError(f"its {name} is larger than the limit of {MOST_TABLE_BYTES // 2**20} MB")
+    return archive.read(name)
+
+
+def _read(archive: zipfile.ZipFile) -> Certificate:
+    header = parse_json(_member(archive, _HEADER).decode("utf-8-sig"))
+    if not isinstance(header, dict) or header.get("format") != FORMAT:
+        raise InputError(f"its format is not {FORMAT}")
+    if header.get("version") != VERSION:
+        raise InputError(f"it has version {header.get('version')!r:.20}, and this Outrook reads {VERSION}")
+    rules = header.get("rules")
+    if not isinstance(rules, dict) or set(rules) != set(Rules().to_dict()):
+        raise InputError(f"its rules must be {', '.join(Rules().to_dict())}")
+    polygon = Polygon(
+        header.get("polygon", ()), str(header.get("name", "map")), holes=header.get("holes", ())
+    )
+    hers, his = (_read_proof(archive, side, header.get(side)) for side in ("pursuer", "evader"))
+    return Certificate(polygon, Rules(**rules), hers and HerProof(*hers), his and HisProof(*his))  # type: ignore[arg-type]
+
+
+def _read_proof(archive: zipfile.ZipFile, side: str, facts: Any) -> tuple[Any, ...] | None:
+    if facts is None:
+        return None
+    values = [facts.get(name) if isinstance(facts, dict) else None for name in ("bound", *Frame._fields)]
+    numbers = [value for value in values if type(value) in (int, float) and abs(value) < 1e300]  # type: ignore[arg-type]
+    if numbers != values or type(values[0]) is not int:
+        raise InputError(f"its {side} needs a whole bound, and numbers for {', '.join(Frame._fields)}")
+    *layout, moves, nodes, cells = (
+        _read_table(archive, f"{side}_{name}.npy", name == "cells")
+        for name in ("triangles", "cuts", "shards", "points", "moves", "nodes", "cells")
+    )
+    return values[0], Layout(Frame(*map(float, values[1:])), *layout), moves, nodes, cells  # type: ignore[arg-type]
+
+
+def _read_table(archive: zipfile.ZipFile, name: str, bits: bool) -> NDArray[Any]:
+    """The header is read apart, so that no size is taken on trust and nothing is ever unpickled."""
+    data = io.BytesIO(_member(archive, name))
+    np.lib.format.read_magic(data)
+    shape, by_column, kind = np.lib.format.read_array_header_1_0(data)
+    if len(shape) != 2 or not (kind == np.uint8 if bits else kind.kind == "i"):
+        raise InputError(f"its {name} must be a table of {'bytes' if bits else 'whole numbers'}")
+    table = np.frombuffer(data.read(), kind)
+    if table.size != math.prod(shape):
+        raise InputError(f"its {name} is damaged")
+    table = table.reshape(shape, order="F" if by_column else "C")
+    return np.array(table, np.uint8 if bits else np.int64, order="C")

@@ -1,0 +1,187 @@
+"""The checker's map: triangles and shards in grid coordinates, worked out in whole numbers.
+
+A point is (x, y, w) with w > 0, and stands for (x / w, y / w). A line is (a, b, c), and has a point on its
+left when ax + by + cw > 0.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import pairwise
+
+import numpy as np
+
+from arena.polygon import Polygon
+from arena.proof.certificate import MOST_CELLS, POINT_UNIT, Frame, Layout
+
+Triple = tuple[int, int, int]
+Shape = list[tuple[Triple, Triple]]  # a convex polygon: each corner, and the line on to the next
+
+# No coordinate is larger, in squares. It bounds the error of everything that is done in floats.
+EXTENT = 2**13
+
+
+class Refuted(Exception):
+    """The certificate does not prove what it says."""
+
+
+def require(truth: object, reason: str) -> None:
+    if not truth:
+        raise Refuted(reason)
+
+
+def join(a: Triple, b: Triple) -> Triple:
+    """The line from one point to another; or, but for its sign, the point where two lines meet."""
+    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
+
+
+def side(line: Triple, point: Triple) -> int:
+    return line[0] * point[0] + line[1] * point[1] + line[2] * point[2]
+
+
+def rounded(point: Triple) -> complex:
+    return complex(point[0] / point[2], point[1] / point[2])
+
+
+class Tiling:
+    """A layout that has been checked to cover the map.
+
+    Attributes:
+        triangles: their corners, counter-clockwise.
+        doors: for each triangle, the sides that are not walls, as (start, end, the triangle beyond).
+        corners: those of each shard. `floats` has them rounded, and padded by repeating the last.
+        boxes: (4, shards): how far west, east, south and north each goes, rounded.
+        members: the range of each triangle's shards.
+        square, triangle, cell: those of each shard.
+        points: the layout's points, and `homes` the triangles that hold each.
+    """
+
+    def __init__(self, polygon: Polygon, layout: Layout) -> None:
+        require([table.shape[1] for table in layout[1:]] == [3, 3, 5, 2], "a table has the wrong shape")
+        require(layout.frame.density > 0, "the grid has no squares")
+        self.density = Fraction(layout.frame.density)
+        self._lay_triangles(polygon, layout)
+        self._cut_shards(layout)
+        self.points = [(x, y, POINT_UNIT) for x, y in layout.points.tolist()]
+        self.homes = [self._homes(point) for point in self.points]
+        require(all(self.homes), "a point of the strategy is outside the map")
+
+    def _lay_triangles(self, polygon: Polygon, layout: Layout) -> None:
+        """Counter-clockwise triangles tile the map if their sides, less those shared, are just its walls."""
+        rings = (polygon.vertices, *polygon.holes)
+        vertices = [_on_grid(layout.frame, x, y) for ring in rings for x, y in ring.tolist()]
+        require(all(max(abs(x), abs(y)) <= EXTENT * w for x, y, w in vertices), "the grid is too large")
+        walls: set[tuple[int, int]] = set()
+        for ring in rings:
+            walls |= set(pairwise([*range(len(walls), len(walls) + len(ring)), len(walls)]))
+        require(((layout.triangles >= 0) & (layout.triangles < len(vertices))).all(), "a vertex is unknown")
+        listed = layout.triangles.tolist()
+        owner = {edge: number for number, row in enumerate(listed) for edge in pairwise([*row, row[0]])}
+        self.triangles = [[vertices[corner] for corner in row] for row in listed]
+        unshared = {(a, b) for a, b in owner if (b, a) not in owner}
+        upright = all(side(join(a, b), c) > 0 for a, b, c in self.triangles)
+        require(
+            upright and len(owner) == 3 * len(listed) and unshared == walls,
+            "the triangles do not tile the map",
+        )
+        self._walls = {a: join(vertices[a], vertices[b]) for a, b in walls}
+        self.doors: list[list[tuple[Triple, Triple, int]]] = [[] for _ in listed]
+        for (a, b), number in owner.items():
+            if (b, a) in owner:
+                self.doors[number].append((vertices[a], vertices[b], owner[b, a]))
+
+    def _cut_shards(self, layout: Layout) -> None:
+        cells = {tuple(key): cell for *key, cell in layout.shards.tolist()}
+        knives = defaultdict(list)
+        for column, row, wall in layout.cuts.tolist():
+            require(wall in self._walls, "a cut follows a wall that does not exist")
+            knives[column, row].append(self._walls[wall])
+        self.corners: list[list[Triple]] = []
+        self.members: list[range] = []
+        self._met: dict[tuple[int, int], list[int]] = defaultdict(list)
+        facts = []
+        for number, (a, b, c) in enumerate(self.triangles):
+            first = len(facts)
+            for column, strip in _slices([(a, join(a, b)), (b, join(b, c)), (c, join(c, a))], 0):
+                for row, overlap in _slices(strip, 1):
+                    self._met[column, row].append(number)
+                    for sides, shard in _pieces(overlap, knives.get((column, row), [])):
+                        require((column, row, number, sides) in cells, "a part of the map is in no cell")
+                        facts.append((column, row, number, cells[column, row, number, sides]))
+                        self.corners.append([corner for corner, _ in shard])
+            self.members.append(range(first, len(facts)))
+        require(len(facts) == len(layout.shards), "a cell has a part that is not in the map")
+        table = np.array(facts)
+        self.square, self.triangle, self.cell = table[:, :2], table[:, 2], table[:, 3]
+        self.cells = len(np.unique(self.cell))
+        require(
+            self.cell.min() == 0 and self.cell.max() == self.cells - 1, "the cells are not numbered in a row"
+        )
+        require(self.cells <= MOST_CELLS, f"there are more than {MOST_CELLS:,} cells")
+        most = max(map(len, self.corners))
+        self.floats = np.array([[*map(rounded, row + row[-1:] * (most - len(row)))] for row in self.corners])
+        x, y = self.floats.real, self.floats.imag
+        self.boxes = np.array([x.min(axis=1), x.max(axis=1), y.min(axis=1), y.max(axis=1)])
+
+    def _homes(self, point: Triple) -> set[int]:
+        x, y, w = point
+        squares = {((x - left) // w, (y - down) // w) for left in (0, 1) for down in (0, 1)}
+        return {
+            number
+            for number in {number for square in squares for number in self._met.get(square, ())}
+            if all(side(join(a, b), point) >= 0 for a, b in pairwise(self.triangles[number] * 2))
+        }
+
+
+def _on_grid(frame: Frame, x: float, y: float) -> Triple:
+    """A vertex in grid coordinates. The turn's cosine and sine are rational, so no length is distorted."""
+    turn, across, up = Fraction(frame.turn), Fraction(x) - Fraction(frame.x), Fraction(y) - Fraction(frame.y)
+    cosine, sine, scale = 1 - turn**2, 2 * turn, Fraction(frame.density) / (1 + turn**2)
+    u, v = scale * (cosine * across + sine * up), scale * (cosine * up - sine * across)
+    common = math.lcm(u.denominator, v.denominator)
+    return int(u * common), int(v * common), common
+
+
+def _slices(shape: Shape, axis: int) -> Iterator[tuple[int, Shape]]:
+    """The parts of a shape that have area, between each whole number and the next along an axis."""
+    first = min(corner[axis] // corner[2] for corner, _ in shape)
+    last = max((corner[axis] - 1) // corner[2] for corner, _ in shape)
+    for level in range(first, last):
+        below, shape = _split(shape, (1 - axis, axis, -level - 1))
+        yield level, below
+    yield last, shape
+
+
+def _pieces(shape: Shape, knives: list[Triple]) -> list[tuple[int, Shape]]:
+    """The parts that have area after some cuts, each with bit i set if it is on the left of cut i."""
+    pieces = [(0, shape)]
+    for place, knife in enumerate(knives):
+        uncut, pieces = pieces, []
+        for sides, piece in uncut:
+            depths = [side(knife, corner) for corner, _ in piece]
+            if min(depths) < 0 < max(depths):
+                pieces += zip((sides, sides | 1 << place), _split(piece, knife), strict=True)
+            else:
+                pieces.append((sides | (max(depths) > 0) << place, piece))
+    return pieces
+
+
+def _split(shape: Shape, knife: Triple) -> tuple[Shape, Shape]:
+    """The parts on the right and on the left of a line that passes through the inside of a shape."""
+    right: Shape = []
+    left: Shape = []
+    depths = [side(knife, corner) for corner, _ in shape]
+    for (corner, line), here, there in zip(shape, depths, depths[1:] + depths[:1], strict=True):
+        own, other = (left, right) if here > 0 or (here == 0 and there > 0) else (right, left)
+        own.append((corner, line))
+        if here == 0:
+            other.append((corner, knife))
+        elif here * there < 0:
+            x, y, w = join(line, knife)
+            crossing = (x, y, w) if w > 0 else (-x, -y, -w)
+            own.append((crossing, knife))
+            other.append((crossing, line))
+    return right, left
