@@ -43,7 +43,7 @@ def belief_margin(facts: Record, round_: Record, belief: Record) -> float:
 
 def _allowed_for(outline: Outline, belief: np.void) -> list[shapely.Geometry]:
     """Each shadow as the boundary from its vertex to the end of its window, closed by that window."""
-    count, places = len(outline.points), [belief["last_seen"]] * (belief["age"] == 0)
+    count, places = len(outline.points), [belief["last_seen"]] * int(belief["age"] == 0)
     shapes: list[shapely.Geometry] = [shapely.Point(place.real, place.imag) for place in places]
     for code, hit in zip(
         belief["vertices"][: belief["count"]].tolist(), belief["hits"].tolist(), strict=False
