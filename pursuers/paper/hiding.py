@@ -100,3 +100,17 @@ def overhang(chart: Record, turn: Record, frame: Frame, goal: complex, limit: fl
             if rises and (under > TOLERANCE or _under_sight(frame, goal, end) > TOLERANCE):
                 found, limit = reflex_index(chart, row), out
     return found
+
+
+@kernel
+def first_bend(chart: Record, eye: complex, start: complex, goal: complex) -> complex:
+    """Where the shortest path from `start` to `goal` first turns, or `goal`. She sees both from `eye`."""
+    bend, inward = goal, math.copysign(1.0, cross(goal - start, eye - start))
+    first, last = reflex_near(chart, goal, eye, length(start - eye))
+    for row in range(first, last):
+        point = vertex_at(chart, reflex_index(chart, row)).point
+        above = inward * cross(unit(start - eye), point - eye) > TOLERANCE
+        under_sight = inward * cross(unit(eye - goal), point - goal) >= -TOLERANCE
+        if above and under_sight and inward * cross(unit(bend - start), point - start) > TOLERANCE / 2:
+            bend = point
+    return bend

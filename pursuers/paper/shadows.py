@@ -69,12 +69,15 @@ def window(chart: Record, shadow: Shadow) -> tuple[complex, complex]:
 
 @kernel
 def sides_of(chart: Record, belief: Record, eye: complex) -> int:
-    """The sides of her sweep line on which he could be."""
+    """The sides of the sweep line through a point on which he could be. She stands there, or is about to."""
     if belief.sides == 0 and belief.age == 0:
         return AHEAD if ahead_of(chart, belief.last_seen, eye) >= 0.0 else BEHIND
     sides = belief.sides + 0
     for index in range(belief.count):
-        sides |= side_bit(direction_into(chart, shadow_at(belief, index)))
+        shadow = shadow_at(belief, index)
+        direction = direction_into(chart, shadow)
+        passed = direction * ahead_of(chart, vertex_at(chart, shadow.vertex).point, eye) < -TOLERANCE
+        sides |= AHEAD | BEHIND if passed else side_bit(direction)
     return int(sides)
 
 
@@ -170,12 +173,14 @@ def _covers(chart: Record, shadow: Shadow, heading: complex, point: complex) -> 
 
 
 @kernel
-def _within_a_step(chart: Record, shadow: Shadow, point: complex, cell: int) -> bool:
+def _within_a_step(chart: Record, shadow: Shadow, eye: complex, point: complex, cell: int) -> bool:
     """Whether one straight step from a point that she sees could enter a shadow."""
     tip, end = window(chart, shadow)
     nearest = nearest_on_segment(point, tip, end)
-    if length(nearest - point) > STEP:
-        return False
+    # Her line of sight may cut the vertex by the tolerance, and the error grows beyond it.
+    slack = 2 * TOLERANCE * max(length(tip - eye), length(point - eye))
+    if length(nearest - point) > STEP or shadow.side * cross(tip - eye, point - eye) > slack:
+        return False  # too far, or in front of the wall that he would have to go round
     # What a point sees of her line of sight is one piece, which begins at her.
     blocked = walk(chart.mesh, point, cell, nearest)
     return length(blocked.point - nearest) <= 4 * TOLERANCE or follow(chart.mesh, point, cell, tip) != NOWHERE
@@ -219,7 +224,7 @@ def imagine(chart: Record, belief: Record, eye: complex, cell: int, moved: bool)
         if shadow.side == 0 or not _follows_from(chart, belief, shadow, eye, moved):
             continue
         if in_view != NOWHERE:
-            possible = _within_a_step(chart, shadow, origin, in_view)
+            possible = _within_a_step(chart, shadow, eye, origin, in_view)
         elif reach == 1 and _would_be_seen(chart, eye, origin, shadow):
             possible = False
         else:

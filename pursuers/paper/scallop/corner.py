@@ -27,13 +27,23 @@ from arena.points import (
 from arena.rules import STEP, TOLERANCE
 from arena.sight import NOWHERE, follow, walk
 from pursuers.paper.branches import Branch
-from pursuers.paper.hiding import overhang
+from pursuers.paper.hiding import first_bend, overhang
 from pursuers.paper.moves import chain_of, direction_of, frontier
 from pursuers.paper.repairs import Repair
 from pursuers.paper.scallop.printed import start_cautious_search
 from pursuers.paper.scallop.search import rightward, start_transition
-from pursuers.paper.shadows import shadow_at, side_bit, sides_of
-from pursuers.paper.sweep import ROUNDING, Chain, ahead_of, repaired, vertex_at
+from pursuers.paper.shadows import AHEAD, BEHIND, shadow_at, side_bit, sides_of
+from pursuers.paper.sweep import (
+    ON_SPOKE,
+    ROUNDING,
+    Chain,
+    ahead_of,
+    past,
+    repaired,
+    slab_of,
+    spoke_at,
+    vertex_at,
+)
 from pursuers.protocol import Mode, took
 
 
@@ -64,7 +74,7 @@ def turn_toward(chart: Record, memory: Record, turn: Record, heading: complex) -
     took(turn, Branch.CAUTIOUS_NEW_FRAME)
     memory.up = scaled(unit(heading), memory.side)
     memory.right = rightward(memory.up, direction_of(chart, memory))
-    memory.mode = Mode.APPROACH.value
+    memory.mode, memory.corner_chain = Mode.APPROACH.value, 0
 
 
 @kernel
@@ -78,15 +88,20 @@ def may_turn(chart: Record, memory: Record, turn: Record, frame: Frame, goal: co
     return y_in(frame, end.point) >= y_in(frame, memory.base) and chain_of(chart, end) != -memory.side
 
 
+@inlined
+def _escapes(chart: Record, memory: Record, corner: Corner) -> bool:
+    """Whether a corner is on the other chain, and he is surely beyond its sweep line."""
+    beyond = side_bit(corner.side * direction_of(chart, memory))
+    return corner.chain == -memory.side and sides_of(chart, memory.belief, corner.point) == beyond
+
+
 @kernel
-def search_on(chart: Record, memory: Record, turn: Record, side: int) -> bool:
-    """Lemmas 3.3 and 3.5: search from a corner of the other chain, if he is surely beyond her sweep line."""
-    direction = side * direction_of(chart, memory)
-    if sides_of(chart, memory.belief, turn.position) != side_bit(direction):
-        took(turn, Branch.RECOVER_BEHIND_SWEEP)
+def search_on(chart: Record, memory: Record, turn: Record, corner: Corner) -> bool:
+    """Lemmas 3.3 and 3.5: she stands on a corner, and if he has escaped round it, starts a new search."""
+    if not _escapes(chart, memory, corner):
         return False
     took(turn, Branch.RECOVER_UPPER_CHUTE if memory.side > 0 else Branch.RECOVER_LOWER_CHUTE)
-    start_transition(chart, memory, turn.position, direction)
+    start_transition(chart, memory, turn.position, corner.side * direction_of(chart, memory))
     return True
 
 
@@ -102,16 +117,27 @@ def short_of_shadows(chart: Record, belief: Record, start: complex, end: complex
 
 
 @kernel
-def _round_the_corner(chart: Record, memory: Record, turn: Record, corner: complex, goal: complex) -> None:
+def _go_on(chart: Record, memory: Record, turn: Record, corner: Corner, goal: complex) -> None:
     """Spend the rest of her step beyond a corner. Otherwise he could stall her between two close walls."""
-    onward = step_onto_segment(turn.position, corner, short_of_shadows(chart, memory.belief, corner, goal))
-    cell = follow(chart.mesh, turn.position, turn.cell, corner)
-    if cell == NOWHERE or follow(chart.mesh, corner, cell, goal) == NOWHERE:
+    escape = _escapes(chart, memory, corner)
+    if escape:
+        slab = slab_of(chart, corner.point, corner.side * direction_of(chart, memory))
+        if spoke_at(chart, slab).last or past(spoke_at(chart, slab), corner.point) <= ON_SPOKE:
+            return
+        ahead = spoke_at(chart, slab + 1)
+        end = ahead.ceiling_before if corner.chain == Chain.UPPER else ahead.floor_before
+    elif corner.chain != memory.side and sides_of(chart, memory.belief, corner.point) == AHEAD | BEHIND:
         return
+    else:
+        end = first_bend(chart, turn.position, corner.point, goal)
+    onward = step_onto_segment(
+        turn.position, corner.point, short_of_shadows(chart, memory.belief, corner.point, end)
+    )
     if follow(chart.mesh, turn.position, turn.cell, onward) != NOWHERE:
         took(turn, Branch.ROOK_NARROW)
-        turn.target = onward
-        turn_toward(chart, memory, turn, goal - corner)
+        turn.target = memory.corner = onward
+        if not escape:
+            turn_toward(chart, memory, turn, end - corner.point)
 
 
 @kernel
@@ -119,10 +145,12 @@ def make_for(
     chart: Record, memory: Record, turn: Record, frame: Frame, corner: Corner, lane: float, goal: complex
 ) -> bool:
     """Go to the vertical x = `lane` and climb it to a corner. From the corner, go on toward the goal."""
+    if corner.chain == -memory.side and not _escapes(chart, memory, corner):
+        took(turn, Branch.RECOVER_BEHIND_SWEEP)
     if length(corner.point - turn.position) <= ROUNDING:
         if corner.chain == memory.side and not repaired(chart, Repair.POCKET_MOUTH):
             start_cautious_search(chart, memory, turn, frame, corner.side)
-        elif corner.chain == memory.side or not search_on(chart, memory, turn, corner.side):
+        elif not search_on(chart, memory, turn, corner):
             turn_toward(chart, memory, turn, goal - turn.position)
         return False
     took(turn, Branch.APPROACH)
@@ -131,8 +159,8 @@ def make_for(
         memory.mode = Mode.APPROACH.value
     turn.target = step_toward(turn.position, corner.point)
     if turn.target == corner.point:
-        if corner.chain == memory.side and corner.point != goal and repaired(chart, Repair.NARROW_FRONTIER):
-            _round_the_corner(chart, memory, turn, corner.point, goal)
+        if corner.point != goal and repaired(chart, Repair.NARROW_FRONTIER):
+            _go_on(chart, memory, turn, corner, goal)
     elif y_in(frame, corner.point) > TOLERANCE:
         x = max(-STEP, min(STEP, lane))
         climb = point_in(frame, x, min(math.sqrt(STEP - x * x), y_in(frame, corner.point)))

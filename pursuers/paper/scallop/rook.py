@@ -6,12 +6,25 @@ that. docs/scallop.md says what she keeps true, and why each move keeps it.
 """
 
 from arena.jit import Record, inlined, kernel
-from arena.points import Frame, between, cross, dot, length, scaled, step_onto_segment, unit, x_in, y_in
+from arena.points import (
+    Frame,
+    between,
+    cross,
+    dot,
+    length,
+    scaled,
+    step_onto_segment,
+    step_toward,
+    unit,
+    x_in,
+    y_in,
+)
 from arena.rules import STEP, TOLERANCE
 from arena.sight import NOWHERE, follow
 from pursuers.paper.branches import Branch
 from pursuers.paper.hiding import Hideout, crossing_vertex, hiding_vertex, round_the_vertex
 from pursuers.paper.moves import (
+    chain_of,
     direction_of,
     frontier,
     highest_reachable,
@@ -97,9 +110,12 @@ def _look_behind(
     on_line = abs(cross(line, turn.position - point)) <= STEP
     allowed = -ROUNDING <= y_in(frame, turn.target) <= top + ROUNDING
     if not (on_line and allowed and follow(chart.mesh, turn.position, turn.cell, turn.target) != NOWHERE):
-        turn.target = frontier(
-            chart, frame, turn.cell, -pocket.side * min(STEP, length(level - turn.position))
-        ).point
+        turn.target = step_toward(turn.position, level)
+    if (
+        y_in(frame, point) <= TOLERANCE
+        or follow(chart.mesh, turn.position, turn.cell, turn.target) == NOWHERE
+    ):
+        turn.target = step_toward(turn.position, pocket.innermost)
 
 
 @kernel
@@ -130,34 +146,28 @@ def _answer_hiding(chart: Record, memory: Record, turn: Record, frame: Frame) ->
         start_transition(chart, memory, turn.position, direction_of(chart, memory))
         return False
 
-    if exit_.side == 0 or (pocket.side != 0 and not repaired(chart, Repair.HIDDEN_ESCAPE)):
-        took(turn, _gambit(Branch.HIDING_UPPER_LEFT.value, memory, pocket.side))
-        goal = Corner(pocket.innermost, memory.side + 0, pocket.side)
-        if y_in(frame, goal.point) < -TOLERANCE or may_turn(chart, memory, turn, frame, goal.point):
-            turn_toward(chart, memory, turn, goal.point - turn.position)
-            return False
-        lane = x_in(frame, goal.point)
-    elif pocket.direction == -exit_.direction:
+    either = pocket.side != 0 and exit_.side != 0 and repaired(chart, Repair.HIDDEN_ESCAPE)
+    if either and pocket.direction != exit_.direction:
         _look_behind(chart, belief, turn, frame, pocket, max(0.0, y_in(frame, exit_.lowest)))
         memory.mode = max(memory.mode, Mode.APPROACH.value)
         return True
+    if either or pocket.side == 0:
+        took(turn, Branch.HIDING_EITHER_CHAIN if either else Branch.ESCAPE_HIDDEN)
+        goal, lane = Corner(exit_.lowest, -memory.side, exit_.side), x_in(frame, exit_.innermost)
     else:
-        took(turn, Branch.HIDING_EITHER_CHAIN if pocket.side != 0 else Branch.ESCAPE_HIDDEN)
-        goal = Corner(exit_.lowest, -memory.side, exit_.side)
-        lane = exit_.side * x_in(frame, exit_.innermost)
-        if pocket.side != 0:  # within a step of both
-            lane = min(lane, max(lane - STEP, exit_.side * x_in(frame, pocket.innermost)))
-        lane *= exit_.side
+        took(turn, _gambit(Branch.HIDING_UPPER_LEFT.value, memory, pocket.side))
+        goal, lane = Corner(pocket.innermost, memory.side + 0, pocket.side), x_in(frame, pocket.innermost)
+        if y_in(frame, goal.point) < -TOLERANCE or may_turn(chart, memory, turn, frame, goal.point):
+            turn_toward(chart, memory, turn, goal.point - turn.position)
+            return False
 
-    corner = (
-        blocking_point(chart, memory, turn, frame, goal.point)
-        if y_in(frame, goal.point) > TOLERANCE
-        else goal
-    )
-    if corner.chain == Chain.NEITHER or corner.point == goal.point:
-        corner = goal
-    else:
-        lane = x_in(frame, corner.point)
+    corner = goal
+    if y_in(frame, goal.point) > TOLERANCE:
+        blocked = blocking_point(chart, memory, turn, frame, goal.point)
+        if blocked.chain != Chain.NEITHER and blocked.point != goal.point:
+            corner, lane = blocked, x_in(frame, blocked.point)
+    if either and corner.side == exit_.side:  # she keeps within a step of both
+        lane += exit_.side * max(-STEP, min(0.0, exit_.side * (x_in(frame, pocket.innermost) - lane)))
     if not make_for(chart, memory, turn, frame, corner, lane, goal.point):
         return False
     _stop_short_of_passing_him(chart, memory, turn)
@@ -168,15 +178,29 @@ def _answer_hiding(chart: Record, memory: Record, turn: Record, frame: Frame) ->
     return True
 
 
+@kernel
+def _past_the_end(chart: Record, memory: Record, turn: Record) -> bool:
+    """Whether her lower frontier has gone by the polygon's last vertex, so that it shuts an upper pocket."""
+    if dot(memory.up, turn.position - chart.center) >= 0.0:
+        return False
+    left_end = frontier(chart, rook_frame(memory, turn), turn.cell, -2 * chart.width)
+    return chain_of(chart, left_end) != Chain.LOWER
+
+
+@inlined
+def leave_by_exit(chart: Record, memory: Record, turn: Record) -> None:
+    """If she has reached a corner of the other chain, and is not in rook position, she searches on."""
+    if memory.corner_chain == -memory.side and length(memory.corner - turn.position) <= ROUNDING:
+        memory.corner_chain, frame = 0, rook_frame(memory, turn)
+        if not (in_rook_position(chart, frame, turn.evader_before) and y_in(frame, turn.evader_before) > 0.0):
+            search_on(chart, memory, turn, Corner(turn.position, -memory.side, memory.corner_side + 0))
+
+
 @inlined
 def rook(chart: Record, memory: Record, turn: Record) -> bool:
     """One monotone rook move, unless he plays a gambit. Returns False if she changed mode or frame."""
-    frame = rook_frame(memory, turn)
-    if memory.corner_chain == -memory.side and length(memory.corner - turn.position) <= ROUNDING:
-        memory.corner_chain = 0
-        kept = in_rook_position(chart, frame, turn.evader_before) and y_in(frame, turn.evader_before) > 0.0
-        if not kept and search_on(chart, memory, turn, memory.corner_side + 0):
-            return False
+    if memory.side < 0 and _past_the_end(chart, memory, turn):
+        memory.right, memory.up, memory.side = -memory.right, -memory.up, 1
     if turn.evader_cell == NOWHERE:
-        return _answer_hiding(chart, memory, turn, frame)
-    return _answer_in_sight(chart, memory, turn, frame)
+        return _answer_hiding(chart, memory, turn, rook_frame(memory, turn))
+    return _answer_in_sight(chart, memory, turn, rook_frame(memory, turn))

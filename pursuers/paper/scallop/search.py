@@ -232,6 +232,9 @@ def search(chart: Record, memory: Record, turn: Record, tried: complex) -> bool:
     if memory.up != tried and in_rook_position(chart, frame, turn.evader_before):
         enter_rook(memory, turn, turn.evader_before)
         return False
+    if spoke_at(chart, memory.slab).last or next_frame(chart, memory, turn.position).up != memory.up:
+        memory.mode = Mode.TRANSITION.value
+        return False
     x = x_in(frame, turn.evader)
     if within_striking_distance(chart, turn):
         strike(turn, Branch.SEARCH_STRIKE)
@@ -244,10 +247,7 @@ def search(chart: Record, memory: Record, turn: Record, tried: complex) -> bool:
         face(chart, memory, turn, turn.evader, -1)
         return False
     else:
-        slab = memory.slab
         chain = search_move(chart, memory, turn)
         if chain == Chain.LOWER and memory.slab >= memory.checkpoint_spoke:  # Definition 3.0.4 (a) and (b)
             set_checkpoint(memory, turn.target, chain)
-        if memory.slab != slab:
-            memory.mode = Mode.TRANSITION.value
     return True
