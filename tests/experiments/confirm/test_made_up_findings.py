@@ -129,3 +129,29 @@ def test_obstacles_his_speed_and_her_range_are_kept_in_a_replay():
     assert audit_game(trace).replayed
     assert not audit_game(replace(trace, sight_range=None)).replayed
     assert not confirm_finding(replace(trace, evader_speed=1.0))
+
+
+class Tiring:
+    """She claims never to tire, does so in round 3, and gives up altogether in round 5."""
+
+    def __init__(self, polygon):
+        self.rounds = 0
+
+    def start(self):
+        return 0, 0
+
+    def move(self, seen):
+        self.rounds += 1
+        return 0, 0 / (5 - self.rounds)
+
+    def claim_fresh(self, played):
+        return 2.5 - self.rounds
+
+
+def test_a_plug_ins_claim_and_crash_are_confirmed_only_where_they_happen():
+    tired, crashed = (Game(ELL, Tiring, enforce=names).play([8 + 8j] * 9) for names in (None, ()))
+    assert "plain object" in confirm_finding(tired, Tiring).reason
+    assert "ZeroDivisionError" in confirm_finding(crashed, Tiring).reason
+    for label, real in (("fresh", 3), ("no-crash", 5)):
+        confirmed = [n for n in range(1, 6) if confirm_finding(relabelled(crashed, n, label), Tiring)]
+        assert confirmed == [real]
