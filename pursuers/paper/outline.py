@@ -130,7 +130,8 @@ class Outline:
     def way_round(self, start: complex, points: ArrayLike) -> Reals:
         """How far it is, counter-clockwise along the boundary, from one of its points to some others."""
         ring = self.shape.exterior
-        places = shapely.line_locate_point(ring, shapely.points(_pairs(np.append(start, points))))
+        spots = shapely.points(_pairs(np.append(start, points)))
+        places = np.asarray(shapely.line_locate_point(ring, spots))
         return np.asarray((places[1:] - places[0]) % ring.length)
 
     def cut_off(self, start: complex, end: complex) -> list[tuple[float, float]]:

@@ -23,6 +23,7 @@ from pursuers.paper.claims import (
     slab_near,
     walled_off,
 )
+from pursuers.paper.clean_shadows import CLEAN_SHADOWS, belief_margin
 from pursuers.paper.sweep import ROUNDING, Chain, past, slab_of, spoke_at
 
 CLAIMS = (
@@ -125,6 +126,7 @@ CLAIMS = (
         "Her checkpoint lies on the upper or the lower chain.",
         "minus its distance from them",
     ),
+    CLEAN_SHADOWS,
 )
 
 
@@ -148,6 +150,7 @@ class Check(IntEnum):
     CAPTURE_TIME = TERRITORY + 14
     CAPTURE_TIME_AS_PRINTED = TERRITORY + 15
     CHECKPOINT_ON_BOUNDARY = TERRITORY + 16
+    CLEAN_SHADOWS = TERRITORY + 17
 
 
 class Excuse(IntEnum):
@@ -353,6 +356,8 @@ def check(facts: Record, round_: Record, memory: Record, ledger: Record, tally: 
             lag = length(round_.pursuer - memory.checkpoint)
             note(tally, Check.CHECKPOINT_FORWARD, -lag)
         _check_retracing(round_, ledger, tally)
+    if not round_.seen_after:
+        note(tally, Check.CLEAN_SHADOWS, belief_margin(facts, round_, memory.belief))
     note(tally, Check.CAPTURE_TIME, facts.bound - round_.number)
     if facts.area >= facts.width - TOLERANCE:
         printed = 7 * facts.vertex_count + 29.5 * facts.area / facts.offset

@@ -24,6 +24,8 @@ from pursuers.evidence import (
     some,
     surely,
 )
+from pursuers.paper.clean_shadows import hides_in_the_clean
+from pursuers.paper.monotone.play import MEMORY
 from pursuers.paper.outline import LOWER, UPPER, Outline, Reals, agreed, along, distance_to_segment
 from pursuers.paper.rounds import Rounds, counted, latest, only_where
 
@@ -35,6 +37,7 @@ def second_checks(evidence: Evidence) -> SecondChecks:
     game = _Game(evidence, outline, np.full(evidence.trace.rounds + 1, axis))
     return {
         "territory": game.territory,
+        "clean-shadows": lambda: hides_in_the_clean(evidence, outline, MEMORY),
         "stays-left": lambda: every(game.sweeps_on, fails(game.x1 - game.moved)),
         "seen-passing": lambda: every(game.search_round, fails(game.x1), YES - evidence.seen_between),
         "search-pace": game.search_pace,

@@ -19,6 +19,7 @@ from pursuers.paper.claims import (
     level_with,
     slab_near,
 )
+from pursuers.paper.clean_shadows import belief_margin
 from pursuers.paper.scallop.frontiers import ahead, capture_time_bound, check_rook_phase, upright
 from pursuers.paper.scallop.statements import ASIDE, CLAIMS, Check
 from pursuers.paper.sweep import ON_SPOKE, ROUNDING, Chain, past, spoke_at
@@ -219,4 +220,6 @@ def check(facts: Record, round_: Record, memory: Record, ledger: Record, tally: 
     if ledger.pocket != 0:
         claim = Check.UPPER_POCKET_TIME if ledger.pocket == Chain.UPPER else Check.LOWER_POCKET_TIME
         note(tally, claim, ledger.deadline - round_.number)
+    if not round_.seen_after:
+        note(tally, Check.CLEAN_SHADOWS, belief_margin(facts, round_, memory.belief))
     note(tally, Check.CAPTURE_TIME, facts.bound - round_.number)

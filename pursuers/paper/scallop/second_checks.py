@@ -26,9 +26,11 @@ from pursuers.evidence import (
     some,
     surely,
 )
+from pursuers.paper.clean_shadows import hides_in_the_clean
 from pursuers.paper.outline import LOWER, UPPER, Outline, Reals, agreed, along
 from pursuers.paper.rounds import Rounds, counted, latest, only_where
 from pursuers.paper.scallop.phases import Frontier, Phases
+from pursuers.paper.scallop.play import MEMORY
 from pursuers.paper.scallop.statements import ASIDE, POCKET_PERIOD, SAME_END
 
 _SPARE_SPOKES = 3  # that pass through no vertex, with which she may split wide slabs
@@ -54,6 +56,7 @@ def second_checks(evidence: Evidence) -> SecondChecks:
     return {name: partial(in_both, claim) for name, claim in _CLAIMS.items()} | {
         "upper-pocket-time": partial(pocket_time, UPPER),
         "lower-pocket-time": partial(pocket_time, LOWER),
+        "clean-shadows": partial(hides_in_the_clean, evidence, outline, MEMORY),
         "visits": partial(_third_visit, evidence.hers),
         "capture-time": partial(plain.exceeds, evidence.numbers[None], fixed, 92 / plain.scale),
     }

@@ -6,6 +6,7 @@
 from enum import IntEnum
 
 from pursuers.claims import FIRST_OWN_CLAIM, Claim
+from pursuers.paper.clean_shadows import CLEAN_SHADOWS
 
 # A ray that only touches a vertex guards it. Cast from this far to one side, it meets the wall squarely.
 ASIDE = 1e-6
@@ -128,6 +129,7 @@ CLAIMS = (
         "Until he escapes, a new rook frontier gives him back no ground that the last one took.",
         "its advance, or minus how far an end has slipped",
     ),
+    CLEAN_SHADOWS,
 )
 
 
@@ -153,3 +155,4 @@ class Check(IntEnum):
     VALID_FRAME = TERRITORY + 16
     PROGRESS = TERRITORY + 17
     NESTED_FRONTIERS = TERRITORY + 18
+    CLEAN_SHADOWS = TERRITORY + 19

@@ -17,6 +17,7 @@ from pursuers.claims import ROUND
 from pursuers.paper.monotone import claims as monotone_claims
 from pursuers.paper.scallop import claims as scallop_claims
 from pursuers.paper.scallop.statements import POCKET_PERIOD
+from pursuers.paper.shadows import AHEAD, BEHIND, BELIEF
 from pursuers.protocol import Mode
 
 CHECKERS = {"monotone": monotone_claims, "scallop": scallop_claims}
@@ -100,6 +101,12 @@ def turning(sine):
     return [(13j, 19j, 14j, 19j, ROOK), (14j, 19j, 15j, 19j, turned), (15j, 19j, 16j, 19j, turned)]
 
 
+def believing(round_):
+    """He is hidden ahead of her. She believes that he is behind, or else ahead."""
+    beliefs = (new_record(BELIEF, sides=side) for side in (BEHIND, AHEAD))
+    return tuple(([(*round_, SEARCH | {"belief": belief})], {}) for belief in beliefs)
+
+
 # (family, claim): the breaking case and the honest one, each as (rounds, the ledger before them).
 CASES = {
     ("monotone", "territory"): (
@@ -139,6 +146,8 @@ CASES = {
         ([WALK], {"first_round": 23400}),
         ([WALK], {"first_round": 23200}),
     ),
+    ("monotone", "clean-shadows"): believing((1 + 1j, 6 + 1j, 2 + 1j, 6 + 1j)),
+    ("scallop", "clean-shadows"): believing(UP_THE_FLOOR),
     ("monotone", "checkpoint-on-boundary"): (
         ([(*WALK[:4], SEARCH | {"checkpoint": 4 + 5.001j})], {}),
         ([(*WALK[:4], SEARCH | PEAK)], {}),
