@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 
 from arena.errors import InputError
 from arena.readers.cells import find_axes, is_number
@@ -79,5 +80,5 @@ def _flat(number: int, line: str, header: str) -> list[str]:
     return [_joined(row, delimiter) for row in (axes, *zip(cells[::2], cells[1::2], strict=True))]
 
 
-def _joined(cells: tuple[str, ...] | list[str], delimiter: str) -> str:
+def _joined(cells: Sequence[str], delimiter: str) -> str:
     return delimiter.join(f'"{cell}"' for cell in cells)

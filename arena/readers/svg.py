@@ -97,7 +97,8 @@ def _figures(text: str) -> tuple[list[_Figure], int, shapely.Polygon]:
     except (ValueError, TypeError, AttributeError, LookupError, ArithmeticError, RecursionError) as error:
         raise InputError("bad SVG: a path, length or transform cannot be read") from error
     check_vertex_count(sum(len(points) for _, parts in paths for points in parts))
-    figures, lines = [], 0
+    figures: list[_Figure] = []
+    lines = 0
     for element, parts in paths:
         filled, stroked = (
             getattr(paint, "value", None) is not None for paint in (element.fill, element.stroke)

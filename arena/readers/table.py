@@ -153,8 +153,8 @@ def _data_rows(
         if end - start < 3 and len(edges) > 2:
             row = between[end if end < len(data) else start]
             raise InputError(f"{row} interrupts the vertices, and leaves too few on one side for a ring")
-    for row in between.get(0), between.get(len(data)):
-        if row and row.holds(columns) and not any(map(_SUMMARY.fullmatch, row.cells)) and len(edges) == 2:
+    for row in filter(None, (between.get(0), between.get(len(data)))):
+        if row.holds(columns) and not any(map(_SUMMARY.fullmatch, row.cells)) and len(edges) == 2:
             raise InputError(f"{row} is not a vertex: it is NaN")
     breaks |= dict.fromkeys(between, PLAIN)
     return data, {at: strength for at, strength in breaks.items() if 0 < at < len(data)}

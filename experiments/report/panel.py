@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike
+from shapely.geometry.base import BaseGeometry
 
 from experiments.report.drawing import GREY, MARKER_SIZE, MARKERS, STYLES, Drawing, Shape, Text
 from experiments.report.regions import Points, as_pairs, as_points, thinned
@@ -46,7 +47,7 @@ class Panel:
         )
         self._box = (corner.real, corner.imag, (corner + size).real, (corner + size).imag)
         self._taken: list[complex] = []
-        self._lines: list[shapely.Geometry] = []
+        self._lines: list[BaseGeometry] = []
 
     def to_page(self, points: ArrayLike) -> Points:
         offsets = np.asarray(points, np.complex128) - self.middle
@@ -75,13 +76,13 @@ class Panel:
     def area(self, points: Points, *names: str) -> None:
         """Fill a ring in each of these styles in turn."""
         if len(points) > 2 and np.isfinite(points).all():
-            shape = shapely.Polygon(as_pairs(points))
+            shape: BaseGeometry = shapely.Polygon(as_pairs(points))
             if not shape.is_valid:
                 shape = shapely.make_valid(shape, method="structure", keep_collapsed=False)
             for name in names:
                 self.shape(shape, name)
 
-    def shape(self, shape: shapely.Geometry, name: str) -> None:
+    def shape(self, shape: BaseGeometry, name: str) -> None:
         """Draw the areas of a valid Shapely geometry if the style has a fill, and else its lines."""
         style = STYLES[name]
         closed = style.fill is not None
@@ -96,7 +97,7 @@ class Panel:
         clockwise = self.to_page(self.outline())
         self.drawing.shapes.append(Shape(clockwise, STYLES[name], True, tuple(self._pieces(shape, True))))
 
-    def _pieces(self, shape: shapely.Geometry, closed: bool) -> list[Points]:
+    def _pieces(self, shape: BaseGeometry, closed: bool) -> list[Points]:
         """What the panel shows of a shape, in page units. Rings have their inside on the left."""
         window = shapely.box(*as_pairs(self.outline()[[2, 0]]).ravel())
         if not shape.is_empty and not window.covers(shape.envelope):

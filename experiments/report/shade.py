@@ -13,6 +13,7 @@ from itertools import pairwise
 import numpy as np
 import shapely
 from numpy.typing import NDArray
+from shapely.geometry.base import BaseGeometry
 
 from arena.sight import NOWHERE
 from arena.trace import Trace
@@ -89,7 +90,7 @@ class Shade:
             hidden = (start + np.flatnonzero(~known[start : max(rows) + 1])).tolist()
             self._follow(hidden, rows, min(max(work // len(hidden), _FEWEST_SQUARES), _MOST_SQUARES))
 
-    def region(self, round_: int) -> shapely.Geometry:
+    def region(self, round_: int) -> BaseGeometry:
         """The set as a shape in local coordinates. It is empty if she knows his place."""
         if round_ not in self.outlines:
             return shapely.Polygon()
@@ -97,11 +98,11 @@ class Shade:
         view = shapely.Polygon(as_pairs(visibility(polygon, eye, self.trace.sight_range)))
         return self.uncut(round_).intersection(polygon.local_shape).difference(shapely.make_valid(view))
 
-    def uncut(self, round_: int) -> shapely.Geometry:
+    def uncut(self, round_: int) -> BaseGeometry:
         """The inside of a round's outline. A picture paints over the rest, since cutting it off is slow."""
         outline = self.outlines.get(round_, [])
         joined = (np.concatenate([self.pieces[number] for number in ring]) for ring in outline)
-        rings = [shapely.linearrings(as_pairs(ring)) for ring in joined if len(ring) > 2]
+        rings = [shapely.LinearRing(as_pairs(ring)) for ring in joined if len(ring) > 2]
         return shapely.make_valid(shapely.build_area(shapely.union_all(rings)))
 
     def _follow(self, hidden: list[int], wanted: set[int], count: int) -> None:

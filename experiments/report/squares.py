@@ -48,7 +48,7 @@ class Squares:
         found = self._middles(polygon), self._along_walls(polygon), (needed, needed_cells)
         sites, cells = map(np.concatenate, zip(*found, strict=True))
         exact = (sites - self.corner) / self.size
-        places = exact.round()
+        places: Points = exact.round().astype(np.complex128)
         order = np.argsort(np.abs(exact - places), kind="stable")
         self._keys, best = np.unique(self._key(places[order]), return_index=True)
         self.table = table = np.zeros(len(best), SQUARE)
@@ -74,10 +74,10 @@ class Squares:
         def crossing(a: Points, b: Points) -> NDArray[np.float64]:
             return a.real + (b - a).real * (rows - a.imag) / (b - a).imag
 
-        above = rows >= middle.imag
-        one, other = crossing(low, high), crossing(np.where(above, high, low), middle)
+        far = np.choose(rows >= middle.imag, [low, high])
+        one, other = crossing(low, high), crossing(far, middle)
         spans, columns = _whole_numbers(np.minimum(one, other), np.maximum(one, other))
-        return self.corner + self.size * (columns + 1j * rows[spans]), cells[spans]
+        return np.asarray(self.corner + self.size * (columns + 1j * rows[spans]), np.complex128), cells[spans]
 
     def _along_walls(self, polygon: Polygon) -> tuple[Points, _Cells]:
         walls = polygon.mesh.edges[polygon.mesh.edges["twin"] == NOWHERE]
