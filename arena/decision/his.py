@@ -131,7 +131,7 @@ def _answer(
     links: Indices,
     wanted: Masks,
 ) -> int:
-    """Answer all her moves from each mask of `cells`, with one of its `parts` and a move to a hand of `after`.
+    """Answer all her moves from each mask of `cells`, with one of its `parts` and a hand of `after`.
 
     Lists these as (row, part, hand), notes in `given` and `used` what each hand is then held against, and
     returns how many there are. Hands that are in use are tried first, which keeps the proof small.
@@ -169,8 +169,8 @@ class HisGame:
     """The game with `size` tokens, of which there are at least two.
 
     Attributes:
-        after: for each hand that he has just moved to, the cells of hers against which he lasts as many rounds
-            as there have been sweeps.
+        after: for each hand that he has just moved to, the cells of hers against which he lasts as many
+            rounds as there have been sweeps.
     """
 
     def __init__(self, board: HisBoard, crew: Crew, size: int) -> None:

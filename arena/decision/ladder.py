@@ -20,7 +20,7 @@ from arena.proof.check import check
 from arena.rules import MIN_LENGTH, Rules
 
 # Once she is known to win, no more than this share of the effort goes into narrowing the bounds.
-_NARROWING = 1 / 3
+_NARROWING = 1 / 5
 
 
 class Attempt(NamedTuple):
@@ -148,7 +148,7 @@ class Ladder:
             return False
         allowance = self.allowance * (_NARROWING if self._hers else 1)
         if self._hers and self._hers[-1].bound == self._lower + 1:
-            allowance /= 10
+            allowance /= 6
         return spent + rung.work(self._size, self.rules) <= allowance
 
     def _try_hers(self, rung: HerRung, cutting: Cutting, crew: Crew) -> str:

@@ -7,7 +7,6 @@ import json
 import math
 import os
 import zipfile
-import zlib
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -107,9 +106,17 @@ class Certificate:
         """She captures every evader within this many rounds. None if that is not proved."""
         return None if self.hers is None else self.hers.bound
 
-    def is_about(self, polygon: Polygon) -> bool:
-        """Whether a map is this one, from whichever vertices its rings are listed."""
-        return _walls(polygon) == _walls(self.polygon)
+    def mismatch(self, polygon: Polygon, rules: Rules) -> str | None:
+        """In what way a game is not the one that this is about. A ring may be listed from any vertex."""
+        if _walls(polygon) != _walls(self.polygon):
+            return f"about another map ({self.polygon.name}), or this one at another --scale"
+        ours = self.rules.to_dict()
+        flags = [
+            f"{'no ' * (ours[name] is None)}--{name.replace('_', '-')} {ours[name] or ''}".strip()
+            for name, value in rules.to_dict().items()
+            if value != ours[name]
+        ]
+        return f"about other rules: {', '.join(flags)}" if flags else None
 
     def save(self, path: str | os.PathLike[str]) -> None:
         header: dict[str, Any] = {
@@ -136,14 +143,27 @@ class Certificate:
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Certificate:
         """Raises `InputError` for a file that is not a certificate in good form."""
+        return cls.from_bytes(cls.bytes_of(path), path)
+
+    @staticmethod
+    def bytes_of(path: str | os.PathLike[str]) -> bytes:
         try:
-            with zipfile.ZipFile(path) as archive:
-                return _read(archive)
+            with open(path, "rb") as file:
+                data = file.read(MOST_TABLE_BYTES + 1)
         except OSError as error:
             raise InputError(f"cannot read {path}: {(error.strerror or str(error)).lower()}") from error
+        if len(data) > MOST_TABLE_BYTES:
+            raise InputError(f"{path} is larger than the limit of {MOST_TABLE_BYTES // 2**20} MB")
+        return data
+
+    @staticmethod
+    def from_bytes(data: bytes, path: str | os.PathLike[str]) -> Certificate:
+        try:
+            with zipfile.ZipFile(io.BytesIO(data)) as archive:
+                return _read(archive)
         except InputError as error:
             raise InputError(f"{path}: {error}") from error
-        except (zipfile.BadZipFile, zlib.error, EOFError, ValueError, RuntimeError) as error:
+        except Exception as error:  # what the readers of ZIP and NPY raise at damage has no common class
             raise InputError(f"{path} is not a certificate from `outrook decide`, or is damaged") from error
 
 

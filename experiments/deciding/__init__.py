@@ -1,0 +1,1 @@
+"""`outrook decide` as a Python call."""

@@ -1,0 +1,31 @@
+"""What a certificate says, in words."""
+
+from arena.proof.certificate import Certificate
+
+
+def _rounds(count: int) -> str:
+    return f"{count:,} round{'s' * (count != 1)}"
+
+
+def headline(certificate: Certificate) -> str:
+    winner = {"pursuer": "The pursuer wins", "evader": "The evader wins", "undecided": "Undecided"}
+    return f"{winner[certificate.verdict]} in {certificate.polygon.name}"
+
+
+def statement(certificate: Certificate) -> str:
+    lower, upper = certificate.lower, certificate.upper
+    if lower is None:
+        return "He evades every deterministic pursuer for ever."
+    if upper is None:
+        bound = f" No deterministic pursuer can promise a capture in fewer than {_rounds(lower)}."
+        return f"Neither player is proved to win.{bound * (lower > 0)}"
+    if upper == 0:
+        return "She captures every evader at the start."
+    fewer = "fewer" if lower == upper else f"fewer than {lower:,}"
+    bound = f", and no deterministic pursuer can promise {fewer}"
+    return f"She captures every evader within {_rounds(upper)}{bound * (lower > 0)}."
+
+
+def rules_text(certificate: Certificate) -> str:
+    rules = certificate.rules
+    return ", ".join((f"capture radius {rules.capture_radius:g}", *rules.departures))

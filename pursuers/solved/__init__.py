@@ -1,0 +1,1 @@
+"""The pursuer who plays a certificate of `outrook decide`."""
