@@ -165,3 +165,7 @@ def test_continuous_actions_are_shares_of_his_speed_and_frames_show_obstacles():
     assert env.step(np.array([0, 0.75], np.float32))[4]["evader"] == (11, 6.5)
     frame = env.render()
     assert (frame[240, 320].tolist(), frame[80, 320].tolist()) == (frame[0, 0].tolist(), [255] * 3)
+
+
+def test_the_manual_shows_the_patrol_that_is_tested():
+    assert f"```python\n{(EXAMPLES / 'patrol.py').read_text()}```" in (EXAMPLES.parent / "plugins.md").read_text()
