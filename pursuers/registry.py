@@ -20,12 +20,14 @@ PURSUERS = {
     "scallop": "pursuers.paper.scallop.strategy:Scallop",
     "chaser": "pursuers.baselines.chaser:Chaser",
     "lion": "pursuers.baselines.lion:Lion",
+    "solved": "pursuers.solved.strategy:Solved",
 }
+LOW_EFFORT = 0.05  # of `solved-low`, which is for campaigns over many maps
 PAPER_FAMILIES = ("monotone", "scallop")
 
 
 def pursuer_names() -> list[str]:
-    return [*PURSUERS, *(f"{family}-literal" for family in PAPER_FAMILIES)]
+    return [*PURSUERS, "solved-low", *(f"{family}-literal" for family in PAPER_FAMILIES)]
 
 
 def _load(name: str) -> Any:
@@ -80,12 +82,17 @@ def _has_obstacles(polygon: Polygon) -> str:
     return f"{polygon.name} has {len(polygon.holes)} obstacle{'s' * (len(polygon.holes) > 1)}"
 
 
-def family_of(polygon: Polygon) -> str:
-    """The family that `auto` plays a polygon as: scallop if it was given a centre, else monotone first."""
+def _family(polygon: Polygon) -> str | None:
+    """The paper's family to play a polygon as: scallop if it was given a centre, else monotone first."""
     if polygon.center is None and monotone_axis(polygon) is not None:
         return "monotone"
-    if scallop_center(polygon) is not None:
-        return "scallop"
+    return None if scallop_center(polygon) is None else "scallop"
+
+
+def family_of(polygon: Polygon) -> str:
+    """The family of the paper's strategy for a polygon. Raises `InputError` if it has none."""
+    if family := _family(polygon):
+        return family
     why = _has_obstacles(polygon) if polygon.holes else f"{polygon.name} is neither monotone nor a scallop"
     raise InputError(
         f"{why}, so the paper has no strategy for it: name a baseline or a plug-in with --pursuer"
@@ -95,9 +102,10 @@ def family_of(polygon: Polygon) -> str:
 def find_pursuer(pursuer: Any, polygon: Polygon | None = None) -> Strategy:
     """The strategy that a name stands for.
 
-    Besides the names of `pursuer_names`, there are `auto` (which needs the polygon) and, for the paper's
-    strategies, `FAMILY-without-REPAIR[+REPAIR...]`. A plug-in is `FILE.py:Class`, which runs that file,
-    or the class itself. A `Strategy` is returned as it is.
+    Besides the names of `pursuer_names`, there is `FAMILY-without-REPAIR[+REPAIR...]` for the paper's
+    strategies, and `auto`: the paper's strategy for the polygon, or `solved` if there is none. A plug-in is
+    `FILE.py:Class`, which runs that file, or the class itself. `FILE.npz` is a certificate to play. A
+    `Strategy` is returned as it is.
     """
     if isinstance(pursuer, Strategy):
         return pursuer
@@ -106,10 +114,16 @@ def find_pursuer(pursuer: Any, polygon: Polygon | None = None) -> Strategy:
     name = str(pursuer)
     if isinstance(pursuer, type) or split_plugin(name):
         return _plugin(pursuer)
+    if name.lower().endswith(".npz"):
+        from pursuers.solved.strategy import Certified
+
+        return Certified(name)
+    if name == "solved-low":
+        return _load("solved")(LOW_EFFORT, name)
     if name == "auto":
         if polygon is None:
             raise InputError("the pursuer 'auto' needs a polygon to choose by")
-        name = family_of(polygon)
+        name = _family(polygon) or "solved"
     if name in PURSUERS:
         return _load(name)()
     family, _, variant = name.partition("-")
@@ -121,6 +135,6 @@ def find_pursuer(pursuer: Any, polygon: Polygon | None = None) -> Strategy:
     hint = (
         f"did you mean {close[0]}?"
         if close
-        else f"choose auto, {', '.join(pursuer_names())} or FILE.py:Class"
+        else f"choose auto, {', '.join(pursuer_names())}, FILE.py:Class or a certificate, FILE.npz"
     )
     raise InputError(f"unknown pursuer {name!r}: {hint}")

@@ -59,12 +59,18 @@ def test_games_among_obstacles_are_what_the_referee_sees(name, pursuer):
     assert len(seen) == 2
 
 
-@pytest.mark.parametrize("pursuer", ["monotone", "scallop-literal", "lion", "auto"])
+@pytest.mark.parametrize("pursuer", ["monotone", "scallop-literal", "lion"])
 def test_a_strategy_for_simple_polygons_refuses_obstacles_by_name(pursuer):
-    who = "the paper" if pursuer == "auto" else pursuer
-    with pytest.raises(InputError, match=f"hall has 1 obstacle, (and|so) {who} "):
+    with pytest.raises(InputError, match=f"hall has 1 obstacle, and {pursuer} "):
         Game(HALL, pursuer)
-    assert pursuer == "auto" or not plays(find_pursuer(pursuer), HALL)
+    assert not plays(find_pursuer(pursuer), HALL)
+
+
+def test_auto_falls_back_on_the_solver_where_the_paper_has_no_strategy():
+    assert [find_pursuer("auto", each).name for each in (Polygon(HALL.vertices), HALL)] == [
+        "monotone",
+        "solved",
+    ]
 
 
 def test_the_theorems_concern_only_the_papers_strategies():
@@ -168,4 +174,7 @@ def test_continuous_actions_are_shares_of_his_speed_and_frames_show_obstacles():
 
 
 def test_the_manual_shows_the_patrol_that_is_tested():
-    assert f"```python\n{(EXAMPLES / 'patrol.py').read_text()}```" in (EXAMPLES.parent / "plugins.md").read_text()
+    assert (
+        f"```python\n{(EXAMPLES / 'patrol.py').read_text()}```"
+        in (EXAMPLES.parent / "plugins.md").read_text()
+    )
