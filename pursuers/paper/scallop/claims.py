@@ -50,6 +50,7 @@ LEDGER = struct(
         ("facing", "i1"),  # the upper chain if he is above the frontier, in her frame, else the lower
         ("pocket", "i1"),  # the chain of the one that is timed, or 0
         ("said_rook", "?"),
+        ("keeps_frame", "?"),  # she is not changing frames at a spoke
         ("may_return", "?"),  # she has not searched since she took the frontier
         ("escape_move", "?"),  # that is how she lost rook position
         ("escaped", "?"),  # he has been beyond the chute's end
@@ -190,6 +191,7 @@ def _check_round(facts: Record, round_: Record, memory: Record, ledger: Record, 
         note(tally, Check.VALID_FRAME, 0.0 if error <= ROUNDING else -error)
     keeps_rook = check_rook_phase(facts, round_, memory, ledger, tally)
     ledger.up, ledger.said_rook = memory.up, memory.mode == Mode.ROOK
+    ledger.keeps_frame = memory.mode != Mode.TRANSITION
     says_search = memory.mode == Mode.SEARCH or memory.mode == Mode.TRANSITION
     if says_search and ledger.escaped and not keeps_rook:
         ledger.normal = 0j

@@ -18,6 +18,7 @@ from pursuers.paper.claims import (
 )
 from pursuers.paper.scallop.statements import ASIDE, POCKET_PERIOD, SAME_END, Check
 from pursuers.paper.sweep import ROUNDING, Chain, vertex_at
+from pursuers.protocol import Mode
 
 
 @inlined
@@ -133,9 +134,16 @@ def _look_for_pocket(facts: Record, round_: Record, ledger: Record) -> None:
 
 
 @inlined
+def _hold(ledger: Record, origin: complex, cell: int, up: complex, facing: int) -> None:
+    ledger.origin, ledger.cell, ledger.normal, ledger.facing = origin, cell, scaled(up, facing), facing
+    ledger.reach, ledger.idle = math.nan, 0
+    ledger.may_return, ledger.escape_move, ledger.escaped = True, False, False
+
+
+@inlined
 def _take_frontier(facts: Record, round_: Record, ledger: Record, tally: Record, up: complex) -> None:
-    above = dot(up, round_.evader_before - round_.pursuer_before) > 0.0
-    normal = up if above else -up
+    facing = 1 if dot(up, round_.evader_before - round_.pursuer_before) > 0.0 else -1
+    normal = scaled(up, facing)
     if ledger.normal != 0j and not ledger.escaped:
         if normal == ledger.normal:
             note(tally, Check.NESTED_FRONTIERS, dot(round_.pursuer_before - ledger.origin, normal))
@@ -143,10 +151,7 @@ def _take_frontier(facts: Record, round_: Record, ledger: Record, tally: Record,
             _watch_chute(facts, round_, ledger)
             if not ledger.escaped:
                 note(tally, Check.NESTED_FRONTIERS, _nesting_margin(facts, round_, ledger, normal))
-    ledger.origin, ledger.cell, ledger.normal = round_.pursuer_before, round_.before_cell, normal
-    ledger.facing = Chain.UPPER.value if above else Chain.LOWER.value
-    ledger.reach, ledger.idle = math.nan, 0
-    ledger.may_return, ledger.escape_move, ledger.escaped = True, False, False
+    _hold(ledger, round_.pursuer_before, round_.before_cell, up, facing)
     if round_.number % POCKET_PERIOD == 0 and (ledger.pocket == 0 or round_.number % POCKET_PERIOD**2 == 0):
         _look_for_pocket(facts, round_, ledger)
 
@@ -185,15 +190,20 @@ def _offset_margin(facts: Record, up: complex, to_him: complex) -> float:
 
 @inlined
 def _turns_first(facts: Record, memory: Record, ledger: Record, to_him: complex) -> bool:
-    """Whether a round in which she turns her frame is judged in the new one.
-
-    Out of a search she may choose her frame (Lemma 3.1), and after an escape give up the old (Algorithm 7).
-    """
-    if ledger.normal != 0j and ledger.escaped and not ledger.said_rook:
-        return True
-    if (ledger.normal != 0j or ledger.said_rook) and _offset_margin(facts, ledger.up, to_him) >= -ROUNDING:
+    """Whether a round in which she turns is judged in the new frame. Lemma 3.1 lets her choose at a spoke."""
+    if ledger.keeps_frame and _offset_margin(facts, ledger.up, to_him) >= -ROUNDING:
         return False
     return _offset_margin(facts, memory.up, to_him) >= -ROUNDING
+
+
+@inlined
+def _answers_passing(facts: Record, round_: Record, memory: Record, ledger: Record) -> bool:
+    """Case 3 of Lemma 2.2: he comes within a step of rook position, and she stops searching to take it."""
+    if not (round_.seen_between and (memory.mode == Mode.ROOK or memory.mode == Mode.APPROACH)):
+        return False
+    to_him = round_.evader - round_.pursuer_before
+    spare = STEP + max(_offset_margin(facts, ledger.up, to_him), _offset_margin(facts, memory.up, to_him))
+    return bool(spare >= -ROUNDING and memory.side * dot(memory.up, round_.evader - round_.pursuer) > 0.0)
 
 
 @inlined
@@ -205,6 +215,8 @@ def check_rook_phase(facts: Record, round_: Record, memory: Record, ledger: Reco
     if rook or (round_.seen_before and ledger.said_rook):
         _take_frontier(facts, round_, ledger, tally, up)
     if ledger.normal == 0j:
+        if _answers_passing(facts, round_, memory, ledger):
+            _hold(ledger, round_.pursuer, round_.pursuer_cell, memory.up, 1 if memory.side > 0 else -1)
         return False
     _check_crossing(facts, round_, ledger, tally)
     kept = _offset_margin(facts, memory.up, round_.evader - round_.pursuer) if round_.seen_after else -1.0

@@ -79,6 +79,7 @@ class Phases:
 
     Attributes:
         rook: it begins in rook position, in the frame whose vertical is `up`.
+        takes: she takes a frontier.
         frontiers: the one in force while he moves, or None.
         successions: each frontier with the one that follows it, where he does not escape in between.
         escaped: as it ends, he has left the chute of the latest frontier.
@@ -90,15 +91,18 @@ class Phases:
 
     def __init__(self, evidence: Evidence, outline: Outline, generous: bool) -> None:
         self.evidence, self.outline, self.generous = evidence, outline, generous
+        self.offset = min(evidence.trace.capture_radius, STEP) / 2
         count, declared = evidence.trace.rounds + 1, evidence.memories()
-        self.rook, self.escaped, self.searches, self.at_large, self.read = np.zeros((5, count), bool)
+        self.rook, self.takes, self.escaped, self.searches, self.at_large, self.read = np.zeros(
+            (6, count), bool
+        )
         self.declared_up = np.concatenate([outline.sweep_line([outline.first]), declared["up"][1:]])
         self.up = self.declared_up.copy()
         self.frontiers: list[Frontier | None] = [None] * count
         self.successions: list[tuple[Frontier, Frontier]] = []
         self.returns: dict[int, Frontier] = {}
         self.ends_in_rook_position = self._in_rook_position(evidence.seen_after, self.declared_up, 0)
-        self._tell(declared["mode"])
+        self._tell(declared["mode"], np.sign(declared["side"]))
 
     def taken(self, truths: ArrayLike) -> Flags:
         return np.asarray(truths) >= (UNSURE if self.generous else YES)
@@ -106,37 +110,44 @@ class Phases:
     def _in_rook_position(self, seen: ArrayLike, up: ArrayLike, rounds_back: int) -> NDArray[np.int8]:
         to_him = self.evidence.his - self.evidence.hers
         across = along(earlier(to_him) if rounds_back else to_him, np.multiply(up, 1j))
-        return every(seen, holds(min(self.evidence.trace.capture_radius, STEP) / 2 - np.abs(across)))
+        return every(seen, holds(self.offset - np.abs(across)))
 
-    def _tell(self, modes: NDArray[np.int32]) -> None:
+    def _passings(self, modes: NDArray[np.int32], sides: NDArray[np.int16]) -> Flags:
+        """Case 3 of Lemma 2.2: he comes within a step of rook position, and she stops her search for it."""
+        evidence, up = self.evidence, self.declared_up
+        across = np.abs(along(evidence.his - earlier(evidence.hers), np.array([up, earlier(up)]) * 1j))
+        near = every(evidence.seen_between, holds(STEP + self.offset - across.min(axis=0)))
+        faces_him = sides * along(evidence.his - evidence.hers, up) > 0
+        return np.asarray(self.taken(near) & faces_him & np.isin(modes, (Mode.ROOK, Mode.APPROACH)))
+
+    def _tell(self, modes: NDArray[np.int32], sides: NDArray[np.int16]) -> None:
         evidence, new_up, old_up = self.evidence, self.declared_up, earlier(self.declared_up)
         hers, his, seen = evidence.hers.tolist(), evidence.his.tolist(), self.taken(evidence.seen_before)
-        in_new, in_old = (
-            self.taken(self._in_rook_position(evidence.seen_before, up, 1)) for up in (new_up, old_up)
-        )
-        kept, says_search = (
-            self.taken(self.ends_in_rook_position),
-            np.isin(modes, (Mode.SEARCH, Mode.TRANSITION)),
-        )
+        in_new = self.taken(self._in_rook_position(evidence.seen_before, new_up, 1))
+        in_old = self.taken(self._in_rook_position(evidence.seen_before, old_up, 1))
+        kept, passings = self.taken(self.ends_in_rook_position), self._passings(modes, sides)
+        says_search = np.isin(modes, (Mode.SEARCH, Mode.TRANSITION))
         held: Frontier | None = None
         unanswered, escaped = None, False  # the latest frontier, until she searches
         for now in range(1, len(hers)):
-            said_rook = now > 1 and modes[now - 1] == Mode.ROOK
-            free_to_turn = escaped and held is not None and not said_rook
-            keeps_frame = in_old[now] and (held is not None or said_rook)
-            turned = free_to_turn or (in_new[now] and not keeps_frame)
+            said = modes[now - 1] if now > 1 else Mode.TRANSITION
+            turned = in_new[now] and (said == Mode.TRANSITION or not in_old[now])
             up = self.up[now] = complex(new_up[now] if turned else old_up[now])
             rook = self.rook[now] = in_new[now] if turned else in_old[now]
-            if rook or (said_rook and seen[now]):
+            if rook or (said == Mode.ROOK and seen[now]):
                 facing = UPPER if along(his[now - 1] - hers[now - 1], up) > 0 else LOWER
                 normal = up * facing
                 new = Frontier(self.outline, self.generous, now, hers[now - 1], normal, facing)
                 if held and not escaped and (normal == held.normal or not held.is_left_by(his[now])):
                     self.successions.append((held, new))
-                held, unanswered, escaped = new, new, False
+                held, unanswered, escaped, self.takes[now] = new, new, False, True
             self.frontiers[now], keeps = held, rook and kept[now]
             if held and not escaped and not (keeps and up == new_up[now]):
                 escaped = held.is_left_by(his[now])
+            if held is None and passings[now]:
+                side = int(sides[now])
+                new = Frontier(self.outline, self.generous, now, hers[now], complex(new_up[now]) * side, side)
+                held, unanswered, escaped, self.takes[now] = new, new, False, True
             if escaped and says_search[now] and not keeps:
                 held = None
             self.escaped[now], self.at_large[now] = escaped, (held is None or escaped) and not keeps

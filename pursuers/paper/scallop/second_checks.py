@@ -166,14 +166,9 @@ class _Game(Rounds):
         return min(on_chain, UNSURE if self.outline.clear([here], [beneath])[0] != NO else YES)
 
     def _idles(self) -> Truths:
-        took_frontier = [
-            held is not None and held.number == now for now, held in enumerate(self.phases.frontiers)
-        ]
-        total, progress = (
-            np.cumsum(self.phases.at_large),
-            self.phases.taken(fails(-np.maximum(self.turn, self.gain))),
-        )
-        since = np.maximum(total[latest(progress)], earlier(total)[latest(np.array(took_frontier))])
+        total = np.cumsum(self.phases.at_large)
+        progress = self.phases.taken(fails(-np.maximum(self.turn, self.gain)))
+        since = np.maximum(total[latest(progress)], earlier(total)[latest(self.phases.takes)])
         return self.exceeds((total - since)[None], self.vertices + 4, 2)
 
     @cached_property
@@ -265,13 +260,12 @@ class _Game(Rounds):
         if numbers[-1] <= 92 * self.outline.least_diameter / self.scale:
             return truths
         deadlines: Reals = np.full(len(numbers), np.inf)
-        chains = np.zeros(len(numbers), np.int64)
-        for held in self.phases.frontiers[::POCKET_PERIOD]:
-            period = POCKET_PERIOD**2 if chains.any() else POCKET_PERIOD
-            if held and held.number % period == 0 and held.shuts_a_pocket:
+        chains, period = np.zeros(len(numbers), np.int64), POCKET_PERIOD
+        for now, held in enumerate(self.phases.frontiers):
+            if held and held.number == now and now % period == 0 and held.shuts_a_pocket:
                 pocket = self.outline.cut_off(*held.ends)
                 allowed = 14 * len(pocket) + 26 * shapely.Polygon([*pocket, pocket[0]]).area / self.scale
-                deadlines[held.number], chains[held.number] = held.number + allowed, held.outer
+                deadlines[now], chains[now], period = now + allowed, held.outer, POCKET_PERIOD**2
         soonest = np.minimum.accumulate(deadlines)
         timed = surely(chains[latest(soonest < earlier(soonest))] == chain)
         return every(timed, self.exceeds((numbers - soonest)[None], 0, 92 / self.scale))

@@ -58,6 +58,7 @@ def _recite(script, memory, turn):
     line = _line(script.lines, memory.token)
     turn.target, memory.mode, memory.token = line.target, line.mode, memory.token + 1
     memory.up, memory.right = line.up, complex(line.up.imag, -line.up.real)
+    memory.side = 1 if memory.token % 3 else -1
     memory.guard_up, memory.checkpoint = line.guard_up, line.checkpoint
 
 
