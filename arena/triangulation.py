@@ -153,8 +153,8 @@ def _flipped(at: list[_Exact], triangles: list[_Triangle]) -> list[_Triangle]:
     waiting, flips = deque(side for side in apex if side[0] < side[1]), _FLIPS * len(at)
     while waiting and flips:
         a, b = waiting.popleft()
-        c, d = apex.get((a, b)), apex.get((b, a))
-        if c is not None and d is not None and _in_circle(at[a], at[b], at[c], at[d]):
+        c, d = apex.get((a, b), -1), apex.get((b, a), -1)
+        if min(c, d) >= 0 and _in_circle(at[a], at[b], at[c], at[d]):
             del apex[a, b], apex[b, a]
             apex[a, d], apex[d, c], apex[c, a], apex[d, b], apex[b, c], apex[c, d] = c, a, d, c, d, b
             waiting += (a, d), (d, b), (b, c), (c, a)

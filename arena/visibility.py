@@ -65,7 +65,7 @@ class View:
 
 def _largest(shape: shapely.Geometry) -> shapely.Polygon:
     """The shape without the slivers that rounding can pinch off it."""
-    if not shape.is_valid:
+    if not shapely.is_valid(shape):
         shape = shapely.make_valid(shape, method="structure", keep_collapsed=False)
     parts = [part for part in shapely.get_parts(shape) if isinstance(part, shapely.Polygon)]
     return max(parts, key=shapely.area, default=shapely.Polygon())

@@ -98,7 +98,8 @@ def _spanning(rng: Rng, links: list[tuple[T, T]], loops: float) -> list[tuple[T,
     """A random spanning tree of these links, and this share of the others."""
     from networkx.utils import UnionFind
 
-    joined, chosen = UnionFind(), []
+    joined: UnionFind[T] = UnionFind()
+    chosen = []
     for index in rng.permutation(len(links)).tolist():
         a, b = links[index]
         if joined[a] != joined[b] or rng.random() < loops:
