@@ -1,22 +1,29 @@
 PYTHON ?= python3
-WORKERS ?= 2
 BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+MAPS := docs/examples
 
 .PHONY: demo test lint install
 
 install: .venv/.installed
 
 .venv/.installed: pyproject.toml
-	test -x $(BIN)/python || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --editable .
-	touch $@
+	@echo Installing Outrook in .venv
+	@test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	@$(PIP) --editable .
+	@touch $@
 
 .venv/.installed-test: .venv/.installed
-	$(BIN)/python -m pip install --quiet --editable '.[test]'
-	touch $@
+	$(PIP) --editable '.[test]'
+	@touch $@
+
+# Shows a command, runs it, and stops unless it ends with the given status.
+show = @printf '\n$$ outrook %s\n' '$(2)'; $(BIN)/outrook $(2); test $$? -eq $(1)
 
 demo: install
-	$(BIN)/outrook verify demo --workers $(WORKERS)
+	$(call show,0,verify demo$(if $(WORKERS), --workers $(WORKERS)))
+	$(call show,1,search $(MAPS)/hall.wkt --pursuer $(MAPS)/patrol.py:Patrol)
+	$(call show,0,decide $(MAPS)/hook.wkt)
 
 lint: .venv/.installed-test
 	$(BIN)/ruff check .

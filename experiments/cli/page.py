@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import shlex
+import sys
 import textwrap
 from typing import TYPE_CHECKING
 
@@ -37,7 +38,7 @@ class Page:
         for name, short in self.names.items():
             text = text.replace(name, short)
         margins = {"initial_indent": indent, "subsequent_indent": f"{indent}  "}
-        width = max(40, self.console.width)
+        width = max(40, self.console.width) if sys.stdout.isatty() else sys.maxsize  # a file gets whole lines
         for line in textwrap.wrap(text, width, break_on_hyphens=False, break_long_words=False, **margins):  # type: ignore[arg-type]
             self.line(line, style)
 
@@ -128,7 +129,7 @@ class Page:
             self.replay(finding.trace)
             if finding.corpus_trace:
                 self.line(f"    shrunk into {finding.corpus_trace}", "dim")
-        if len(hers) > len(shown):
+        if len(hers) > len(shown) and (self.verbose or not pursuer.expected_to_break):
             self.line(f"  The report lists {counted(len(hers) - len(shown), 'more finding')}.")
 
     def replay(self, trace: str) -> None:

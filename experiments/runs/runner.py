@@ -12,7 +12,7 @@ from typing import Any
 
 from arena.polygon import Polygon
 from arena.trace import Trace
-from experiments.cluster import Pool
+from experiments.cluster import Pool, cpu_count
 from experiments.replay import broken_claim
 from experiments.runs.allocation import Allocation
 from experiments.runs.attack import attack_all
@@ -143,7 +143,7 @@ def carry_out(plan: Plan, setup: Setup) -> Run:
     short = plan.work < _WORTH_RAY and plan.evolution is None and setup.ray_address is None
     pool = Pool(0 if setup.workers is None and short else setup.workers, setup.ray_address)
     with announcing_compilation(progress):
-        if pool.workers > 1:
+        if pool.workers > 1 or (setup.workers is None and cpu_count() > 1):
             compile_side_by_side(plan)
         warm(trials(plan))
     with claim_folder(out, plan.title, plan.settings(), setup.resume) as folder:
