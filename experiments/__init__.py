@@ -10,8 +10,10 @@ __version__ = "0.2.0"
 
 # name -> the module that defines it, which is imported on first use.
 _EXPORTS = {
+    "Decision": "experiments.deciding.decision",
     "Progress": "experiments.runs.progress",
     "Run": "experiments.runs.runner",
+    "decide": "experiments.deciding.decision",
     "inspect_polygon": "experiments.inspection",
     "load_summary": "experiments.runs.results",
     "search": "experiments.runs.single",

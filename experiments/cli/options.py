@@ -53,7 +53,7 @@ def _option(name: str, metavar: str, text: str, **more: Any) -> Any:
 EVADER = _option(
     "--evader",
     "NAME|FILE.py:Class",
-    "greedy, beam, mcts, stealth, learned, random, solved, several with commas, or all.",
+    "greedy, beam, mcts, stealth, learned, random, solved, a certificate, your class, or all. Join several with commas.",
 )
 SEED = _option("--seed", "N", "One seed and budget give one result.", min=0)
 
@@ -65,7 +65,14 @@ PolygonFile = Annotated[
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object on standard output.")]
 Verbose = Annotated[bool, typer.Option("--verbose", "-v", help="Print every claim, branch and finding.")]
-Pursuer = Annotated[str, _option("--pursuer", "NAME|FILE.py:Class", "The strategy to attack.")]
+Pursuer = Annotated[
+    str,
+    _option(
+        "--pursuer",
+        "NAME|FILE.py:Class",
+        "monotone, scallop, chaser, lion, solved, a certificate, your class, or auto.",
+    ),
+]
 Evader = Annotated[str, EVADER]
 Budget = Annotated[int | None, count_option("--budget", "Simulated rounds in all, such as 500000 or 20M.")]
 Seed = Annotated[int, SEED]

@@ -49,6 +49,8 @@ class Page:
         for pursuer in summary.pursuers:
             self.pursuer(pursuer)
         self.worst_game()
+        if summary.optimum is not None:
+            self.wrapped(f"Optimum with line of sight: {summary.optimum.statement}", indent="")
         self.wrapped(checked(summary), None if summary.worst_confirmed else "red", "")
         if self.verbose:
             spent = f"{summary.simulated_rounds:,} rounds in {summary.search_seconds:.1f} s"

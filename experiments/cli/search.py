@@ -1,6 +1,14 @@
 """`outrook search`."""
 
+from typing import Annotated
+
+import typer
+
 from experiments.cli import options
+
+Optimum = Annotated[
+    bool, typer.Option("--optimum", help="Decide the map too, and show the best possible time.")
+]
 
 
 def search(
@@ -9,6 +17,7 @@ def search(
     pursuer: options.Pursuer = "auto",
     evader: options.Evader = "all",
     seed: options.Seed = 0,
+    optimum: Optimum = False,
     attack: options.Attack,
     rules: options.Rules,
     reading: options.Reading,
@@ -22,7 +31,7 @@ def search(
     import experiments
     from experiments.cli.terminal import conclude, watching
 
-    given = attack.given() | rules.given() | running.given()
+    given = attack.given() | rules.given() | running.given() | {"optimum": optimum}
     with watching() as progress:
         run = experiments.search(shape, pursuer, evader=evader, seed=seed, progress=progress, **given)
     conclude(run, as_json, verbose)

@@ -42,7 +42,7 @@ class TerminalProgress(Progress):
             self._bar.start()
 
     def update(self, done: float, rounds: int, causes: int) -> None:
-        news = f"{rounds:,} rounds, {counted(causes, 'finding')}"
+        news = f"{rounds:,} rounds, {counted(causes, 'finding')}" if rounds else ""
         if self._bar is not None:
             self._bar.update(self._task, completed=done, description=news)
         elif time.monotonic() - self._last_line >= _LINE_EVERY_SECONDS:

@@ -41,8 +41,6 @@ _SHARES = {"beam": 2, "mcts": 2}
 _FIRST_WAVE = 0.4
 # The referee audits this many clean games for each pursuer, and one more for each so much work.
 _LEAST_AUDITS, _WORK_PER_AUDIT = 5, 3_000_000
-# These would only repeat themselves if their share were cut into several searches.
-_UNDIVIDED = ("stealth", "solved")
 
 
 def _square(family: str, side: float) -> Polygon:
@@ -184,6 +182,8 @@ class Plan:
 
     Attributes:
         adaptive: `tasks` are only a first wave, and `Allocation` hands out the rest of the budget.
+        optimum: decide the map too, to set her time beside the best possible.
+        notes: for the summary.
     """
 
     command: str
@@ -197,6 +197,8 @@ class Plan:
     evolution: Evolution | None = None
     study: str | None = None
     adaptive: bool = False
+    optimum: bool = False
+    notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if self.seed < 0:
@@ -265,7 +267,7 @@ class Plan:
         if whole < LEAST_ATTEMPT * len(shares):
             shares = {self.evaders[number % len(shares)]: whole}
         for evader, budget in shares.items():
-            longest = LONGEST_TASK / cost(match.strategy) if evader in _UNDIVIDED else piece
+            longest = LONGEST_TASK / cost(match.strategy) if _undivided(evader) else piece
             pieces = max(1, round(budget / longest))
             for part in range(pieces):
                 size = (budget + part) // pieces
@@ -283,6 +285,7 @@ class Plan:
             "sight range": self.rules.sight_range,
             "evaders": list(self.evaders),
             "evader files": list(filter(None, map(_plugin_digest, self.evaders))) or None,
+            "optimum": self.optimum or None,
             "allocation": "adaptive" if self.adaptive else None,
             "budget": self.budget,
             "seed": self.seed,
@@ -313,6 +316,11 @@ def with_audits(tasks: Sequence[Task], first_wave: bool) -> list[Task]:
 def cost(strategy: Strategy, evaders: Iterable[str] = ()) -> int:
     """The work of one round against her, by the slowest of these evaders."""
     return 1 if strategy.compiled and not any(map(is_plugin, evaders)) else PYTHON_ROUND
+
+
+def _undivided(evader: str) -> bool:
+    """Whether he would only repeat himself if his share were cut into several searches."""
+    return evader in ("stealth", "solved") or evader.lower().endswith(".npz")
 
 
 def divide(total: int, shares: Sequence[int]) -> list[int]:

@@ -184,6 +184,16 @@ class PolygonSearchResult:
 
 
 @dataclass(frozen=True)
+class Optimum:
+    """What `decide` proves of the map, for a line-of-sight pursuer."""
+
+    verdict: str
+    lower: int | None
+    upper: int | None
+    statement: str
+
+
+@dataclass(frozen=True)
 class Summary:
     """A finished run of `search` or `verify`.
 
@@ -219,6 +229,7 @@ class Summary:
     max_rounds: int | None = None
     disagreements: list[Disagreement] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    optimum: Optimum | None = None
 
     @property
     def worst(self) -> GameResult:

@@ -21,6 +21,7 @@ from experiments.runs.folder import PICTURE, RunFolder, check_folder, claim_fold
 from experiments.runs.harvest import Harvest, Probe
 from experiments.runs.plan import Plan, Task, with_audits
 from experiments.runs.progress import Progress, announcing_compilation, stage
+from experiments.runs.proofs import with_proofs
 from experiments.runs.results import (
     EVIDENCE,
     ClaimResult,
@@ -75,6 +76,7 @@ class Run:
             "outcome": worst.outcome,
             "worst_trace": str(self.worst_trace),
             "worst_confirmed": summary.worst_confirmed,
+            "optimum": summary.optimum and asdict(summary.optimum),
             "polygon": worst.polygon,
             "pursuer": worst.pursuer,
             "evader": worst.evader,
@@ -143,6 +145,7 @@ def carry_out(plan: Plan, setup: Setup) -> Run:
     short = plan.work < _WORTH_RAY and plan.evolution is None and setup.ray_address is None
     pool = Pool(0 if setup.workers is None and short else setup.workers, setup.ray_address)
     with announcing_compilation(progress):
+        plan = with_proofs(plan, progress)
         if pool.workers > 1 or (setup.workers is None and cpu_count() > 1):
             compile_side_by_side(plan)
         warm(trials(plan))

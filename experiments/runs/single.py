@@ -28,6 +28,7 @@ def search(
     max_rounds: int | None = None,
     enforce: str | Iterable[str] = (),
     policy: Any = None,
+    optimum: bool = False,
     **setup: Any,
 ) -> Run:
     """Attack one pursuer in one polygon. One seed and budget give one result, whatever the workers.
@@ -39,6 +40,7 @@ def search(
         capture_radius, evader_speed, sight_range: as in `arena.rules.Rules`.
         enforce: refuted claims that are to count as findings.
         policy: a trained policy, or its file.
+        optimum: decide the map too, for `summary.optimum`. A solved player implies it.
         setup: out, resume, workers, ray_address, corpus and progress, as in `Setup`.
 
     Raises:
@@ -61,5 +63,6 @@ def search(
         seed=seed,
         rules=Rules(enforced, max_rounds, evader_speed=evader_speed, sight_range=sight_range),
         policy=read_policy(policy),
+        optimum=optimum,
     )
     return carry_out(plan, Setup(**setup))

@@ -27,7 +27,7 @@ def story(trace: Trace, claim: Claim, verdict: str) -> str:
         return ending(replace(trace, violation=found or None), None)
     her, him = (_place(path[-1] + trace.polygon.origin) for path in (trace.pursuer_path, trace.evader_path))
     margin = found.get("margin")
-    by = f" by {number(-margin)}" if isinstance(margin, float) else ""
+    by = f" by {number(-margin)}" if isinstance(margin, float) and margin != -1 else ""  # -1 is a plain no
     return (
         f"In round {trace.rounds:,}, with her at {her} and him at {him}, "
         f'"{claim.statement.rstrip(".")}" ({claim.source}) fails{by}.'

@@ -16,6 +16,7 @@ from experiments.runs.evolve import Archive
 from experiments.runs.folder import TRACES, slug
 from experiments.runs.harvest import Count, Harvest, Sample, severity
 from experiments.runs.plan import Plan
+from experiments.runs.proofs import optimum_of
 from experiments.runs.results import (
     ClaimResult,
     Disagreement,
@@ -97,7 +98,8 @@ def summarise(
         sight_range=plan.rules.sight_range,
         max_rounds=plan.rules.max_rounds,
         disagreements=disagreements,
-        notes=_tiny_maps(plan),
+        notes=[*plan.notes, *_tiny_maps(plan)],
+        optimum=optimum_of(plan),
     )
 
 

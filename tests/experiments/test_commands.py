@@ -66,8 +66,7 @@ def test_inspect_measures_a_polygon_after_scaling():
 
 def test_inspect_accepts_a_polygon_of_neither_family():
     facts = as_json("inspect spiral.wkt")
-    assert (facts["monotone"], facts["scallop"], facts["pursuer"]) == (False, False, None)
-    assert "no strategy" in outrook("inspect spiral.wkt").stdout
+    assert (facts["monotone"], facts["scallop"]) == (False, False)
 
 
 def test_search_prints_one_object_that_agrees_with_its_trace():
@@ -130,6 +129,25 @@ def test_a_map_smaller_than_a_step_is_said_to_need_a_scale():
     assert "--scale" in note
 
 
+def test_no_pursuer_beats_the_optimum_and_the_solved_one_keeps_to_it():
+    Path("strip.txt").write_text("0 0\n5 0\n5 1\n0 1\n")
+    rook = as_json("search strip.txt --optimum --evader greedy --budget 3000")
+    solved = as_json("search strip.txt --pursuer solved --evader greedy --budget 3000")
+    assert rook["optimum"] == solved["optimum"]
+    assert 1 <= rook["optimum"]["lower"] <= rook["rounds"]
+    assert solved["rounds"] <= rook["optimum"]["upper"]
+    assert as_json("search strip.txt --evader greedy --budget 100")["optimum"] is None
+
+
+def test_a_campaign_leaves_out_the_maps_that_the_solved_pursuer_cannot_win():
+    Path("strip.txt").write_text("0 0\n5 0\n5 1\n0 1\n")
+    Path("ring.wkt").write_text("POLYGON ((0 0, 7 0, 7 7, 0 7, 0 0), (1 1, 6 1, 6 6, 1 6, 1 1))")
+    Path("two.toml").write_text('polygons = [{file = "ring.wkt"}, {file = "strip.txt"}]')
+    printed = as_json("verify two.toml --pursuer solved-low --evader greedy --budget 2000")
+    assert (printed["polygon"], printed["pursuers"][0]["polygons"]) == ("strip", 1)
+    assert "left unplayed: ring" in printed["notes"][0]
+
+
 def test_the_version_is_printed():
     assert outrook("--version").stdout == f"outrook {experiments.__version__}\n"
 
@@ -158,7 +176,7 @@ def test_results_carry_their_labels_and_a_name_stays_text():
         ("search nan.txt", "nan"),
         ("search two.txt", "3"),
         ("search missing.txt", "missing.txt"),
-        ("search spiral.wkt", "neither monotone nor a scallop"),
+        ("verify one.toml --pursuer solved --polygon-budget 1k", "each map decided"),
         ("search spiral.wkt --pursuer monotone", "not monotone"),
         ("search room.txt --pursuer monotnoe", "did you mean monotone"),
         ("search room.txt --evader baem", "did you mean beam"),
