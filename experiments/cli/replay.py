@@ -68,12 +68,18 @@ def replay(
         print_json(result | ended | checked | {"saved": pictures})
     else:
         if ruling.status == "unchecked":
-            story = f"The trace says that it ends with {replays.ending(trace)}, which is not confirmed."
+            lines = [
+                f"The trace of {trace.pursuer} ends with {replays.ending(trace)}, which is not confirmed."
+            ]
         else:
-            story = ending(trace, overlays_of(trace))
-        lines = [title(trace), story, f"Referee: {ruling.reason}."]
-        if pursuer is None:
-            lines.append("Played again, she makes the same moves." if replayed else "Not played again.")
+            lines = [title(trace), ending(trace, overlays_of(trace))]
+        lines.append(f"Referee: {ruling.reason}.")
+        if replayed and pursuer is None:
+            lines.append("Played again, she makes the same moves.")
+        elif not replayed:
+            lines.append(
+                "Not played again." if replays.file_of(trace.pursuer) else "Her moves are taken as recorded."
+            )
         console().print("\n".join(lines))
     finish(ruling.status == "broken", ruling.status in ("unchecked", "inconclusive"))
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from itertools import chain
 from typing import Any, Literal
 
 import numpy as np
@@ -146,26 +147,22 @@ def _outlasts(game: Game, trace: Trace, claims: set[str | None]) -> Ruling:
 
 
 def _finishes(game: Game, prefix: Path, claims: set[str | None]) -> Ruling:
-    """A game that a search draws out to the round limit shows nothing about her, so it is no pass."""
-    name, others = _short(game.strategy.name), set()
-    findings: list[Trace] = []
-    cut_off = None
+    """A game that he draws out to the round limit shows nothing about her, so it is no pass."""
+    # A short search may only ever blunder into a pursuer who waits, so he also tries standing still.
+    games = [game.play(np.append(prefix, np.full(game.max_rounds, prefix[-1])))]
     for evader in _FINISHERS:
         result = run_evader(evader, game, FINISHING_BUDGET[game.strategy.compiled], 0, prefix=prefix)
-        others |= set(result.findings) - claims
-        findings += [
-            game.play(path) for claim in result.findings.keys() & claims for path in result.findings[claim]
-        ]
-        if (longest := game.play(result.longest)).outcome == "cutoff":
-            cut_off = longest
-    if findings:
+        games += map(game.play, [result.longest, *chain.from_iterable(result.findings.values())])
+    name, broken = _short(game.strategy.name), [played for played in games if broken_claim(played)]
+    if findings := [played for played in broken if broken_claim(played) in claims]:
         return _finding(game, findings, f"{name} fails when a search finishes the game")
-    if cut_off is not None:
+    if any(played.outcome == "cutoff" for played in games):
         return (
             "inconclusive",
-            f"{name} has not caught him by round {cut_off.rounds}, where the game is cut off",
+            f"{name} has not caught him when the game is cut off, in round {game.max_rounds}",
         )
-    aside = f" (it does break {', '.join(sorted(others))})" if others else ""
+    others = ", ".join(sorted({str(broken_claim(played)) for played in broken}))
+    aside = f" (it does break {others})" if others else ""
     return "passed", f"{name} survives the recorded moves and a search from there{aside}"
 
 

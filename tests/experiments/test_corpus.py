@@ -127,8 +127,9 @@ class Counter:
         return 0, 0
 
 
-def test_no_entry_passes_because_a_game_is_cut_off(tmp_path):
-    add_to_corpus(Game(ELL, "lion").play(HIDING), tmp_path)
+@pytest.mark.parametrize("room", [ELL, Polygon([(0, 0), (3, 0), (3, 3), (0, 3)])], ids=["ell", "small"])
+def test_no_entry_passes_because_a_game_is_cut_off(tmp_path, room):
+    add_to_corpus(Game(room, "lion").play([room.vertices.max(axis=0)] * 2), tmp_path)
     assert regress(tmp_path)[0].status == "passed"  # she does catch him from there
     (result,) = regress(tmp_path, Counter)
     assert result.status == "inconclusive"
