@@ -27,7 +27,7 @@ class Judgement(Verdict):
 
 
 def confirm_finding(trace: Trace, pursuer: Any = None, *, run_files: bool = True) -> Judgement:
-    """Whether a trace is a legal game, and the claim that it ends with really first breaks in its last round.
+    """Whether a trace is a legal game, and the claim that it ends with really breaks in its last round.
 
     A trace that breaks no claim is confirmed as a legal game only; `audit_game` looks for breaks in it.
 
@@ -100,5 +100,10 @@ def _breaks(hearing: Hearing, claim: str) -> tuple[bool, str]:
         state = "is within the tolerance" if truths[-1] == UNSURE else "holds"
         return False, f"{claim} {state} {how}"
     if (first := int(truths.argmax())) < hearing.trace.rounds:
-        return False, f"{claim} has already broken in round {first} {how}"
+        if hearing.replay is None or hearing.compiled_breaks(claim)[:-1].any():
+            return False, f"{claim} has already broken in round {first} {how}"
+        return (
+            True,
+            f"{claim} breaks in that round {how}, and first in round {first}, where the game missed it",
+        )
     return True, f"{claim} first breaks in that round {how}"

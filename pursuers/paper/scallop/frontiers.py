@@ -193,17 +193,26 @@ def _turns_first(facts: Record, memory: Record, ledger: Record, to_him: complex)
     """Whether a round in which she turns is judged in the new frame. Lemma 3.1 lets her choose at a spoke."""
     if ledger.keeps_frame and _offset_margin(facts, ledger.up, to_him) >= -ROUNDING:
         return False
-    return _offset_margin(facts, memory.up, to_him) >= -ROUNDING
+    # On her way round a corner she turns at the corner, not where she began.
+    return bool(memory.mode != Mode.APPROACH and _offset_margin(facts, memory.up, to_him) >= -ROUNDING)
+
+
+@inlined
+def _within_a_step(facts: Record, memory: Record, ledger: Record, to_him: complex) -> bool:
+    """Of rook position, in the old frame or the new."""
+    margin = max(_offset_margin(facts, ledger.up, to_him), _offset_margin(facts, memory.up, to_him))
+    return margin + STEP >= -ROUNDING
 
 
 @inlined
 def _answers_passing(facts: Record, round_: Record, memory: Record, ledger: Record) -> bool:
     """Case 3 of Lemma 2.2: he comes within a step of rook position, and she stops searching to take it."""
-    if not (round_.seen_between and (memory.mode == Mode.ROOK or memory.mode == Mode.APPROACH)):
+    if memory.mode != Mode.ROOK and memory.mode != Mode.APPROACH:
         return False
-    to_him = round_.evader - round_.pursuer_before
-    spare = STEP + max(_offset_margin(facts, ledger.up, to_him), _offset_margin(facts, memory.up, to_him))
-    return bool(spare >= -ROUNDING and memory.side * dot(memory.up, round_.evader - round_.pursuer) > 0.0)
+    start = round_.pursuer_before
+    before = round_.seen_before and _within_a_step(facts, memory, ledger, round_.evader_before - start)
+    after = round_.seen_between and _within_a_step(facts, memory, ledger, round_.evader - start)
+    return bool((before or after) and memory.side * dot(memory.up, round_.evader - round_.pursuer) > 0.0)
 
 
 @inlined

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from arena.rules import STEP, TOLERANCE
-from pursuers.evidence import UNSURE, YES, Evidence, earlier, every, holds
+from pursuers.evidence import UNSURE, YES, Evidence, earlier, every, holds, some, surely
 from pursuers.paper.outline import LOWER, UPPER, Outline, along
 from pursuers.protocol import Mode
 
@@ -115,8 +115,13 @@ class Phases:
     def _passings(self, modes: NDArray[np.int32], sides: NDArray[np.int16]) -> Flags:
         """Case 3 of Lemma 2.2: he comes within a step of rook position, and she stops her search for it."""
         evidence, up = self.evidence, self.declared_up
-        across = np.abs(along(evidence.his - earlier(evidence.hers), np.array([up, earlier(up)]) * 1j))
-        near = every(evidence.seen_between, holds(STEP + self.offset - across.min(axis=0)))
+        axes, near = np.array([up, earlier(up)]) * 1j, surely(False)
+        for seen, him in (
+            (evidence.seen_before, earlier(evidence.his)),
+            (evidence.seen_between, evidence.his),
+        ):
+            across = np.abs(along(him - earlier(evidence.hers), axes)).min(axis=0)
+            near = some(near, every(seen, holds(STEP + self.offset - across)))
         faces_him = sides * along(evidence.his - evidence.hers, up) > 0
         return np.asarray(self.taken(near) & faces_him & np.isin(modes, (Mode.ROOK, Mode.APPROACH)))
 
@@ -131,7 +136,8 @@ class Phases:
         unanswered, escaped = None, False  # the latest frontier, until she searches
         for now in range(1, len(hers)):
             said = modes[now - 1] if now > 1 else Mode.TRANSITION
-            turned = in_new[now] and (said == Mode.TRANSITION or not in_old[now])
+            turned = in_new[now] and modes[now] != Mode.APPROACH
+            turned = turned and (said == Mode.TRANSITION or not in_old[now])
             up = self.up[now] = complex(new_up[now] if turned else old_up[now])
             rook = self.rook[now] = in_new[now] if turned else in_old[now]
             if rook or (said == Mode.ROOK and seen[now]):

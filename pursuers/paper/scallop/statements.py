@@ -96,7 +96,7 @@ CLAIMS = (
     Claim(
         "visits",
         "Theorem 1.2",
-        "She arrives at no point more than twice, among her last 12 stops.",
+        "She arrives at no point more than twice.",
         "2 minus her arrivals there",
     ),
     Claim(

@@ -178,3 +178,18 @@ def test_a_break_that_the_compiled_check_misses_is_noticed():
     assert audit.missed["rook-position"] == 1
     assert "the compiled check missed that" in audit.reason
     assert rule_on(trace, actor).status == "broken"
+
+
+def test_a_third_visit_that_only_the_referee_remembers_does_not_spoil_a_later_finding():
+    polygon = ROOMS["scallop"]
+    first = complex(polygon.mesh.points[0])
+    ring = [
+        -3 + 6j + cmath.rect(0.5, step * cmath.tau / 7) for step in range(7)
+    ]  # 14 stops between visits 1 and 3
+    stops = [*ring, *ring, ring[0], *[ring[3], ring[4]] * 2]
+    actor = Actor("scallop", -3 + 6j, [(stop, 1j, first / abs(first), first, Mode.SEARCH) for stop in stops])
+    trace = Game(polygon, actor, enforce=["visits"]).play([3 + 6j] * (len(stops) + 1))
+    verdict = confirm_finding(trace, actor)
+    assert trace.rounds > 15
+    assert verdict
+    assert "first in round 15" in verdict.reason

@@ -260,7 +260,9 @@ def test_a_checkpoint_must_keep_up_with_her_on_a_wall():
 @pytest.mark.parametrize("family", CHECKERS)
 def test_no_mode_excuses_her_from_a_rook_move(family, mode):
     shift = 0 if family == "monotone" else -8 + 4j
-    assert "rook-position" in broken(family, [(*(p + shift for p in LETS_GO[:4]), ROOK | {"mode": mode})])
+    assert "rook-position" in broken(
+        family, [(*(p + shift for p in LETS_GO[:4]), ROOK | {"mode": mode})], first_round=2
+    )
 
 
 def test_only_a_move_after_which_a_wall_keeps_her_from_rook_position_is_an_escape():
