@@ -136,8 +136,7 @@ def _look_for_pocket(facts: Record, round_: Record, ledger: Record) -> None:
 @inlined
 def _hold(ledger: Record, origin: complex, cell: int, up: complex, facing: int) -> None:
     ledger.origin, ledger.cell, ledger.normal, ledger.facing = origin, cell, scaled(up, facing), facing
-    ledger.reach, ledger.idle = math.nan, 0
-    ledger.may_return, ledger.escape_move, ledger.escaped = True, False, False
+    ledger.reach, ledger.may_return, ledger.escape_move = math.nan, True, False
 
 
 @inlined
@@ -152,6 +151,7 @@ def _take_frontier(facts: Record, round_: Record, ledger: Record, tally: Record,
             if not ledger.escaped:
                 note(tally, Check.NESTED_FRONTIERS, _nesting_margin(facts, round_, ledger, normal))
     _hold(ledger, round_.pursuer_before, round_.before_cell, up, facing)
+    ledger.idle, ledger.escaped = 0, False
     if round_.number % POCKET_PERIOD == 0 and (ledger.pocket == 0 or round_.number % POCKET_PERIOD**2 == 0):
         _look_for_pocket(facts, round_, ledger)
 
@@ -226,6 +226,7 @@ def check_rook_phase(facts: Record, round_: Record, memory: Record, ledger: Reco
     if ledger.normal == 0j:
         if _answers_passing(facts, round_, memory, ledger):
             _hold(ledger, round_.pursuer, round_.pursuer_cell, memory.up, 1 if memory.side > 0 else -1)
+            ledger.escaped = True  # she has not had rook position, so he is still at large
         return False
     _check_crossing(facts, round_, ledger, tally)
     kept = _offset_margin(facts, memory.up, round_.evader - round_.pursuer) if round_.seen_after else -1.0

@@ -79,10 +79,10 @@ class Phases:
 
     Attributes:
         rook: it begins in rook position, in the frame whose vertical is `up`.
-        takes: she takes a frontier.
+        takes: she takes a frontier as it begins.
         frontiers: the one in force while he moves, or None.
         successions: each frontier with the one that follows it, where he does not escape in between.
-        escaped: as it ends, he has left the chute of the latest frontier.
+        escaped: as it ends, he has left the latest frontier's chute, or she has yet to shut him in.
         searches: she owes a search move.
         at_large: he has escaped, or she has no frontier, and she is out of rook position.
         returns: for each first search round after a frontier, that frontier.
@@ -153,7 +153,7 @@ class Phases:
             if held is None and passings[now]:
                 side = int(sides[now])
                 new = Frontier(self.outline, self.generous, now, hers[now], complex(new_up[now]) * side, side)
-                held, unanswered, escaped, self.takes[now] = new, new, False, True
+                held, unanswered, escaped = new, new, True  # he is still at large
             if escaped and says_search[now] and not keeps:
                 held = None
             self.escaped[now], self.at_large[now] = escaped, (held is None or escaped) and not keeps
