@@ -185,14 +185,13 @@ def search_move(chart: Record, memory: Record, turn: Record) -> int:
 
 @inlined
 def step_back(chart: Record, memory: Record, turn: Record) -> bool:
-    """The branch of Algorithm 3 for an evader who has passed her. Returns False to ask for a rook move."""
+    """Algorithm 3, line 8, and case 3 of Lemma 2.2: he has passed her. Returns False to ask for a rook move."""
     took(turn, Branch.SEARCH_STEP_BACK)
     if repaired(chart, Repair.STEP_BACK):
         enter_rook(memory, turn, turn.evader)
         return False
     frame = search_frame(memory, turn)
-    x = x_in(frame, turn.evader)
-    turn.target = point_in(frame, x if x >= -chart.offset else x - chart.offset, 0.0)
+    turn.target = point_in(frame, x_in(frame, turn.evader), 0.0)
     return True
 
 

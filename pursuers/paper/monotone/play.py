@@ -7,7 +7,7 @@ from arena.points import Frame, point_in, x_in, y_in
 from arena.rules import STEP, TOLERANCE
 from arena.sight import NOWHERE, follow
 from pursuers.paper.branches import Branch
-from pursuers.paper.hiding import crossing_vertex, round_the_vertex
+from pursuers.paper.hiding import crossing_vertex, hiding_vertex, round_the_vertex
 from pursuers.paper.moves import (
     SEARCH_FIELDS,
     chain_of,
@@ -45,10 +45,8 @@ def _start_search(chart: Record, memory: Record, turn: Record, direction: int) -
 def search(chart: Record, memory: Record, turn: Record) -> bool:
     """Algorithm 3. Returns False, without moving, when she has rook position and should use it."""
     direction = direction_of(chart, memory)
-    if turn.evader_cell == NOWHERE and not sides_of(chart, memory.belief, turn.position) & side_bit(
-        direction
-    ):
-        _start_search(chart, memory, turn, -direction)
+    if turn.evader_cell == NOWHERE and sides_of(chart, memory.belief, turn.position) == side_bit(-direction):
+        _start_search(chart, memory, turn, -direction)  # she never searches away from him
     x = x_in(search_frame(memory, turn), turn.evader)
     if within_striking_distance(chart, turn):
         strike(turn, Branch.SEARCH_STRIKE)
@@ -86,7 +84,9 @@ def _answer_hiding(chart: Record, memory: Record, turn: Record, frame: Frame) ->
     x, ceiling = x_in(frame, turn.evader_before), y_in(frame, turn.evader_before)
     beneath = point_in(frame, x, min(ceiling, math.sqrt(STEP - x * x)))
     escape = x >= -ROUNDING and follow(chart.mesh, turn.position, turn.cell, beneath) == NOWHERE
-    height = _escape_height(chart, memory, turn, frame) if repaired(chart, Repair.HIDDEN_ESCAPE) else 0.0
+    in_doubt = hiding_vertex(chart, memory.belief, frame, memory.side + 0).side != 0
+    as_if_hiding = in_doubt and not repaired(chart, Repair.HIDDEN_ESCAPE)
+    height = 0.0 if as_if_hiding else _escape_height(chart, memory, turn, frame)
     if height > 0.0:  # above that vertex, nothing would keep him from coming back underneath her
         escape, ceiling = escape or x >= -ROUNDING, min(ceiling, height)
 

@@ -140,6 +140,13 @@ def _go_on(chart: Record, memory: Record, turn: Record, corner: Corner, goal: co
             turn_toward(chart, memory, turn, end - corner.point)
 
 
+@inlined
+def _is_narrow(chart: Record, turn: Record, frame: Frame) -> bool:
+    """The proof of Lemma 2.3 lets her advance a full step from a frontier that is at most 1 long."""
+    right, left = (frontier(chart, frame, turn.cell, STEP), frontier(chart, frame, turn.cell, -STEP))
+    return length(right.point - left.point) <= 2 * chart.offset
+
+
 @kernel
 def make_for(
     chart: Record, memory: Record, turn: Record, frame: Frame, corner: Corner, lane: float, goal: complex
@@ -161,6 +168,8 @@ def make_for(
     if turn.target == corner.point:
         if corner.point != goal and repaired(chart, Repair.NARROW_FRONTIER):
             _go_on(chart, memory, turn, corner, goal)
+        elif corner.point != goal and _is_narrow(chart, turn, frame):
+            turn.target = step_toward(turn.position, goal)
     elif y_in(frame, corner.point) > TOLERANCE:
         x = max(-STEP, min(STEP, lane))
         climb = point_in(frame, x, min(math.sqrt(STEP - x * x), y_in(frame, corner.point)))

@@ -8,7 +8,7 @@ from arena.geodesic import geodesic_diameter
 from arena.polygon import Polygon
 from arena.rules import Rules
 from pursuers.paper.branches import SCALLOP_BRANCHES
-from pursuers.paper.repairs import SCALLOP_REPAIRS, Repair
+from pursuers.paper.repairs import SCALLOP_REPAIRS
 from pursuers.paper.scallop import claims, play
 from pursuers.paper.scallop.second_checks import second_checks
 from pursuers.paper.strategy import PaperBinding, PaperStrategy
@@ -30,9 +30,8 @@ class Scallop(PaperStrategy):
         center = scallop_center(polygon)
         if center is None:
             raise InputError(f"{polygon.name} is not a scallop about any centre, which {self.name} needs")
-        # She cannot use a frame that is a right angle or more ahead of her.
-        widest = math.pi / 3 if Repair.LOOK_AHEAD in self.repairs else math.pi
-        sweep = Sweep(polygon, rules.capture_radius, center=center, widest=widest)
+        # A frame that is a right angle from her sweep line is of no use to her.
+        sweep = Sweep(polygon, rules.capture_radius, center=center, widest=math.pi / 3)
         diameter = sweep.record["diameter"] = geodesic_diameter(polygon)
         bound = claims.capture_time_bound(len(polygon), polygon.area, diameter, rules.capture_radius)
         binding = self._bind(sweep, play.move, claims.check, claims.LEDGER, bound)
