@@ -66,17 +66,8 @@ def test_a_slip_in_a_common_branch_changes_behaviour(label):
     assert changes_behaviour(FAULTS[f"scallop-with-{label}"], 1_000_000)
 
 
-@pytest.mark.parametrize(("label", "field"), [("exit", "exit_side"), ("direction", "backward")])
-def test_she_forgets_what_the_intact_strategy_remembers(label, field):
-    fan = Polygon([(-10, 10), (10, 10), (20, 30), (-20, 30)], center=(0, 0))
-    remembered = []
-    for her in ("scallop", FAULTS[f"scallop-with-forgotten-{label}"].strategy()):
-        game = Game(fan, her)
-        state = game.start(15 + 28j)
-        state["memory"][field] = 1
-        game.step(state, 15 + 28j)
-        remembered.append(state["memory"][field])
-    assert remembered == [1, 0]
+def test_a_fault_of_her_memory_breaks_her_claim_about_it():
+    assert detect(FAULTS["scallop-with-stopped-clock"], "all", 1_000_000).claim == "clean-shadows"
 
 
 def test_a_fault_that_changes_nothing_is_neither_seen_nor_detected():

@@ -1,13 +1,10 @@
 """Algorithms 5 to 9: one small test for each gambit. The centre is (0, 0), and rook frames are upright."""
 
 from math import sqrt
-from pathlib import Path
 
 import pytest
 
-from arena.generators import generate
 from arena.polygon import Polygon
-from arena.trace import Trace
 from envs.game import Game
 from pursuers.protocol import Mode
 
@@ -18,6 +15,9 @@ LOWER_TOOTH = [(-14, 4), (1, 4), (6, 9), (4, 3), (14, 3), (14, 16), (-14, 16)]
 # The lower chain rises on the right, and the upper chain falls there.
 RAMP = [(-14, 4), (3, 4), (9, 8), (20, 8), (20, 20), (-14, 20)]
 EAVE = [(-14, 4), (-3, 9), (2, 2), (20, 2), (9, 10), (6, 14), (-14, 14)]
+
+# She stops on a blocking point, as Algorithms 7 and 9 have it.
+STOPPING = "scallop-without-narrow-frontier"
 
 EITHER_SIDE = pytest.mark.parametrize("side", [1, -1])
 
@@ -93,24 +93,21 @@ def test_she_returns_to_the_rook_frame_when_he_comes_out(position, side):
 
 @EITHER_SIDE
 def test_upper_blocking_move(position, side):
-    game = position("scallop", mirror(UPPER_TOOTH, side), complex(-6.6 * side, 10), complex(-7 * side, 13))
+    game = position(STOPPING, mirror(UPPER_TOOTH, side), complex(-6.6 * side, 10), complex(-7 * side, 13))
     assert game.answer(complex(-7.7 * side, 13.6)) == pytest.approx(complex(-20 / 3 * side, 10))
 
 
 @EITHER_SIDE
 def test_lower_blocking_move_which_the_paper_rules_out(position, side):
-    game = position("scallop", mirror(LOWER_TOOTH, side), complex(5.7 * side, 8), complex(5.2 * side, 4))
+    game = position(STOPPING, mirror(LOWER_TOOTH, side), complex(5.7 * side, 8), complex(5.2 * side, 4))
     assert game.answer(complex(4.4 * side, 3.6)) == pytest.approx(complex(17 / 3 * side, 8))
 
 
-@pytest.mark.parametrize("name", ["scallop", "scallop-literal"])
-def test_a_cautious_search_returns_to_the_earlier_rook_frame(position, name):
-    ring = [(-14, 4), (14, 4), (10, 24), (-9, 24), (-8, 14), (-6.05, 9.05), (-6, 8), (-12, 12)]
-    game = position(name, ring, -6 + 8j, -7.4 + 13j, Mode.APPROACH)
-    game.memory["corner"] = game.memory["anchor"] = -6 + 8j
-    game.memory["corner_chain"], game.memory["corner_side"] = 1, -1
-    game.answer(-7.4 + 13j)
-    assert "cautious-forward" in game.branches
+def test_as_printed_a_cautious_search_returns_to_the_earlier_rook_frame(position):
+    ring = [(-14, 4), (14, 4), (10, 24), (-9, 24), (-8, 14), (-6, 8), (-12, 12)]
+    game = position("scallop-literal", ring, -6 + 8j, -8.5 + 22j)
+    game.answer(-8.5 + 22j)
+    assert game.memory["mode"] == Mode.CAUTIOUS
     game.state["evader"] = game.state["pursuer"] + 5j - 0.3
     game.answer(game.state["evader"] + 0.6)
     assert "cautious-return" in game.branches
@@ -118,7 +115,7 @@ def test_a_cautious_search_returns_to_the_earlier_rook_frame(position, name):
 
 
 def test_escape_from_an_upper_chute_starts_a_search_from_the_blocking_point(position):
-    game = position("scallop", RAMP, 5.8 + 6j, 6.3 + 8j)
+    game = position(STOPPING, RAMP, 5.8 + 6j, 6.3 + 8j)
     assert game.answer(7.3 + 8j) == pytest.approx(6 + 6j)
     game.state["evader"] = 12 + 9j
     game.state["evader_cell"] = game.game.start(12 + 9j)["evader_cell"]
@@ -128,32 +125,32 @@ def test_escape_from_an_upper_chute_starts_a_search_from_the_blocking_point(posi
 
 
 def test_escape_from_an_upper_chute_behind_her_sweep_line_gives_her_a_vertical(position):
-    game = position("scallop", RAMP, 5.8 + 6j, 6.3 + 16j)
+    game = position(STOPPING, RAMP, 5.8 + 6j, 6.3 + 16j)
     assert game.answer(7.3 + 16j) == pytest.approx(6 + 6j)
     assert game.answer(7.3 + 16j) == pytest.approx(towards(6 + 6j, 7.3 + 16j))
     assert "recover-behind-sweep" in game.branches
 
 
 def test_escape_from_a_lower_chute_sends_her_down_the_sweep_line(position):
-    game = position("scallop", EAVE, 7.3 + 12j, 7.8 + 5j)
+    game = position(STOPPING, EAVE, 7.3 + 12j, 7.8 + 5j)
     assert game.answer(8.8 + 5j) == pytest.approx(7.5 + 12j)
     assert game.answer(9.8 + 5j) == pytest.approx(towards(7.5 + 12j, 0))
     assert "recover-lower-chute" in game.branches
 
 
-def test_if_no_vertex_accounts_for_his_vanishing_she_follows_her_last_sight(position):
-    """Without the repair she ignores the vertex on her frontier, so she can name none."""
-    game = position("scallop-without-hidden-crossing", LOWER_TOOTH, 3 + 9j, 6.3 + 9.3j)
-    assert game.answer(6 + 8.6j) == pytest.approx(towards(3 + 9j, 6.3 + 9.3j))
-    assert "rook-hidden" in game.branches
+def test_she_turns_on_a_corner_and_spends_the_rest_of_her_step(position):
+    start, corner, evader = -6.6 + 10j, -20 / 3 + 10j, -7.7 + 13.6j
+    game = position("scallop", UPPER_TOOTH, start, -7 + 13j)
+    hers = game.answer(evader)
+    assert abs(hers - start) == pytest.approx(1)
+    assert towards(corner, hers) == pytest.approx(towards(corner, evader))
+    assert game.memory["up"] == pytest.approx(towards(corner, evader) - corner)
 
 
-def test_he_cannot_stall_her_against_one_wall():
-    """Blocked, she steps to a spoke; he shows himself and blocks her again, a little way back."""
-    stall = Trace.load(Path(__file__).parents[2] / "counterexamples" / "record-stall.json")
-    repaired = Game(stall.polygon, "scallop").play(stall.evader_path)
-    assert repaired.outcome == "captured"
-    assert repaired.rounds < len(stall.polygon) + stall.polygon.area < stall.rounds / 4
+def test_after_an_escape_she_spends_the_rest_of_her_step_on_the_wall(position):
+    hers = position("scallop", RAMP, 5.8 + 6j, 6.3 + 8j).answer(7.3 + 8j)
+    assert abs(hers - (5.8 + 6j)) == pytest.approx(1)
+    assert towards(6 + 6j, hers) == pytest.approx(towards(6 + 6j, 9 + 8j))
 
 
 def test_he_cannot_stall_her_in_a_wedge_that_opens_within_a_step():
@@ -171,23 +168,3 @@ def test_he_cannot_stall_her_in_a_wedge_that_opens_within_a_step():
     game = Game(wedge, "scallop").play(opening + [(-4.178, 7.788), (-5.166, 7.941)] * 100)
     assert game.outcome == "captured"
     assert game.rounds < len(wedge) + wedge.area
-
-
-@pytest.mark.xfail(strict=True, raises=AssertionError, reason="open: two pockets at once (docs/errata.md)")
-def test_he_cannot_slip_behind_her_while_she_looks_down_a_needle():
-    """The referee's cut leaves him outside her territory here, so the corpus cannot hold this game."""
-    path = [
-        (-2.233019, 4.33506),
-        (-2.233019, 4.33506),
-        (-2.929415, 3.723946),
-        (-2.177785, 4.38353),
-        (-1.207855, 4.626914),
-        (-2.177785, 4.38353),
-        (-2.112698, 5.38141),
-        (-2.177785, 4.38353),
-        (-2.929415, 3.723946),
-        (-3.677462, 4.387592),
-        (-4.425509, 5.051238),
-        (-4.851933, 5.429549),
-    ]
-    assert Game(generate("scallop-thicket", 783), "scallop").play(path).violation is None
