@@ -1,4 +1,4 @@
-"""The places where the printed strategies fail, each with one switch. docs/errata.md explains them."""
+"""The switches of the paper's strategies. docs/errata.md explains each."""
 
 from enum import IntEnum
 
@@ -28,3 +28,7 @@ class Repair(IntEnum):
 
 MONOTONE_REPAIRS = tuple(repair for repair in Repair if repair < Repair.LOOK_AHEAD)
 SCALLOP_REPAIRS = tuple(Repair)
+
+# These mend nothing that is printed. They are the kindest way to run what the paper leaves unsaid, so the
+# `-literal` strategies have them too. Switching one off shows what it is for.
+READINGS = (Repair.HIDDEN_ESCAPE, Repair.HIDDEN_CROSSING, Repair.OVERHANG, Repair.NARROW_FRONTIER)

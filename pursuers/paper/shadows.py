@@ -18,7 +18,7 @@ from arena.jit import Record, copy_record, inlined, kernel, row_reader, struct
 from arena.points import between, cross, dot, length, nearest_on_segment, scaled, unit
 from arena.rules import STEP, TOLERANCE
 from arena.sight import NOWHERE, follow, walk
-from pursuers.paper.sweep import ahead_of, reflex_index, reflex_near, sweep_line, vertex_at
+from pursuers.paper.sweep import ahead_of, reflex_index, reflex_near, vertex_at
 
 MOST_SHADOWS = 6  # with more, she takes him to be anywhere
 AHEAD, BEHIND = 1, 2  # bits, for the two sides of her sweep line
@@ -146,15 +146,11 @@ def _gap(point: complex, a: complex, b: complex) -> float:
 def _one_step_apart(chart: Record, eye: complex, one: Shadow, other: Shadow) -> bool:
     """Whether he might step from one of her shadows into another, across what she sees.
 
-    If that step crosses her sweep line above her, only the lower chain can hide either end of it, and if
-    below her, only the upper.
+    Along a straight step his bearing from her turns only one way, so their windows must face each other.
     """
     (a, b), (c, d) = window(chart, one), window(chart, other)
-    if direction_into(chart, one) != direction_into(chart, other):
-        chain, up = vertex_at(chart, one.vertex).chain, sweep_line(chart, eye)
-        beyond_her = min(chain * dot(a - eye, up), chain * dot(c - eye, up)) <= TOLERANCE
-        if chain != vertex_at(chart, other.vertex).chain or not beyond_her:
-            return False
+    if one.side == other.side or one.side * cross(unit(a - eye), unit(c - eye)) > TOLERANCE:
+        return False
     return min(_gap(a, c, d), _gap(b, c, d), _gap(c, a, b), _gap(d, a, b)) <= STEP
 
 
@@ -187,20 +183,13 @@ def _within_a_step(chart: Record, shadow: Shadow, eye: complex, point: complex, 
 
 
 @inlined
-def _would_be_seen(chart: Record, eye: complex, point: complex, shadow: Shadow) -> bool:
-    """Whether a step from a point into a shadow would cross her sweep line where its chain hides nothing."""
-    crosses = direction_into(chart, shadow) * ahead_of(chart, point, eye) < -TOLERANCE
-    return crosses and vertex_at(chart, shadow.vertex).chain * dot(point - eye, sweep_line(chart, eye)) > STEP
-
-
-@inlined
 def _follows_from(chart: Record, belief: Record, shadow: Shadow, eye: complex, moved: bool) -> bool:
     """Whether a shadow overlaps one of a belief's or, if he has moved, is next to one."""
     for index in range(belief.count):
         old = shadow_at(belief, index)
         if _overlap(chart, old, shadow) or (moved and _one_step_apart(chart, eye, old, shadow)):
             return True
-    return bool(belief.age == 0)
+    return bool(belief.age == 0 and belief.count == 0)
 
 
 @kernel
@@ -218,18 +207,19 @@ def imagine(chart: Record, belief: Record, eye: complex, cell: int, moved: bool)
         index = reflex_index(chart, row)
         sight = vertex_at(chart, index).point - eye
         distance = length(sight)
-        if distance <= TOLERANCE or (in_view != NOWHERE and abs(cross(sight, origin - eye)) > distance):
+        out_of_reach = in_view != NOWHERE and abs(cross(sight, origin - eye)) > distance * STEP
+        if distance <= TOLERANCE or out_of_reach:
             continue
         shadow = _cast(chart, index, eye, cell, unit(sight), distance)
         if shadow.side == 0 or not _follows_from(chart, belief, shadow, eye, moved):
             continue
         if in_view != NOWHERE:
             possible = _within_a_step(chart, shadow, eye, origin, in_view)
-        elif reach == 1 and _would_be_seen(chart, eye, origin, shadow):
-            possible = False
         else:
             tip, end = window(chart, shadow)
-            possible = _gap(origin, tip, end) <= reach or _covers(chart, shadow, unit(sight), origin)
+            possible = _gap(origin, tip, end) <= reach + TOLERANCE or _covers(
+                chart, shadow, unit(sight), origin
+            )
         if possible and after.count == MOST_SHADOWS:
             widen(after, AHEAD | BEHIND)
             break
@@ -249,6 +239,8 @@ def observe(chart: Record, belief: Record, turn: Record) -> None:
         _reset(belief, turn.evader_before, 0, 0)
     if belief.sides != 0:
         return
+    if belief.age == 0 and turn.before_cell == NOWHERE:  # her own move hid him
+        copy_record(belief, imagine(chart, belief, turn.position, turn.cell, False))
     copy_record(belief, imagine(chart, belief, turn.position, turn.cell, True))
     if belief.count == 0:  # only rounding hides him, so she knows nothing
         widen(belief, AHEAD | BEHIND)

@@ -11,7 +11,7 @@ import numpy as np
 from arena.errors import InputError
 from arena.jit import address_of, location, new_record
 from pursuers.claims import ROUND, TALLY
-from pursuers.paper.repairs import Repair
+from pursuers.paper.repairs import READINGS, Repair
 from pursuers.paper.shadows import AHEAD, BELIEF
 from pursuers.paper.sweep import CHART, Sweep
 from pursuers.protocol import TURN, Binding, Strategy, new_memory
@@ -37,12 +37,17 @@ class PaperStrategy(Strategy):
         for label in off - set(known):
             raise InputError(f"{self.family} has no repair {label!r}: choose from {', '.join(known)}")
         self.repairs = tuple(repair for repair in self.all_repairs if repair.label not in off)
-        if not self.repairs:
+        if set(self.repairs) == set(READINGS) & set(self.all_repairs):
             self.name = f"{self.family}-literal"
         elif off:
             self.name = f"{self.family}-without-" + "+".join(label for label in known if label in off)
         else:
             self.name = self.family
+
+    @classmethod
+    def literal(cls) -> PaperStrategy:
+        """The strategy as printed, in its kindest reading."""
+        return cls(repair.label for repair in cls.all_repairs if repair not in READINGS)
 
     def _bind(self, sweep: Sweep, move: Any, check: Any, ledger: np.dtype[Any], bound: float) -> PaperBinding:
         chart, first = sweep.record, sweep.spokes[0]

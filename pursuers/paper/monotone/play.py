@@ -7,7 +7,7 @@ from arena.points import Frame, point_in, x_in, y_in
 from arena.rules import STEP, TOLERANCE
 from arena.sight import NOWHERE, follow
 from pursuers.paper.branches import Branch
-from pursuers.paper.hiding import crossing_vertex, hiding_vertex, round_the_vertex
+from pursuers.paper.hiding import crossing_vertex, round_the_vertex
 from pursuers.paper.moves import (
     SEARCH_FIELDS,
     chain_of,
@@ -84,9 +84,7 @@ def _answer_hiding(chart: Record, memory: Record, turn: Record, frame: Frame) ->
     x, ceiling = x_in(frame, turn.evader_before), y_in(frame, turn.evader_before)
     beneath = point_in(frame, x, min(ceiling, math.sqrt(STEP - x * x)))
     escape = x >= -ROUNDING and follow(chart.mesh, turn.position, turn.cell, beneath) == NOWHERE
-    in_doubt = hiding_vertex(chart, memory.belief, frame, memory.side + 0).side != 0
-    as_if_hiding = in_doubt and not repaired(chart, Repair.HIDDEN_ESCAPE)
-    height = 0.0 if as_if_hiding else _escape_height(chart, memory, turn, frame)
+    height = _escape_height(chart, memory, turn, frame) if repaired(chart, Repair.HIDDEN_ESCAPE) else 0.0
     if height > 0.0:  # above that vertex, nothing would keep him from coming back underneath her
         escape, ceiling = escape or x >= -ROUNDING, min(ceiling, height)
 

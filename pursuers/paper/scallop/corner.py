@@ -166,10 +166,12 @@ def make_for(
         memory.mode = Mode.APPROACH.value
     turn.target = step_toward(turn.position, corner.point)
     if turn.target == corner.point:
-        if corner.point != goal and repaired(chart, Repair.NARROW_FRONTIER):
+        if (
+            corner.point != goal
+            and repaired(chart, Repair.NARROW_FRONTIER)
+            and _is_narrow(chart, turn, frame)
+        ):
             _go_on(chart, memory, turn, corner, goal)
-        elif corner.point != goal and _is_narrow(chart, turn, frame):
-            turn.target = step_toward(turn.position, goal)
     elif y_in(frame, corner.point) > TOLERANCE:
         x = max(-STEP, min(STEP, lane))
         climb = point_in(frame, x, min(math.sqrt(STEP - x * x), y_in(frame, corner.point)))

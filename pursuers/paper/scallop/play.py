@@ -3,7 +3,7 @@
 from arena.jit import Record, inlined, routine
 from pursuers.paper.moves import SEARCH_FIELDS, direction_of, searches
 from pursuers.paper.scallop.printed import WATCH_FIELDS, pause_cautious_search, resume_cautious_search
-from pursuers.paper.scallop.rook import leave_by_exit, rook
+from pursuers.paper.scallop.rook import rook, take_stock
 from pursuers.paper.scallop.search import face, search, start_transition, transition
 from pursuers.paper.shadows import look_ahead, observe, side_bit, sides_of, widen
 from pursuers.protocol import Mode, memory_layout
@@ -39,8 +39,8 @@ def move(chart: Record, memory: Record, turn: Record) -> None:
     observe(chart, memory.belief, turn)
     if searches(memory):
         _turn_back_for_him(chart, memory, turn)
-    else:
-        leave_by_exit(chart, memory, turn)
+    elif memory.mode != Mode.ROOK:
+        take_stock(chart, memory, turn)
     tried = 0j  # the vertical of the rook frame that has already weighed what she sees, if any
     for _ in range(_MOST_HANDOVERS):
         if not searches(memory):

@@ -56,6 +56,13 @@ def _gambit(first: int, memory: Record, side: int) -> int:
     return first + (0 if memory.side > 0 else 2) + (0 if side < 0 else 1)
 
 
+@inlined
+def _resume_rook(memory: Record, turn: Record) -> None:
+    if memory.mode != Mode.ROOK:
+        took(turn, Branch.CAUTIOUS_RETURN if memory.mode == Mode.CAUTIOUS else Branch.APPROACH_REAPPEARS)
+    memory.mode, memory.corner_chain = Mode.ROOK.value, 0
+
+
 @kernel
 def _answer_blocking(chart: Record, memory: Record, turn: Record, frame: Frame) -> bool:
     """She sees him, but the boundary keeps her from rook position."""
@@ -82,12 +89,7 @@ def _answer_in_sight(chart: Record, memory: Record, turn: Record, frame: Frame) 
         return False
     elif rook_move(chart, turn, frame):
         if abs(x_in(frame, turn.evader) - x_in(frame, turn.target)) <= chart.offset + TOLERANCE:
-            if memory.mode != Mode.ROOK:
-                took(
-                    turn,
-                    Branch.CAUTIOUS_RETURN if memory.mode == Mode.CAUTIOUS else Branch.APPROACH_REAPPEARS,
-                )
-            memory.mode, memory.corner_chain = Mode.ROOK.value, 0
+            _resume_rook(memory, turn)
     elif within_striking_distance(chart, turn):
         strike(turn, Branch.ROOK_STRIKE)
     else:
@@ -188,12 +190,13 @@ def _past_the_end(chart: Record, memory: Record, turn: Record) -> bool:
 
 
 @inlined
-def leave_by_exit(chart: Record, memory: Record, turn: Record) -> None:
-    """If she has reached a corner of the other chain, and is not in rook position, she searches on."""
-    if memory.corner_chain == -memory.side and length(memory.corner - turn.position) <= ROUNDING:
-        memory.corner_chain, frame = 0, rook_frame(memory, turn)
-        if not (in_rook_position(chart, frame, turn.evader_before) and y_in(frame, turn.evader_before) > 0.0):
-            search_on(chart, memory, turn, Corner(turn.position, -memory.side, memory.corner_side + 0))
+def take_stock(chart: Record, memory: Record, turn: Record) -> None:
+    """Her last move toward a corner may have given her rook position, or brought her to an exit."""
+    frame = rook_frame(memory, turn)
+    if in_rook_position(chart, frame, turn.evader_before) and y_in(frame, turn.evader_before) > 0.0:
+        _resume_rook(memory, turn)
+    elif memory.corner_chain == -memory.side and length(memory.corner - turn.position) <= ROUNDING:
+        search_on(chart, memory, turn, Corner(turn.position, -memory.side, memory.corner_side + 0))
 
 
 @inlined

@@ -87,7 +87,7 @@ def test_while_any_hidden_walk_is_left_she_does_not_rule_him_out(family, generat
 
     def sees(starts, ends):
         pairs = (np.column_stack([np.real(z), np.imag(z)]) for z in np.broadcast_arrays(starts, ends))
-        return np.array(sights(polygon, *pairs)) != Sight.NO
+        return np.array(sights(polygon, *pairs)) != Sight.OUTSIDE
 
     def steps(places, count):
         starts = rng.choice(places, count)
