@@ -128,7 +128,7 @@ def find_pursuer(pursuer: Any, polygon: Polygon | None = None) -> Strategy:
         return _load(name)()
     family, _, variant = name.partition("-")
     if family in PAPER_FAMILIES and variant == "literal":
-        return _load(family)(without=[repair.label for repair in _load(family).all_repairs])
+        return _load(family).literal()
     if family in PAPER_FAMILIES and variant.startswith("without-"):
         return _load(family)(without=variant.removeprefix("without-").split("+"))
     close = difflib.get_close_matches(name, pursuer_names(), 1)

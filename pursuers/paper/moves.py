@@ -185,7 +185,7 @@ def search_move(chart: Record, memory: Record, turn: Record) -> int:
 
 @inlined
 def step_back(chart: Record, memory: Record, turn: Record) -> bool:
-    """Algorithm 3, line 8, and case 3 of Lemma 2.2: he has passed her. Returns False to ask for a rook move."""
+    """Algorithm 3 and case 3 of Lemma 2.2: he has passed her. Returns False to ask for a rook move."""
     took(turn, Branch.SEARCH_STEP_BACK)
     if repaired(chart, Repair.STEP_BACK):
         enter_rook(memory, turn, turn.evader)
