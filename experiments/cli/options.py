@@ -53,7 +53,7 @@ def _option(name: str, metavar: str, text: str, **more: Any) -> Any:
 EVADER = _option(
     "--evader",
     "NAME|FILE.py:Class",
-    "greedy, beam, mcts, stealth, learned, random, solved, a certificate, your class, or all. Join several with commas.",
+    "greedy, beam, mcts, stealth, learned, random, solved, or all. Join several with commas.",
 )
 SEED = _option("--seed", "N", "One seed and budget give one result.", min=0)
 
