@@ -11,7 +11,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,10 +19,11 @@ from numpy.typing import NDArray
 from arena.proof.tiling import EXTENT, Tiling, Triple, join, rounded, side
 
 DOUBT, LENGTH_DOUBT = 1e-6, 1e-9
+# For so few shards, whole numbers are quicker than arrays.
+_FEW = 16
 
 Flags = NDArray[np.bool_]
 Boxes = NDArray[np.float64]  # (4, n): west, east, south and north
-Wedge = tuple[Triple, ...]  # a vertex on its right edge and one on its left; or none, for all directions
 
 
 def as_set(flags: NDArray[Any]) -> int:
@@ -33,31 +34,36 @@ def in_squares(tiling: Tiling, length: float) -> float:
     return length * float(tiling.density)
 
 
+class Wedge(NamedTuple):
+    """The directions between two vertices: all that is on the left of both `edges`, or on them."""
+
+    right: Triple
+    left: Triple
+    edges: tuple[Triple, Triple]
+
+    def holds(self, points: Iterable[Triple]) -> bool:
+        (a, b, c), (d, e, f) = self.edges
+        return all(a * x + b * y + c * w >= 0 and d * x + e * y + f * w >= 0 for x, y, w in points)
+
+
 class View:
-    """What is surely in sight of one of the layout's points, by exact wedges through the triangles' sides."""
+    """What is surely in sight of one of the layout's points, by exact wedges through the doors."""
 
     def __init__(self, tiling: Tiling, point: int) -> None:
         self.tiling, self.eye = tiling, tiling.points[point]
+        eye = self.eye
+        everything = Wedge(eye, eye, ((0, 0, 0), (0, 0, 0)))
         self.wedges: dict[int, list[Wedge]] = defaultdict(list)
-        waiting: list[tuple[int, Wedge]] = [(home, ()) for home in tiling.homes[point]]
+        waiting = [(home, everything) for home in tiling.homes[point]]
         while waiting:
             triangle, wedge = waiting.pop()
             self.wedges[triangle].append(wedge)
-            for right, left, beyond in tiling.doors[triangle]:
-                if self._turn(right, left) <= 0:
-                    continue  # sight does not leave by this side
-                if wedge and self._turn(wedge[0], right) < 0:
-                    right = wedge[0]
-                if wedge and self._turn(left, wedge[1]) < 0:
-                    left = wedge[1]
-                if self._turn(right, left) >= 0:
-                    waiting.append((beyond, (right, left)))
-
-    def _turn(self, a: Triple, b: Triple) -> int:
-        return side(join(self.eye, a), b)
-
-    def _holds(self, wedge: Wedge, point: Triple) -> bool:
-        return not wedge or (self._turn(wedge[0], point) >= 0 and self._turn(point, wedge[1]) >= 0)
+            for right, left, line, beyond in tiling.doors[triangle]:
+                if side(line, eye) > 0:  # else sight does not leave by this door
+                    right = wedge.right if side(wedge.edges[0], right) < 0 else right
+                    left = wedge.left if side(wedge.edges[1], left) < 0 else left
+                    if side(edge := join(eye, right), left) >= 0:
+                        waiting.append((beyond, Wedge(right, left, (edge, join(left, eye)))))
 
     def reaches(self, points: Iterable[int], speed: float) -> bool:
         """Whether the moves to these points of the layout are all legal."""
@@ -66,7 +72,7 @@ class View:
             target = self.tiling.points[point]
             wedges = (wedge for home in self.tiling.homes[point] for wedge in self.wedges.get(home, ()))
             too_far = (target[0] - self.eye[0]) ** 2 + (target[1] - self.eye[1]) ** 2 > longest
-            if too_far or not any(self._holds(wedge, target) for wedge in wedges):
+            if too_far or not any(wedge.holds([target]) for wedge in wedges):
                 return False
         return True
 
@@ -76,27 +82,33 @@ class View:
         seen = np.zeros(len(tiling.cell), bool)
         for triangle, wedges in self.wedges.items():
             shards = tiling.members[triangle]
+            part = slice(shards.start, shards.stop)
             for wedge in wedges:
-                if all(self._holds(wedge, corner) for corner in tiling.triangles[triangle]):
-                    seen[shards.start : shards.stop] = True
+                if wedge.holds(tiling.triangles[triangle]):
+                    seen[part] = True
                     continue
-                rays = tiling.floats[shards.start : shards.stop] - eye
-                right, left = (rounded(vertex) - eye for vertex in wedge)
-                depth = np.minimum((rays * right.conjugate()).imag, -(rays * left.conjugate()).imag).min(
-                    axis=1
-                )
-                seen[shards.start : shards.stop] |= depth > DOUBT
-                edges = join(self.eye, wedge[0]), join(wedge[1], self.eye)
-                for shard in (shards.start + np.flatnonzero(abs(depth) <= DOUBT)).tolist():
-                    seen[shard] |= all(side(edge, at) >= 0 for at in tiling.corners[shard] for edge in edges)
+                close: Iterable[int] = shards
+                if len(shards) > _FEW:
+                    x, y = tiling.x[:, part] - eye.real, tiling.y[:, part] - eye.imag
+                    right, left = rounded(wedge.right) - eye, rounded(wedge.left) - eye
+                    depth = np.minimum(right.real * y - right.imag * x, left.imag * x - left.real * y).min(
+                        axis=0
+                    )
+                    seen[part] |= depth > DOUBT
+                    close = (shards.start + (abs(depth) <= DOUBT).nonzero()[0]).tolist()
+                for shard in close:
+                    if wedge.holds(tiling.corners[shard]):
+                        seen[shard] = True
         return [self._all_of(seen, in_squares(tiling, limit)) for limit in limits]
 
     def _all_of(self, seen: Flags, limit: float) -> int:
         tiling, eye = self.tiling, rounded(self.eye)
         if limit < 4 * EXTENT:
-            near = np.flatnonzero(seen & (abs(tiling.floats[:, 0] - eye) < limit))
+            about = (abs(tiling.x[0] - eye.real) < limit) & (abs(tiling.y[0] - eye.imag) < limit)
+            near = (seen & about).nonzero()[0]
+            gaps = np.hypot(tiling.x.take(near, 1) - eye.real, tiling.y.take(near, 1) - eye.imag)
             seen = np.zeros_like(seen)
-            seen[near] = abs(tiling.floats[near] - eye).max(axis=1) < limit - LENGTH_DOUBT
+            seen[near] = gaps.max(axis=0) < limit - LENGTH_DOUBT
         whole = np.ones(tiling.cells, bool)
         whole[tiling.cell[~seen]] = False
         return as_set(whole)
@@ -121,7 +133,9 @@ def _may_join(tiling: Tiling, home: int, ours: Boxes, shards: NDArray[np.int64])
 
     Such a segment meets a chain of doors from the one triangle to the other.
     """
-    theirs, goals = tiling.boxes[:, shards], tiling.triangle[shards]
+    theirs, goals = tiling.boxes.take(shards, 1), tiling.triangle[shards]
+    west, south = np.minimum(ours[::2], theirs[::2]) - DOUBT
+    east, north = np.maximum(ours[1::2], theirs[1::2]) + DOUBT
     joined = np.zeros(len(shards), bool)
     tried: dict[int, Flags] = defaultdict(lambda: np.zeros(len(shards), bool))
     waiting = [(home, np.arange(len(shards)))]
@@ -129,23 +143,21 @@ def _may_join(tiling: Tiling, home: int, ours: Boxes, shards: NDArray[np.int64])
         triangle, pairs = waiting.pop()
         tried[triangle][pairs] = True
         joined[pairs[goals[pairs] == triangle]] = True
-        for start, end, beyond in tiling.doors[triangle]:
+        for start, end, _, beyond in tiling.doors[triangle]:
+            a, b = rounded(start), rounded(end)
             left = pairs[~(joined[pairs] | tried[beyond][pairs])]
-            a, b, here, there = rounded(start), rounded(end), ours[:, left], theirs[:, left]
-            low, high = np.minimum(here[::2], there[::2]) - DOUBT, np.maximum(here[1::2], there[1::2]) + DOUBT
-            door = np.array([[a.real, b.real], [a.imag, b.imag]])
-            near = ((door.max(axis=1)[:, None] >= low) & (door.min(axis=1)[:, None] <= high)).all(axis=0)
-            if near.any():
-                here, there = here[:, near], there[:, near]
-                through = left[near][_passes(here, there, a) * _passes(here, there, b) <= 0]
-                waiting += [(beyond, through)] if len(through) else []
+            left = left[(west[left] <= max(a.real, b.real)) & (east[left] >= min(a.real, b.real))]
+            left = left[(south[left] <= max(a.imag, b.imag)) & (north[left] >= min(a.imag, b.imag))]
+            if len(left):
+                here, there = ours.take(left, 1), theirs.take(left, 1)
+                waiting.append((beyond, left[_passes(here, there, a) * _passes(here, there, b) <= 0]))
     return joined
 
 
 def exposure(tiling: Tiling, point: int, *limits: float) -> list[int]:
     """For each limit, the cells that may be in sight of one of the layout's points, and no farther away."""
     at = rounded(tiling.points[point])
-    box = np.broadcast_to(np.array([[at.real], [at.real], [at.imag], [at.imag]]), tiling.boxes.shape)
+    box = np.repeat([[at.real], [at.real], [at.imag], [at.imag]], len(tiling.cell), axis=1)
     seen = _may_join(tiling, min(tiling.homes[point]), box, np.arange(len(tiling.cell)))
     gaps = _gaps(box, tiling.boxes)
     near = (tiling.cell[seen & (gaps <= in_squares(tiling, limit) + LENGTH_DOUBT)] for limit in limits)
@@ -171,14 +183,13 @@ class Reach:
                     for axis in (0, 1)
                 )
                 i, j = np.nonzero(across**2 + up**2 <= most)
-                boxes = tiling.boxes[:, ours[i]]
-                joined = _gaps(boxes, tiling.boxes[:, theirs[j]]) <= float(longest) + LENGTH_DOUBT
+                boxes = tiling.boxes.take(ours[i], 1)
+                joined = _gaps(boxes, tiling.boxes.take(theirs[j], 1)) <= float(longest) + LENGTH_DOUBT
                 joined &= _may_join(tiling, triangle, boxes, theirs[j])
                 a, b = tiling.cell[ours[i[joined]]], tiling.cell[theirs[j[joined]]]
                 for one, other in ((a, b), (b, a)):
-                    np.bitwise_or.at(
-                        self._rows, (one, other // 64), np.uint64(1) << (other % 64).astype("u8")
-                    )
+                    bits = np.uint64(1) << (other % 64).astype("u8")
+                    np.bitwise_or.at(self._rows, (one, other // 64), bits)
 
     def __call__(self, cells: NDArray[np.uint8]) -> int:
         """Takes a row of a certificate's `cells`."""

@@ -51,8 +51,8 @@ class Tiling:
 
     Attributes:
         triangles: their corners, counter-clockwise.
-        doors: for each triangle, the sides that are not walls, as (start, end, the triangle beyond).
-        corners: those of each shard. `floats` has them rounded, and padded by repeating the last.
+        doors: for each triangle, the sides that are not walls, as (start, end, line, the triangle beyond).
+        corners: those of each shard. `x` and `y` have them rounded, in a column padded with the last.
         boxes: (4, shards): how far west, east, south and north each goes, rounded.
         members: the range of each triangle's shards.
         square, triangle, cell: those of each shard.
@@ -88,10 +88,12 @@ class Tiling:
             "the triangles do not tile the map",
         )
         self._walls = {a: join(vertices[a], vertices[b]) for a, b in walls}
-        self.doors: list[list[tuple[Triple, Triple, int]]] = [[] for _ in listed]
+        self.doors: list[list[tuple[Triple, Triple, Triple, int]]] = [[] for _ in listed]
         for (a, b), number in owner.items():
             if (b, a) in owner:
-                self.doors[number].append((vertices[a], vertices[b], owner[b, a]))
+                self.doors[number].append(
+                    (vertices[a], vertices[b], join(vertices[a], vertices[b]), owner[b, a])
+                )
 
     def _cut_shards(self, layout: Layout) -> None:
         cells = {tuple(key): cell for *key, cell in layout.shards.tolist()}
@@ -122,9 +124,9 @@ class Tiling:
         )
         require(self.cells <= MOST_CELLS, f"there are more than {MOST_CELLS:,} cells")
         most = max(map(len, self.corners))
-        self.floats = np.array([[*map(rounded, row + row[-1:] * (most - len(row)))] for row in self.corners])
-        x, y = self.floats.real, self.floats.imag
-        self.boxes = np.array([x.min(axis=1), x.max(axis=1), y.min(axis=1), y.max(axis=1)])
+        floats = np.array([[*map(rounded, row + row[-1:] * (most - len(row)))] for row in self.corners]).T
+        self.x, self.y = x, y = floats.real.copy(), floats.imag.copy()
+        self.boxes = np.array([x.min(axis=0), x.max(axis=0), y.min(axis=0), y.max(axis=0)])
 
     def _homes(self, point: Triple) -> set[int]:
         x, y, w = point

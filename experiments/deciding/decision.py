@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import os
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -14,11 +14,11 @@ from arena.decision.ladder import Attempt, Ladder
 from arena.decision.rungs import read_effort
 from arena.errors import InputError
 from arena.files import write_atomically
-from arena.proof.certificate import SUFFIX, Certificate
+from arena.proof.certificate import SUFFIX
 from arena.readers import load_polygon
 from arena.rules import Rules
 from experiments.cluster.pool import cpu_count
-from experiments.deciding.wording import statement
+from experiments.deciding.record import Decision
 from experiments.runs.folder import check_folder, claim_folder
 from experiments.runs.progress import Progress, announcing_compilation
 
@@ -27,62 +27,6 @@ CERTIFICATE_FILE, DECISION_FILE = f"certificate{SUFFIX}", "decision.json"
 _NEWS_EVERY = 8e9
 
 T = TypeVar("T")
-
-
-@dataclass(frozen=True)
-class Decision:
-    """Who wins a map. Whatever it says, the checker has passed.
-
-    Attributes:
-        proof: the certificate itself.
-        certificate: its file, or None if nothing at all was proved.
-        worst_trace: the longest game that was found with the proved strategies, or None if there are none.
-        advice: what to try next, if the verdict is `undecided`.
-        interrupted: whether Ctrl-C cut the refinement short.
-    """
-
-    proof: Certificate
-    certificate: Path | None
-    report: Path
-    worst_trace: Path | None
-    attempts: tuple[Attempt, ...]
-    advice: str | None
-    interrupted: bool
-
-    @property
-    def verdict(self) -> str:
-        """`pursuer`, `evader` or `undecided`."""
-        return self.proof.verdict
-
-    @property
-    def lower(self) -> int | None:
-        """No deterministic pursuer can promise fewer rounds. None if he evades for ever."""
-        return self.proof.lower
-
-    @property
-    def upper(self) -> int | None:
-        """She captures every evader within this many rounds. None unless the verdict is `pursuer`."""
-        return self.proof.upper
-
-    @property
-    def statement(self) -> str:
-        return statement(self.proof)
-
-    def to_dict(self) -> dict[str, Any]:
-        """The object that `--json` prints."""
-        files = {"certificate": self.certificate, "report": self.report, "worst_trace": self.worst_trace}
-        return {
-            "verdict": self.verdict,
-            "lower": self.lower,
-            "upper": self.upper,
-            **{name: path and str(path) for name, path in files.items()},
-            "statement": self.statement,
-            "advice": self.advice,
-            "interrupted": self.interrupted,
-            "map": self.proof.polygon.name,
-            "rules": self.proof.rules.to_dict(),
-            "attempts": [attempt._asdict() for attempt in self.attempts],
-        }
 
 
 class _Patience:

@@ -4,40 +4,24 @@ from __future__ import annotations
 
 import warnings
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from arena.files import write_atomically
-from arena.polygon import Polygon
 from arena.proof.certificate import Certificate
 from arena.referee import confirm
-from arena.rules import Rules
 from arena.trace import Trace
 from envs.game import Game
 from evaders.protocol import Request
 from evaders.registry import run_evader
 from evaders.solved import play_certificate
+from experiments.deciding.record import Decision
 from experiments.deciding.wording import headline, rules_text
 from experiments.report.page import REPORT_FILE, render_page
 from experiments.runs.folder import TRACES
-from pursuers.solved.strategy import Solved
+from pursuers.solved.strategy import InHand
 
-if TYPE_CHECKING:
-    from experiments.deciding.decision import Decision
-
-__all__ = ["REPORT_FILE", "InHand", "worst_game", "write_report"]
+__all__ = ["REPORT_FILE", "worst_game", "write_report"]
 
 _BUDGET = 100_000
-
-
-class InHand(Solved):
-    """She plays a certificate that has just been checked."""
-
-    def __init__(self, certificate: Certificate, name: str = "solved") -> None:
-        super().__init__(name=name)
-        self._certificate = certificate
-
-    def certificate(self, polygon: Polygon, rules: Rules) -> Certificate:
-        return self._certificate
 
 
 def worst_game(certificate: Certificate, name: str) -> Trace:

@@ -83,6 +83,17 @@ class Certified(Solved):
         return store.for_game(self.name, polygon, rules)
 
 
+class InHand(Solved):
+    """She plays a certificate that has just been checked."""
+
+    def __init__(self, certificate: Certificate, name: str = "solved") -> None:
+        super().__init__(name=name)
+        self._certificate = certificate
+
+    def certificate(self, polygon: Polygon, rules: Rules) -> Certificate:
+        return self._certificate
+
+
 def _binding(places: Places, proof: HerProof) -> Binding:
     post, rounds, unseen = proof.nodes.T
     order = np.lexsort((rounds, post))
