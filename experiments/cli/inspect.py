@@ -66,5 +66,5 @@ def _lines(facts: dict[str, Any]) -> list[tuple[str, str]]:
         ("scallop", scallop),
     ]
     if facts["pursuer"] is None:
-        return [*lines, ("--pursuer auto", "has no strategy for it: name a baseline or a plug-in")]
+        return [*lines, ("--pursuer auto", "solved, if `outrook decide` proves that she wins")]
     return [*lines, ("--pursuer auto", facts["pursuer"]), ("its assumptions", assumptions)]
