@@ -31,7 +31,7 @@ from pursuers.paper.hiding import first_bend, overhang
 from pursuers.paper.moves import chain_of, direction_of, frontier
 from pursuers.paper.repairs import Repair
 from pursuers.paper.scallop.printed import start_cautious_search
-from pursuers.paper.scallop.search import rightward, start_transition
+from pursuers.paper.scallop.search import rightward, start_transition, steepen_old_frame
 from pursuers.paper.shadows import AHEAD, BEHIND, shadow_at, side_bit, sides_of
 from pursuers.paper.sweep import (
     ON_SPOKE,
@@ -102,6 +102,8 @@ def search_on(chart: Record, memory: Record, turn: Record, corner: Corner) -> bo
         return False
     took(turn, Branch.RECOVER_UPPER_CHUTE if memory.side > 0 else Branch.RECOVER_LOWER_CHUTE)
     start_transition(chart, memory, turn.position, corner.side * direction_of(chart, memory))
+    if memory.side < 0:
+        steepen_old_frame(chart, memory, turn.position)
     return True
 
 

@@ -158,7 +158,10 @@ def _answer_hiding(chart: Record, memory: Record, turn: Record, frame: Frame) ->
         goal, lane = Corner(exit_.lowest, -memory.side, exit_.side), x_in(frame, exit_.innermost)
     else:
         took(turn, _gambit(Branch.HIDING_UPPER_LEFT.value, memory, pocket.side))
-        goal, lane = Corner(pocket.innermost, memory.side + 0, pocket.side), x_in(frame, pocket.innermost)
+        # A pocket that opens back toward her frontier must be looked into before she passes it.
+        hangs = dot(memory.up, pocket.lowest - chart.center) < 0.0 and y_in(frame, pocket.lowest) > TOLERANCE
+        goal = Corner(pocket.lowest if hangs else pocket.innermost, memory.side + 0, pocket.side)
+        lane = x_in(frame, goal.point)
         if y_in(frame, goal.point) < -TOLERANCE or may_turn(chart, memory, turn, frame, goal.point):
             turn_toward(chart, memory, turn, goal.point - turn.position)
             return False
@@ -193,9 +196,13 @@ def _past_the_end(chart: Record, memory: Record, turn: Record) -> bool:
 def take_stock(chart: Record, memory: Record, turn: Record) -> None:
     """Her last move toward a corner may have given her rook position, or brought her to an exit."""
     frame = rook_frame(memory, turn)
-    if in_rook_position(chart, frame, turn.evader_before) and y_in(frame, turn.evader_before) > 0.0:
+    at_exit = memory.corner_chain == -memory.side and length(memory.corner - turn.position) <= ROUNDING
+    level = in_rook_position(chart, frame, turn.evader_before)
+    if level and y_in(frame, turn.evader_before) > 0.0:
         _resume_rook(memory, turn)
-    elif memory.corner_chain == -memory.side and length(memory.corner - turn.position) <= ROUNDING:
+    elif level:  # he has gone round the tip that she stands on
+        face(chart, memory, turn, turn.position - frame.up, 0)
+    elif at_exit:
         search_on(chart, memory, turn, Corner(turn.position, -memory.side, memory.corner_side + 0))
 
 

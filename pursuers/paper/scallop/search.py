@@ -31,6 +31,8 @@ from pursuers.paper.shadows import side_bit, widen
 from pursuers.paper.sweep import ON_SPOKE, ROUNDING, Chain, past, repaired, slab_of, spoke_at
 from pursuers.protocol import Mode, took
 
+_HALVINGS = 4
+
 
 class Guard(NamedTuple):
     """The height in a frame from which her leftward ray touches the lower chain, and what it touches."""
@@ -93,6 +95,23 @@ def start_transition(chart: Record, memory: Record, point: complex, direction: i
 
 
 @kernel
+def steepen_old_frame(chart: Record, memory: Record, point: complex) -> None:
+    """Bring the frame that she watches below her within 60 degrees of her sweep line, if it still guards.
+
+    In a flatter one a descent is no advance, and he could have her descend and climb back for ever.
+    """
+    direction, line = direction_of(chart, memory), unit(point - chart.center)
+    if dot(memory.up, line) >= 0.5:
+        return
+    wanted = line * complex(0.5, direction * math.sqrt(0.75))
+    for _ in range(_HALVINGS):
+        if guard(chart, memory, Frame(point, rightward(wanted, direction), wanted)).height >= 0.0:
+            memory.right, memory.up = rightward(wanted, direction), wanted
+            return
+        wanted = unit(wanted + memory.up)
+
+
+@kernel
 def face(chart: Record, memory: Record, turn: Record, goal: complex, side: int) -> None:
     """Enter rook mode with her line of sight to a goal as the vertical.
 
@@ -102,7 +121,7 @@ def face(chart: Record, memory: Record, turn: Record, goal: complex, side: int) 
     if side == 0:
         side = 1 if dot(heading, turn.position - chart.center) >= 0.0 else -1
     memory.up = scaled(heading, side)
-    memory.right = rightward(memory.up, direction_of(chart, memory))
+    memory.right, memory.corner_chain = rightward(memory.up, direction_of(chart, memory)), 0
     enter_rook(memory, turn, goal)
 
 
@@ -199,6 +218,8 @@ def transition(chart: Record, memory: Record, turn: Record, answered: bool) -> b
         goal = between(turn.position, floor, found.height / depth) if depth < found.height else floor
         if length(goal - turn.position) > ROUNDING:
             _descend(chart, turn, new, goal)
+            if turn.target == goal:  # she has no more use for the old frame
+                memory.right, memory.up = new.right, new.up
             return True
     if caught_up and (on_floor or found.height <= TOLERANCE):
         update_checkpoint(memory, turn, found, floor, on_floor)
