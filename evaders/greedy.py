@@ -1,10 +1,11 @@
 """Greedy search with lookahead: one line of play, never taken back."""
 
 from arena.jit import new_record
+from evaders.passes import passes
 from evaders.playouts import LINE, TASTE, play_greedily
 from evaders.protocol import Request, SearchResult, evader
 from evaders.search import Search
-from evaders.tables import WORK
+from evaders.tables import ANY_JUMP, WORK
 
 _MOST_ROUNDS_A_MOVE = 128
 
@@ -19,7 +20,7 @@ def greedy_search(request: Request) -> SearchResult:
     search = Search.of(request, work=2)
     draw, taste, start, best_start = search.random, new_record(TASTE), WORK, WORK + 1
     search.open(best_start)
-    for allowance in search.allowances(first=1000, most=2_000_000):
+    for allowance in passes(search, first=1000, most=2_000_000, polishing=0.4):
         until = search.rounds + allowance
         while search.within(until):
             effort = min(_MOST_ROUNDS_A_MOVE, allowance // (16 * max(search.best, 20)))
@@ -27,7 +28,7 @@ def greedy_search(request: Request) -> SearchResult:
             taste["fan"] = max(2, effort // taste["horizon"])
             taste["caution"], taste["thrift"] = 2 ** draw.uniform(-3, 2), draw.random()
             taste["pace"], taste["haste"] = draw.random(), draw.choice((0.0, 0.3))
-            search.open(LINE)
+            search.open(LINE, ANY_JUMP if draw.random() < 0.7 else 0)
             if draw.random() < 0.3:
                 search.slots[LINE] = search.slots[best_start]
             search.slots[start], record = search.slots[LINE], search.best

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from arena.jit import location, new_record
+from evaders.passes import passes, prepare_jumps
 from evaders.protocol import Request, SearchResult, evader
 from evaders.search import Search
 from evaders.tables import ORIGIN
@@ -12,9 +13,7 @@ from evaders.tree import ARRIVAL, ARRIVALS, MAX_NODES, NODE, TOP, TREE, grow, pr
 
 # The root moves down the best line in this many stages, after a share of them spent on choosing the start.
 _STAGES = 100
-_OPENING = 0.15
-# On a lattice, lines meet and subtrees run out, so a tree from the very top gets much further.
-_LATTICE_OPENING = 0.6
+_OPENING = 0.5
 
 
 @evader
@@ -27,10 +26,10 @@ def tree_search(request: Request) -> SearchResult:
     search = Search.of(request, work=MAX_NODES)
     nodes, arrivals = np.zeros(MAX_NODES, NODE), np.zeros(ARRIVALS, ARRIVAL)
     tree = new_record(TREE, nodes=location(nodes), arrivals=location(arrivals))
-    opening = _OPENING if request.lattice is None else _LATTICE_OPENING
     origin = int(search.slots["state"]["round"][ORIGIN])
-    first = int(40 * (len(request.game.polygon) + request.game.polygon.diameter))
-    for allowance in search.allowances(first, most=50_000_000):
+    first = int(40 * (request.game.polygon.vertex_count + request.game.polygon.diameter))
+    prepare_jumps(search)
+    for allowance in passes(search, first, most=50_000_000, polishing=0.35):
         nodes[TOP], arrivals["key"], tree["size"], tree["root"] = 0, 0, 1, TOP
         begun = search.rounds
         search.record["deadline"] = begun + allowance
@@ -42,13 +41,13 @@ def tree_search(request: Request) -> SearchResult:
                 if tree["size"] >= MAX_NODES - 2:
                     prune(search.record, tree)
                     arrivals["key"] = 0
-                search.run(grow, tree, _settled(stage / _STAGES, opening, origin, length), until=until)
+                search.run(grow, tree, _settled(stage / _STAGES, origin, length), until=until)
         search.finish()
     return search.result()
 
 
-def _settled(spent: float, opening: float, origin: int, length: int) -> int:
+def _settled(spent: float, origin: int, length: int) -> int:
     """The round that the root has reached. Early rollouts cost more, so early rounds get more time."""
-    if spent < opening:
+    if spent < _OPENING:
         return -1
-    return origin + int(length * (1 - math.sqrt((1 - spent) / (1 - opening))))
+    return origin + int(length * (1 - math.sqrt((1 - spent) / (1 - _OPENING))))

@@ -6,10 +6,23 @@ from arena.jit import Record, call, inlined, kernel
 from arena.points import between, cross, dot, length, scaled
 from arena.rules import STEP, TOLERANCE
 from arena.sight import NOWHERE, edge_row, follow, walk
-from evaders.tables import MIX, Intent, Move, below, corner_row, game_of, point_row, uniform
+from envs.view import ray
+from evaders.tables import (
+    MIX,
+    Intent,
+    Move,
+    below,
+    corner_row,
+    footprint_row,
+    game_of,
+    point_row,
+    uniform,
+    value_of,
+)
 
 _SIXTEENTHS = tuple(complex(math.cos(k * math.pi / 8), math.sin(k * math.pi / 8)) for k in range(4))
 _QUARTERS = (1 + 0j, 1j, -1 + 0j, -1j)
+_FARTHEST = 200.0
 _BAND = math.sqrt(3) / 2
 
 
@@ -107,10 +120,87 @@ def _goal(search: Record, slot: Record, move: int) -> complex:
         )
     if move == Move.CORNER:
         return corner.point + scaled(corner.inward + _in_disc(search), _small(search))
-    ray = _direction(corner.point - eye)
-    beyond = dot(state.evader - corner.point, ray) > -0.5
-    start = state.evader if beyond else corner.point + scaled(ray, uniform(search))
-    return _by_line(search, start, corner.point, ray)
+    edge_on = _direction(corner.point - eye)
+    beyond = dot(state.evader - corner.point, edge_on) > -0.5
+    start = state.evader if beyond else corner.point + scaled(edge_on, uniform(search))
+    return _by_line(search, start, corner.point, edge_on)
+
+
+@inlined
+def _course(slot: Record) -> complex:
+    return _direction(slot.aim if slot.intent == Intent.HEADING else slot.state.evader - slot.evader_before)
+
+
+@inlined
+def _bend(search: Record, slot: Record) -> None:
+    """Take a new circle, or vary the one that he is on. With no heading yet, he sets off across her view."""
+    course = _course(slot)
+    if slot.state.evader == slot.evader_before:
+        course = _direction(slot.state.evader - slot.state.pursuer) * _direction(0.5 + _in_disc(search))
+    if slot.intent == Intent.CURVE and below(search, 2):
+        slot.bend *= 1.0 + _sign(search) * _small(search)
+    else:
+        slot.bend = _sign(search) * (1.0 + uniform(search)) / (4 << below(search, 5))
+    slot.intent, slot.aim = Intent.CURVE.value, scaled(course, game_of(search).speed)
+
+
+@inlined
+def _stride(search: Record, slot: Record) -> None:
+    choice = below(search, 8)
+    if choice < 2 or slot.stride == 0.0:
+        slot.stride = (0.5, -0.5, uniform(search), -uniform(search))[below(search, 4)]
+    elif choice < 4:
+        slot.stride += _sign(search) * _small(search)
+    slot.intent, slot.aim = Intent.STRIDE.value, scaled(_course(slot), slot.stride * game_of(search).speed)
+
+
+@kernel
+def _orbit(search: Record, slot: Record) -> None:
+    """Find the middle of the open space by halving chords, and take about the widest circle that fits."""
+    game, state = game_of(search), slot.state
+    centre, cell, radius = complex(state.evader), state.evader_cell, math.inf
+    chord = scaled(_near_corner(search, state).onward, _FARTHEST) * _QUARTERS[below(search, 2)]
+    for turn in range(4):
+        one, other = (
+            walk(game.mesh, centre, cell, centre + chord),
+            walk(game.mesh, centre, cell, centre - chord),
+        )
+        middle = walk(game.mesh, centre, cell, between(one.point, other.point, 0.5))
+        centre, cell, chord = middle.point, middle.cell, chord * 1j
+        radius = min(radius, length(one.point - other.point) / 2) if turn >= 2 else radius
+    radius = max(radius * (0.995 - _small(search) / 2), game.speed)
+    side = math.copysign(1.0, cross(state.evader - centre, _course(slot) + _in_disc(search)))
+    slot.intent, slot.aim, slot.bend = Intent.ORBIT.value, centre, side * radius
+
+
+@inlined
+def _recall(search: Record, slot: Record) -> None:
+    """Follow the remembered game that goes on longest: the one that he is on, or one that he meets."""
+    key = footprint_row(search.trail, slot.trail).key
+    value, rest = value_of(search, key), 0
+    if value.key == key:
+        rest = value.rest
+    if slot.intent == Intent.RECALL:
+        followed = value_of(search, slot.recall)
+        if followed.key == slot.recall and followed.rest > rest:
+            value, rest = followed, followed.rest
+    if rest:
+        slot.intent, slot.aim, slot.recall = Intent.RECALL.value, value.target, value.following
+    elif slot.intent == Intent.RECALL:
+        slot.intent, slot.aim = Intent.HEADING.value, slot.state.evader - slot.evader_before
+
+
+@kernel
+def _dash(search: Record, state: Record) -> complex:
+    """The best of a few headings by the room ahead, each drawn nearer the best so far."""
+    best, most, spread = 0j, -1.0, 2.0
+    for _ in range(4 + below(search, 8)):
+        heading = _direction(best + scaled(_in_disc(search), spread))
+        room = ray(game_of(search).mesh, state.evader, state.evader_cell, heading, _FARTHEST, STEP)[0]
+        if room > most:
+            best, most = heading, room
+        spread *= 0.65
+    return best
 
 
 @inlined
@@ -125,11 +215,10 @@ def _heading(search: Record, slot: Record, move: int) -> complex:
     if move == Move.WALL:
         corner = _near_corner(search, state)
         return scaled(corner.onward if below(search, 2) else corner.backward, _sign(search))
-    if move == Move.TOWARD:
-        return _direction(state.pursuer - state.evader)
+    if move == Move.DASH:
+        return _dash(search, state)
     if move == Move.REVERSE:
-        step = slot.aim if slot.intent == Intent.HEADING else state.evader - slot.evader_before
-        return -_direction(step)
+        return -_course(slot)
     point = _in_disc(search)
     if move == Move.AWAY:
         return _direction(_direction(state.evader - state.pursuer) + point)
@@ -147,10 +236,16 @@ def _within_reach(search: Record, slot: Record, target: complex) -> complex:
 
 
 @inlined
-def _intended(slot: Record) -> complex:
-    if slot.intent == Intent.HEADING:
+def _intended(search: Record, slot: Record) -> complex:
+    if slot.intent == Intent.ORBIT:
+        out, speed = slot.state.evader - slot.aim, game_of(search).speed
+        # He closes on the circle gently, since every sharp turn lets her gain.
+        inward = speed / (2 * abs(slot.bend)) + 3.0 * (length(out) / abs(slot.bend) - 1.0)
+        heading = _direction(out) * _direction(complex(-inward, math.copysign(1.0, slot.bend)))
+        return slot.state.evader + scaled(heading, speed)
+    if slot.intent == Intent.HEADING or slot.intent == Intent.CURVE or slot.intent == Intent.STRIDE:
         return slot.state.evader + slot.aim
-    return slot.aim if slot.intent == Intent.GOAL else slot.evader_before
+    return slot.evader_before if slot.intent == Intent.SHUTTLE else slot.aim
 
 
 @inlined
@@ -160,8 +255,16 @@ def _choose(search: Record, slot: Record, move: int) -> None:
         slot.intent, slot.aim = Intent.HEADING.value, scaled(step, search.spacing)
     elif move == Move.BACK:
         slot.intent = Intent.SHUTTLE.value
+    elif move == Move.BEND:
+        _bend(search, slot)
+    elif move == Move.STRIDE:
+        _stride(search, slot)
+    elif move == Move.ORBIT:
+        _orbit(search, slot)
     elif move == Move.NUDGE:
-        target = _within_reach(search, slot, _intended(slot)) + scaled(_in_disc(search), _small(search))
+        target = _within_reach(search, slot, _intended(search, slot)) + scaled(
+            _in_disc(search), _small(search)
+        )
         slot.intent, slot.aim = Intent.HEADING.value, target - slot.state.evader
     elif move == Move.GUIDED or move == Move.GUIDED_NOISY:
         search.advice.noise = 0j if move == Move.GUIDED else _in_disc(search)
@@ -211,9 +314,15 @@ def next_target(search: Record, slot: Record, move: int) -> complex:
     """Choose a `Move` for the slot, and give the point that he now heads for."""
     if move == Move.LASTING or move == Move.PROBING:
         move = int(search.mixes[move - Move.LASTING.value, below(search, MIX)])
-    if move != Move.KEEP:
+    if move == Move.RECALL or (move == Move.KEEP and slot.intent == Intent.RECALL):
+        _recall(search, slot)
+    elif move != Move.KEEP:
         _choose(search, slot, move)
-    target = _intended(slot)
+    elif slot.intent == Intent.STRIDE:
+        slot.intent, slot.aim = Intent.HEADING.value, scaled(_direction(slot.aim), game_of(search).speed)
+    if slot.intent == Intent.CURVE:
+        slot.aim = scaled(_direction(slot.aim * complex(1.0, slot.bend)), game_of(search).speed)
+    target = _intended(search, slot)
     if move >= Move.LATTICE:
         site = lattice_neighbour(search, slot.state.evader, move - Move.LATTICE.value)
         if _reaches(search, slot.state, site):

@@ -6,7 +6,9 @@ from arena.jit import Record, copy_record, inlined, kernel, struct
 from arena.points import length
 from evaders.novelty import rare_round
 from evaders.tables import (
+    ANY_JUMP,
     SCRATCH,
+    Intent,
     Move,
     attempt,
     below,
@@ -15,6 +17,7 @@ from evaders.tables import (
     open_game,
     paused,
     playing,
+    point_row,
     slot_at,
     uniform,
 )
@@ -41,6 +44,14 @@ _TRIAL, _BEST, _AHEAD = SCRATCH + 1, SCRATCH + 2, SCRATCH + 3
 def promise(taste: Record, distance: float, ground: float, travel: float) -> float:
     """How good a state looks among those of its round: he is far away, and she has got little done."""
     return taste.caution * distance - ground - taste.thrift * travel
+
+
+@kernel
+def vary_taste(search: Record, taste: Record) -> None:
+    """Draw the taste of a quick rollout."""
+    taste.caution, taste.thrift = math.exp(3.0 * uniform(search) - 2.0), uniform(search)
+    taste.pace, taste.haste = uniform(search), 0.5 * uniform(search)
+    taste.fan, taste.horizon = 2 + below(search, 3), 1 + below(search, 2)
 
 
 @inlined
@@ -104,13 +115,55 @@ def play_greedily(search: Record, taste: Record) -> None:
 
 
 @kernel
-def play_with(search: Record, move: int, again: bool) -> None:
-    """Play `LINE` on with one kind of `Move`, until the search pauses. With `again`, game follows game."""
+def play_until_hidden(search: Record, taste: Record) -> None:
+    """Play `LINE` on until he vanishes from her sight, it ends, or the search pauses."""
+    line = slot_at(search, LINE)
+    while playing(line) and not paused(search):
+        seen = line.state.in_sight
+        greedy_round(search, line, taste)
+        if seen and not line.state.in_sight:
+            return
+
+
+@kernel
+def play_points(search: Record, points: int, count: int, lap: int, keep: bool, offset: int) -> None:
+    """Play `LINE` on, with him heading in round r for point r of a table, and then round its last `lap`.
+
+    With `keep`, the state of round r goes to the slot `offset` + r.
+    """
     line, trial = slot_at(search, LINE), slot_at(search, _TRIAL)
-    while not paused(search) and (again or playing(line)):
+    while playing(line) and not paused(search) and (lap or line.state.round + 1 < count):
+        index = line.state.round + 1
+        if index >= count:
+            index = count - lap + (index - count) % lap
+        line.intent, line.aim = Intent.GOAL.value, point_row(points, index).point
+        attempt(search, trial, line, Move.KEEP)
+        copy_record(line, trial)
+        if keep:
+            copy_record(slot_at(search, offset + index), line)
+
+
+@kernel
+def play_with(search: Record, move: int) -> None:
+    """Play game after game in `LINE` with one kind of `Move`, until the search pauses."""
+    line, trial = slot_at(search, LINE), slot_at(search, _TRIAL)
+    while not paused(search):
         if not playing(line):
-            open_game(search, line)
+            open_game(search, line, 0)
         attempt(search, trial, line, move)
+        copy_record(line, trial)
+
+
+@kernel
+def hold_courses(search: Record) -> None:
+    """From start after start, hold one curved course until she catches him, or the search pauses."""
+    line, trial = slot_at(search, LINE), slot_at(search, _TRIAL)
+    while not paused(search):
+        if not playing(line):
+            open_game(search, line, 0)
+            attempt(search, trial, line, Move.ORBIT if below(search, 4) else Move.BEND)
+        else:
+            attempt(search, trial, line, Move.KEEP)
         copy_record(line, trial)
 
 
@@ -140,7 +193,7 @@ def hunt(search: Record) -> None:
             move = (Move.KEEP, Move.NUDGE, Move.NUDGE, Move.PROBING)[below(search, 4)]
             patience = 1 << below(search, 7)
         else:
-            open_game(search, line)
+            open_game(search, line, ANY_JUMP if below(search, 2) else 0)
             move, patience = Move.STILL if below(search, 2) else Move.PROBING, 8 << below(search, 5)
         _probe(search, line, move, patience)
     search.hunting = 0

@@ -15,5 +15,6 @@ def random_search(request: Request) -> SearchResult:
     search.record["blind"] = True
     search.open(LINE)
     while search.within(request.budget):
-        search.run(play_with, int(Move.UNIFORM), True, until=request.budget)
+        search.run(play_with, int(Move.UNIFORM), until=request.budget)
+    search.finish()
     return search.result()

@@ -19,13 +19,15 @@ EVADERS = {
     "greedy": "evaders.greedy:greedy_search",
     "beam": "evaders.beam:beam_search",
     "mcts": "evaders.mcts:tree_search",
+    "stealth": "evaders.stealth:stealth_search",
     "learned": "evaders.learned.evader:learned_search",
+    "solved": "evaders.solved:solved_search",
     "random": "evaders.random_play:random_search",
 }
 
 
 # What `all` stands for.
-SEARCHES = ("greedy", "beam", "mcts", "learned")
+SEARCHES = ("greedy", "beam", "mcts", "stealth", "learned")
 
 
 def evader_names(searches_only: bool = False) -> list[str]:
@@ -37,17 +39,32 @@ def is_plugin(name: str) -> bool:
     return split_plugin(name) is not None
 
 
+def _is_certificate(name: str) -> bool:
+    return name.lower().endswith(".npz")
+
+
 def full_name(name: str) -> str:
     """The name by which an evader is found from any working folder. Raises `InputError` if there is none."""
     find_evader(name)
+    if _is_certificate(name):
+        return str(pathlib.Path(name).expanduser().resolve())
     plugin = split_plugin(name)
     return f"{pathlib.Path(plugin[0]).expanduser().resolve()}:{plugin[1]}" if plugin else name
 
 
 def find_evader(name: str) -> Evader:
+    """The evader with a name. FILE.py:Class runs that file, and FILE.npz is from `outrook decide`."""
+    if _is_certificate(name):
+        from evaders.solved import certified_search
+
+        return certified_search(name)
+    if plugin := split_plugin(name):
+        from evaders.plugin import load_evader
+
+        return load_evader(*plugin)
     if name not in EVADERS:
         close = difflib.get_close_matches(name, EVADERS, 1)
-        hint = f"did you mean {close[0]}?" if close else f"choose {', '.join(EVADERS)}"
+        hint = f"did you mean {close[0]}?" if close else f"choose {', '.join(EVADERS)} or FILE.py:Class"
         raise InputError(f"unknown evader {name!r}: {hint}")
     module, attribute = EVADERS[name].split(":")
     evader: Evader = getattr(import_module(module), attribute)

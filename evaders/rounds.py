@@ -4,15 +4,19 @@ from arena.jit import Record, copy_record, inlined, kernel, lowest_bit, routine
 from arena.points import dot, length
 from arena.rules import Outcome
 from envs.step import begin, play_round
+from evaders.hidden.layers import ANY_START, choose_walk, play_walk, sweep_at
+from evaders.latecomers import note_arrival, resume_some
 from evaders.moves import next_target, some_start
 from evaders.novelty import observe
 from evaders.tables import (
+    ANY_JUMP,
     FINDINGS,
     FINDINGS_PER_CLAIM,
     LONGEST,
     NO_TRAIL,
     ORIGIN,
     Intent,
+    below,
     game_of,
     halted,
     playing,
@@ -50,7 +54,7 @@ def _standing(slot: Record) -> int:
 @inlined
 def _record(search: Record, slot: Record) -> None:
     game = game_of(search)
-    broken = game.tally.broken & ~game.enforced
+    broken = game.tally.broken
     if slot.state.claim >= 0:
         broken |= 1 << slot.state.claim
         if search.first_finding == 0:
@@ -80,10 +84,12 @@ def attempt_round(search: Record, child: Record, parent: Record) -> None:
     if state.memory.mode == Mode.ROOK:
         child.ground += abs(dot(moved, state.memory.up))
     else:
-        child.travel += length(moved)
+        child.ground, child.travel = 0.0, child.travel + length(moved)
+    child.unseen = -1 if child.unseen < 0 or state.in_sight or game.latest.seen_between else child.unseen + 1
     _record(search, child)
     if not search.blind:
         observe(search, child, parent)
+        note_arrival(search, child)
 
 
 @kernel
@@ -94,12 +100,36 @@ def start_at(search: Record, slot: Record, point: complex) -> bool:
     slot.evader_before, slot.pursuer_before = slot.state.evader, slot.state.pursuer
     slot.intent, slot.aim, slot.ground, slot.travel = Intent.HEADING.value, 0j, 0.0, 0.0
     slot.trail, slot.novelty = NO_TRAIL, 0
+    slot.stride, slot.unseen = 0.0, -slot.state.in_sight
     leave_footprint(search, slot)
+    return True
+
+
+@inlined
+def _jump(search: Record, slot: Record) -> bool:
+    """Put in the slot a game in which he has walked hidden, and is about to appear."""
+    sweep, rounds = sweep_at(search.sweep, 0), search.jump
+    if rounds == ANY_JUMP:
+        rounds = sweep.rounds - below(search, 1 + (sweep.rounds >> below(search, 3)))
+    rounds = min(max(1, rounds), sweep.rounds, (search.budget - search.rounds) // 2)
+    if rounds <= 0:
+        return False
+    start = choose_walk(search, sweep, rounds)
+    if sweep.root != ANY_START:
+        copy_record(slot, slot_at(search, sweep.root))
+    elif not (start_at(search, slot, start) and playing(slot)):
+        return False
+    play_walk(search, sweep, slot, rounds)
+    slot.unseen = 0
     return True
 
 
 @routine
 def open_slot(search: Record, slot: Record) -> None:
+    if search.jump == ANY_JUMP and below(search, 4) and resume_some(search, slot):
+        return
+    if search.jump and search.sweep and _jump(search, slot):
+        return
     for _ in range(0 if search.fixed_start else _START_TRIES):
         if start_at(search, slot, some_start(search)) and playing(slot):
             return

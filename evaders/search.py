@@ -1,4 +1,4 @@
-"""What greedy, beam and tree search share: the tables, the budget, the hunt for claims, and the result."""
+"""What the searches share: the tables, the budget, the hunt for claims, and the result."""
 
 from __future__ import annotations
 
@@ -14,34 +14,42 @@ from arena.polygon import Polygon
 from arena.rules import TOLERANCE, Outcome
 from envs.game import Game
 from envs.step import STATE, begin
-from evaders import tables, trail
+from evaders import polish, tables, trail
 from evaders.lattice import Lattice
-from evaders.playouts import LINE, hunt, play_with
+from evaders.playouts import LINE, TASTE, hunt, play_greedily, play_points
 from evaders.protocol import Path, Policy, Request, SearchResult
 from evaders.rounds import attempt_round, open_slot, start_at
 from evaders.tables import LONGEST, NO_TRAIL, ORIGIN, SEARCH, SLOT, Move
+from pursuers.claims import CAPTURES
 
 # Compiled code returns to Python this often, so that Ctrl-C is heard and the hunt gets its turn.
 _CHUNK = 50_000
 UNLIMITED = 2**62
 HUNT_SHARE = 0.35
+# For a pursuer with no claims of her own, there is little to hunt for but a crash or an illegal move.
+_SMALL_HUNT_SHARE = 0.15
 # The hunt forgets what it has seen this often, since its tables fill and then nothing is new.
 _HUNT_MEMORY = 2_000_000
 
 # How often each move is drawn, out of `tables.MIX`: for long games, and for breaking claims.
 _MIXES = {
     Move.STILL: (2, 4),
-    Move.ACROSS: (16, 8),
-    Move.COMPASS: (14, 6),
-    Move.PARTIAL: (2, 7),
-    Move.AWAY: (6, 3),
-    Move.WALL: (8, 4),
+    Move.ACROSS: (9, 8),
+    Move.COMPASS: (9, 6),
+    Move.PARTIAL: (2, 6),
+    Move.AWAY: (4, 3),
+    Move.WALL: (7, 4),
     Move.CORNER: (4, 7),
     Move.SHADOW: (4, 10),
     Move.RANGE: (1, 3),
-    Move.OFFSET: (6, 7),
+    Move.OFFSET: (5, 7),
     Move.LEVEL: (1, 3),
     Move.BACK: (0, 2),
+    Move.BEND: (6, 0),
+    Move.ORBIT: (1, 0),
+    Move.DASH: (2, 0),
+    Move.STRIDE: (5, 1),
+    Move.RECALL: (2, 0),
 }
 
 
@@ -54,6 +62,7 @@ class Search:
     Attributes:
         record: the `SEARCH` record that compiled code takes.
         slots: its table of `SLOT` records.
+        owned: whatever else the record points to.
     """
 
     def __init__(
@@ -67,7 +76,9 @@ class Search:
         work: int = 0,
     ) -> None:
         self.game, self.budget, self.random = game, budget, random.Random(int(seed))
-        self.slots = np.zeros(tables.WORK + work, SLOT)
+        self.slots = np.zeros(tables.WORK + work + polish.SLOTS, SLOT)
+        self._values = np.zeros(tables.VALUES, tables.VALUE)
+        self.owned: list[Any] = []
         self.lattice = None if lattice is None else Lattice(game.polygon, lattice, game.evader_speed)
         self._trail = np.zeros(trail.CAPACITY, tables.FOOTPRINT)  # pages that are never used cost nothing
         self._features = np.zeros(tables.FEATURES, tables.FEATURE)
@@ -82,6 +93,8 @@ class Search:
             open=address_of(open_slot, SEARCH, SLOT),
             mixes=[np.repeat(list(_MIXES), counts) for counts in zip(*_MIXES.values(), strict=True)],
             random=self.random.getrandbits(63),
+            budget=budget,
+            values=location(self._values),
             fixed_start=prefix is not None,
             corners=location(self._corners),
             corner_count=len(self._corners),
@@ -136,26 +149,38 @@ class Search:
     def within(self, until: float) -> bool:
         return self.rounds < int(until) and not self.over
 
-    def open(self, slot: int) -> None:
-        """Put a new game in a slot."""
-        open_slot(self.record, self.slots[slot])
+    @property
+    def evaded(self) -> bool:
+        """Whether some game has ended in a repeated state."""
+        return bool(self.slots["trail"][tables.FINDINGS + CAPTURES * tables.FINDINGS_PER_CLAIM] != NO_TRAIL)
 
-    def replay(self, path: Path) -> None:
-        """Play a path into `LINE`, as rounds of this search, so that whatever it breaks is noted."""
-        record, line, spare = self.record, self.slots[LINE], self.slots[LINE + 1]
-        self.game.start(path[0])  # refuses a start outside the polygon
-        start_at(record, line, complex(path[0]))
+    def open(self, slot: int, jump: int = 0) -> None:
+        """Put a new game in a slot, as `tables.open_game` does."""
+        self.record["jump"] = jump
+        open_slot(self.record, self.slots[slot])
+        self.game.raise_pending()
+
+    def replay(self, path: Path, lap: int = 0) -> None:
+        """Play a path into `LINE`, as rounds of this search, so that whatever it breaks is noted.
+
+        Args:
+            lap: he then walks its last so many points again and again, until the game ends.
+        """
+        record, points = self.record, np.ascontiguousarray(path, np.complex128)
+        if not start_at(record, self.slots[LINE], self.game.polygon.snapped(complex(points[0]))):
+            self.game.start(points[0])  # refuses a start outside the polygon
         # Its moves are followed exactly, and no archived round may lead off them.
         settings = record["spacing"], record["blind"]
-        record["spacing"], record["blind"], record["move"] = 0.0, True, Move.KEEP
-        for point in path[1:]:
-            if not self.playing(LINE):
-                break
-            line["intent"], line["aim"] = tables.Intent.GOAL, point
-            attempt_round(record, spare, line)
-            self.game.raise_pending()
-            self.slots[LINE] = spare
+        record["spacing"], record["blind"] = 0.0, True
+        rounds = self.slots["state"]["round"]
+        while self.playing(LINE) and (lap or rounds[LINE] + 1 < len(points)) and not record["overflowed"]:
+            self.run(play_points, location(points), len(points), lap, False, 0, until=UNLIMITED)
         record["spacing"], record["blind"] = settings
+
+    def play_laps(self, path: Path, lap: Path) -> bool:
+        """Play a path, and then a lap again and again. Returns whether he was never caught."""
+        self.replay(np.append(path, lap), len(lap))
+        return bool(self.slots["state"]["outcome"][LINE] != Outcome.CAPTURED)
 
     def allowances(self, first: int, most: int) -> Iterator[int]:
         """Share the budget between the hunt and passes that seek a long game.
@@ -163,11 +188,12 @@ class Search:
         Yields the rounds that each pass may use. Passes grow fourfold from `first` up to `most`, so that
         findings come early and the last pass still gets most of the budget.
         """
-        allowance, seeking = first, int((1 - HUNT_SHARE) * self.budget)
+        share = HUNT_SHARE if self.game.strategy.claims else _SMALL_HUNT_SHARE
+        allowance, seeking = first, int((1 - share) * self.budget)
         while not self.over:
             # The hunt runs ahead of its share, and saves a part for the rounds that the last pass turns up.
             sought = self.rounds - self._hunted
-            self._hunt(min(max(2000, 3 * sought), int(0.7 * HUNT_SHARE * self.budget)) - self._hunted)
+            self._hunt(min(max(2000, 3 * sought), int(0.7 * share * self.budget)) - self._hunted)
             left = seeking - sought
             if left <= 2 * self.best or self.slots["state"]["round"][LONGEST] >= self.game.max_rounds:
                 break
@@ -177,12 +203,18 @@ class Search:
         self._hunt(self.budget)
 
     def finish(self) -> None:
-        """End the game in `LINE` by walking toward her. Only the longest so far may overrun the budget."""
-        rounds = self.slots["state"]["round"]
-        leads = self.slots["trail"][LONGEST] == NO_TRAIL or rounds[LINE] > rounds[LONGEST]
-        until = UNLIMITED if leads else self.budget
-        while self.playing(LINE) and self.within(until):
-            self.run(play_with, int(Move.TOWARD), False, until=until)
+        """Play the game in `LINE` out cheaply: he holds his course, and dodges when that would lose.
+
+        He never gives himself up, as that would pass for her success. Only the longest game so far may
+        overrun the budget.
+        """
+        rounds, taste = self.slots["state"]["round"], new_record(TASTE, fan=1, horizon=1)
+        while self.playing(LINE):
+            leads = self.slots["trail"][LONGEST] == NO_TRAIL or rounds[LINE] > rounds[LONGEST]
+            until = UNLIMITED if leads else self.budget
+            if not self.within(until):
+                break
+            self.run(play_greedily, taste, until=until)
 
     def result(self) -> SearchResult:
         if self.slots["trail"][LONGEST] == NO_TRAIL:
@@ -214,9 +246,12 @@ class Search:
                 self._features[:], self.record["shelved"] = 0, 0
 
     def path(self, slot: int) -> Path:
-        path = np.empty(self.slots["state"]["round"][slot] + 1, np.complex128)
-        trail.read_path(self.record, int(self.slots["trail"][slot]), path)
-        return path
+        return np.ascontiguousarray(self.footprints(slot)["point"])
+
+    def footprints(self, slot: int) -> Any:
+        prints = np.empty(self.slots["state"]["round"][slot] + 1, tables.FOOTPRINT)
+        trail.read_path(self.record, int(self.slots["trail"][slot]), prints)
+        return prints
 
     def _first_start(self) -> complex:
         """A start at which he is not caught, if there is one: the end or the middle of a wall will do."""

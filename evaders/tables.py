@@ -31,11 +31,15 @@ class Move(IntEnum):
     UNIFORM = 14  # anywhere within a step
     GUIDED = 15  # the guide's own choice
     GUIDED_NOISY = 16
-    TOWARD = 17  # at her, to get a game over with
-    REVERSE = 18  # the opposite of the heading that he has
-    LASTING = 19  # any of the above, mixed for long games
-    PROBING = 20  # any of the above, mixed for breaking claims
-    LATTICE = 21  # LATTICE + k is the lattice's k-th step
+    REVERSE = 17  # the opposite of the heading that he has
+    BEND = 18  # along a circle, from the heading that he has
+    STRIDE = 19  # part of a step, on or back along the heading that he has
+    RECALL = 20  # as in the longest game that passed through a like state
+    ORBIT = 21  # round and round the open space that he is in
+    DASH = 22  # along one of the longest straight runs that he has
+    LASTING = 23  # any of the above, mixed for long games
+    PROBING = 24  # any of the above, mixed for breaking claims
+    LATTICE = 25  # LATTICE + k is the lattice's k-th step
 
 
 class Intent(IntEnum):
@@ -44,6 +48,10 @@ class Intent(IntEnum):
     HEADING = 0  # a step to repeat
     GOAL = 1  # a point to reach and stay at
     SHUTTLE = 2  # nothing: he returns to where he last was
+    CURVE = 3  # a step to repeat, turned each round by the slot's `bend`
+    RECALL = 4  # a point of a remembered game, which goes on at the slot's `recall`
+    ORBIT = 5  # a centre to go round, at the radius `bend`, which is negative for clockwise
+    STRIDE = 6  # a part of a step, which he follows with whole ones
 
 
 # A game in progress, as a search holds it.
@@ -53,8 +61,12 @@ SLOT = struct(
         ("aim", "c16"),
         ("evader_before", "c16"),
         ("pursuer_before", "c16"),
-        ("ground", "f8"),  # how far she has advanced rook frontiers in all. Running along one gains her none
+        ("ground", "f8"),  # how far she has advanced her rook frontier. Running along it gains her none
         ("travel", "f8"),  # how far she has moved in her other modes
+        ("bend", "f8"),
+        ("stride", "f8"),  # his latest part of a step. In a beam, those that serve him well are handed down
+        ("recall", "i4"),  # the key of a state in the table of values
+        ("unseen", "i4"),  # rounds since a start or a jump, or -1 once she has seen him
         ("trail", "i4"),  # his latest footprint
         ("intent", "i4"),
         ("novelty", "i4"),  # how many things in the latest round were new to this search
@@ -64,8 +76,20 @@ SLOT = struct(
 )
 
 # Paths share their beginnings, as a tree of footprints. A parent comes before its children.
-FOOTPRINT = struct([("point", "c16"), ("parent", "i4"), ("moved_to", "i4")])
+FOOTPRINT = struct(
+    [
+        ("point", "c16"),
+        ("parent", "i4"),
+        ("moved_to", "i4"),
+        ("key", "i4"),  # of the state; see `key_of`
+        ("rest", "i4"),  # the most rounds that any game has gone on from here
+    ]
+)
 NO_TRAIL = 0
+
+# The longest game on from any state with a key: its rounds, his next point, and the key of the next state.
+VALUE = struct([("target", "c16"), ("key", "i4"), ("rest", "i4"), ("following", "i4")])
+VALUES = 1 << 16
 
 CORNER = struct(
     [(name, "c16") for name in ("point", "following", "inward", "onward", "backward")] + [("reflex", "i8")]
@@ -80,13 +104,17 @@ FEATURES = 1 << 16
 ORIGIN = 0  # the end of the prefix, or a start at which he is not caught
 LONGEST = 1
 SCRATCH = 2
-FINDINGS = SCRATCH + 6
+SPARE = SCRATCH + 5
+FINDINGS = SPARE + 1
 FINDINGS_PER_CLAIM = 4
 ARCHIVE = FINDINGS + MAX_CLAIMS * FINDINGS_PER_CLAIM
 SHELVES, SHELF = 4, 1024
-WORK = ARCHIVE + SHELVES * SHELF
+LATEST, LATECOMERS = ARCHIVE + SHELVES * SHELF, 2048
+WORK = LATEST + LATECOMERS
 
 MIX = 64
+# For `open_game`: a latecomer, or else a hidden walk of any length, most often of nearly the longest.
+ANY_JUMP = -1
 
 SEARCH = struct(
     [
@@ -102,6 +130,11 @@ SEARCH = struct(
         ("rounds", "i8"),
         ("limit", "i8"),  # compiled code returns to Python soon after this many rounds
         ("deadline", "i8"),  # and abandons a rollout at this many
+        ("budget", "i8"),
+        ("sweep", "i8"),  # the hidden walks that he can jump along, or 0
+        ("jump", "i8"),  # the argument of `open`
+        ("values", "i8"),
+        ("latest", "i4", (LATECOMERS,)),  # the round of each latecomer, or 0
         ("first_finding", "i8"),  # 0 until there is one
         ("fixed_start", "i8"),
         ("blind", "i8"),  # set for random play, which neither steers nor keeps an archive
@@ -131,6 +164,7 @@ _slot_row = row_reader(SLOT)
 corner_row = row_reader(CORNER)
 point_row = row_reader(POINT)
 footprint_row = row_reader(FOOTPRINT)
+_value_row = row_reader(VALUE)
 feature_row = row_reader(FEATURE)
 
 
@@ -155,6 +189,19 @@ def mixed(digest: int, value: int) -> int:
 def square_of(point: complex, density: float) -> int:
     """A number for the grid square that holds the point. Round coordinates lie well inside squares."""
     return (math.floor(point.real * density + 0.47) << 28) + math.floor(point.imag * density + 0.47)
+
+
+@inlined
+def key_of(state: Record) -> int:
+    """A number that like states share: she has the same mode, and both stand in the same squares."""
+    stance = mixed(state.memory.mode + 8 * state.memory.side, square_of(state.pursuer, 2.0))
+    return mixed(stance, square_of(state.evader, 2.0)) & 0x7FFFFFFF
+
+
+@inlined
+def value_of(search: Record, key: int) -> Record:
+    """The entry for a key in the table of values. It may hold another key."""
+    return _value_row(search.values, key & (VALUES - 1))
 
 
 @inlined
@@ -203,6 +250,7 @@ def attempt(search: Record, child: Record, parent: Record, move: int) -> None:
 
 
 @inlined
-def open_game(search: Record, slot: Record) -> None:
-    """Put a new game that has not ended in the slot."""
+def open_game(search: Record, slot: Record, jump: int) -> None:
+    """Put a new game that has not ended in the slot. He has walked hidden for `jump` rounds, if he can."""
+    search.jump = jump
     call(search.open, (search, slot))

@@ -4,8 +4,9 @@ import math
 
 from arena.jit import Record, copy_record, inlined, kernel, row_reader, struct
 from envs.step import memory_digest
-from evaders.playouts import LINE, TASTE, greedy_round
+from evaders.playouts import LINE, TASTE, greedy_round, vary_taste
 from evaders.tables import (
+    ANY_JUMP,
     WORK,
     Move,
     attempt,
@@ -103,7 +104,7 @@ def _select(search: Record, tree: Record) -> int:
         node = _node(tree, index)
         allowed, most = _WIDENING * math.sqrt(node.visits + 1.0), math.inf
         if index == TOP:
-            allowed = 1.0 if search.fixed_start else 4.0 * allowed
+            allowed *= 4.0
         elif search.spacing:
             allowed, most = 2.0 * allowed, search.step_count
         if node.tried < min(allowed, most):
@@ -138,13 +139,15 @@ def _expand(search: Record, tree: Record, index: int) -> None:
     line, spare, node = slot_at(search, LINE), slot_at(search, WORK + tree.size), _node(tree, index)
     node.tried += 1
     if index == TOP:
-        open_game(search, line)
+        open_game(search, line, ANY_JUMP if below(search, 3) else 0)
         return
     move = Move.LASTING.value
     if search.spacing:
         move = Move.LATTICE.value + (index + node.tried) % search.step_count
     elif search.advise and node.tried == 1:
         move = Move.GUIDED.value
+    elif node.tried == 2:
+        move = Move.RECALL.value
     attempt(search, line, slot_at(search, WORK + index), move)
     for _ in range(below(search, tree.stride)):
         if not playing(line):
@@ -160,9 +163,7 @@ def _roll_out(search: Record, tree: Record) -> int:
     """Play `LINE` to its end, leaving a state every stride in the free slots. Returns how many."""
     line, kept = slot_at(search, LINE), 0
     taste, since = tree.taste, 0
-    taste.caution, taste.thrift = math.exp(3.0 * uniform(search) - 2.0), uniform(search)
-    taste.pace, taste.haste = uniform(search), 0.5 * uniform(search)
-    taste.fan, taste.horizon = 2 + below(search, 3), 1 + below(search, 2)
+    vary_taste(search, taste)
     while playing(line) and search.rounds < search.deadline and not halted(search):
         greedy_round(search, line, taste)
         since += 1

@@ -39,7 +39,7 @@ def play_series(search: Record, series: Record, brain: Record) -> None:
             if series.played < series.repeats:
                 copy_record(start, slot_at(search, BEST_START))
             else:
-                open_game(search, start)
+                open_game(search, start, 0)
             copy_record(line, start)
             brain.weights, series.underway = series.weights + series.played * series.stride, 1
             brain.temperature = _TEMPERATURES[series.played % len(_TEMPERATURES)]

@@ -18,6 +18,7 @@ ROWS = {
     "env": "environments:step_speed",
     "vector": "environments:vector_speed",
     "vertices": "rounds:growth",
+    "obstacles": "rounds:obstacle_speed",
     "workers": "processes:two_workers",
     "startup": "processes:start_up",
     "compile": "processes:first_compile",
