@@ -21,8 +21,8 @@ _FACTIONS = (
     (0.25, 0.0, 1.0, 5.0, 1.5, 0.0),  # stalling: keeps her where she could have been long ago
 )
 # Their shares of the beam, and how finely states are told apart, by whether she reports modes.
-_SHARES = {True: (0.3, 0.2, 0.2, 0.3), False: (0.55, 0.15, 0.1, 0.2)}
-_DENSITY = {True: 3.0, False: 6.0}
+_SHARES = {True: (0.3, 0.2, 0.2, 0.3), False: (0.65, 0.15, 0.05, 0.15)}
+_DENSITY = {True: 3.0, False: 7.0}
 
 
 @evader

@@ -9,7 +9,7 @@ from evaders.protocol import Path
 from evaders.search import Search
 from evaders.tables import LONGEST, ORIGIN
 
-_TRIES = 4
+_TRIES, _OBSTACLE_TRIES = 4, 40
 
 
 def close_laps(search: Search) -> None:
@@ -32,11 +32,11 @@ def lap_obstacles(search: Search, until: float) -> None:
     polygon, draw = search.game.polygon, search.random
     if search.lattice is not None or not polygon.holes:
         return
-    for _ in range(_TRIES * len(polygon.holes)):
+    for _ in range(_OBSTACLE_TRIES * len(polygon.holes)):
         if search.evaded or not search.within(min(until, search.budget)):
             break
         hull = shapely.Polygon(draw.choice(polygon.local_rings[1:])).convex_hull
-        lap = _lap(hull, search.game.evader_speed, draw.choice((0.0, draw.uniform(0.05, 0.4))))
+        lap = _lap(hull, search.game.evader_speed, draw.choice((0.0, 0.0, draw.uniform(0.05, 0.4))))
         lap = np.roll(lap[:: draw.choice((1, -1))], draw.randrange(len(lap)))
         path = search.path(ORIGIN) if search.record["fixed_start"] else lap[-1:]
         if polygon.mesh.sees(path[-1], lap[0]) and search.play_laps(path, lap):

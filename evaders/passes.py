@@ -30,7 +30,7 @@ def passes(search: Search, first: int, most: int, polishing: float) -> Iterator[
         end, circling = search.rounds + allowance, min(_CIRCLING_SHARE * allowance, _MOST_CIRCLING)
         yield int((1 - polishing) * allowance)
         _circle(search, search.rounds + circling)
-        lap_obstacles(search, search.rounds + 2 * circling)
+        lap_obstacles(search, search.rounds + 4 * circling)
         _polish(search, min(end, search.rounds + int(2 * polishing * allowance)))
         if search.best > lapped:
             close_laps(search)

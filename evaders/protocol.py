@@ -36,6 +36,7 @@ class SearchResult:
         longest: the longest game that ended in capture or cutoff, or failing that the longest of any.
         findings: for each enforced claim that broke, a few short games that break it in their last round.
             They differ in the branches that she took in that round, and the shortest is first.
+            If it broke only together with another claim, their traces name that one.
         refutations: the same for the claims that end no game, which by default are the refuted ones.
         rounds: how many rounds were simulated.
         first_finding: how many had been simulated when an enforced claim first broke, or None.

@@ -28,6 +28,12 @@ from pursuers.protocol import Mode
 _START_TRIES = 20
 
 
+@inlined
+def _bulk(slot: Record, claim: int) -> int:
+    """Orders a claim's games: those that bear its name come before those where another broke with it."""
+    return (int(slot.state.claim != claim and slot.state.claim >= 0) << 32) + slot.state.round
+
+
 @kernel
 def _keep_finding(search: Record, slot: Record, claim: int) -> None:
     """Keep the shortest game for each set of branches, and of those the few shortest."""
@@ -37,10 +43,10 @@ def _keep_finding(search: Record, slot: Record, claim: int) -> None:
         if kept.trail == NO_TRAIL or kept.state.branches == slot.state.branches:
             worst = index
             break
-        if kept.state.round > slot_at(search, worst).state.round:
+        if _bulk(kept, claim) > _bulk(slot_at(search, worst), claim):
             worst = index
     kept = slot_at(search, worst)
-    if kept.trail == NO_TRAIL or slot.state.round < kept.state.round:
+    if kept.trail == NO_TRAIL or _bulk(slot, claim) < _bulk(kept, claim):
         copy_record(kept, slot)
 
 

@@ -226,8 +226,9 @@ class Search:
         for index, claim in enumerate(self.game.claims):
             first = tables.FINDINGS + index * tables.FINDINGS_PER_CLAIM
             slots = range(first, first + tables.FINDINGS_PER_CLAIM)
-            paths = [self.path(slot) for slot in slots if self.slots["trail"][slot] != NO_TRAIL]
-            if paths:
+            kept = [slot for slot in slots if self.slots["trail"][slot] != NO_TRAIL]
+            named = [slot for slot in kept if self.slots["state"]["claim"][slot] == index]
+            if paths := [self.path(slot) for slot in named or kept]:
                 (findings if claim.name in self.game.enforced else refutations)[claim.name] = sorted(
                     paths, key=len
                 )

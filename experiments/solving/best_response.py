@@ -12,6 +12,7 @@ from arena.referee import Verdict, confirm
 from envs.game import Game
 from evaders import solver
 from evaders.defaults import DEFAULT_SPACING, DEFAULT_STATE_LIMIT
+from experiments.replay import broken_claim
 from experiments.runs.attack import judge
 from experiments.runs.folder import TRACES, check_folder, claim_folder, slug
 from experiments.runs.progress import Progress, announcing_compilation, stage
@@ -106,6 +107,11 @@ def _save(game: Game, solution: solver.Solution, folder: Path, notes: dict[str, 
     breaches = []
     for claim, paths in solution.findings.items():
         trace = game.play(paths[0], notes)
+        if broken_claim(trace) != claim:  # it broke together with another, which was named instead
+            enforced = game.enforced
+            game.enforce([claim])
+            trace = game.play(paths[0], notes | {"enforced": [claim]})
+            game.enforce(enforced)
         file = folder / f"{game.claim_index(claim):02}-{slug(claim)}.json"
         trace.save(file)
         breaches.append(Breach(claim, file, judge(trace, claim)))

@@ -1,4 +1,3 @@
-import json
 import shutil
 from pathlib import Path
 
@@ -56,7 +55,7 @@ def test_observations_and_actions_are_the_environment_s(written, layout):
     while not over:
         observation, _, over, _, _ = env.step(int(1000 * abs(observation).sum()) % 18)
     assert len(path) > 3
-    np.testing.assert_array_equal(env.trace().evader, game.play(path).evader)
+    np.testing.assert_array_equal(env.trace().evader_path, game.play(path).evader_path)
 
 
 def test_a_seed_decides_a_random_evader(written):
@@ -99,9 +98,9 @@ def test_the_documented_model_plays_through_to_a_confirmed_trace(tmp_path):
     model = baselines.PPO("MlpPolicy", EvaderEnv(ROOM), n_steps=64, n_epochs=1, seed=0, device="cpu")
     model.learn(64).save(tmp_path / "model.zip")
     file = shutil.copy(Path(__file__).parents[2] / "docs/examples/trained_evader.py", tmp_path)
-    experiments.search(ROOM, evader=f"{file}:Trained", budget=300, workers=0, out=tmp_path / "run")
-    summary = json.loads((tmp_path / "run/summary.json").read_text())
-    trace = Trace.load(next((tmp_path / "run").rglob("*worst*.json")))
-    assert "Trained" in trace.notes["evader"] and "Trained" in json.dumps(summary)
-    assert trace.outcome == "captured" and trace.rounds > 3
+    run = experiments.search(ROOM, evader=f"{file}:Trained", budget=300, workers=0, out=tmp_path / "run")
+    trace = Trace.load(run.to_dict()["worst_trace"])
+    assert "Trained" in trace.notes["evader"]
+    assert trace.outcome == "captured"
+    assert trace.rounds > 3
     assert confirm(trace)

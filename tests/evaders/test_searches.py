@@ -83,11 +83,13 @@ def test_findings_and_refutations_break_their_claims_in_their_last_round(name):
     assert result.refutations
     assert 0 < result.first_finding < result.rounds / 2
     for claim, paths in result.findings.items():
+        game.enforce([claim])
         violations = [game.play(path).violation for path in paths]
         assert [(found["claim"], found["round"]) for found in violations] == [
             (claim, len(p) - 1) for p in paths
         ]
         assert len({tuple(found["branches"]) for found in violations}) == len(paths)
+    game.enforce(None)
     for claim, paths in result.refutations.items():
         assert claim not in game.enforced
         game.states(paths[0])

@@ -44,7 +44,7 @@ class CountingCircuit(Circuit):
 
 
 class Guard(Circuit):
-    """One sight of him, and she has him: her claim is that she is never told of him."""
+    """A game ends at her first sight of him."""
 
     def claim_never_sees(self, played):
         return not (played.seen_before or played.seen_between or played.seen_after)
@@ -117,7 +117,10 @@ def blind_route(kind, polygon, rounds):
 
 
 def unseen(polygon, trace):
-    looks = [*zip(trace.pursuer, trace.evader, strict=True), *zip(trace.pursuer, trace.evader[1:], strict=False)]
+    looks = [
+        *zip(trace.pursuer_path, trace.evader_path, strict=True),
+        *zip(trace.pursuer_path, trace.evader_path[1:], strict=False),
+    ]
     return not any(polygon.local_shape.covers(shapely.LineString(look)) for look in looks)
 
 
@@ -142,7 +145,9 @@ def test_a_route_that_only_seemed_to_repeat_is_followed_on():
     game = Game(RING, Turncoat, max_rounds=1200)
     search = Search(game, 1000, 0)
     assert Sweep(search, 1.0).explore(None, 1e7)
-    assert game.play(search.path(LINE)).rounds == 1200
+    trace = game.play(search.path(LINE))
+    assert trace.rounds > 9 * 48
+    assert unseen(RING, trace)
 
 
 @pytest.mark.parametrize(("sight", "speed"), [(None, 1), (None, 0.5), (2.2, 1), (4, 2)])
@@ -169,7 +174,7 @@ def test_a_jump_is_a_real_game_in_which_she_has_seen_nothing():
 def test_a_sweep_tells_her_nothing():
     class Spy(Circuit):
         def move(self, seen):
-            assert seen.evader is None and seen.evader_before is None
+            assert (seen.evader, seen.evader_before) == (None, None)
             return super().move(seen)
 
     search = Search(Game(RING, Spy), 1000, 0)

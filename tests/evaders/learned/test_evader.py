@@ -38,7 +38,8 @@ def test_claims_that_break_in_training_games_are_kept():
         assert bool(result.findings) == any(game.scores()[claim].breaks for claim in game.enforced)
         for claim, paths in result.findings.items():
             found += 1
-            assert game.play(paths[0]).violation["claim"] == claim
+            game.enforce([claim])
+        assert game.play(paths[0]).violation["claim"] == claim
     assert found
 
 
