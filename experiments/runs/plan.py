@@ -36,7 +36,7 @@ LONGEST_TASK = 2**25
 # With fewer rounds than this for each, the evaders take the games in turn instead of sharing every one.
 LEAST_ATTEMPT = 250
 # The evaders that gain most from a budget get this many shares of it, and the others one.
-_SHARES = {"beam": 2, "mcts": 2}
+_SHARES = {"beam": 3, "mcts": 2}
 # The share of an adaptive run's budget that is spread evenly over its games, before any is favoured.
 _FIRST_WAVE = 0.4
 # The referee audits this many clean games for each pursuer, and one more for each so much work.

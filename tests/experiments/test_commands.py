@@ -222,3 +222,18 @@ def test_help_imports_nothing_heavy():
     assert "verify" in result.stdout
     assert "typer" in imported
     assert not imported & {"numpy", "numba", "ray", "matplotlib", "pydantic", "gymnasium", "shapely"}
+
+
+def test_your_own_evader_plays_in_a_campaign_that_names_his_file():
+    Path("sub").mkdir()
+    Path("sub/still.py").write_text(
+        "class Still:\n"
+        "    def __init__(self, polygon): pass\n"
+        "    def start(self, pursuer): return 8, 6\n"
+        "    def move(self, seen): return seen.position\n"
+    )
+    Path("sub/mine.toml").write_text('evaders = "still.py:Still"\npolygons = {file = "../room.txt"}')
+    printed = as_json("verify sub/mine.toml --pursuer chaser")
+    trace = Trace.load(printed["worst_trace"])
+    assert printed["evader"].endswith("still.py:Still")
+    assert (trace.outcome, {*map(tuple, trace.evader_path.tolist())}) == ("captured", {(8, 6)})
