@@ -18,6 +18,7 @@ _EXPORTS = {
     "load_summary": "experiments.runs.results",
     "search": "experiments.runs.single",
     "solve": "experiments.solving.best_response",
+    "survey": "experiments.questions.running",
     "verify": "experiments.runs.many",
 }
 __all__ = sorted(_EXPORTS)

@@ -112,7 +112,7 @@ def test_built_and_found_witnesses_meet_the_definition(family):
 def test_the_polygons_are_seeded_and_mostly_outside_the_papers_families(family):
     polygons = [drawn(family, seed)[0] for seed in SEEDS]
     assert len({polygon.area for polygon in polygons}) == len(polygons)
-    assert np.array_equal(witnessed(family, 3)[0].vertices, polygons[3].vertices)
+    assert np.array_equal(generate(family, 3).vertices, polygons[3].vertices)
     assert sum(in_family(p, "monotone") or in_family(p, "scallop") for p in polygons) < len(polygons) / 2
 
 

@@ -1,0 +1,1 @@
+"""Surveys: the paper's open questions, put to the game solver (docs/open-questions.md)."""
