@@ -146,7 +146,7 @@ def _go_on(chart: Record, memory: Record, turn: Record, corner: Corner, goal: co
 def _is_narrow(chart: Record, turn: Record, frame: Frame) -> bool:
     """The proof of Lemma 2.3 lets her advance a full step from a frontier that is at most 1 long."""
     right, left = (frontier(chart, frame, turn.cell, STEP), frontier(chart, frame, turn.cell, -STEP))
-    return length(right.point - left.point) <= 2 * chart.offset
+    return length(right.point - left.point) <= STEP
 
 
 @kernel

@@ -17,7 +17,7 @@ from pursuers.paper.claims import (
     walled_off,
 )
 from pursuers.paper.scallop.statements import ASIDE, POCKET_PERIOD, SAME_END, Check
-from pursuers.paper.sweep import ROUNDING, Chain, vertex_at
+from pursuers.paper.sweep import ON_SPOKE, ROUNDING, Chain, reflex_index, reflex_near, vertex_at
 from pursuers.protocol import Mode
 
 
@@ -67,6 +67,15 @@ def _nesting_margin(facts: Record, round_: Record, ledger: Record, normal: compl
     )
     first, last = _ends(facts, ledger.origin, ledger.cell + 0, ledger.normal)
     right, left = _ends(facts, lifted.point, lifted.cell, normal)
+    low, high = reflex_near(facts, here, here, ON_SPOKE)
+    for row in range(low, high):  # a tooth that she stands on ends it, however thin its tip
+        tip = vertex_at(facts, reflex_index(facts, row))
+        walls = unit(tip.previous - tip.point), unit(tip.next - tip.point)
+        if length(tip.point - here) <= ON_SPOKE and min(dot(walls[0], normal), dot(walls[1], normal)) > 0.0:
+            end = Stop(tip.point, round_.before_cell, reflex_index(facts, row))
+            on_left = cross(round_.evader_before - here, walls[0] + walls[1]) > 0.0
+            right, left = _ends(facts, here, round_.before_cell, normal)
+            right, left = (right, end) if on_left else (end, left)
     if min(first.wall, last.wall, right.wall, left.wall) == NOWHERE:
         return -1.0
     slips = length(right.point - first.point), length(left.point - last.point)
