@@ -120,7 +120,10 @@ def short_of_shadows(chart: Record, belief: Record, start: complex, end: complex
 
 @kernel
 def _go_on(chart: Record, memory: Record, turn: Record, corner: Corner, goal: complex) -> None:
-    """Spend the rest of her step beyond a corner. Otherwise he could stall her between two close walls."""
+    """Spend the rest of her step beyond a corner, when one step has taken her there from the last.
+
+    The proof of Lemma 2.3 has her advance from so narrow a frontier. Otherwise he could stall her there.
+    """
     escape = _escapes(chart, memory, corner)
     if escape:
         slab = slab_of(chart, corner.point, corner.side * direction_of(chart, memory))
@@ -142,13 +145,6 @@ def _go_on(chart: Record, memory: Record, turn: Record, corner: Corner, goal: co
             turn_toward(chart, memory, turn, end - corner.point)
 
 
-@inlined
-def _is_narrow(chart: Record, turn: Record, frame: Frame) -> bool:
-    """The proof of Lemma 2.3 lets her advance a full step from a frontier that is at most 1 long."""
-    right, left = (frontier(chart, frame, turn.cell, STEP), frontier(chart, frame, turn.cell, -STEP))
-    return length(right.point - left.point) <= STEP
-
-
 @kernel
 def make_for(
     chart: Record, memory: Record, turn: Record, frame: Frame, corner: Corner, lane: float, goal: complex
@@ -163,16 +159,13 @@ def make_for(
             turn_toward(chart, memory, turn, goal - turn.position)
         return False
     took(turn, Branch.APPROACH)
+    narrow = length(memory.corner - turn.position) <= ROUNDING and repaired(chart, Repair.NARROW_FRONTIER)
     memory.corner, memory.corner_chain, memory.corner_side = corner
     if memory.mode != Mode.CAUTIOUS:
         memory.mode = Mode.APPROACH.value
     turn.target = step_toward(turn.position, corner.point)
     if turn.target == corner.point:
-        if (
-            corner.point != goal
-            and repaired(chart, Repair.NARROW_FRONTIER)
-            and _is_narrow(chart, turn, frame)
-        ):
+        if narrow and corner.point != goal:
             _go_on(chart, memory, turn, corner, goal)
     elif y_in(frame, corner.point) > TOLERANCE:
         x = max(-STEP, min(STEP, lane))
