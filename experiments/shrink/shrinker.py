@@ -24,6 +24,7 @@ from arena.sight import NOWHERE, locate
 from arena.trace import Trace
 from envs.game import Game
 from envs.step import STATE
+from evaders.registry import run_evader
 from experiments.confirm import confirm_finding
 from experiments.findings import branch_kind, cause, weight
 from experiments.replay import broken_claim, ending, game_of
@@ -44,8 +45,9 @@ _POLYGON, _VERTEX = 1500, 60
 _PATIENCE = (1_500, 12_000, 80_000)
 _SMALL_ENOUGH = 20  # a `weight` at which the next level is not worth its time
 _GUIDE_ROUNDS = 48
-# Against an endless game, the still evaders to try in each new map.
-_HIDEOUTS = 6
+# The stealth evader's budget in each new map, and about how many times that its sweeps cost.
+_STEALTH_ROUNDS, _STEALTH_COST = 200, 8
+_SHORT_LOOP = 16  # rounds, for which `rediscover` is enough
 _LEAST_WIDTH = 5.0
 
 # A break shallower than this is hard to see in a picture, so none is made that shallow.
@@ -187,15 +189,16 @@ class _Shrinker:
         return self._search(game, scene, rounds, patience, force)
 
     def _paths(self, game: Game, his: Points, rounds: int) -> Iterator[Points]:
-        """His own path. To evade forever he may also wait at its end, or keep still near some corners."""
+        """His own path. To evade forever he may also wait at its end, or find a new way to stay unseen."""
         if not self.endless:
             yield his
             return
         yield np.append(his, np.full(rounds, his[-1]))[: rounds + 1]
-        mesh = game.polygon.mesh
-        corners = mesh.points[self.rng.permutation(mesh.triangles)[:_HIDEOUTS]]
-        for hideout in (corners * self.rng.dirichlet([0.3] * 3, len(corners))).sum(axis=1):
-            yield np.full(rounds + 1, hideout)
+        if self.best.rounds > _SHORT_LOOP and not game.strategy.full_sight:
+            self.spent += _STEALTH_COST * _STEALTH_ROUNDS * self.round_cost
+            found = run_evader("stealth", game, _STEALTH_ROUNDS, int(self.rng.integers(2**31)))
+            self.spent += found.rounds * self.round_cost
+            yield from found.findings.get("captures", [])[:1]
 
     def _game_in(self, scene: Scene) -> Game | None:
         cost = _POLYGON + _VERTEX * scene.vertex_count

@@ -18,6 +18,7 @@ from experiments.replay import difference, replay
 from experiments.shrink import shrink
 
 INTERCEPTOR = f"{Path(__file__).parents[2]}/docs/examples/interceptor.py:Interceptor"
+PATROL = f"{Path(__file__).parents[2]}/docs/examples/patrol.py:Patrol"
 ROOM = Polygon([(0, 0), (20, 0), (20, 20), (0, 20)])
 EFFORT = 1_500_000
 
@@ -74,6 +75,16 @@ def test_obstacles_are_dropped_until_only_the_one_that_he_needs_is_left():
     assert (small.outcome, small.rules) == ("evades", game.rules)
     assert small.notes["shrunk_from"]["holes"] == 9
     assert confirm(small)
+
+
+def test_a_patrol_who_is_evaded_among_pillars_is_evaded_round_one():
+    pillars = [[(x, y), (x + 2, y), (x + 2, y + 2), (x, y + 2)] for x in (4, 14) for y in (4, 14)]
+    game = Game(Polygon(ROOM.vertices, holes=pillars), PATROL)
+    trace = game.play(run_evader("stealth", game, 1000, 0).findings["captures"][0])
+    small = shrink(trace, effort=EFFORT)
+    assert (small.outcome, len(small.polygon.holes)) == ("evades", 1)
+    assert small.rounds < trace.rounds / 2
+    assert small.polygon.min_feature >= 1
 
 
 class Sentry:
