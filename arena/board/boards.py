@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -72,9 +71,8 @@ class Cutting:
         self.cells = len(self.shards.shares)
         self._slack = -1e-10 if self.grid.is_round else 1e-7
 
-    @cached_property
-    def posts(self) -> Points:
-        return posts(self.grid, self.shards)
+    def posts(self, stride: int = 1) -> Points:
+        return posts(self.grid, self.shards, stride)
 
     def roadmap(self, fineness: float, centred: bool) -> Points:
         """A lattice with `fineness` points to his longest move, and the corners that he may want to round.
@@ -89,18 +87,18 @@ class Cutting:
         lattice = np.unique(firsts[:, None, None] + span[:, None] + 1j * span) + centred * (0.5 + 0.5j)
         return self.grid.settle(lattice * spacing, lattice[:0] if centred else self.grid.lookouts)
 
-    def her_board(self, crew: Crew) -> HerBoard:
-        clear, caught = self._masks(len(self.posts)), self._masks(len(self.posts))
+    def her_board(self, points: Points, crew: Crew) -> HerBoard:
+        clear, caught = self._masks(len(points)), self._masks(len(points))
         limits = self._limits(-relations.LENGTH_MARGIN)
 
         def look(part: slice) -> None:
             tally = np.zeros((self.cells, 2), np.int64)
-            eyes, windows = self.posts[part], self._windows()
+            eyes, windows = points[part], self._windows()
             relations.look(self.shards, eyes, self._slack, limits, clear[part], caught[part], windows, tally)
 
-        crew.share(look, len(self.posts), _SLICE)
+        crew.share(look, len(points), _SLICE)
         return her_board(
-            clear, caught, self._steps(self.posts, STEP, crew), *self._reach(self.rules.evader_speed)
+            clear, caught, self._steps(points, STEP, crew), *self._reach(self.rules.evader_speed)
         )
 
     def his_board(self, points: Points, crew: Crew) -> HisBoard:

@@ -22,7 +22,7 @@ _MOST_CUTS = 4
 _MOST_CORNERS = 7 + _MOST_CUTS
 # A vertex gets cuts if the sine of the angle by which it juts is at least this, or the angle is obtuse.
 _SHARP = 0.3
-_LEAST_AREA, _ON_LINE = 1e-13, 1e-11
+_ON_LINE = 1e-11
 WALL = -1
 
 
@@ -47,11 +47,12 @@ class Shards(NamedTuple):
 @kernel
 def _clip(corners: Points, size: int, start: complex, way: complex, kept: Points) -> int:
     """Keep the part of a convex polygon on the left of a line. Returns its size, or 0 if it has no area."""
-    count, area = 0, 0.0
+    count, has_area = 0, False
     for index in range(size):
         here, there = corners[index], corners[(index + 1) % size]
         near, far = cross(way, here - start), cross(way, there - start)
         near, far = near * (abs(near) > _ON_LINE), far * (abs(far) > _ON_LINE)
+        has_area |= near > 0
         if near >= 0 and count < len(kept):
             kept[count] = here
             count += 1
@@ -61,11 +62,9 @@ def _clip(corners: Points, size: int, start: complex, way: complex, kept: Points
                 crossing.real if way.real else start.real, crossing.imag if way.imag else start.imag
             )
             count += 1
-    for index in range(2, count):
-        area += cross(kept[index - 1] - kept[0], kept[index] - kept[0])
     for index in range(count, len(kept)):
         kept[index] = kept[max(count, 1) - 1]
-    return count if area > _LEAST_AREA else 0
+    return count if has_area else 0
 
 
 @kernel
@@ -202,12 +201,17 @@ def _leaders(
     return leaders
 
 
-def posts(grid: Grid, shards: Shards) -> Points:
-    """Where she may stand in her game: the grid's points, and where its lines meet the walls."""
+def posts(grid: Grid, shards: Shards, stride: int) -> Points:
+    """Where she may stand in her game: where every `stride`th line of the grid meets another, or a wall."""
     on_walls = [grid.lookouts]
     for side in range(3):
         beside = np.flatnonzero(shards.neighbours[shards.triangle, side] == WALL)
         ends = shards.triangles[shards.triangle[beside]][:, [side, (side + 1) % 3]]
-        on_walls.append(shards.corners[beside][_on_side(shards.corners[beside], *ends.T)])
-    squares = shards.square @ np.array([1, 1j])
-    return grid.settle(np.unique(squares[:, None] + [0, 1, 1j, 1 + 1j]), np.unique(np.concatenate(on_walls)))
+        shard, corner = np.nonzero(_on_side(shards.corners[beside], *ends.T))
+        found, wall = shards.corners[beside[shard], corner], ends[shard, 1] - ends[shard, 0]
+        crossing = (found.real % stride == 0) & (wall.real != 0) | (found.imag % stride == 0) & (
+            wall.imag != 0
+        )
+        on_walls.append(found if stride == 1 else found[crossing])
+    inner = np.unique((shards.square // stride @ np.array([1, 1j]))[:, None] + [0, 1, 1j, 1 + 1j]) * stride
+    return grid.settle(inner, np.unique(np.concatenate(on_walls)))

@@ -10,6 +10,7 @@ import numpy as np
 
 from arena.board.boards import Cutting, HerBoard
 from arena.board.crew import OutOfWork
+from arena.board.grid import Points
 from arena.board.masks import ONE, Indices, Masks, beyond, dilate, has, lowest, put, unlocked, unpack, width
 from arena.decision.hers import Solution, post_of, slot_of, sweep_of
 from arena.jit import kernel
@@ -90,7 +91,7 @@ def _follow(board: HerBoard, solution: Solution, nodes: _Nodes, landing: Masks) 
                 node = nodes.facts[node, _SIBLING]
 
 
-def her_proof(cutting: Cutting, board: HerBoard, solution: Solution) -> HerProof:
+def her_proof(cutting: Cutting, points: Points, board: HerBoard, solution: Solution) -> HerProof:
     """Raises `OutOfWork` if the strategy is too large for a certificate."""
     posts, words = board.clear.shape
     capacity = min(MOST_TABLE_BYTES // (8 * words), 16 * posts * (solution.rounds + 1))
@@ -112,4 +113,4 @@ def her_proof(cutting: Cutting, board: HerBoard, solution: Solution) -> HerProof
     steps[:, 1] = np.searchsorted(used, steps[:, 1])
     table = np.column_stack([post, sweep_of.py_func(facts[:, _PLAN]), facts[:, _NEXT]])  # type: ignore[attr-defined]
     cells = nodes.cells[:count].view(np.uint8).copy()
-    return HerProof(solution.rounds, cutting.layout(cutting.posts[used]), steps, table, cells)
+    return HerProof(solution.rounds, cutting.layout(points[used]), steps, table, cells)

@@ -16,8 +16,8 @@ from numpy.typing import NDArray
 
 from arena.board.boards import HerBoard
 from arena.board.crew import Crew
-from arena.board.masks import ONE, ZERO, Indices, Masks, beyond, erode, include, lowest, ones, unlocked, wipe
-from arena.jit import inlined, kernel
+from arena.board.masks import ONE, Indices, Masks, beyond, erode, include, lowest, ones, unlocked, wipe
+from arena.jit import inlined, kernel, mix
 
 SLOT_BITS, STEP_BITS = 8, 11
 MOST_SLOTS, MOST_ROUNDS = 1 << SLOT_BITS, (1 << (31 - SLOT_BITS - STEP_BITS)) - 1
@@ -26,6 +26,9 @@ _MOST_SHADOWS = 62
 _WHOLE_SLOTS = 6
 # When sets are dropped the sweeps may go round in circles, so they end after this many that gain nothing.
 _PATIENCE = 24
+# How a post stands: the cells not won, the fewest that a set leaves out, that set, and a digest of its sets
+# that does not depend on their order.
+_NOT_WON, _LEFT_OUT, _BEST_SLOT, _DIGEST = range(4)
 
 
 class Wins(NamedTuple):
@@ -261,63 +264,35 @@ def _settle(
 
 
 @unlocked
-def _commit(
-    board: HerBoard, wins: Wins, new: Wins, posts: Indices, stirred: NDArray[np.bool_], left: Indices
-) -> None:
-    """Make the new wins current, and flag the posts that changed.
-
-    `left` is for each post the cells not won, the fewest that a set leaves out, and that set's slot.
-    """
+def _commit(board: HerBoard, wins: Wins, new: Wins, posts: Indices, standing: NDArray[np.int64]) -> None:
+    """Make the new wins current, and note how each post stands."""
     for post in posts:
-        differs = ONE if wins.counts[post] != new.counts[post] else ZERO
-        for word in range(wins.cells.shape[1]):
-            differs |= wins.cells[post, word] ^ new.cells[post, word]
-            wins.cells[post, word] = new.cells[post, word]
-        left[post, 0], left[post, 1] = beyond(board.everywhere, wins.cells[post]), 1 << 30
+        digest, row = 0, standing[post]
+        include(wins.cells[post], new.cells[post])
+        row[_NOT_WON], row[_LEFT_OUT] = beyond(board.everywhere, wins.cells[post]), 1 << 30
         for slot in range(new.counts[post]):
-            old, held = wins.sets[post, slot], new.sets[post, slot]
+            old, held, own = wins.sets[post, slot], new.sets[post, slot], 0
             for word in range(len(held)):
-                differs |= old[word] ^ held[word]
-                old[word] = held[word]
+                old[word], own = held[word], mix(own, np.int64(held[word]))
+            digest ^= own
             wins.plans[post, slot], missing = new.plans[post, slot], beyond(board.everywhere, held)
-            if missing < left[post, 1]:
-                left[post, 1], left[post, 2] = missing, slot
-        wins.counts[post], stirred[post] = new.counts[post], differs != ZERO
+            if missing < row[_LEFT_OUT]:
+                row[_LEFT_OUT], row[_BEST_SLOT] = missing, slot
+        wins.counts[post], row[_DIGEST] = new.counts[post], mix(digest, row[_NOT_WON])
 
 
 def memory_needed(posts: float, cells: float, extra: int) -> float:
-    """Roughly the most bytes that the board and `solve` hold."""
+    """Roughly the most bytes that the board and `HerGame` hold."""
     return posts * cells * (4 + (2 * (_WHOLE_SLOTS + extra) + 14) / 8)
 
 
-def solve(board: HerBoard, crew: Crew, extra: int = 0, most_rounds: int = MOST_ROUNDS) -> Solution | None:
-    """Her quickest win, if she finds one within `most_rounds`.
+class HerGame:
+    """Her game on one board.
 
     Args:
         extra: how many sets a post keeps besides those that are maximal in whole shadows.
     """
-    game = _Sweeps(board, crew, extra)
-    posts, history = np.arange(len(board.clear), dtype=np.int32), [game.wins.plans.copy()]
-    left, stirred = np.zeros((len(posts), 3), np.int32), np.zeros(len(posts), bool)
-    left[:, :2] = np.bitwise_count(board.everywhere & ~board.caught).sum(axis=1)[:, None]
-    records, gained = left[:, :2].copy(), 0
-    while left[:, 1].min() > 0:
-        sweep = len(history)
-        if not len(posts) or sweep > min(most_rounds, MOST_ROUNDS, gained + _PATIENCE):
-            return None
-        stirred[:] = False
-        game.advance(posts, sweep, stirred, left)
-        history.append(game.wins.plans.copy())
-        if (left[:, :2] < records).any():
-            records, gained = np.minimum(records, left[:, :2]), sweep
-        beside = np.logical_or.reduceat(stirred[board.steps.items], board.steps.starts[:-1])
-        posts = np.flatnonzero(beside).astype(np.int32)
-    start = int(left[:, 1].argmin())
-    opening = int(game.wins.plans[start, left[start, 2]])
-    return Solution(len(history) - 1, start, opening, game.wins.cells, game.cell_plans, np.array(history))
 
-
-class _Sweeps:
     def __init__(self, board: HerBoard, crew: Crew, extra: int) -> None:
         self.board, self.crew, self.extra = board, crew, extra
         (posts, words), cells = board.clear.shape, len(board.reach.starts) - 1
@@ -349,7 +324,28 @@ class _Sweeps:
         crew.spend(20 * int(np.bitwise_count(board.everywhere & ~board.clear).sum()))
         crew.share(find, posts, 256)
 
-    def advance(self, posts: Indices, sweep: int, stirred: NDArray[np.bool_], left: Indices) -> None:
+    def solve(self, most_rounds: int = MOST_ROUNDS) -> Solution | None:
+        """Her quickest win, if she finds one within `most_rounds`."""
+        board, wins = self.board, self.wins
+        posts, history = np.arange(len(board.clear), dtype=np.int32), [wins.plans.copy()]
+        standing = np.zeros((len(posts), 4), np.int64)
+        standing[:, :2] = np.bitwise_count(board.everywhere & ~board.caught).sum(axis=1)[:, None]
+        records, gained = standing[:, :2].copy(), 0
+        while standing[:, _LEFT_OUT].min() > 0:
+            sweep, digests = len(history), standing[:, _DIGEST].copy()
+            if not len(posts) or sweep > min(most_rounds, MOST_ROUNDS, gained + _PATIENCE):
+                return None
+            self._advance(posts, sweep, standing)
+            history.append(wins.plans.copy())
+            if (standing[:, :2] < records).any():
+                records, gained = np.minimum(records, standing[:, :2]), sweep
+            stirred = (standing[:, _DIGEST] != digests)[board.steps.items]
+            posts = np.flatnonzero(np.logical_or.reduceat(stirred, board.steps.starts[:-1])).astype(np.int32)
+        start = int(standing[:, _LEFT_OUT].argmin())
+        opening = int(wins.plans[start, standing[start, _BEST_SLOT]])
+        return Solution(len(history) - 1, start, opening, wins.cells, self.cell_plans, np.array(history))
+
+    def _advance(self, posts: Indices, sweep: int, standing: NDArray[np.int64]) -> None:
         """Give her one more round at these posts."""
         board, wins, new = self.board, self.wins, self.new
         _, slots, words = wins.sets.shape
@@ -365,5 +361,5 @@ class _Sweeps:
             return weighed * (8 + words / 4) + used * (12 * words + len(board.reach.items) / 700)
 
         work = sum(self.crew.share(weigh, len(posts), max(32, 3000 // slots)))
-        self.crew.share(lambda part: _commit(board, wins, new, posts[part], stirred, left), len(posts), 1024)
+        self.crew.share(lambda part: _commit(board, wins, new, posts[part], standing), len(posts), 1024)
         self.crew.spend(work + 200_000)

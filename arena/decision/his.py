@@ -19,8 +19,6 @@ from arena.board.masks import BATCH, ZERO, Indices, Masks, dilate, erode, includ
 from arena.jit import kernel
 from arena.proof.certificate import FOREVER, MOST_TABLE_BYTES, HisProof
 
-_MOST_SWEEPS = 2000
-
 
 class Hands(NamedTuple):
     tokens: Indices  # (hands, size)
@@ -191,19 +189,20 @@ class HisGame:
 
         If the work runs out, it is the bound that has been reached by then.
         """
-        for rounds in range(_MOST_SWEEPS):
+        rounds = 0
+        while True:
             self._move()
             if (np.bitwise_or.reduce(self._before) != self.board.everywhere).any():
                 self._undo()
                 return rounds
+            rounds += 1
             try:
                 self.crew.spend(self._sweep_work + 30_000 * len(self.board.free))
             except OutOfWork:
-                return rounds + 1
+                return rounds
             self._removed.append(self.crew.share(self._shrink, len(self.after), 4 * BATCH))
             if not any(len(places) for _, places, _ in self._removed[-1]):
                 return FOREVER
-        return _MOST_SWEEPS
 
     def _move(self) -> None:
         count, size, words = len(self.board.free), self.hands.tokens.shape[1], self.after.shape[1]

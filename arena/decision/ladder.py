@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 from arena.board.boards import Cutting
 from arena.board.crew import Crew, OutOfWork
 from arena.decision import hers
+from arena.decision.crowd import crowd_proof
 from arena.decision.her_proof import her_proof
 from arena.decision.his import HisGame
-from arena.decision.rungs import WORK, HerRung, HisRung, Rung, Size, read_effort, rungs_for
+from arena.decision.rungs import ANY, WORK, HerRung, HisRung, Rung, Size, read_effort, rungs_for
 from arena.errors import InputError
 from arena.polygon import Polygon
 from arena.proof.certificate import FOREVER, Certificate, HerProof, HisProof
@@ -21,6 +22,8 @@ from arena.rules import MIN_LENGTH, Rules
 
 # Once she is known to win, no more than this share of the effort goes into narrowing the bounds.
 _NARROWING = 1 / 5
+# The share of the effort that any one attempt may take.
+_SHARE = 1 / 4
 
 
 class Attempt(NamedTuple):
@@ -95,6 +98,7 @@ class Ladder:
         self._hers: list[HerProof] = []
         self._his: list[HisProof] = []
         self._attempts: list[Attempt] = []
+        self._begun: list[Rung] = []
         self._untried = list(self._rungs)
         self._cuttings: dict[float, Cutting] = {}
 
@@ -106,29 +110,35 @@ class Ladder:
     ) -> None:
         """Make the attempts that the effort allows. `tell` hears of each, and `watch` of the work so far."""
         with Crew(threads, watch) as crew:
-            crew.limit = self.allowance
             for rung in self._rungs:
                 if self._finished():
                     break
-                if not self._worth(rung, crew.spent):
-                    continue
-                if rung.density not in self._cuttings:
-                    self._cuttings[rung.density] = Cutting(self.polygon, self.rules, float(rung.density))
-                cutting = self._cuttings[rung.density]
-                try:
-                    crew.spend(rung.board_work(self._size, self.rules))
-                    result = (
-                        self._try_hers(rung, cutting, crew)
-                        if isinstance(rung, HerRung)
-                        else self._try_his(rung, cutting, crew)
-                    )
-                except OutOfWork:
-                    result = "given up"
-                if crew.spent <= crew.limit:
-                    self._untried.remove(rung)
-                self._attempts.append(Attempt(rung.side, 1 / rung.density, cutting.cells, str(rung), result))
-                if tell is not None:
-                    tell(self._attempts[-1])
+                if self._worth(rung, crew.spent):
+                    self._attempts.append(self._attempt(rung, crew))
+                    if tell is not None:
+                        tell(self._attempts[-1])
+
+    def _attempt(self, rung: Rung, crew: Crew) -> Attempt:
+        """None may take much more than was expected, and a side's first has a share whatever is left."""
+        share, left = self.allowance * _SHARE, self.allowance - crew.spent
+        if all(begun.side != rung.side for begun in self._begun):
+            left = max(left, share)
+        crew.limit = crew.spent + min(left, max(share, 4 * rung.work(self._size, self.rules)))
+        self._begun.append(rung)
+        if rung.density not in self._cuttings:
+            self._cuttings[rung.density] = Cutting(self.polygon, self.rules, float(rung.density))
+        cutting = self._cuttings[rung.density]
+        try:
+            crew.spend(rung.board_work(self._size, self.rules))
+            if isinstance(rung, HerRung):
+                result = self._try_hers(rung, cutting, crew)
+            else:
+                result = self._try_his(rung, cutting, crew)
+        except OutOfWork:
+            result = "given up"
+        if crew.spent <= crew.limit:
+            self._untried.remove(rung)
+        return Attempt(rung.side, 1 / rung.density, cutting.cells, str(rung), result)
 
     @property
     def _lower(self) -> int:
@@ -141,10 +151,10 @@ class Ladder:
 
     def _worth(self, rung: Rung, spent: float) -> bool:
         """The first attempt of a side is always begun, and the others if they are likely to end in time."""
-        earlier = [attempt for attempt in self._attempts if attempt.side == rung.side]
+        earlier = [begun for begun in self._begun if begun.side == rung.side]
         if not earlier:
-            return spent < self.allowance
-        if self._hers and isinstance(rung, HerRung) and any(a.spacing <= 1 / rung.density for a in earlier):
+            return True
+        if self._hers and not _narrows(rung, earlier):
             return False
         allowance = self.allowance * (_NARROWING if self._hers else 1)
         if self._hers and self._hers[-1].bound == self._lower + 1:
@@ -152,21 +162,27 @@ class Ladder:
         return spent + rung.work(self._size, self.rules) <= allowance
 
     def _try_hers(self, rung: HerRung, cutting: Cutting, crew: Crew) -> str:
-        if not len(cutting.posts):
+        points = cutting.posts(rung.stride)
+        if not len(points):
             return "nowhere to stand"
-        board = cutting.her_board(crew)
+        board = cutting.her_board(points, crew)
         most = self._hers[-1].bound - 1 if self._hers else hers.MOST_ROUNDS
-        solution = hers.solve(board, crew, rung.extra, most)
+        solution = hers.HerGame(board, crew, rung.extra).solve(most)
         if solution is None:
             return "no quicker win" if self._hers else "no win"
-        self._hers.append(her_proof(cutting, board, solution))
+        self._hers.append(her_proof(cutting, points, board, solution))
         return f"she wins by round {solution.rounds}"
 
     def _try_his(self, rung: HisRung, cutting: Cutting, crew: Crew) -> str:
         points = cutting.roadmap(rung.fineness, rung.centred)
         if not len(points):
             return "nowhere to stand"
-        game = HisGame(cutting.his_board(points, crew), crew, rung.tokens)
+        board = cutting.his_board(points, crew)
+        if rung.tokens == ANY:
+            proof = crowd_proof(cutting, points, board, crew)
+            self._his += [proof] if proof else []
+            return "he evades for ever" if proof else "no win"
+        game = HisGame(board, crew, rung.tokens)
         rounds = game.solve()
         if rounds > self._lower:
             self._his.append(game.proof(cutting, points, rounds))
@@ -205,3 +221,11 @@ class Ladder:
             "a slightly different --capture-radius or --evader-speed, in case the game hangs on a tie"
         )
         return f"Try {'; or '.join(ideas)}."
+
+
+def _narrows(rung: Rung, earlier: list[Rung]) -> bool:
+    """Whether an attempt is likely to improve a bound, once she is known to win."""
+    if isinstance(rung, HisRung):
+        return rung.tokens != ANY
+    dense = [begun.density for begun in earlier if isinstance(begun, HerRung) and begun.stride == 1]
+    return rung.stride == 1 and rung.density > max(dense, default=0)

@@ -7,9 +7,10 @@ import numbers
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from arena.decision import hers, his
+from arena.decision import crowd, hers, his
 from arena.errors import InputError
 from arena.polygon import Polygon
+from arena.proof.certificate import MOST_CELLS
 from arena.proof.tiling import EXTENT
 from arena.rules import Rules
 
@@ -21,11 +22,22 @@ WORK = 30e9
 MOST_BYTES = 2.8e9
 FINEST = 24
 
-_HER_DENSITIES = (1, 2, 3, 4, 6, 8, 12, 16, FINEST)
+# Her squares to a step, and the most squares from one post to the next that are worth a try.
+_HER_GRIDS = {1: 1, 2: 1, 3: 1, 4: 2, 6: 2, 8: 2, 12: 3, 16: 4, FINEST: 6}
+_FEW_SETS, _MANY_SETS = 2, 26
 _HIS_DENSITIES = (1, 2, 4, 8, 16)
-_EXTRA_SETS = (2, 16)
-# The points of his roadmap to a step, whether it is centred, and his tokens.
-_ROADMAPS = ((1, False, 2), (1, True, 2), (2, False, 2), (4, False, 2), (1, True, 3), (1, False, 3))
+ANY = 0
+# The least density for it, the points of his roadmap to a move, whether it is centred, and his tokens.
+_ROADMAPS = (
+    (1, 1, False, 2),
+    (1, 1, True, 2),
+    (4, 2, False, 2),
+    (8, 4, False, 2),
+    (4, 1, True, 3),
+    (4, 2, False, ANY),
+    (4, 4, False, ANY),
+    (8, 8, False, ANY),
+)
 
 
 class Size(NamedTuple):
@@ -54,31 +66,35 @@ class Size(NamedTuple):
 
 @dataclass(frozen=True)
 class HerRung:
-    """Her game on one grid, keeping `extra` sets at a post besides those of whole shadows."""
+    """Her game on one grid, with posts `stride` squares apart and `extra` sets as in `HerGame`."""
 
     density: float
-    extra: int
+    stride: int = 1
+    extra: int = _FEW_SETS
     side = "pursuer"
 
     def __str__(self) -> str:
-        return f"her game at spacing {spacing_text(self.density)}, with {self.extra} extra sets"
+        posts = f", posts {spacing_text(self.density / self.stride)} apart" * (self.stride > 1)
+        return f"her game at spacing {spacing_text(self.density)}{posts}, {self.extra} extra sets"
+
+    def _counts(self, size: Size) -> tuple[float, float]:
+        return size.points(self.density / self.stride) + size.vertices / 2, size.points(self.density)
 
     def fits(self, size: Size, rules: Rules) -> bool:
-        cells = size.points(self.density)
-        return _in_range(size, self, rules) and hers.memory_needed(cells, cells, self.extra) <= MOST_BYTES
+        return _fits(size, self, rules, hers.memory_needed(*self._counts(size), self.extra))
 
     def board_work(self, size: Size, rules: Rules) -> float:
-        cells = size.points(self.density)
-        return cells * (
-            14 * cells + 30 * size.vertices + 60 * _degree(cells, self.density * rules.evader_speed)
-        )
+        posts, cells = self._counts(size)
+        reach = _degree(cells, self.density * rules.evader_speed)
+        return posts * (14 * cells + 30 * size.vertices) + 60 * cells * reach
 
     def work(self, size: Size, rules: Rules) -> float:
-        cells, sets = size.points(self.density), 1 + self.extra / 2
+        (posts, cells), sets = self._counts(size), 1 + self.extra / 2
         words, reach = cells / 64, _degree(cells, self.density * rules.evader_speed)
-        post = _degree(cells, self.density) * sets * (8 + words / 4) + sets * words * (12 + reach / 11)
-        checking = 1500 * cells * size.vertices
-        return self.board_work(size, rules) + 0.6 * size.rounds * cells * post + checking
+        steps = _degree(posts, self.density / self.stride)
+        post = steps * sets * (8 + words / 4) + sets * words * (12 + reach / 11)
+        checking = 1500 * posts * size.vertices
+        return 3 * self.board_work(size, rules) + 0.6 * size.rounds * posts * post + checking
 
 
 @dataclass(frozen=True)
@@ -93,15 +109,19 @@ class HisRung:
 
     def __str__(self) -> str:
         roadmap = f"{'centred ' * self.centred}roadmap of {self.fineness} to a move"
-        return f"his game at spacing {spacing_text(self.density)}, with {self.tokens} tokens on a {roadmap}"
+        tokens = f"{self.tokens or 'any number of'} tokens"
+        return f"his game at spacing {spacing_text(self.density)}, {roadmap}, {tokens}"
 
     def _points(self, size: Size, rules: Rules) -> float:
         return size.points(self.fineness / rules.evader_speed) + size.vertices / 2 * (not self.centred)
 
     def fits(self, size: Size, rules: Rules) -> bool:
-        cells = size.points(self.density)
-        needed = his.memory_needed(self._points(size, rules), cells, self.tokens) + cells**2 / 2
-        return _in_range(size, self, rules) and cells < 30_000 and needed <= MOST_BYTES
+        cells, points = size.points(self.density), self._points(size, rules)
+        if self.tokens == ANY:
+            return _fits(
+                size, self, rules, 2 * hers.memory_needed(cells, points, crowd.EXTRA_SETS) + 3 * points**2
+            )
+        return _fits(size, self, rules, his.memory_needed(points, cells, self.tokens))
 
     def board_work(self, size: Size, rules: Rules) -> float:
         cells = size.points(self.density)
@@ -109,6 +129,9 @@ class HisRung:
 
     def work(self, size: Size, rules: Rules) -> float:
         cells, points = size.points(self.density), self._points(size, rules)
+        if self.tokens == ANY:
+            cell = 150 * _degree(cells, self.density) * (8 + points / 256)
+            return self.board_work(size, rules) + 0.5 * size.rounds * cells * cell
         hands, words = points**self.tokens / math.factorial(self.tokens), cells / 64
         moving = (1 + 3.2 * self.fineness**2) * self.tokens**2 / 2 * (5 + words / 3)
         hand = moving + words * (16 + _degree(cells, self.density) / 11)
@@ -122,10 +145,12 @@ def _degree(cells: float, squares: float) -> float:
     return min(cells, math.pi * (squares + 0.5) ** 2)
 
 
-def _in_range(size: Size, rung: Rung, rules: Rules) -> bool:
+def _fits(size: Size, rung: Rung, rules: Rules, tables: float) -> bool:
+    """Whether a game's tables fit, and the checker's too."""
     cells = size.points(rung.density)
     links = cells * _degree(cells, rung.density * max(1, rules.evader_speed))
-    return size.diameter * rung.density < EXTENT - 2 and 100 * links <= MOST_BYTES
+    in_range = size.diameter * rung.density < EXTENT - 2 and cells + 6 * size.vertices < 0.8 * MOST_CELLS
+    return in_range and tables + cells**2 / 2 + 40 * links <= MOST_BYTES
 
 
 def spacing_text(density: float) -> str:
@@ -161,24 +186,30 @@ def rungs_for(polygon: Polygon, rules: Rules, side: str | None, spacing: float |
         raise InputError(f"the side must be pursuer or evader, not {side!r:.60}")
     fixed = () if spacing is None else (_density(spacing),)
     # She cannot close in on him with squares that are wide beside the capture radius.
-    densities = fixed or [k for k in _HER_DENSITIES if k * rules.capture_reach >= 1.9] or [FINEST]
+    densities = fixed or [k for k in _HER_GRIDS if k * rules.capture_reach >= 1.9] or [FINEST]
     faster = min(4, math.ceil(rules.evader_speed))
     ladders: dict[str, list[Rung]] = {
-        "pursuer": [HerRung(k, extra) for k in densities for extra in _EXTRA_SETS],
+        "pursuer": [
+            HerRung(k, stride, extra)
+            for k in densities
+            for stride in sorted({1, _HER_GRIDS.get(k, 1)}, reverse=True)  # type: ignore[call-overload]
+            for extra in (_FEW_SETS, _MANY_SETS)
+            if extra == _FEW_SETS or (stride == 1 and k > 2) or fixed
+        ],
         "evader": [
             HisRung(k, fineness * faster, centred, tokens)
             for k in fixed or _HIS_DENSITIES
-            for fineness, centred, tokens in _ROADMAPS
-            if fixed or k >= 2 * fineness * (tokens - 1) or (fineness, tokens) == (1, 2)
+            for least, fineness, centred, tokens in _ROADMAPS
+            if fixed or k >= least
         ],
     }
     size = Size.of(polygon)
     wanted = [rung for name in SIDES if side in (None, name) for rung in ladders[name]]
     fitting = [rung for rung in wanted if rung.fits(size, rules)]
     # Without a grid for her, only a win for him could be found, and that on the coarsest grid of all.
-    least = wanted[0] if side or fixed else HerRung(min(2, densities[0]), _EXTRA_SETS[0])
+    least = wanted[0] if side or fixed else HerRung(min(2, densities[0]))
     if not least.fits(size, rules):
-        raise _too_large(polygon, rules, least, HerRung(4, _EXTRA_SETS[0]) if not (fixed or side) else least)
+        raise _too_large(polygon, rules, least, HerRung(4) if not (fixed or side) else least)
     return sorted(fitting, key=lambda rung: rung.work(size, rules))
 
 
