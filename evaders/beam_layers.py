@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from arena.jit import Record, copy_record, inlined, kernel
 from evaders.beam_ranks import BUCKETS, MAX_CHILDREN, admit, candidate_row, faction_row, select
 from evaders.hidden.layers import sweep_at
@@ -69,10 +71,14 @@ def _try(search: Record, beam: Record, count: int, member: int, move: int) -> in
 def _join(search: Record, beam: Record, width: int) -> int:
     """Begin a layer with the latecomers of its round, and with walks hidden until now. Returns how many."""
     first, count, now = _first(beam), 0, slot_at(search, ORIGIN).state.round + beam.depth
-    for place in range(LATECOMERS):
-        if search.latest[place] == now and count < width:
-            copy_record(slot_at(search, first + count), slot_at(search, LATEST + place))
-            count = admit(search, beam, first + count, count)
+    for block in range(0, LATECOMERS, 64):
+        due = False
+        for place in range(64):  # free of branches, so that it runs on whole vectors
+            due |= search.latest[np.uint64(block + place)] == now
+        for place in range(block, block + 64 * due):
+            if search.latest[place] == now and count < width:
+                copy_record(slot_at(search, first + count), slot_at(search, LATEST + place))
+                count = admit(search, beam, first + count, count)
     if beam.depth <= _hidden_rounds(search):
         beam.credit += _JUMPING * width * _fan(search)
         if beam.depth == _hidden_rounds(search):

@@ -67,7 +67,7 @@ def observe(search: Record, child: Record, parent: Record) -> None:
     kind = mixed(mixed(state.branches, 0), sight)
     child.novelty, child.sequence = 0, _index(SEQUENCE, mixed(kind, parent.state.branches))
     _count(search, child.sequence, child, parent)
-    # A pass that seeks a long game mostly repeats itself, so its common rounds are only sampled.
+    # Outside the hunt, common rounds are only sampled.
     if (
         not search.hunting
         and search.rounds & 15

@@ -31,7 +31,7 @@ def passes(search: Search, first: int, most: int, polishing: float) -> Iterator[
         yield int((1 - polishing) * allowance)
         _circle(search, search.rounds + circling)
         lap_obstacles(search, search.rounds + 4 * circling)
-        _polish(search, min(end, search.rounds + int(2 * polishing * allowance)))
+        polish_longest(search, min(end, search.rounds + int(2 * polishing * allowance)))
         if search.best > lapped:
             close_laps(search)
             lapped = search.best
@@ -46,7 +46,8 @@ def _circle(search: Search, until: float) -> None:
         search.finish()
 
 
-def _polish(search: Search, until: int) -> None:
+def polish_longest(search: Search, until: int) -> None:
+    """Vary the longest game until so many rounds have been simulated."""
     rounds, kept = search.slots["state"]["round"], len(search.slots) - polish.SLOTS
     size = min(search.best, polish.MOST_ROUNDS // 2)
     if size < 2 or not search.within(until - 4 * rounds[LONGEST]):

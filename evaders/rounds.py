@@ -93,7 +93,10 @@ def attempt_round(search: Record, child: Record, parent: Record) -> None:
         child.ground, child.travel = 0.0, child.travel + length(moved)
     child.unseen = -1 if child.unseen < 0 or state.in_sight or game.latest.seen_between else child.unseen + 1
     _record(search, child)
-    if not search.blind:
+    # A pass that seeks a long game mostly repeats itself, so rounds like the one before are only sampled.
+    usual = state.branches == parent.state.branches and state.in_sight == parent.state.in_sight
+    child.novelty = 0
+    if not search.blind and (search.hunting or not usual or search.rounds & 3 == 0):
         observe(search, child, parent)
         note_arrival(search, child)
 

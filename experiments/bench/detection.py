@@ -22,10 +22,12 @@ from experiments.bench.faults import Compared, Fault, registered
 from experiments.cluster import Pool
 from experiments.confirm import confirm_finding
 from experiments.replay import broken_claim, replay
-from experiments.runs.attack import play_sample
+from experiments.runs.allocation import Allocation
+from experiments.runs.attack import attack, play_sample
 from experiments.runs.campaign import load_campaign
 from experiments.runs.evolve import evolve
 from experiments.runs.folder import claim_folder
+from experiments.runs.harvest import Harvest
 from experiments.runs.many import matches_of
 from experiments.runs.plan import Evolution, Plan, Task, choose_evaders
 from experiments.runs.progress import Progress
@@ -56,12 +58,30 @@ def _plan(strategy: Strategy, evader: str, seed: int, lap: int) -> Plan:
     tables = [table.recipes((1000 * seed + lap) * table.count) for table in campaign.polygons]
     recipes = itertools.chain.from_iterable(itertools.zip_longest(*tables))
     pairs = [(recipe, strategy) for recipe in recipes if recipe and recipe.family == strategy.family]
-    return Plan("bench", strategy.name, matches_of(pairs, campaign), choose_evaders(evader), seed + lap)
+    matches, evaders = matches_of(pairs, campaign), choose_evaders(evader)
+    return Plan("bench", strategy.name, matches, evaders, seed + lap, adaptive=True)
 
 
 def _tasks(strategy: Strategy, evader: str, seed: int) -> Iterator[Task]:
     for lap in itertools.count():
         yield from _plan(strategy, evader, seed, lap).tasks()
+
+
+def _harvests(fault: Fault, evader: str, seed: int) -> Iterator[tuple[Task, Harvest]]:
+    """Each task of lap after lap, in the waves that `verify` plays."""
+    strategy = fault.strategy()
+    for lap in itertools.count():
+        plan = _plan(strategy, evader, seed, lap)
+        allocation, tasks = Allocation(plan, strategy.name), list(plan.tasks())
+        while tasks:
+            probes = []
+            for task in tasks:
+                with registered(fault):
+                    harvest = attack(task)
+                probes += harvest.probes
+                yield task, harvest
+            allocation.learn(probes)
+            tasks = allocation.next_wave()
 
 
 def exposes(trace: Trace, fault: Fault) -> bool:
@@ -74,23 +94,31 @@ def exposes(trace: Trace, fault: Fault) -> bool:
 
 def detect(fault: Fault, evader: str, rounds: float, seed: int = 0) -> Detection:
     """Search as `verify` does, lap after lap, until the fault is detected or the rounds are spent."""
-    strategy, spent, began = fault.strategy(), 0, time.process_time()
-    for task in _tasks(strategy, evader, seed):
-        game = Game(task.match.polygon(), strategy)
-        for attempt in task.attempts:
-            result = run_evader(attempt.evader, game, attempt.budget, attempt.seed)
-            traces = (game.play(path) for paths in result.findings.values() for path in paths)
-            verdicts = [(trace, exposes(trace, fault)) for trace in traces]
-            elapsed = time.process_time() - began
-            for trace in (trace for trace, exposed in verdicts if exposed):
-                # Only the first finding has its own count, so it stands only if no finding was turned down.
-                clean = all(exposed for _, exposed in verdicts)
-                spent += result.first_finding if clean and result.first_finding else result.rounds
-                return Detection(spent, elapsed, broken_claim(trace), game.polygon.name)
-            spent += result.rounds
-            if spent >= rounds:
-                return Detection(spent, elapsed)
+    spent, began = 0, time.process_time()
+    for task, harvest in _harvests(fault, evader, seed):
+        elapsed = time.process_time() - began
+        if harvest.hits and (found := _first_detection(task, fault)):
+            return replace(found, rounds=spent + found.rounds, seconds=elapsed)
+        spent += harvest.rounds
+        if spent >= rounds:
+            return Detection(spent, elapsed)
     raise AssertionError("the laps never end")
+
+
+def _first_detection(task: Task, fault: Fault) -> Detection | None:
+    """Repeat a task in which something broke, to count its rounds up to a detection."""
+    game, spent = Game(task.match.polygon(), task.match.strategy), 0
+    for attempt in task.attempts:
+        result = run_evader(attempt.evader, game, attempt.budget, attempt.seed)
+        traces = (game.play(path) for paths in result.findings.values() for path in paths)
+        verdicts = [(trace, exposes(trace, fault)) for trace in traces]
+        for trace in (trace for trace, exposed in verdicts if exposed):
+            # Only the first finding has its own count, so it stands only if no finding was turned down.
+            clean = all(exposed for _, exposed in verdicts)
+            spent += result.first_finding if clean and result.first_finding else result.rounds
+            return Detection(spent, 0.0, broken_claim(trace), game.polygon.name)
+        spent += result.rounds
+    return None
 
 
 def changes_behaviour(fault: Fault, rounds: float, seed: int = 0) -> bool:
@@ -131,7 +159,9 @@ class _Lookout(Pool):
 
 def detect_by_polygon_search(fault: Fault, rounds: int, seed: int = 0) -> Detection:
     """Search as `verify --polygon-budget` does. Rounds are counted to the end of the last polygon."""
-    plan = replace(_plan(fault.strategy(), "all", seed, 0), evolution=Evolution(budget=rounds))
+    plan = replace(
+        _plan(fault.strategy(), "all", seed, 0), evolution=Evolution(budget=rounds), adaptive=False
+    )
     lookout, began = _Lookout(fault, plan), time.process_time()
     with (
         tempfile.TemporaryDirectory() as out,

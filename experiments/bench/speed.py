@@ -19,13 +19,15 @@ ROWS = {
     "vector": "environments:vector_speed",
     "vertices": "rounds:growth",
     "obstacles": "rounds:obstacle_speed",
+    "pursuers": "worst_cases:against_unlike_pursuers",
+    "decide": "deciding:cells_against_cost",
     "workers": "processes:two_workers",
     "startup": "processes:start_up",
     "compile": "processes:first_compile",
     "memory": "processes:memory",
 }
 # These take a minute or more each, and run only when asked for.
-SLOW_ROWS = ("workers", "compile", "memory")
+SLOW_ROWS = ("pursuers", "decide", "workers", "compile", "memory")
 
 
 def choose_rows(names: Iterable[str]) -> list[str]:

@@ -14,7 +14,7 @@ from experiments.cluster import Pool
 from experiments.runs.progress import Progress, announcing_compilation, stage
 
 DEFAULT, RANDOM, POLYGONS = "all", "random", "polygons"
-SINGLE = ("greedy", "beam", "mcts")
+SINGLE = ("greedy", "beam", "mcts", "stealth")
 
 TARGET_SECONDS, TARGET_RATIO = 60, 100
 # A fault is hard if random play needs more rounds than this.
@@ -43,20 +43,26 @@ class Trial:
 
         It is a lower bound if random play gave up. None if the fault is easy, or if nothing detected it.
         """
-        ours, random = self.searches[DEFAULT], self.searches[RANDOM]
-        if random.rounds <= HARD or not any(search.found for search in self.searches.values()):
+        ours, random = self.searches[DEFAULT], self.searches.get(RANDOM)
+        if (
+            random is None
+            or random.rounds <= HARD
+            or not any(search.found for search in self.searches.values())
+        ):
             return None
         return random.rounds / ours.rounds if ours.found else 0.0
 
 
-def try_fault(fault: Fault, budget: int, seed: int = 0) -> Trial:
+def try_fault(fault: Fault, budget: int, seed: int = 0, rivals: bool = True) -> Trial:
     """Run every search against a fault. Each gives up after its own part or multiple of the budget."""
     ours = detect(fault, DEFAULT, budget, seed)
-    searches = {DEFAULT: ours} | {name: detect(fault, name, budget / 18, seed) for name in SINGLE}
-    # Random play goes on for as long as it takes to tell whether the saving reaches its target.
-    needed = TARGET_RATIO * ours.rounds if ours.found else 0
-    searches[RANDOM] = detect(fault, RANDOM, min(max(needed, budget / 8), 3 * budget), seed)
-    if not ours.found:
+    searches = {DEFAULT: ours}
+    if rivals:
+        searches |= {name: detect(fault, name, budget / 18, seed) for name in SINGLE}
+        # Random play goes on for as long as it takes to tell whether the saving reaches its target.
+        needed = TARGET_RATIO * ours.rounds if ours.found else 0
+        searches[RANDOM] = detect(fault, RANDOM, min(max(needed, budget / 8), 3 * budget), seed)
+    if rivals and not ours.found:
         searches[POLYGONS] = detect_by_polygon_search(fault, max(1, budget // 3), seed)
     found = any(search.found for search in searches.values())
     return Trial(fault.name, fault.description, found or changes_behaviour(fault, budget / 3, seed), searches)
@@ -66,6 +72,7 @@ def _warm(faults: list[Fault]) -> None:
     """Load or compile whatever these faults need, so that no trial is charged for it."""
     for fault in {(fault.family, fault.doctor is None): fault for fault in faults}.values():
         changes_behaviour(fault, 1)
+        detect(fault, DEFAULT, 1)
         detect(fault, RANDOM, 1)
 
 
@@ -74,6 +81,7 @@ def measure_strength(
     *,
     budget: int = USUAL_BUDGET,
     seed: int = 0,
+    rivals: bool = True,
     workers: int | None = 0,
     progress: Progress | None = None,
 ) -> list[Trial]:
@@ -81,6 +89,7 @@ def measure_strength(
 
     Args:
         budget: the rounds after which the default search gives a fault up.
+        rivals: whether to run the single searches, random play and polygon search as well.
     """
     chosen, progress, pool = choose_faults(faults), progress or Progress(), Pool(workers)
     with announcing_compilation(progress):
@@ -88,7 +97,9 @@ def measure_strength(
     trials: dict[int, Trial] = {}
     with pool, stage(progress, "Searching for planted faults", len(chosen)):
         pool.map(_warm, [chosen] * pool.workers)
-        for index, trial in pool.imap_unordered(partial(try_fault, budget=budget, seed=seed), chosen):
+        for index, trial in pool.imap_unordered(
+            partial(try_fault, budget=budget, seed=seed, rivals=rivals), chosen
+        ):
             trials[index] = trial
             searches = [search for done in trials.values() for search in done.searches.values()]
             detected = sum(done.searches[DEFAULT].found for done in trials.values())
@@ -103,14 +114,17 @@ def judge_strength(trials: list[Trial]) -> list[Figure]:
     in_time = [search.seconds for search in ours if search.found and search.seconds <= TARGET_SECONDS]
     more = sum(trial.searches[POLYGONS].found for trial in live if POLYGONS in trial.searches)
     slowest = f", the slowest in {rounded(max(in_time))} s" if in_time else ""
+    rivals = all(RANDOM in trial.searches for trial in trials)
     detected = Figure(
         "faults that change behaviour, detected by the default search",
-        f"{len(in_time)} of {len(live)}{slowest}; polygon search detects {more} more",
-        f"random play: {sum(trial.searches[RANDOM].found for trial in live)}",
+        f"{len(in_time)} of {len(live)}{slowest}" + f"; polygon search detects {more} more" * rivals,
+        f"random play: {sum(trial.searches[RANDOM].found for trial in live)}" if rivals else "",
         f"all, each within {TARGET_SECONDS} s",
         len(in_time),
         len(in_time) == len(live) if live else None,
     )
+    if not rivals:
+        return [detected]
     hard = [trial for trial in trials if trial.ratio is not None]
     what, target = "median saving in rounds, where random play needs over a million", f"{TARGET_RATIO} times"
     if not hard:

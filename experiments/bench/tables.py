@@ -58,12 +58,12 @@ def trial_table(trials: list[Trial]) -> Table:
                 next((search.claim for search in searches.values() if search.claim), silent),
                 _rounds(searches[DEFAULT]),
                 f"{searches[DEFAULT].seconds:.2f}",
-                *(_rounds(searches[name]) for name in (*SINGLE, RANDOM)),
+                *(_rounds(searches.get(name)) for name in (*SINGLE, RANDOM)),
                 saving,
                 _rounds(searches.get(POLYGONS)),
             ]
         )
-    return table
+    return table if any(RANDOM in trial.searches for trial in trials) else [row[:4] for row in table]
 
 
 def markdown(table: Table) -> str:

@@ -12,12 +12,14 @@ Names = Annotated[
     list[str] | None,
     typer.Argument(
         metavar="[NAME]...",
-        help="round, search, openspiel, env, vector, vertices and startup, which are the default; the slow "
-        "workers, compile and memory; or all. With --faults: faults, or a family.",
+        help="round, search, openspiel, env, vector, vertices, obstacles and startup, which are the default; "
+        "the slow pursuers, decide, workers, compile and memory; or all. "
+        "With --faults: faults, or a family.",
         show_default=False,
     ),
 ]
 Faults = Annotated[bool, typer.Option("--faults", help="Measure how soon searches detect planted faults.")]
+Alone = Annotated[bool, typer.Option("--alone", help="With --faults: run only the default search.")]
 Quick = Annotated[bool, typer.Option("--quick", help="Take small samples, which are not worth quoting.")]
 Markdown = Annotated[bool, typer.Option("--markdown", help="Print the tables as Markdown.")]
 Budget = Annotated[int | None, options.count_option("--budget", "With --faults: when to give a fault up.")]
@@ -27,6 +29,7 @@ Seed = Annotated[int | None, options.SEED]
 def bench(
     names: Names = None,
     faults: Faults = False,
+    alone: Alone = False,
     quick: Quick = False,
     budget: Budget = None,
     seed: Seed = None,
@@ -40,7 +43,12 @@ def bench(
     """
     if as_json and as_markdown:
         raise InputError("choose one of --json and --markdown")
-    for name, value in (("--budget", budget), ("--seed", seed), ("--workers", workers)):
+    for name, value in (
+        ("--budget", budget),
+        ("--seed", seed),
+        ("--workers", workers),
+        ("--alone", alone or None),
+    ):
         if value is not None and not faults:
             raise InputError(f"{name} goes only with --faults")
 
@@ -56,7 +64,12 @@ def bench(
 
             budget = budget or (strength.QUICK_BUDGET if quick else strength.USUAL_BUDGET)
             trials = strength.measure_strength(
-                names or (), budget=budget, seed=seed or 0, workers=workers, progress=progress
+                names or (),
+                budget=budget,
+                seed=seed or 0,
+                rivals=not alone,
+                workers=workers,
+                progress=progress,
             )
             rows, shown = {"faults": strength.judge_strength(trials)}, [tables.trial_table(trials)]
             data |= {"faults": [asdict(one) | {"ratio": one.ratio} for one in trials], "note": EVIDENCE}

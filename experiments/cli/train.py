@@ -23,7 +23,10 @@ def train(
         typer.Argument(metavar="[POLYGON]...", help="Where to train. By default, in generated polygons."),
     ] = None,
     algorithm: Annotated[
-        str, typer.Option(metavar="es|ppo", help="An evolution strategy, or PPO (needs the extra `rl`).")
+        str,
+        typer.Option(
+            metavar="es|ppo|imitate", help="Evolution, PPO (needs the extra `rl`), or copying a beam."
+        ),
     ] = "es",
     objective: Annotated[
         str, typer.Option(metavar="time|claims", help="Survive long, or break her claims.")

@@ -16,6 +16,7 @@ from experiments.training.recipe import Recipe
 CURVE_PICTURE = "learning-curve.png"
 CURVE_TABLE = "learning-curve.csv"
 
+_AGREEMENT = "Chance of making the beam's move\nin games not yet learned"
 _MEASURES = {"time": "Rounds survived", "claims": "Claims reward"}
 
 
@@ -56,7 +57,8 @@ def save_curve(recipe: Recipe, lessons: list[Lesson], folder: Path) -> None:
         (line,) = axes.plot(rounds, _smoothed(rewards), label=f"seed {seed}")
         axes.plot(rounds, rewards, ".", color=line.get_color(), alpha=0.3)
     games = f"over the untrained policy, best of {TRIES} games" if paired else "in the mean game"
-    axes.set(xlabel="Simulated rounds", ylabel=f"{_MEASURES[recipe.objective]}\n{games}")
+    label = _AGREEMENT if recipe.algorithm == "imitate" else f"{_MEASURES[recipe.objective]}\n{games}"
+    axes.set(xlabel="Simulated rounds", ylabel=label)
     axes.set(xlim=0)
     axes.set_title(f"{recipe.algorithm.upper()} against {recipe.describe()['pursuer']}", parse_math=False)
     axes.xaxis.set_major_formatter(EngFormatter(sep=""))

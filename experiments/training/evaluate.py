@@ -114,7 +114,9 @@ def evaluate(
         float, typer.Option(min=0.001, help="Of training on one core, for each policy.")
     ] = 150,
     seeds: Annotated[int, typer.Option(min=1, help="Policies trained by each method.")] = 3,
-    algorithms: Annotated[str, typer.Option(help="The first one's first policy is the guide.")] = "es,ppo",
+    algorithms: Annotated[
+        str, typer.Option(help="The first one's first policy is the guide.")
+    ] = "imitate,es,ppo",
     polygons: Annotated[int, typer.Option(min=1, help="Unseen polygons of each family.")] = 50,
     budget: Annotated[int, typer.Option(min=1, help="Rounds for each evader in each polygon.")] = 500_000,
     workers: Annotated[int | None, typer.Option(min=0, help="By default, one a processor.")] = None,

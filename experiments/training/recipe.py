@@ -17,8 +17,8 @@ from envs.rewards import Objective
 from pursuers.protocol import Strategy
 from pursuers.registry import PAPER_FAMILIES, find_pursuer
 
-ALGORITHMS = ("es", "ppo")
-DEFAULT_BUDGET = {"es": 20_000_000, "ppo": 2_000_000}
+ALGORITHMS = ("es", "ppo", "imitate")
+DEFAULT_BUDGET = {"es": 20_000_000, "ppo": 2_000_000, "imitate": 20_000_000}
 
 # Training draws from `sample(family, seed)` with seeds below this. Any higher seed is an unseen polygon.
 POLYGONS_A_FAMILY = 256
@@ -30,7 +30,7 @@ class Recipe:
     """With the budget, this decides the policy.
 
     Attributes:
-        algorithm: "es", an evolution strategy, or "ppo".
+        algorithm: "es", an evolution strategy; "ppo"; or "imitate", which learns the moves of a beam.
         objective: "time" or "claims", the rewards of the environment.
         pursuer: a name or a `Strategy`. With "auto", each polygon gets the strategy of its family.
         polygons: where to train. By default, generated ones of each family that the pursuer plays.
@@ -58,7 +58,9 @@ class Recipe:
         if not 1 <= self.seeds <= MAX_SEEDS:
             raise InputError(f"--seeds must be from 1 to {MAX_SEEDS}, not {self.seeds}")
         if self.seeds > 1 and self.algorithm != "ppo":
-            raise InputError("--seeds is for --algorithm ppo: the evolution strategy spreads one population")
+            raise InputError("--seeds is for --algorithm ppo: the others spread one learner over the workers")
+        if self.algorithm == "imitate" and self.objective != "time":
+            raise InputError("--algorithm imitate learns from the longest games, so its objective is time")
         if self.pursuer != "auto":
             object.__setattr__(self, "pursuer", find_pursuer(self.pursuer))
 

@@ -15,6 +15,7 @@ from experiments.cluster import Pool
 from experiments.runs.folder import PROGRESS, RunFolder, check_folder, claim_folder
 from experiments.training.curve import CURVE_PICTURE, recent_reward, save_curve
 from experiments.training.es import EvolutionLearner
+from experiments.training.imitation import ImitationLearner
 from experiments.training.learner import Checkpoint, Learner, Lesson
 from experiments.training.ppo import PPOLearner
 from experiments.training.recipe import DEFAULT_BUDGET, Recipe
@@ -23,6 +24,11 @@ POLICY_FILE = "policy.json"
 CHECKPOINT_SECONDS = 5.0
 
 _CHECKPOINT = "checkpoint"
+_LEARNERS: dict[str, Callable[[Recipe, int], Learner]] = {
+    "es": EvolutionLearner,
+    "ppo": PPOLearner,
+    "imitate": ImitationLearner,
+}
 
 
 @dataclass(frozen=True)
@@ -71,7 +77,7 @@ def train(
     check_folder(out, resume)
     if out is not None and not resume and any(out.glob("policy*.json")):
         raise InputError(f"{out} already holds a policy: choose another --out")
-    learner: Learner = (PPOLearner if recipe.algorithm == "ppo" else EvolutionLearner)(recipe, budget)
+    learner: Learner = _LEARNERS[recipe.algorithm](recipe, budget)
     # This refuses a polygon that she cannot play, and compiles once for all the workers.
     for index in range(len(recipe.polygons) or len(recipe.families)):
         recipe.game(index)

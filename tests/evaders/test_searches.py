@@ -12,8 +12,13 @@ from arena.referee import confirm
 from envs.game import Game
 from envs.step import GAME, STATE
 from evaders import trail
+from evaders.passes import polish_longest
+from evaders.playouts import LINE, play_with
 from evaders.protocol import ADVICE, Guide
 from evaders.registry import run_evader
+from evaders.search import Search
+from evaders.tables import ORIGIN, Move
+from experiments.bench.faults import choose_faults
 
 SEARCHES = ["greedy", "beam", "mcts", "stealth"]
 ALL = [*SEARCHES, "random"]
@@ -97,11 +102,8 @@ def test_findings_and_refutations_break_their_claims_in_their_last_round(name):
 
 
 def test_searches_find_far_more_planted_faults_than_random_play():
-    games = [
-        Game(sample("monotone", seed), f"monotone-without-{repair}")
-        for repair in ("step-back", "proof-step")
-        for seed in range(18)
-    ]
+    faults = choose_faults(["monotone-with-short-run", "monotone-with-wide-band"])
+    games = [Game(sample("monotone", seed), fault.strategy()) for fault in faults for seed in range(18)]
     missed = [game for game in games if not run_evader("random", game, 30_000, 0).findings]
     assert sum(bool(run_evader("beam", game, 30_000, 0).findings) for game in missed) >= 4
 
@@ -256,3 +258,34 @@ def test_a_faster_evader_uses_his_speed(name):
     assert len(slow) < 30
     assert np.abs(np.diff(fast)).max() == pytest.approx(3)
     assert len(fast) > 30
+
+
+@pytest.mark.parametrize("name", ["greedy", "beam", "mcts"])
+def test_outlasts_the_chaser_as_long_as_a_run_round_the_inscribed_circle_does(name):
+    game, turns = Game(room(24, 24), "chaser"), np.arange(600) / 12
+    scripted = max(game.play(12 + 12j + 12 * np.exp(1j * (start + turns))).rounds for start in range(6))
+    assert scripted > 150
+    assert len(run_evader(name, game, 100_000, 0).longest) - 1 >= 0.95 * scripted
+
+
+def test_polishing_lengthens_a_poor_game():
+    game = Game(room(12, 12), "monotone")
+    search = Search(game, 30_000, 0)
+    search.replay(np.full(100, 12 + 12j))
+    standing = search.best
+    polish_longest(search, 30_000)
+    trace = game.play(search.result().longest)
+    assert trace.outcome == "captured"
+    assert trace.rounds > 2 * standing
+
+
+def test_values_are_backed_up_so_that_a_recalled_game_is_the_longest_through_a_state():
+    game = Game(room(12, 12), "monotone")
+    long = np.abs((12 + np.arange(200)) % 24 - 12) + 12j
+    search = Search(game, 10_000, 0, prefix=long[:1])
+    search.replay(long)
+    search.replay(np.append(long[:3], np.full(100, long[2])))
+    trail.back_up(search.record)
+    search.slots[LINE] = search.slots[ORIGIN]
+    search.run(play_with, int(Move.RECALL), until=search.rounds + 40)
+    assert search.path(LINE).tolist() == long[:41].tolist()

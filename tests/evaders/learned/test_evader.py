@@ -39,7 +39,7 @@ def test_claims_that_break_in_training_games_are_kept():
         for claim, paths in result.findings.items():
             found += 1
             game.enforce([claim])
-        assert game.play(paths[0]).violation["claim"] == claim
+            assert game.play(paths[0]).violation["claim"] == claim
     assert found
 
 

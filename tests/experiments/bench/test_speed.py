@@ -10,9 +10,11 @@ from arena.generators import sample
 from arena.polygon import Polygon
 from arena.referee import confirm
 from envs.game import Game
+from evaders.registry import run_evader
 from experiments.bench import figures
 from experiments.bench.rounds import Recording
 from experiments.bench.speed import ROWS, SLOW_ROWS, choose_rows
+from experiments.bench.worst_cases import HALVES
 from experiments.cli import app
 
 
@@ -104,3 +106,15 @@ def test_bad_usage_is_one_line(arguments, message):
     result = bench(*arguments)
     assert result.exit_code == 2
     assert message in result.stderr
+
+
+@pytest.mark.parametrize(
+    "case",
+    [case for half in HALVES.values() for case in half if isinstance(case.pursuer, type)],
+    ids=lambda case: case.name,
+)
+def test_the_unlike_plug_ins_play_legally(case):
+    game = Game(case.draw(), case.pursuer, max_rounds=150)
+    result = run_evader("greedy", game, 600, 0)
+    assert set(result.findings) <= {"captures"}
+    assert confirm(game.play(result.longest))

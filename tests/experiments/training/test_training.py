@@ -15,9 +15,11 @@ from evaders.learned.evader import play_alone
 from evaders.learned.network import PARAMETERS, choose
 from evaders.learned.policy import Brain, untrained_policy
 from experiments.cli import app
+from experiments.cluster import Pool
 from experiments.training import Recipe, ppo, run, train
 from experiments.training.es import EvolutionLearner
 from experiments.training.evaluate import Contest, Score, contest, table
+from experiments.training.imitation import ImitationLearner, misfit
 
 POLYGONS = (generate("room", 1), generate("teeth", 2))
 
@@ -157,3 +159,24 @@ def test_the_stable_baselines_example_of_the_docs_runs(capsys):
     assert names["model"].num_timesteps >= 2048
     assert names["env"].unwrapped.trace().outcome == "captured"
     assert "rounds" in capsys.readouterr().out
+
+
+def test_imitation_s_gradient_is_the_slope_of_its_misfit():
+    random = np.random.default_rng(0)
+    outlooks, choices = random.uniform(-1, 1, (9, 1 + 11 + 17 * 18)), random.dirichlet([1] * 18, 9)
+    outlooks[:, 0] = np.arange(9) % 2
+    weights, nudge = random.normal(0, 0.3, PARAMETERS), random.normal(0, 1e-4, PARAMETERS)
+    low, high = (misfit(LearnedPolicy(weights + sign * nudge), outlooks, choices)[0] for sign in (-1, 1))
+    assert (high - low) / 2 == pytest.approx(
+        misfit(LearnedPolicy(weights), outlooks, choices)[1] @ nudge, rel=0.02
+    )
+
+
+def test_imitation_comes_to_agree_with_the_beam_among_obstacles_and_under_other_rules(tmp_path):
+    hall = Polygon([(0, 0), (14, 0), (14, 12), (0, 12)], holes=[[(6, 5), (7, 5), (7, 6)]])
+    recipe = Recipe("imitate", pursuer="chaser", polygons=(hall,), evader_speed=0.9, sight_range=30)
+    learner, pool = ImitationLearner(recipe, 4000), Pool(0)
+    rewards = [learner.step(pool)[0].reward for _ in range(5)]
+    assert min(rewards[1:]) > 1.1 * rewards[0]
+    described = load_policy(train(recipe, tmp_path, 2000).policy).recipe
+    assert (described["evader_speed"], described["sight_range"]) == (0.9, 30)

@@ -1,0 +1,95 @@
+"""How near the default search comes to the longest known game, against unlike pursuers."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from arena.generators import generate, sized
+from arena.polygon import Polygon
+from envs.game import Game
+from evaders.registry import run_evader
+from experiments.bench import opponents
+from experiments.bench.figures import Figure
+from experiments.runs.plan import Match, Plan, choose_evaders
+
+# For a compiled pursuer, and for one in plain Python.
+BUDGETS = {True: 1_000_000, False: 100_000}
+EVADES = math.inf
+
+
+class Case(NamedTuple):
+    """`best_known` is the longest game that any search has found, with any budget and seed."""
+
+    name: str
+    pursuer: Any
+    draw: Callable[[], Polygon]
+    best_known: float
+
+
+def _room(width: float, height: float, turn: float = 0.0) -> Callable[[], Polygon]:
+    corners = np.array([0, width, width + 1j * height, 1j * height]) * np.exp(1j * turn)
+    return lambda: Polygon(np.column_stack([corners.real, corners.imag]))
+
+
+def _ell() -> Polygon:
+    return Polygon([(0, 0), (12, 0), (12, 5), (5, 5), (5, 11), (0, 11)])
+
+
+# The searches' settings were chosen on games like the first half. Keep the second half out of any tuning.
+HALVES = {
+    "tuned on": (
+        Case("a rook in a 10 x 10 room", opponents.Rook, _room(10, 10), 0),
+        Case("chaser in a 40 x 40 room", "chaser", _room(40, 40), 0),
+        Case("a patrol in a maze", opponents.Watchman, lambda: generate("maze", 0, 40), EVADES),
+        Case("monotone in a wide polygon", "monotone", lambda: sized("monotone", 24, 500, 2), 0),
+        Case("scallop in a wide polygon", "scallop", lambda: sized("scallop", 24, 500, 1), 0),
+    ),
+    "held out": (
+        Case("a closer rook in a turned 13 x 8 room", opponents.CloseRook, _room(13, 8, 0.6), 0),
+        Case("an interceptor in a 22 x 14 room", opponents.Interceptor, _room(22, 14), 0),
+        Case(
+            "a hasty patrol in a floor plan",
+            opponents.HastyWatchman,
+            lambda: generate("floor-plan", 0, 40),
+            EVADES,
+        ),
+        Case("a belief grid in an L", opponents.BeliefGrid, _ell, 0),
+        Case("lion in a jagged polygon", "lion", lambda: generate("jagged", 0, 40), 0),
+        Case("solved-low in an L", "solved-low", _ell, 0),
+    ),
+}
+
+
+def longest_found(case: Case, scale: float = 1.0, seed: int = 0) -> float:
+    """The longest game of `--evader all` with a multiple of the usual budget, or `EVADES`."""
+    game = Game(case.draw(), case.pursuer)
+    match = Match(game.polygon, game.strategy, 1.0, int(scale * BUDGETS[game.strategy.compiled]))
+    longest = 0
+    for task in Plan("bench", case.name, [match], choose_evaders("all"), seed).tasks():
+        for name, budget, part in task.attempts:
+            result = run_evader(name, game, budget, part)
+            if "captures" in result.findings:
+                return EVADES
+            longest = max(longest, len(result.longest) - 1)
+    return longest
+
+
+def _shown(rounds: float) -> str:
+    return "evades" if rounds == EVADES else f"{rounds:,.0f} rounds"
+
+
+def against_unlike_pursuers(quick: bool) -> Iterator[Figure]:
+    for half, cases in HALVES.items():
+        shares = []
+        for case in cases[: 2 if quick else None]:
+            found = longest_found(case, 0.02 if quick else 1.0)
+            shares.append(1.0 if found == EVADES else found / case.best_known)
+            yield Figure(
+                case.name, _shown(found), f"best known: {_shown(case.best_known)}", "", shares[-1], None
+            )
+        mean = float(np.mean(shares))
+        yield Figure(f"mean share of the best known, {half}", f"{mean:.1%}", "", "", mean, None)
