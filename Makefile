@@ -18,12 +18,13 @@ install: .venv/.installed
 	@touch $@
 
 # Shows a command, runs it, and stops unless it ends with the given status.
-show = @printf '\n$$ outrook %s\n' '$(2)'; $(BIN)/outrook $(2); test $$? -eq $(1)
+show = @printf '\n$$ outrook %s\n' '$(2)'; $(BIN)/outrook --quiet $(2); test $$? -eq $(1)
 
 demo: install
+	@echo Three commands follow. The first time, each compiles before it prints: about two minutes in all.
 	$(call show,0,verify demo$(if $(WORKERS), --workers $(WORKERS)))
-	$(call show,1,search $(MAPS)/hall.wkt --pursuer $(MAPS)/patrol.py:Patrol)
-	$(call show,0,decide $(MAPS)/hook.wkt)
+	$(call show,1,search $(MAPS)/hall.wkt --pursuer $(MAPS)/patrol.py:Patrol --evader stealth)
+	$(call show,0,decide $(MAPS)/hook.wkt --effort low)
 
 lint: .venv/.installed-test
 	$(BIN)/ruff check .

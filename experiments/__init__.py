@@ -10,7 +10,7 @@ __version__ = "0.2.0"
 
 # name -> the module that defines it, which is imported on first use.
 _EXPORTS = {
-    "Decision": "experiments.deciding.decision",
+    "Decision": "experiments.deciding.record",
     "Progress": "experiments.runs.progress",
     "Run": "experiments.runs.runner",
     "decide": "experiments.deciding.decision",

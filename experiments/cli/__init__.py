@@ -17,7 +17,7 @@ from typer.core import TyperGroup
 
 import experiments
 from arena.errors import InputError
-from experiments.cli.options import BAD_INPUT, FAILURE, print_json, with_groups
+from experiments.cli.options import BAD_INPUT, FAILURE, QUIET, print_json, with_groups
 from experiments.cluster.signals import stopping_gently
 
 COMMANDS = (
@@ -75,14 +75,16 @@ def _print_version(asked: bool) -> None:
 Version = Annotated[
     bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
 ]
+Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Print no lines of progress.")]
 
 
 @app.callback()
-def outrook(version: Version = False) -> None:
+def outrook(version: Version = False, quiet: Quiet = False) -> None:
     """Search for the evader that outlasts a pursuit strategy or breaks its guarantees.
 
     Exit status: 0 when no claim broke, 1 when one did, 2 for bad input or usage, 3 when inconclusive.
     """
+    QUIET.set(quiet)
 
 
 for _name in COMMANDS:

@@ -9,6 +9,7 @@ import inspect
 import json
 import sys
 from collections.abc import Callable, Mapping
+from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, NoReturn
@@ -24,6 +25,8 @@ if TYPE_CHECKING:
 
 HELD, BROKEN, BAD_INPUT, INCONCLUSIVE = 0, 1, 2, 3
 FAILURE = 70  # a fault in Outrook itself
+
+QUIET = ContextVar("quiet", default=False)
 
 
 def _count(text: str) -> int:
@@ -206,7 +209,8 @@ def printable(text: str) -> str:
 
 def say(message: str) -> None:
     """Progress, which always goes to standard error."""
-    print(message, file=sys.stderr, flush=True)
+    if not QUIET.get():
+        print(message, file=sys.stderr, flush=True)
 
 
 def print_json(data: Mapping[str, Any]) -> None:

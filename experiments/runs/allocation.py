@@ -17,7 +17,7 @@ from experiments.runs.harvest import Harvest, Probe
 from experiments.runs.plan import LEAST_ATTEMPT, LONGEST_TASK, Attempt, Plan, Task, cost, seed_from
 
 # The later waves share what the first leaves. A few more hand on what searches that ended early left over.
-_WAVES, _EXTRA_WAVES = 3, 3
+_WAVES, _EXTRA_WAVES = 4, 3
 # No search gets more than this share of its wave, so that several workers have work.
 _LARGEST_SHARE = 1 / 8
 # What a cause of findings is worth, and a wave's record games together, beside 1 for any other sign.
@@ -64,9 +64,9 @@ class Allocation:
         self.left = sum(match.budget for match in games.values())
         self.longest_search = LONGEST_TASK // cost(plan.strategies[pursuer])
         self.arms = {
-            (game, evader): _Arm(game, evader, max(LEAST_ATTEMPT, 2 * share))
+            (game, evader): _Arm(game, evader, max(LEAST_ATTEMPT, share // 2))
             for game, match in games.items()
-            for evader, share in plan.shares(plan.first_budget(match)).items()
+            for evader, share in plan.shares(match.budget).items()
         }
         self.first_sizes = {key: arm.size for key, arm in self.arms.items()}
         self.signs: dict[int, set[str]] = defaultdict(set)

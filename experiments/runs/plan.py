@@ -37,8 +37,9 @@ LONGEST_TASK = 2**25
 LEAST_ATTEMPT = 250
 # The evaders that gain most from a budget get this many shares of it, and the others one.
 _SHARES = {"beam": 3, "mcts": 2}
-# The share of an adaptive run's budget that is spread evenly over its games, before any is favoured.
-_FIRST_WAVE = 0.4
+# The share of an adaptive run's budget that is spread evenly over its games, before any is favoured. A game
+# with few rounds gets the larger share, up to so many, since a shorter search would finish no game.
+_FIRST_WAVE, _SMALL_FIRST_WAVE, _FIRST_ROUNDS = 0.1, 0.4, 2000
 # The referee audits this many clean games for each pursuer, and one more for each so much work.
 _LEAST_AUDITS, _WORK_PER_AUDIT = 5, 3_000_000
 
@@ -226,7 +227,8 @@ class Plan:
 
     def first_budget(self, match: Match) -> int:
         """The rounds that a match gets whatever it shows."""
-        return math.ceil(match.budget * _FIRST_WAVE) if self.adaptive else match.budget
+        least = min(match.budget * _SMALL_FIRST_WAVE, _FIRST_ROUNDS)
+        return math.ceil(max(match.budget * _FIRST_WAVE, least)) if self.adaptive else match.budget
 
     def shares(self, budget: int) -> dict[str, int]:
         """Each evader's part of a budget."""

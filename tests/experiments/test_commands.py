@@ -148,6 +148,12 @@ def test_a_campaign_leaves_out_the_maps_that_the_solved_pursuer_cannot_win():
     assert "left unplayed: ring" in printed["notes"][0]
 
 
+def test_quiet_drops_the_progress_and_keeps_the_verdict():
+    quiet, usual = (outrook(f"{flag} verify one.toml --evader greedy") for flag in ("--quiet", ""))
+    assert (quiet.stderr, "Attacking 1 game." in usual.stderr) == ("", True)
+    assert quiet.stdout.startswith("monotone: no claim broke")
+
+
 def test_the_version_is_printed():
     assert outrook("--version").stdout == f"outrook {experiments.__version__}\n"
 

@@ -42,7 +42,7 @@ def test_the_pair_that_keeps_finding_something_new_gets_most_and_none_is_left_ou
     assert spent.most_common(1)[0][0] == ("7", "mcts")
     assert spent["7", "mcts"] > 5 * 50_000 / 3  # its even share
     assert len(spent) == 120
-    assert min(spent.values()) >= 3333
+    assert min(spent.values()) >= 833  # a sixth of a tenth
 
 
 def test_the_order_in_which_results_arrive_changes_nothing():
@@ -57,4 +57,4 @@ def test_the_whole_budget_is_played_even_if_nothing_turns_up(budget):
 def test_what_a_search_leaves_unspent_goes_to_the_others():
     spent = spend(lively, lambda evader: 0.125 if evader == "greedy" else 1)
     assert spent.total() == 2_000_000
-    assert {rounds for (_, evader), rounds in spent.items() if evader == "greedy"} == {3333 // 8}
+    assert {rounds for (_, evader), rounds in spent.items() if evader == "greedy"} == {833 // 8}
