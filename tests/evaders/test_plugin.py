@@ -104,3 +104,8 @@ def test_the_documented_model_plays_through_to_a_confirmed_trace(tmp_path):
     assert trace.outcome == "captured"
     assert trace.rounds > 3
     assert confirm(trace)
+
+
+def test_the_manual_shows_the_tested_example():
+    docs = Path(__file__).parents[2] / "docs"
+    assert (docs / "examples/trained_evader.py").read_text() in (docs / "search.md").read_text()
