@@ -89,8 +89,14 @@ ones = cast(Callable[[Word], int], _ones)  # how many bits of a word are set, in
 
 
 @inlined
+def as_int(number: Any) -> int:
+    """Any whole number as an int64, so that the function that it is passed to is compiled only once."""
+    return np.int64(number)  # type: ignore[return-value]
+
+
+@inlined
 def lowest(word: Word) -> int:
-    return lowest_bit(np.int64(word))  # type: ignore[arg-type]
+    return lowest_bit(as_int(word))
 
 
 @inlined

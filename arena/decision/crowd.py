@@ -35,7 +35,7 @@ def crowd_proof(cutting: Cutting, points: Points, board: HisBoard, crew: Crew) -
     seen, caught = (pack(~unpack(masks, cutting.cells).T) for masks in (board.hidden, board.free))
     moves = spans_of(pack(steps))
     game = HerGame(
-        HerBoard(seen, caught, board.reach, board.steps, moves, moves, pack(steps.any(axis=0))),
+        HerBoard(seen, caught, board.reach, board.steps, moves, moves, pack(steps.diagonal())),
         crew,
         EXTRA_SETS,
     )
@@ -101,7 +101,7 @@ class _Strategy:
 
     def _move(self, kept: Hand, cell: int, wanted: Masks) -> int:
         """A hand to move to that wins against a cell, and against as many other wanted ones as may be."""
-        near, count = self.steps[list(kept)].any(axis=0), len(self.hands)
+        near, count = np.logical_or.reduce(self.steps[list(kept)]), len(self.hands)
         wins = np.flatnonzero(self.good[:count, cell >> 6] >> np.uint64(cell & 63) & np.uint64(1))
         known = wins[~(self._members[wins] & ~pack(near)).any(axis=1)]
         self.crew.spend(150_000 + 20 * count)

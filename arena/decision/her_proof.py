@@ -11,8 +11,21 @@ import numpy as np
 from arena.board.boards import Cutting, HerBoard
 from arena.board.crew import OutOfWork
 from arena.board.grid import Points
-from arena.board.masks import ONE, Indices, Masks, beyond, dilate, has, lowest, put, unlocked, unpack, width
-from arena.decision.hers import Solution, post_of, slot_of, sweep_of
+from arena.board.masks import (
+    ONE,
+    Indices,
+    Masks,
+    as_int,
+    beyond,
+    dilate,
+    has,
+    lowest,
+    put,
+    unlocked,
+    unpack,
+    width,
+)
+from arena.decision.hers import SLOT_BITS, STEP_BITS, Solution, post_of, slot_of, sweep_of
 from arena.jit import kernel
 from arena.proof.certificate import MOST_TABLE_BYTES, NO_NODE, HerProof
 
@@ -20,7 +33,7 @@ _POST, _PLAN, _NEXT, _SIBLING = range(4)
 
 
 class _Nodes(NamedTuple):
-    count: Indices  # one number, which is the capacity once they have overflowed
+    made: Indices  # one number, which is the capacity once they have overflowed
     facts: Indices  # (nodes, 4)
     cells: Masks
     heads: Indices  # (rounds + 1, posts): the latest node of each, from which `_SIBLING` leads to the others
@@ -34,8 +47,8 @@ def _node(nodes: _Nodes, post: int, plan: int) -> int:
     while node != NO_NODE and nodes.facts[node, _PLAN] != plan:
         node = nodes.facts[node, _SIBLING]
     if node == NO_NODE:
-        node = min(nodes.count[0], len(nodes.facts) - 1)
-        nodes.count[0] = node + 1
+        node = min(nodes.made[0], len(nodes.facts) - 1)
+        nodes.made[0] = node + 1
         if node + 1 < len(nodes.facts):
             facts, nodes.heads[sweep_of(plan), post] = nodes.facts[node], node
             facts[_POST], facts[_PLAN], facts[_NEXT], facts[_SIBLING] = post, plan, NO_NODE, latest
@@ -51,7 +64,7 @@ def _arrive(board: HerBoard, solution: Solution, nodes: _Nodes, post: int, plan:
         seen = cells[word] & board.clear[post, word]
         while seen:
             cell = 64 * word + lowest(seen)
-            put(nodes.cells[_node(nodes, post, np.int64(solution.cell_plans[post, cell]))], cell)
+            put(nodes.cells[_node(nodes, post, as_int(solution.cell_plans[post, cell]))], cell)
             seen &= seen - ONE
     return unseen
 
@@ -64,7 +77,7 @@ def _chase(board: HerBoard, solution: Solution, nodes: _Nodes, post: int, cell: 
         if has(solution.won[target], cell) and sweep_of(solution.cell_plans[target, cell]) < least:
             best, least = target, sweep_of(solution.cell_plans[target, cell])
     put(nodes.steps[post], best)
-    put(nodes.cells[_node(nodes, best, np.int64(solution.cell_plans[best, cell]))], cell)
+    put(nodes.cells[_node(nodes, best, as_int(solution.cell_plans[best, cell]))], cell)
 
 
 @unlocked
@@ -73,7 +86,7 @@ def _follow(board: HerBoard, solution: Solution, nodes: _Nodes, landing: Masks) 
     for sweep in range(solution.rounds, 0, -1):
         for post in range(len(board.clear)):
             node, clear = nodes.heads[sweep, post], board.clear[post]
-            while node != NO_NODE and nodes.count[0] < len(nodes.facts):
+            while node != NO_NODE and nodes.made[0] < len(nodes.facts):
                 dilate(nodes.cells[node], board.reach_spans, landing)
                 for word in range(len(landing)):
                     seen = landing[word] & clear[word] & ~nodes.chased[post, word]
@@ -84,8 +97,8 @@ def _follow(board: HerBoard, solution: Solution, nodes: _Nodes, landing: Masks) 
                         seen &= seen - ONE
                 if beyond(landing, clear):
                     plan = nodes.facts[node, _PLAN]
-                    target = np.int64(post_of(board, post, plan))
-                    onward = np.int64(solution.set_plans[sweep - 1, target, slot_of(plan)])
+                    target = as_int(post_of(board, post, plan))
+                    onward = as_int(solution.set_plans[sweep - 1, target, slot_of(plan)])
                     put(nodes.steps[post], target)
                     nodes.facts[node, _NEXT] = _arrive(board, solution, nodes, target, onward, landing)
                 node = nodes.facts[node, _SIBLING]
@@ -104,13 +117,13 @@ def her_proof(cutting: Cutting, points: Points, board: HerBoard, solution: Solut
         np.zeros((posts, width(posts)), np.uint64),
     )
     _follow(board, solution, nodes, np.zeros(words, np.uint64))
-    count = int(nodes.count[0])
+    count = int(nodes.made[0])
     if count == capacity:
         raise OutOfWork
     facts = nodes.facts[:count]
     used, post = np.unique(facts[:, _POST], return_inverse=True)
     steps = np.argwhere(unpack(nodes.steps[used], posts))
     steps[:, 1] = np.searchsorted(used, steps[:, 1])
-    table = np.column_stack([post, sweep_of.py_func(facts[:, _PLAN]), facts[:, _NEXT]])  # type: ignore[attr-defined]
+    table = np.column_stack([post, facts[:, _PLAN] >> SLOT_BITS + STEP_BITS, facts[:, _NEXT]])
     cells = nodes.cells[:count].view(np.uint8).copy()
-    return HerProof(solution.rounds, cutting.layout(points[used]), steps, table, cells)
+    return HerProof(solution.rounds, cutting.layout(points[used]), steps, table.astype(np.int64), cells)

@@ -16,7 +16,19 @@ from numpy.typing import NDArray
 
 from arena.board.boards import HerBoard
 from arena.board.crew import Crew
-from arena.board.masks import ONE, Indices, Masks, beyond, erode, include, lowest, ones, unlocked, wipe
+from arena.board.masks import (
+    ONE,
+    Indices,
+    Masks,
+    as_int,
+    beyond,
+    erode,
+    include,
+    lowest,
+    ones,
+    unlocked,
+    wipe,
+)
 from arena.jit import inlined, kernel, mix
 
 SLOT_BITS, STEP_BITS = 8, 11
@@ -73,7 +85,7 @@ def slot_of(plan: int) -> int:
 @inlined
 def post_of(board: HerBoard, post: int, plan: int) -> int:
     """The post that a plan leads to."""
-    return board.steps.items[board.steps.starts[post] + (plan >> SLOT_BITS & ((1 << STEP_BITS) - 1))]  # type: ignore[no-any-return]
+    return board.steps.items[board.steps.starts[post] + (plan >> SLOT_BITS & ((1 << STEP_BITS) - 1))]
 
 
 @unlocked
@@ -273,7 +285,7 @@ def _commit(board: HerBoard, wins: Wins, new: Wins, posts: Indices, standing: ND
         for slot in range(new.counts[post]):
             old, held, own = wins.sets[post, slot], new.sets[post, slot], 0
             for word in range(len(held)):
-                old[word], own = held[word], mix(own, np.int64(held[word]))
+                old[word], own = held[word], mix(own, as_int(held[word]))
             digest ^= own
             wins.plans[post, slot], missing = new.plans[post, slot], beyond(board.everywhere, held)
             if missing < row[_LEFT_OUT]:

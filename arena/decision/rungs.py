@@ -23,7 +23,7 @@ MOST_BYTES = 2.8e9
 FINEST = 24
 
 # Her squares to a step, and the most squares from one post to the next that are worth a try.
-_HER_GRIDS = {1: 1, 2: 1, 3: 1, 4: 2, 6: 2, 8: 2, 12: 3, 16: 4, FINEST: 6}
+_HER_GRIDS: dict[float, int] = {1: 1, 2: 1, 3: 1, 4: 2, 6: 2, 8: 2, 12: 3, 16: 4, FINEST: 6}
 _FEW_SETS, _MANY_SETS = 2, 26
 _HIS_DENSITIES = (1, 2, 4, 8, 16)
 ANY = 0
@@ -172,7 +172,7 @@ def _density(spacing: Any) -> float:
     if (
         isinstance(spacing, bool)
         or not isinstance(spacing, numbers.Real)
-        or not 1 / FINEST - 1e-4 <= spacing <= 1
+        or not 1 / FINEST - 1e-4 <= float(spacing) <= 1
     ):
         raise InputError(f"the spacing must be from 1/{FINEST} to 1, not {spacing!r:.60}")
     density = 1 / float(spacing)
@@ -192,7 +192,7 @@ def rungs_for(polygon: Polygon, rules: Rules, side: str | None, spacing: float |
         "pursuer": [
             HerRung(k, stride, extra)
             for k in densities
-            for stride in sorted({1, _HER_GRIDS.get(k, 1)}, reverse=True)  # type: ignore[call-overload]
+            for stride in sorted({1, _HER_GRIDS.get(k, 1)}, reverse=True)
             for extra in (_FEW_SETS, _MANY_SETS)
             if extra == _FEW_SETS or (stride == 1 and k > 2) or fixed
         ],

@@ -13,6 +13,7 @@ from fractions import Fraction
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from arena.polygon import Polygon
 from arena.proof.certificate import MOST_CELLS, POINT_UNIT, Frame, Layout
@@ -77,6 +78,7 @@ class Tiling:
         walls: set[tuple[int, int]] = set()
         for ring in rings:
             walls |= set(pairwise([*range(len(walls), len(walls) + len(ring)), len(walls)]))
+        _require_apart(np.concatenate(rings), vertices, sorted(walls))
         require(((layout.triangles >= 0) & (layout.triangles < len(vertices))).all(), "a vertex is unknown")
         listed = layout.triangles.tolist()
         owner = {edge: number for number, row in enumerate(listed) for edge in pairwise([*row, row[0]])}
@@ -104,7 +106,7 @@ class Tiling:
         self.corners: list[list[Triple]] = []
         self.members: list[range] = []
         self._met: dict[tuple[int, int], list[int]] = defaultdict(list)
-        facts = []
+        facts: list[tuple[int, ...]] = []
         for number, (a, b, c) in enumerate(self.triangles):
             first = len(facts)
             for column, strip in _slices([(a, join(a, b)), (b, join(b, c)), (c, join(c, a))], 0):
@@ -136,6 +138,20 @@ class Tiling:
             for number in {number for square in squares for number in self._met.get(square, ())}
             if all(side(join(a, b), point) >= 0 for a, b in pairwise(self.triangles[number] * 2))
         }
+
+
+def _require_apart(given: NDArray[np.float64], vertices: list[Triple], walls: list[tuple[int, int]]) -> None:
+    """Walls meet only where one follows another. The boxes are of the coordinates as given, so are exact."""
+    low, high = given[walls].min(axis=1), given[walls].max(axis=1)
+    lines = [join(vertices[a], vertices[b]) for a, b in walls]
+
+    def straddles(wall: int, other: int) -> bool:
+        return math.prod(side(lines[other], vertices[end]) for end in walls[wall]) <= 0
+
+    for wall, ends in enumerate(walls):
+        for other in np.flatnonzero(((low[:wall] <= high[wall]) & (high[:wall] >= low[wall])).all(axis=1)):
+            meet = set(ends).isdisjoint(walls[other]) and straddles(wall, other) and straddles(other, wall)
+            require(not meet, "two walls of the map touch")
 
 
 def _on_grid(frame: Frame, x: float, y: float) -> Triple:

@@ -4,6 +4,7 @@ import subprocess
 import sys
 import zipfile
 from dataclasses import replace
+from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
@@ -139,6 +140,19 @@ def test_an_added_obstacle_or_other_rules_are_rejected(hook):
         assert refuted(replace(hook, rules=rules), "her strategy")
     for rules in (Rules(3), Rules(evader_speed=0.5)):
         assert refuted(replace(hook, rules=rules, hers=None), "his strategy")
+
+
+def test_a_map_whose_walls_touch_is_rejected_though_floats_cannot_tell():
+    # These three are exactly in line, so the wall doubles back on itself.
+    slit = [
+        (1.012986583468568e-06, 3.038959750405704e-06),
+        (1.8553172787360275, 5.565951836208082),
+        (0.027861130310001064, 0.08358339093000319),
+    ]
+    assert all(Fraction(y) == 3 * Fraction(x) for x, y in slit)
+    polygon = Polygon(HOOK)
+    polygon.vertices = np.array([(-6, 0), *slit, (4, 0), (4, 8), (-6, 8)], float)
+    assert refuted(replace(Certificate.load(SAMPLE), polygon=polygon), "walls of the map touch")
 
 
 def test_nonsense_in_any_table_is_rejected_without_a_crash(hook):
