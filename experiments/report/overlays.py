@@ -26,6 +26,8 @@ _PAPER_NAME = re.compile(r"(monotone|scallop)(-literal|-without-[a-z0-9+-]+)?")
 _SAME = 1e-6
 # A search path is followed for at most this many moves, and drawn again when she reaches its end.
 _PATH_MOVES = 2_000
+# A move can cost as much as the map has vertices, so paths are drawn for the last this / vertices rounds.
+_PATH_WORK = 10_000_000
 _NONE = complex(np.nan, np.nan)
 
 
@@ -128,11 +130,12 @@ def _search_paths(
     last_spoke = int(binding.sweep.record["spoke_count"]) - 1
     paths: list[Points] = []
     index = np.full(len(states), -1)
-    buffer = np.empty(_PATH_MOVES, np.complex128)
+    affordable = _PATH_WORK // game.polygon.vertex_count
+    buffer = np.empty(min(_PATH_MOVES, affordable), np.complex128)
     spots = np.asarray(shapely.points(as_pairs(stands)))
     line = None
     for round_, mode in enumerate(states["memory"]["mode"].tolist()):
-        if mode not in (Mode.SEARCH, Mode.TRANSITION):
+        if mode not in (Mode.SEARCH, Mode.TRANSITION) or round_ < len(states) - affordable:
             line = None
             continue
         if line is None or not shapely.dwithin(line, spots[round_], _SAME):
