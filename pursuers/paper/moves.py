@@ -22,7 +22,7 @@ from arena.rules import STEP
 from arena.sight import NOWHERE, Stop, follow, sees, walk
 from pursuers.paper.branches import Branch
 from pursuers.paper.repairs import Repair
-from pursuers.paper.shadows import BELIEF
+from pursuers.paper.shadows import BELIEF, observe, side_bit, widen
 from pursuers.paper.sweep import ON_SPOKE, ROUNDING, Chain, past, repaired, spoke_at, vertex_at
 from pursuers.protocol import Mode, took
 
@@ -42,6 +42,20 @@ def searches(memory: Record) -> bool:
 @inlined
 def search_frame(memory: Record, turn: Record) -> Frame:
     return Frame(turn.position, memory.right, memory.up)
+
+
+@inlined
+def take_in(chart: Record, memory: Record, turn: Record) -> None:
+    """Update her belief. If he has vanished far ahead of her search, she need not work out where."""
+    belief = memory.belief
+    if turn.evader_cell == NOWHERE and memory.mode == Mode.SEARCH and not spoke_at(chart, memory.slab).last:
+        seen = turn.evader_before if turn.before_cell != NOWHERE else belief.last_seen
+        known = turn.before_cell != NOWHERE or (belief.sides == 0 and belief.age == 0)
+        lead = min(x_in(search_frame(memory, turn), seen), past(spoke_at(chart, memory.slab + 1), seen))
+        if known and lead > STEP:
+            widen(belief, side_bit(direction_of(chart, memory)))
+            return
+    observe(chart, belief, turn)
 
 
 @inlined

@@ -23,10 +23,11 @@ from pursuers.paper.moves import (
     set_checkpoint,
     step_back,
     strike,
+    take_in,
     within_striking_distance,
 )
 from pursuers.paper.repairs import Repair
-from pursuers.paper.shadows import look_ahead, observe, shadow_at, side_bit, sides_of, widen
+from pursuers.paper.shadows import look_ahead, shadow_at, side_bit, sides_of, widen
 from pursuers.paper.sweep import ROUNDING, Chain, repaired, slab_of, spoke_at, vertex_at
 from pursuers.protocol import Mode, memory_layout, took
 
@@ -137,7 +138,7 @@ def rook(chart: Record, memory: Record, turn: Record) -> bool:
 def move(chart: Record, memory: Record, turn: Record) -> None:
     """Algorithm 1: play rook while she has rook position, and search when she has not."""
     frame = search_frame(memory, turn)
-    observe(chart, memory.belief, turn)
+    take_in(chart, memory, turn)
     if in_rook_position(chart, frame, turn.evader_before):
         if memory.mode != Mode.ROOK or y_in(frame, turn.evader_before) * memory.side < 0.0:
             enter_rook(memory, turn, turn.evader_before)

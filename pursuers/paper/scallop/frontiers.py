@@ -230,6 +230,8 @@ def check_rook_phase(facts: Record, round_: Record, memory: Record, ledger: Reco
     to_him = round_.evader_before - round_.pursuer_before
     up = memory.up if memory.up == ledger.up or _turns_first(facts, memory, ledger, to_him) else ledger.up
     rook = round_.seen_before and _offset_margin(facts, up, to_him) >= -ROUNDING
+    if up != memory.up and not ledger.keeps_frame and _offset_margin(facts, memory.up, to_him) >= -ROUNDING:
+        rook = False  # at a spoke she could choose the new frame, and was then sent to a corner
     if rook or (round_.seen_before and ledger.said_rook):
         _take_frontier(facts, round_, ledger, tally, up)
     if ledger.normal == 0j:

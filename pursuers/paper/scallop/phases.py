@@ -139,7 +139,8 @@ class Phases:
             turned = in_new[now] and modes[now] != Mode.APPROACH
             turned = turned and (said == Mode.TRANSITION or not in_old[now])
             up = self.up[now] = complex(new_up[now] if turned else old_up[now])
-            rook = self.rook[now] = in_new[now] if turned else in_old[now]
+            chose_new = said == Mode.TRANSITION and in_new[now] and new_up[now] != old_up[now]
+            rook = self.rook[now] = turned or (in_old[now] and not chose_new)
             if rook or (said == Mode.ROOK and seen[now]):
                 facing = UPPER if along(his[now - 1] - hers[now - 1], up) > 0 else LOWER
                 normal = up * facing

@@ -1,11 +1,11 @@
 """The scallop strategy: Algorithm 1, with the search of Algorithms 5 and 6 and the rook of 7 to 9."""
 
 from arena.jit import Record, inlined, routine
-from pursuers.paper.moves import SEARCH_FIELDS, direction_of, searches
+from pursuers.paper.moves import SEARCH_FIELDS, direction_of, searches, take_in
 from pursuers.paper.scallop.printed import WATCH_FIELDS, pause_cautious_search, resume_cautious_search
 from pursuers.paper.scallop.rook import rook, take_stock
 from pursuers.paper.scallop.search import face, search, start_transition, transition
-from pursuers.paper.shadows import look_ahead, observe, side_bit, sides_of, widen
+from pursuers.paper.shadows import look_ahead, side_bit, sides_of, widen
 from pursuers.protocol import Mode, memory_layout
 
 MEMORY = memory_layout(
@@ -36,7 +36,7 @@ def _turn_back_for_him(chart: Record, memory: Record, turn: Record) -> None:
 def move(chart: Record, memory: Record, turn: Record) -> None:
     if memory.watching != 0:
         resume_cautious_search(chart, memory, turn)
-    observe(chart, memory.belief, turn)
+    take_in(chart, memory, turn)
     if searches(memory):
         _turn_back_for_him(chart, memory, turn)
     elif memory.mode != Mode.ROOK:

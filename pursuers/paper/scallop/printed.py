@@ -8,7 +8,7 @@ from arena.jit import Record, inlined, kernel
 from arena.points import Frame, cross, dot
 from pursuers.paper.branches import Branch
 from pursuers.paper.moves import enter_rook
-from pursuers.paper.scallop.search import rightward, start_transition
+from pursuers.paper.scallop.search import next_frame, rightward, start_transition
 from pursuers.paper.sweep import Chain, slab_of, spoke_at
 from pursuers.protocol import Mode, took
 
@@ -31,7 +31,10 @@ def start_cautious_search(chart: Record, memory: Record, turn: Record, frame: Fr
     if memory.watching == 0:
         memory.rook_checkpoint, memory.rook_guard_up = memory.checkpoint, memory.guard_up
     start_transition(chart, memory, turn.position, direction)
-    memory.guard_up, memory.watching = spoke_at(chart, memory.slab).up, 1 + Mode.TRANSITION.value
+    memory.guard_up = spoke_at(chart, memory.slab).up
+    start = next_frame(chart, memory, turn.position)  # Algorithm 5 descends at spokes, not where it starts
+    memory.right, memory.up, memory.guard_up = start.right, start.up, start.up
+    memory.mode, memory.watching = Mode.SEARCH.value, 1 + Mode.SEARCH.value
 
 
 @kernel
