@@ -205,7 +205,7 @@ def step_back(chart: Record, memory: Record, turn: Record) -> bool:
         enter_rook(memory, turn, turn.evader)
         return False
     frame = search_frame(memory, turn)
-    turn.target = point_in(frame, x_in(frame, turn.evader), 0.0)
+    turn.target = point_in(frame, max(-STEP, x_in(frame, turn.evader)), 0.0)
     return True
 
 

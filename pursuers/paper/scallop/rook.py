@@ -6,19 +6,7 @@ that. docs/scallop.md says what she keeps true, and why each move keeps it.
 """
 
 from arena.jit import Record, inlined, kernel
-from arena.points import (
-    Frame,
-    between,
-    cross,
-    dot,
-    length,
-    scaled,
-    step_onto_segment,
-    step_toward,
-    unit,
-    x_in,
-    y_in,
-)
+from arena.points import Frame, between, dot, length, scaled, step_onto_segment, step_toward, unit, x_in, y_in
 from arena.rules import STEP, TOLERANCE
 from arena.sight import NOWHERE, follow
 from pursuers.paper.branches import Branch
@@ -109,14 +97,10 @@ def _look_behind(
     level = point + scaled(line, -y_in(frame, point) / dot(line, frame.up))
     goal = between(level, point, min(1.0, max(0.0, top / y_in(frame, point))))
     turn.target = step_onto_segment(turn.position, nearest, goal)
-    on_line = abs(cross(line, turn.position - point)) <= STEP
-    allowed = -ROUNDING <= y_in(frame, turn.target) <= top + ROUNDING
-    if not (on_line and allowed and follow(chart.mesh, turn.position, turn.cell, turn.target) != NOWHERE):
+    if length(nearest - turn.position) > STEP or not -ROUNDING <= y_in(frame, turn.target) <= top + ROUNDING:
         turn.target = step_toward(turn.position, level)
-    if (
-        y_in(frame, point) <= TOLERANCE
-        or follow(chart.mesh, turn.position, turn.cell, turn.target) == NOWHERE
-    ):
+    walled = follow(chart.mesh, turn.position, turn.cell, turn.target) == NOWHERE
+    if walled or y_in(frame, point) <= TOLERANCE:
         turn.target = step_toward(turn.position, pocket.innermost)
 
 
@@ -133,6 +117,29 @@ def _stop_short_of_passing_him(chart: Record, memory: Record, turn: Record) -> N
 
 
 @kernel
+def _approach(
+    chart: Record, memory: Record, turn: Record, frame: Frame, goal: Corner, lane: float, pocket: Hideout
+) -> bool:
+    """Make for a hiding vertex, or a corner before it. Bound for an exit, she keeps near the pocket too."""
+    corner = goal
+    if y_in(frame, goal.point) > TOLERANCE:
+        blocked = blocking_point(chart, memory, turn, frame, goal.point)
+        if blocked.chain != Chain.NEITHER and blocked.point != goal.point:
+            corner, lane = blocked, x_in(frame, blocked.point)
+    if pocket.side != 0 and goal.chain != memory.side and corner.side == goal.side:
+        lane += goal.side * max(-STEP, min(0.0, goal.side * (x_in(frame, pocket.innermost) - lane)))
+    up = memory.up
+    if not make_for(chart, memory, turn, frame, corner, lane, goal.point):
+        return False
+    _stop_short_of_passing_him(chart, memory, turn)
+    passes = pocket.side != 0 and y_in(frame, turn.target) > y_in(frame, pocket.lowest) + TOLERANCE
+    if passes and memory.mode != Mode.CAUTIOUS and memory.up == up:
+        took(turn, Branch.CAUTIOUS_SEARCH)
+        memory.mode, memory.base = Mode.CAUTIOUS.value, turn.position
+    return True
+
+
+@kernel
 def _answer_hiding(chart: Record, memory: Record, turn: Record, frame: Frame) -> bool:
     """He is in a *pocket* of the facing chain, or has left by an *exit* behind the other, or either."""
     took(turn, Branch.ROOK_HIDDEN)
@@ -144,43 +151,27 @@ def _answer_hiding(chart: Record, memory: Record, turn: Record, frame: Frame) ->
         return True
     pocket = hiding_vertex(chart, belief, frame, memory.side + 0)
     exit_ = hiding_vertex(chart, belief, frame, -memory.side)
-    if pocket.side == 0 and exit_.side == 0:
+
+    if exit_.side != 0 and (pocket.side == 0 or repaired(chart, Repair.HIDDEN_ESCAPE)):
+        if pocket.direction == -exit_.direction:
+            _look_behind(chart, belief, turn, frame, pocket, max(0.0, y_in(frame, exit_.lowest)))
+            memory.mode = max(memory.mode, Mode.APPROACH.value)
+            return True
+        took(turn, Branch.HIDING_EITHER_CHAIN if pocket.side != 0 else Branch.ESCAPE_HIDDEN)
+        goal = Corner(exit_.lowest, -memory.side, exit_.side)
+        return _approach(chart, memory, turn, frame, goal, x_in(frame, exit_.innermost), pocket)
+    if pocket.side == 0:  # she has lost track of him
         start_transition(chart, memory, turn.position, direction_of(chart, memory))
         return False
 
-    either = pocket.side != 0 and exit_.side != 0 and repaired(chart, Repair.HIDDEN_ESCAPE)
-    if either and pocket.direction != exit_.direction:
-        _look_behind(chart, belief, turn, frame, pocket, max(0.0, y_in(frame, exit_.lowest)))
-        memory.mode = max(memory.mode, Mode.APPROACH.value)
-        return True
-    if either or pocket.side == 0:
-        took(turn, Branch.HIDING_EITHER_CHAIN if either else Branch.ESCAPE_HIDDEN)
-        goal, lane = Corner(exit_.lowest, -memory.side, exit_.side), x_in(frame, exit_.innermost)
-    else:
-        took(turn, _gambit(Branch.HIDING_UPPER_LEFT.value, memory, pocket.side))
-        # A pocket that opens back toward her frontier must be looked into before she passes it.
-        hangs = dot(memory.up, pocket.lowest - chart.center) < 0.0 and y_in(frame, pocket.lowest) > TOLERANCE
-        goal = Corner(pocket.lowest if hangs else pocket.innermost, memory.side + 0, pocket.side)
-        lane = x_in(frame, goal.point)
-        if y_in(frame, goal.point) < -TOLERANCE or may_turn(chart, memory, turn, frame, goal.point):
-            turn_toward(chart, memory, turn, goal.point - turn.position)
-            return False
-
-    corner = goal
-    if y_in(frame, goal.point) > TOLERANCE:
-        blocked = blocking_point(chart, memory, turn, frame, goal.point)
-        if blocked.chain != Chain.NEITHER and blocked.point != goal.point:
-            corner, lane = blocked, x_in(frame, blocked.point)
-    if either and corner.side == exit_.side:  # she keeps within a step of both
-        lane += exit_.side * max(-STEP, min(0.0, exit_.side * (x_in(frame, pocket.innermost) - lane)))
-    if not make_for(chart, memory, turn, frame, corner, lane, goal.point):
+    took(turn, _gambit(Branch.HIDING_UPPER_LEFT.value, memory, pocket.side))
+    # A pocket that opens back toward her frontier must be looked into before she passes it.
+    hangs = dot(memory.up, pocket.lowest - chart.center) < 0.0 and y_in(frame, pocket.lowest) > TOLERANCE
+    goal = Corner(pocket.lowest if hangs else pocket.innermost, memory.side + 0, pocket.side)
+    if y_in(frame, goal.point) < -TOLERANCE or may_turn(chart, memory, turn, frame, goal.point):
+        turn_toward(chart, memory, turn, goal.point - turn.position)
         return False
-    _stop_short_of_passing_him(chart, memory, turn)
-    passes = pocket.side != 0 and y_in(frame, turn.target) > y_in(frame, pocket.lowest) + TOLERANCE
-    if passes and memory.mode != Mode.CAUTIOUS and dot(memory.up, frame.up) * memory.side >= 1.0 - ROUNDING:
-        took(turn, Branch.CAUTIOUS_SEARCH)
-        memory.mode, memory.base = Mode.CAUTIOUS.value, turn.position
-    return True
+    return _approach(chart, memory, turn, frame, goal, x_in(frame, goal.point), pocket)
 
 
 @kernel
