@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import asdict, replace
 from pathlib import Path
 
@@ -22,7 +21,6 @@ from experiments.runs.results import (
     Disagreement,
     Finding,
     GameResult,
-    OpenFinding,
     PursuerResult,
     Status,
     Summary,
@@ -30,7 +28,6 @@ from experiments.runs.results import (
 from experiments.runs.stories import story, why_no_loop
 from experiments.runs.verdicts import counted
 from pursuers.claims import CAPTURES, COMMON_CLAIMS, Claim
-from pursuers.paper.findings import OPEN_FINDINGS
 from pursuers.protocol import Strategy
 
 
@@ -92,7 +89,6 @@ def summarise(
         worst_trace=str(worst.trace),
         worst_confirmed=verdict.confirmed,
         worst_verdict=verdict.reason,
-        open_findings=_open_findings(plan.strategies),
         polygon_search=[archive.result() for archive in archives.values()],
         evader_speed=plan.rules.evader_speed,
         sight_range=plan.rules.sight_range,
@@ -121,11 +117,6 @@ def _tiny_maps(plan: Plan) -> list[str]:
 def _verdict(trace: Trace, strategy: Strategy) -> Verdict:
     claim = broken_claim(trace)
     return confirm(trace) if claim is None else judge(trace, claim, strategy)
-
-
-def _open_findings(pursuers: Iterable[str]) -> list[OpenFinding]:
-    known = [OpenFinding(found.pursuer, found.claim, found.summary) for found in OPEN_FINDINGS]
-    return [found for found in known if found.pursuer in pursuers]
 
 
 class _Shelf:

@@ -7,6 +7,11 @@ from typing import Literal
 
 from experiments.runs.results import PursuerResult, Summary
 
+_SMALL_RADIUS = (
+    "Under a capture radius of 1, Lemma 2.4 does not hold for this strategy: he can cross her frontier "
+    "behind a vertex (docs/errata.md)."
+)
+
 Kind = Literal["held", "broken", "inconclusive", "unconfirmed"]
 
 
@@ -47,8 +52,10 @@ def _remarks(summary: Summary, pursuer: PursuerResult, kind: Kind) -> list[str]:
         remarks.append(f"Broken, but not confirmed by the referee: {', '.join(doubted)}.")
     if pursuer.full_sight:
         remarks.append("Full sight: she is told where he is even when he is hidden.")
+    hers = [game for game in summary.games if game.pursuer == pursuer.name]
+    if pursuer.name.partition("-")[0] == pursuer.family and any(game.capture_radius < 1 for game in hers):
+        remarks.append(_SMALL_RADIUS)
     if pursuer.outside_assumptions:
-        hers = (game for game in summary.games if game.pursuer == pursuer.name)
         why = ", ".join(sorted({failure for game in hers for failure in game.outside}))
         some = f" in {counted(pursuer.outside_assumptions, 'map')}" * (pursuer.polygons > 1)
         remarks.append(f"Outside the theorems' assumptions{some} ({why}).")

@@ -12,7 +12,6 @@ from typer.testing import CliRunner
 import experiments
 from arena.trace import Trace
 from experiments.cli import app
-from experiments.runs.results import OpenFinding
 
 ROOT = Path(experiments.__file__).resolve().parents[1]
 
@@ -158,10 +157,10 @@ def test_the_version_is_printed():
     assert outrook("--version").stdout == f"outrook {experiments.__version__}\n"
 
 
-def test_an_open_finding_is_shown_and_fails_nothing(monkeypatch):
-    known = [OpenFinding("monotone", "territory", "He slips behind a needle.")]
-    monkeypatch.setattr("experiments.runs.summarise._open_findings", lambda pursuers: known)
-    assert "territory: He slips behind a needle." in outrook("verify one.toml").stdout
+def test_a_small_capture_radius_is_remarked_on_for_the_papers_strategies_alone():
+    line = "verify one.toml --evader greedy --budget 500 --capture-radius 0.5"
+    assert "Lemma 2.4 does not hold" in outrook(line).stdout
+    assert "Lemma" not in outrook(f"{line} --pursuer lion").stdout
 
 
 def test_results_carry_their_labels_and_a_name_stays_text():
