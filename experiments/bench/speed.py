@@ -21,13 +21,14 @@ ROWS = {
     "obstacles": "rounds:obstacle_speed",
     "pursuers": "worst_cases:against_unlike_pursuers",
     "decide": "deciding:cells_against_cost",
+    "proofs": "deciding:proofs_against_searches",
     "workers": "processes:two_workers",
     "startup": "processes:start_up",
     "compile": "processes:first_compile",
     "memory": "processes:memory",
 }
 # These take a minute or more each, and run only when asked for.
-SLOW_ROWS = ("pursuers", "decide", "workers", "compile", "memory")
+SLOW_ROWS = ("pursuers", "decide", "proofs", "workers", "compile", "memory")
 
 
 def choose_rows(names: Iterable[str]) -> list[str]:

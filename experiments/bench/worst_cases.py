@@ -22,7 +22,7 @@ EVADES = math.inf
 
 
 class Case(NamedTuple):
-    """`best_known` is the longest game that any search has found, with any budget and seed."""
+    """`best_known` is the longest game found so far, with larger budgets and other seeds too."""
 
     name: str
     pursuer: Any
@@ -42,24 +42,24 @@ def _ell() -> Polygon:
 # The searches' settings were chosen on games like the first half. Keep the second half out of any tuning.
 HALVES = {
     "tuned on": (
-        Case("a rook in a 10 x 10 room", opponents.Rook, _room(10, 10), 0),
-        Case("chaser in a 40 x 40 room", "chaser", _room(40, 40), 0),
+        Case("a rook in a 10 x 10 room", opponents.Rook, _room(10, 10), 100),
+        Case("chaser in a 40 x 40 room", "chaser", _room(40, 40), 497),
         Case("a patrol in a maze", opponents.Watchman, lambda: generate("maze", 0, 40), EVADES),
-        Case("monotone in a wide polygon", "monotone", lambda: sized("monotone", 24, 500, 2), 0),
-        Case("scallop in a wide polygon", "scallop", lambda: sized("scallop", 24, 500, 1), 0),
+        Case("monotone in a wide polygon", "monotone", lambda: sized("monotone", 24, 500, 2), 188),
+        Case("scallop in a wide polygon", "scallop", lambda: sized("scallop", 24, 500, 1), 178),
     ),
     "held out": (
-        Case("a closer rook in a turned 13 x 8 room", opponents.CloseRook, _room(13, 8, 0.6), 0),
-        Case("an interceptor in a 22 x 14 room", opponents.Interceptor, _room(22, 14), 0),
+        Case("a closer rook in a turned 13 x 8 room", opponents.CloseRook, _room(13, 8, 0.6), 102),
+        Case("an interceptor in a 22 x 14 room", opponents.Interceptor, _room(22, 14), 56),
         Case(
             "a hasty patrol in a floor plan",
             opponents.HastyWatchman,
             lambda: generate("floor-plan", 0, 40),
             EVADES,
         ),
-        Case("a belief grid in an L", opponents.BeliefGrid, _ell, 0),
-        Case("lion in a jagged polygon", "lion", lambda: generate("jagged", 0, 40), 0),
-        Case("solved-low in an L", "solved-low", _ell, 0),
+        Case("a belief grid in an L", opponents.BeliefGrid, _ell, 17),
+        Case("lion in a jagged polygon", "lion", lambda: generate("jagged", 0, 40), 41),
+        Case("solved-low in an L", "solved-low", _ell, 10),
     ),
 }
 
