@@ -7,8 +7,8 @@ import pytest
 
 from arena.assumptions import check_assumptions
 from arena.trace import Trace
-from pursuers.paper.findings import OPEN_FINDINGS
-from pursuers.paper.repairs import Repair
+from envs.game import Game
+from pursuers.paper.repairs import READINGS, Repair
 from pursuers.registry import PAPER_FAMILIES, find_pursuer
 
 ROOT = Path(__file__).parent.parent
@@ -31,22 +31,25 @@ def test_every_link_leads_somewhere(page):
     assert broken == []
 
 
-@pytest.mark.parametrize("repair", [repair.label for repair in Repair])
-def test_every_repair_has_a_counterexample_and_an_erratum(repair):
+@pytest.mark.parametrize("repair", [repair.label for repair in Repair if repair not in READINGS])
+def test_every_erratum_has_a_trace_that_its_own_repair_answers(repair):
     trace = Trace.load(CORPUS / f"{repair}.json")
-    assert trace.pursuer.partition("-without-")[2] == repair
     assert trace.notes["expect"] == "counterexample"
     assert check_assumptions(trace.polygon).hold
+    printed = find_pursuer(trace.pursuer)
+    mended = {one.label for one in printed.repairs if one not in READINGS}
+    assert mended <= {"step-back", "no-stall", "proof-step", "straight-at-him"} - {repair}
+    off = {one.label for one in printed.all_repairs if one not in printed.repairs} - {repair}
+    game = Game(trace.polygon, type(printed)(without=off))
+    assert game.binding.sweep.record["spoke_count"] <= len(trace.polygon)
+    assert game.play(trace.evader_path).violation is None
     errata = (ROOT / "docs" / "errata.md").read_text()
     assert f"### {repair}\n" in errata
     assert f"(img/errata/{repair}.svg)" in errata
 
 
-def test_the_open_findings_are_in_the_corpus():
-    traces = [Trace.load(path) for path in CORPUS.glob("*.json")]
-    kept = {(trace.pursuer, trace.violation["claim"]) for trace in traces if trace.notes["expect"] == "open"}
-    assert {(found.pursuer, found.claim) for found in OPEN_FINDINGS} <= kept
-    assert {pursuer for pursuer, _ in kept} == {found.pursuer for found in OPEN_FINDINGS}
+def test_no_finding_in_the_corpus_is_open():
+    assert [path.stem for path in CORPUS.glob("*.json") if Trace.load(path).notes["expect"] == "open"] == []
 
 
 @pytest.mark.parametrize("family", PAPER_FAMILIES)
@@ -57,5 +60,5 @@ def test_every_claim_is_documented(family):
 
 
 def test_the_readmes_plug_in_is_the_tested_example():
-    example = (ROOT / "docs" / "examples" / "interceptor.py").read_text()
+    example = (ROOT / "docs" / "examples" / "patrol.py").read_text()
     assert f"```python\n{example}```" in (ROOT / "README.md").read_text()

@@ -81,3 +81,6 @@ def _view(
     if not writeable:
         view.flags.writeable = False
     return view
+
+
+RECIPES = (_array, _view)  # the functions that those pickles name

@@ -21,7 +21,7 @@ from numba.core.dispatcher import Dispatcher
 from shapely.prepared import PreparedGeometry
 
 from arena.errors import InputError
-from pursuers.plugins.arrays import Places, reduce_array, shared_blocks
+from pursuers.plugins.arrays import RECIPES, Places, reduce_array, shared_blocks
 
 # Bytes. An attribute over this is worth not copying. A memory over it is copied without the step that hides
 # which of its equal tuples and strings are one object; that can put off seeing a repeat, but never fakes one.
@@ -64,6 +64,12 @@ class Memory:
         for name in set(constants) - set(attributes):
             raise InputError(f"constants names {name!r}, which is not an attribute once start() has run")
         self._constants = {name: attributes[name] for name in constants}
+        # Two objects of her class must give these the same places, however many parts their constants have.
+        for item in (
+            *RECIPES,
+            *(value for value in self._constants.values() if not isinstance(value, _SCALARS)),
+        ):
+            self._table.add(item)
         self._promised = {name: self._print(value, pin=True) for name, value in self._constants.items()}
         self.fixed = dict(self._constants)
         self.sizes: dict[str, int] = {}

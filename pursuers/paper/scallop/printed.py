@@ -7,7 +7,7 @@ the search's own mode waits in `watching`.
 from arena.jit import Record, inlined, kernel
 from arena.points import Frame, cross, dot
 from pursuers.paper.branches import Branch
-from pursuers.paper.moves import enter_rook
+from pursuers.paper.moves import enter_rook, in_rook_position, search_frame
 from pursuers.paper.scallop.search import next_frame, rightward, start_transition
 from pursuers.paper.sweep import Chain, slab_of, spoke_at
 from pursuers.protocol import Mode, took
@@ -48,8 +48,11 @@ def _stop_watching(chart: Record, memory: Record, turn: Record) -> None:
 
 @inlined
 def resume_cautious_search(chart: Record, memory: Record, turn: Record) -> None:
-    """Line 2: the search ends when he passes her in the rook frame."""
+    """Line 2: the search ends when he passes her in the rook frame, unless line 4 has ended it already."""
     memory.mode = memory.watching - 1
+    for frame in (search_frame(memory, turn), next_frame(chart, memory, turn.position)):
+        if in_rook_position(chart, frame, turn.evader_before):
+            return
     if dot(turn.evader - turn.position, rightward(memory.rook_up, memory.watched_side + 0)) < 0.0:
         took(turn, Branch.CAUTIOUS_RETURN)
         memory.up = memory.rook_up

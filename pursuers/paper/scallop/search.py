@@ -136,7 +136,10 @@ def _watch_two_frames(chart: Record, memory: Record, turn: Record, evader: compl
     above = max(y_in(new, evader), y_in(old, evader)) > 0.0 and x_in(new, evader) <= chart.offset + ROUNDING
     if not (above or below):
         return False
-    if above and y_in(new, evader) > 0.0 and x_in(new, evader) >= -reach:
+    if y_in(new, evader) > 0.0 > x_in(new, evader) and not repaired(chart, Repair.LOOK_AHEAD):
+        took(turn, Branch.TRANSITION_SIGHT_FRAME)  # the second quadrant of Algorithm 6, line 10
+        face(chart, memory, turn, evader, 1)
+    elif above and y_in(new, evader) > 0.0 and x_in(new, evader) >= -reach:
         took(turn, Branch.TRANSITION_NEW_FRAME)
         memory.right, memory.up = new.right, new.up
         enter_rook(memory, turn, evader)

@@ -169,3 +169,11 @@ def test_a_full_shelf_says_so(monkeypatch):
     store = shelf.Shelf()
     with pytest.raises(InputError, match="let her remember less"):
         list(map(store.put, (b"%d" % i for i in range(1000))))
+
+
+def test_equal_memories_are_written_alike_whatever_their_constants_are_made_of():
+    owned, view = np.arange(3.0), np.arange(4.0)[:3]
+    one, other = (
+        Memory(Holder(table=table, weights=np.ones(3)), (), ["table"]).prints() for table in (owned, view)
+    )
+    assert one == other
