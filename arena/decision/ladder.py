@@ -216,7 +216,7 @@ class Ladder:
         if self.spacing is not None:
             ideas.append("leaving out --spacing, so that finer grids are used")
         if self._size.vertices > max(200, self._size.area):
-            ideas.append("--simplify, as the map has detail that is finer than the grid")
+            ideas.append("--simplify, which decides a plainer map in its place")
         ideas.append(
             "a slightly different --capture-radius or --evader-speed, in case the game hangs on a tie"
         )

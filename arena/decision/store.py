@@ -25,9 +25,13 @@ def _code() -> bytes:
     return source_digest(Path(__file__).resolve().with_name("ladder.py")).encode()
 
 
+def _digest(data: bytes) -> str:
+    return hashlib.sha256(_code() + data).hexdigest()[:32]
+
+
 def _key(polygon: Polygon, rules: Rules, effort: float) -> str:
     rings = [ring.tolist() for ring in (polygon.vertices, *polygon.holes)]
-    return hashlib.sha256(_code() + repr((rings, rules, float(effort))).encode()).hexdigest()[:32]
+    return _digest(repr((rings, rules, float(effort))).encode())
 
 
 def _file(name: str) -> Path | None:
@@ -50,7 +54,7 @@ def recall(polygon: Polygon, rules: Rules, effort: float = 1.0) -> Certificate |
         return _hold(key, _recent[key])
     with contextlib.suppress(InputError):
         if file := _file(key + SUFFIX):
-            return _hold(key, Certificate.load(file))
+            return _hold(key, for_game(file, polygon, rules))
     return None
 
 
@@ -61,7 +65,8 @@ def remember(certificate: Certificate, effort: float) -> None:
     with contextlib.suppress(InputError, OSError):  # a full disk costs only time
         if file := _file(key + SUFFIX):
             certificate.save(file)
-            for old in sorted(file.parent.iterdir(), key=os.path.getmtime)[:-_MOST_KEPT]:
+            write_atomically(file.with_name(f"{_digest(Certificate.bytes_of(file))}.passed"), b"")
+            for old in sorted(file.parent.iterdir(), key=os.path.getmtime)[: -2 * _MOST_KEPT]:
                 old.unlink()
 
 
@@ -79,7 +84,7 @@ def proved(polygon: Polygon, rules: Rules, effort: float = 1.0) -> Certificate:
 def trusted(path: str | os.PathLike[str]) -> Certificate:
     """The certificate in a file. Raises `InputError` unless the checker has passed these very bytes."""
     data = Certificate.bytes_of(path)
-    key = hashlib.sha256(_code() + data).hexdigest()[:32]
+    key = _digest(data)
     if key in _recent:
         return _hold(key, _recent[key])
     certificate, mark = Certificate.from_bytes(data, path), _file(f"{key}.passed")

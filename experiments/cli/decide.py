@@ -69,10 +69,15 @@ def decide(
         raise InputError("name a map to decide, or a certificate with --check")
     shape = reading.load(polygon)
 
+    from arena.polygon import Polygon
     from experiments.cli.terminal import watching
     from experiments.deciding import decision
     from experiments.deciding.wording import headline
 
+    if reading.simplify:  # the verdict is about another map than the file's
+        shape = Polygon(
+            shape.vertices, f"{shape.name}, simplified by {reading.simplify:g}", holes=shape.holes
+        )
     settings = {
         "effort": effort or "medium",
         "side": side,

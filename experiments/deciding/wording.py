@@ -1,6 +1,7 @@
 """What a certificate says, in words."""
 
 from arena.proof.certificate import Certificate
+from arena.rules import Rules
 
 
 def _rounds(count: int) -> str:
@@ -27,5 +28,10 @@ def statement(certificate: Certificate) -> str:
 
 
 def rules_text(certificate: Certificate) -> str:
-    rules = certificate.rules
-    return ", ".join((f"capture radius {rules.capture_radius:g}", *rules.departures))
+    """The capture radius, and any other rule that is not the default. A game may hang on the last digit."""
+    usual = Rules().to_dict() | {"capture_radius": None}
+    return ", ".join(
+        f"{name.replace('_', ' ')} {repr(value).removesuffix('.0')}"
+        for name, value in certificate.rules.to_dict().items()
+        if value != usual[name]
+    )

@@ -6,6 +6,7 @@ import pytest
 from typer.testing import CliRunner
 
 import experiments
+from arena.decision import store
 from arena.errors import InputError
 from arena.polygon import Polygon
 from arena.proof.certificate import Certificate
@@ -52,7 +53,7 @@ def test_the_command_gives_each_verdict_its_status(outrook):
     assert Trace.load(answer["worst_trace"]).outcome == "evades"
     assert outrook("decide", "--check", answer["certificate"]).exit_code == 0
 
-    lost = outrook("decide", "ring.wkt", "--side", "pursuer", "--spacing", "1/2", "--json")
+    lost = outrook("decide", "ring.wkt", "--side", "pursuer", "--spacing", "1/2", "--simplify", 0.1, "--json")
     answer = json.loads(lost.stdout)
     assert (lost.exit_code, answer["verdict"], answer["lower"], answer["certificate"]) == (
         3,
@@ -61,6 +62,7 @@ def test_the_command_gives_each_verdict_its_status(outrook):
         None,
     )
     assert "--side" in answer["advice"]
+    assert answer["map"] == "ring, simplified by 0.1"
     assert Path(answer["report"]).exists()
 
 
@@ -73,6 +75,16 @@ def test_a_false_certificate_fails_its_check_and_does_not_play(outrook, hook):
     assert outrook("decide", "--check", "hook.wkt").exit_code == 2
     with pytest.raises(InputError, match="is false"):
         Game(HOOK, "false.npz")
+
+
+def test_an_altered_certificate_in_the_cache_is_not_believed(hook, tmp_path, monkeypatch):
+    monkeypatch.setattr(store, "cache_folder", lambda: tmp_path)
+    store.remember(hook.proof, 0.05)
+    monkeypatch.setattr(store, "_recent", {})
+    assert store.recall(HOOK, hook.proof.rules, 0.05).upper == hook.upper
+    replace(hook.proof, hers=hook.proof.hers._replace(bound=0)).save(next(tmp_path.rglob("*.npz")))
+    monkeypatch.setattr(store, "_recent", {})
+    assert store.recall(HOOK, hook.proof.rules, 0.05) is None
 
 
 def test_a_certificate_plays_only_its_own_game(hook):
