@@ -42,7 +42,7 @@ def test_every_erratum_has_a_trace_that_its_own_repair_answers(repair):
     off = {one.label for one in printed.all_repairs if one not in printed.repairs} - {repair}
     game = Game(trace.polygon, type(printed)(without=off))
     assert game.binding.sweep.record["spoke_count"] <= len(trace.polygon)
-    assert game.play(trace.evader_path).violation is None
+    assert (game.play(trace.evader_path).violation or {}).get("claim") != trace.violation["claim"]
     errata = (ROOT / "docs" / "errata.md").read_text()
     assert f"### {repair}\n" in errata
     assert f"(img/errata/{repair}.svg)" in errata

@@ -94,13 +94,14 @@ def test_after_an_escape_she_searches_up_the_wall_and_moves_her_checkpoint(posit
 
 def test_she_captures_him_when_he_crosses_the_frontier_behind_a_vertex(position):
     ring = [(0, 0), (9.7, 0), (10.75, 5), (10.76, 0), (20, 0), (20, 20), (0, 20)]
-    literal, repaired = (
-        position(name, ring, 10 + 5j, 10.5 + 5.92j) for name in ("monotone-literal", "monotone")
+    naive, wary = (
+        position(name, ring, 10 + 5j, 10.5 + 5.92j)
+        for name in ("monotone-without-hidden-crossing", "monotone")
     )
-    for game in (literal, repaired):
+    for game in (naive, wary):
         game.answer(10.7612 + 4.96j)
-    assert literal.broken == {"frontier"}
-    assert repaired.state["outcome"] == Outcome.CAPTURED
+    assert naive.broken == {"frontier"}
+    assert wary.state["outcome"] == Outcome.CAPTURED
 
 
 def test_as_printed_he_can_hold_her_search_to_tiny_steps():

@@ -16,9 +16,6 @@ LOWER_TOOTH = [(-14, 4), (1, 4), (6, 9), (4, 3), (14, 3), (14, 16), (-14, 16)]
 RAMP = [(-14, 4), (3, 4), (9, 8), (20, 8), (20, 20), (-14, 20)]
 EAVE = [(-14, 4), (-3, 9), (2, 2), (20, 2), (9, 10), (6, 14), (-14, 14)]
 
-# She stops on a blocking point, as Algorithms 7 and 9 have it.
-STOPPING = "scallop-without-narrow-frontier"
-
 EITHER_SIDE = pytest.mark.parametrize("side", [1, -1])
 
 
@@ -93,29 +90,30 @@ def test_she_returns_to_the_rook_frame_when_he_comes_out(position, side):
 
 @EITHER_SIDE
 def test_upper_blocking_move(position, side):
-    game = position(STOPPING, mirror(UPPER_TOOTH, side), complex(-6.6 * side, 10), complex(-7 * side, 13))
+    game = position("scallop", mirror(UPPER_TOOTH, side), complex(-6.6 * side, 10), complex(-7 * side, 13))
     assert game.answer(complex(-7.7 * side, 13.6)) == pytest.approx(complex(-20 / 3 * side, 10))
 
 
 @EITHER_SIDE
 def test_lower_blocking_move_which_the_paper_rules_out(position, side):
-    game = position(STOPPING, mirror(LOWER_TOOTH, side), complex(5.7 * side, 8), complex(5.2 * side, 4))
+    game = position("scallop", mirror(LOWER_TOOTH, side), complex(5.7 * side, 8), complex(5.2 * side, 4))
     assert game.answer(complex(4.4 * side, 3.6)) == pytest.approx(complex(17 / 3 * side, 8))
 
 
 def test_as_printed_a_cautious_search_returns_to_the_earlier_rook_frame(position):
     ring = [(-14, 4), (14, 4), (10, 24), (-9, 24), (-8, 14), (-6, 8), (-12, 12)]
-    game = position("scallop-literal", ring, -6 + 8j, -8.5 + 22j)
+    game = position("scallop-without-look-ahead+pocket-mouth", ring, -6 + 8j, -8.5 + 22j)
     game.answer(-8.5 + 22j)
     assert game.memory["mode"] == Mode.CAUTIOUS
     game.state["evader"] = game.state["pursuer"] + 5j - 0.3
+    game.state["evader_cell"] = game.game.start(game.state["evader"])["evader_cell"]
     game.answer(game.state["evader"] + 0.6)
     assert "cautious-return" in game.branches
     assert (game.memory["mode"], game.memory["up"]) == (Mode.ROOK, 1j)
 
 
 def test_escape_from_an_upper_chute_starts_a_search_from_the_blocking_point(position):
-    game = position(STOPPING, RAMP, 5.8 + 6j, 6.3 + 8j)
+    game = position("scallop", RAMP, 5.8 + 6j, 6.3 + 8j)
     assert game.answer(7.3 + 8j) == pytest.approx(6 + 6j)
     game.state["evader"] = 12 + 9j
     game.state["evader_cell"] = game.game.start(12 + 9j)["evader_cell"]
@@ -125,30 +123,33 @@ def test_escape_from_an_upper_chute_starts_a_search_from_the_blocking_point(posi
 
 
 def test_escape_from_an_upper_chute_behind_her_sweep_line_gives_her_a_vertical(position):
-    game = position(STOPPING, RAMP, 5.8 + 6j, 6.3 + 16j)
+    game = position("scallop", RAMP, 5.8 + 6j, 6.3 + 16j)
     assert game.answer(7.3 + 16j) == pytest.approx(6 + 6j)
-    assert game.answer(7.3 + 16j) == pytest.approx(towards(6 + 6j, 7.3 + 16j))
+    assert game.answer(7.45 + 16j) == pytest.approx(towards(6 + 6j, 7.45 + 16j))
     assert "recover-behind-sweep" in game.branches
 
 
 def test_escape_from_a_lower_chute_sends_her_down_the_sweep_line(position):
-    game = position(STOPPING, EAVE, 7.3 + 12j, 7.8 + 5j)
+    game = position("scallop", EAVE, 7.3 + 12j, 7.8 + 5j)
     assert game.answer(8.8 + 5j) == pytest.approx(7.5 + 12j)
     assert game.answer(9.8 + 5j) == pytest.approx(towards(7.5 + 12j, 0))
     assert "recover-lower-chute" in game.branches
 
 
-def test_she_turns_on_a_corner_and_spends_the_rest_of_her_step(position):
+def test_sent_from_one_corner_to_another_she_turns_there_and_goes_on(position):
     start, corner, evader = -6.6 + 10j, -20 / 3 + 10j, -7.7 + 13.6j
     game = position("scallop", UPPER_TOOTH, start, -7 + 13j)
+    game.memory["corner"] = start
     hers = game.answer(evader)
     assert abs(hers - start) == pytest.approx(1)
     assert towards(corner, hers) == pytest.approx(towards(corner, evader))
     assert game.memory["up"] == pytest.approx(towards(corner, evader) - corner)
 
 
-def test_after_an_escape_she_spends_the_rest_of_her_step_on_the_wall(position):
-    hers = position("scallop", RAMP, 5.8 + 6j, 6.3 + 8j).answer(7.3 + 8j)
+def test_sent_from_one_corner_to_an_exit_she_goes_on_along_its_wall(position):
+    game = position("scallop", RAMP, 5.8 + 6j, 10 + 9j)
+    game.memory["corner"] = 5.8 + 6j
+    hers = game.answer(10 + 9j)
     assert abs(hers - (5.8 + 6j)) == pytest.approx(1)
     assert towards(6 + 6j, hers) == pytest.approx(towards(6 + 6j, 9 + 8j))
 
@@ -168,3 +169,13 @@ def test_he_cannot_stall_her_in_a_wedge_that_opens_within_a_step():
     game = Game(wedge, "scallop").play(opening + [(-4.178, 7.788), (-5.166, 7.941)] * 100)
     assert game.outcome == "captured"
     assert game.rounds < len(wedge) + wedge.area
+
+
+def test_with_two_real_pockets_she_first_looks_behind_her_sweep_line(position):
+    """One step takes him under the tooth at (-0.6, 4), against the sweep, or under the eave at (0.1, 5.5)."""
+    ring = [(-26, 10), (-3, 2), (-0.1, 0.2), (-0.6, 4), (0.8, 2.8), (8, 3), (0.1, 5.5), (-0.4, 20)]
+    for hidden in (-0.62 + 3.4j, 0.3 + 4.3j):
+        game = position("scallop", ring, -0.3 + 10j, -0.65 + 4.3j)
+        hers = game.answer(hidden)
+        assert "look-behind" in game.branches
+        assert hers.real < -0.3 - 0.9

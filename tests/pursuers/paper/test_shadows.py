@@ -41,7 +41,7 @@ class Watcher:
 def test_he_is_only_in_shadows_that_one_step_reaches():
     watcher = Watcher(Polygon(CAVE), 6.5 + 6j)
     assert watcher.look(0, True) == {4 + 4j}
-    assert list(watcher.windows()) == pytest.approx([8.905 + 8.905j], abs=0.02)
+    assert list(watcher.windows()) == pytest.approx([116 / 13 * (1 + 1j)])  # on the next tooth
 
 
 def test_he_cannot_step_round_a_vertex_that_he_stands_in_front_of():
@@ -60,17 +60,23 @@ def test_he_is_no_farther_than_his_moves_can_have_taken_him():
     """Its shadow holds those of the two teeth beyond, but he reaches their windows only in time."""
     seen = []
     for moves in (1, 9):
-        watcher = Watcher(Polygon(CAVE), 4.3 + 4.3j)
+        watcher = Watcher(Polygon(CAVE), 4.3 + 4.05j)
         for _ in range(moves):
-            watcher.look(3 + 1j, True)
-        seen.append(watcher.look(4 + 1j, False))
+            watcher.look(2.5j, True)
+        seen.append(watcher.look(4.5 + 1j, False))
     assert seen == [set(), {9 + 7j}]
 
 
-def test_he_may_hop_between_shadows_whose_windows_are_a_step_apart():
+def test_he_may_hop_between_shadows_that_face_each_other_a_step_apart():
+    gate = [(0, 0), (5, 0), (5.2, 1.7), (5.4, 0), (14, 0), (14, 5), (5.1, 5), (5, 2.4), (4.9, 5), (0, 5)]
+    watcher = Watcher(Polygon(gate), 12 + 2.9j)
+    assert watcher.look(2j, True) == {5 + 2.4j}
+    assert watcher.look(2j, True) == {5 + 2.4j, 5.2 + 1.7j}
+
+
+def test_he_cannot_hop_between_shadows_that_face_the_same_way():
     watcher = Watcher(Polygon(CAVE), 10.4 + 9.2j)
-    assert watcher.look(9.05 + 1j, True) == {9.6 + 8.5j}
-    assert watcher.look(9.05 + 1j, True) == {9.6 + 8.5j, 9 + 7j}
+    assert [watcher.look(8.9 + 1j, True) for _ in range(3)] == [{9.6 + 8.5j}] * 3
 
 
 def test_with_too_many_shadows_he_could_be_anywhere():
@@ -94,7 +100,7 @@ def test_while_any_hidden_walk_is_left_she_does_not_rule_him_out(family, generat
         ends = starts + np.sqrt(rng.random(count)) * np.exp(2j * np.pi * rng.random(count))
         return ends[sees(starts, ends)]
 
-    for seed in range(40):
+    for seed in range(100):
         polygon = generate(generator, seed)
         corner = complex(*polygon.local[seed % len(polygon)])
         near = steps(steps([corner], 60).tolist() or [corner], 60)
