@@ -147,11 +147,11 @@ def test_sent_from_one_corner_to_another_she_turns_there_and_goes_on(position):
 
 
 def test_sent_from_one_corner_to_an_exit_she_goes_on_along_its_wall(position):
-    game = position("scallop", RAMP, 5.8 + 6j, 10 + 9j)
-    game.memory["corner"] = 5.8 + 6j
+    game = position("scallop", RAMP, 6.1 + 6.2j, 10 + 9j)
+    game.memory["corner"] = 6.1 + 6.2j
     hers = game.answer(10 + 9j)
-    assert abs(hers - (5.8 + 6j)) == pytest.approx(1)
-    assert towards(6 + 6j, hers) == pytest.approx(towards(6 + 6j, 9 + 8j))
+    assert abs(hers - (6.1 + 6.2j)) == pytest.approx(1)
+    assert towards(6.3 + 6.2j, hers) == pytest.approx(towards(6.3 + 6.2j, 9 + 8j))
 
 
 def test_he_cannot_stall_her_in_a_wedge_that_opens_within_a_step():
