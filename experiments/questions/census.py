@@ -16,6 +16,8 @@ from experiments.questions.file import Census
 
 # The paper expects her to win in these.
 CONJECTURED = ("strictly-sweepable", "sweepable", "straight-walkable", "spiral")
+# The effort of the first try.
+_GLANCE = 0.02
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,7 @@ def run(census: Census, desk: Desk) -> Outcome:
     families = census.families
     desk.progress.say(f"Drawing {len(families) * len(seeds):,} polygons.")
     members = desk.each(_member, [(family, seed) for family in families for seed in seeds], Member)
-    answers = desk.settle([Question(member.name, member.ring, 0) for member in members], census.efforts)
+    answers = _decided(members, census, desk)
     pairs = list(zip(members, answers, strict=True))
     alarms = []
     for member, answer in pairs:
@@ -43,13 +45,23 @@ def run(census: Census, desk: Desk) -> Outcome:
         [[_tile(*pair) for pair in _examples(group)] for group in groups.values()],
     )
     return Outcome(
-        [_figures(family, group, census.efforts[0]) for family, group in groups.items()],
+        [_figures(family, group) for family, group in groups.items()],
         [
             answer.row(family=member.witness.family, monotone_or_scallop=member.covered)
             for member, answer in pairs
         ],
         alarms,
     )
+
+
+def _decided(members: list[Member], census: Census, desk: Desk) -> list[Answer]:
+    """Her game on the coarsest grid is the cheapest of all, and wins most."""
+    desk.progress.say("Trying her game on the coarsest grid.")
+    questions = [Question(member.name, member.ring, _GLANCE) for member in members]
+    first = desk.ask([question._replace(side="pursuer", spacing=0.5) for question in questions])
+    left = [question for question, answer in zip(questions, first, strict=True) if answer.upper is None]
+    later = {answer.name: answer for answer in desk.settle(left, census.efforts)}
+    return [later.get(answer.name, answer) for answer in first]
 
 
 def refutations(answer: Answer, family: str, file: str) -> list[str]:
@@ -64,7 +76,7 @@ def _member(task: tuple[str, int]) -> tuple[Member, None]:
     return Member(polygon.name, ring_of(polygon), witness, covered), None
 
 
-def _figures(family: str, group: list[tuple[Member, Answer]], least_effort: float) -> dict[str, Any]:
+def _figures(family: str, group: list[tuple[Member, Answer]]) -> dict[str, Any]:
     answers = [answer for _, answer in group]
     verdicts = [answer.verdict for answer in answers]
     return {
@@ -76,7 +88,7 @@ def _figures(family: str, group: list[tuple[Member, Answer]], least_effort: floa
         "she wins": verdicts.count("pursuer"),
         "he wins": verdicts.count("evader"),
         "undecided": verdicts.count("undecided"),
-        "needed more effort": sum(answer.effort != least_effort for answer in answers),
+        "needed more effort": sum((answer.effort, answer.lower) != (_GLANCE, 0) for answer in answers),
     }
 
 

@@ -39,7 +39,7 @@ class _OfFamilies(Table):
 
 
 class Census(_OfFamilies):
-    """`count` polygons of each family. Each of `efforts` goes to those that are still undecided."""
+    """`count` polygons of each family. After a first quick try, each of `efforts` goes to the undecided."""
 
     count: Count
     first_seed: Seed = 0

@@ -47,9 +47,9 @@ def test_a_census_gives_more_effort_to_the_undecided_and_resumes(monkeypatch):
 
     def settle(polygon, *rest, **options):
         asked.append((polygon.name, options["effort"]))
-        if len(asked) == 4:
+        if len(asked) == 6:
             raise KeyboardInterrupt
-        return real(polygon, *rest, **options)
+        return real(polygon, *rest, **options | ({"effort": 1e-9} if options["spacing"] else {}))
 
     monkeypatch.setattr(desk, "settle", settle)
     with pytest.raises(KeyboardInterrupt):
@@ -57,7 +57,7 @@ def test_a_census_gives_more_effort_to_the_undecided_and_resumes(monkeypatch):
     with pytest.raises(InputError, match="different census"):
         run(CENSUS.replace("2", "3"), resume=True)
     (figures,) = run(CENSUS, resume=True).figures["census"]
-    assert asked[2:] == [("spiral-0", 0.01), ("spiral-1", 0.01), ("spiral-1", 0.01)]
+    assert asked[4:] == [("spiral-0", 0.01), ("spiral-1", 0.01), ("spiral-1", 0.01)]
     assert (figures["she wins"], figures["undecided"], figures["needed more effort"]) == (2, 0, 2)
     for seed, row in enumerate(table("census")):
         assert shapely.from_wkt(row["wkt"]).equals(witnessed("spiral", seed)[0].local_shape)
