@@ -29,10 +29,10 @@ class Member:
 
 
 def run(census: Census, desk: Desk) -> Outcome:
-    seeds = range(census.first_seed, census.first_seed + census.count)
     families = census.families
-    desk.progress.say(f"Drawing {len(families) * len(seeds):,} polygons.")
-    members = desk.each(_member, [(family, seed) for family in families for seed in seeds], Member)
+    tasks = [(family, seed) for family in families for seed in census.seeds(family)]
+    desk.progress.say(f"Drawing {len(tasks):,} polygons.")
+    members = desk.each(_member, tasks, Member)
     answers = _decided(members, census, desk)
     pairs = list(zip(members, answers, strict=True))
     alarms = []

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import os
 from pathlib import Path
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, ClassVar, Literal, Self
 
-from pydantic import Field, ValidationError, field_validator
+from pydantic import Field, ValidationError, field_validator, model_validator
 
 from arena.errors import InputError
 from arena.walks import OPEN_FAMILIES
@@ -42,8 +42,18 @@ class Census(_OfFamilies):
     """`count` polygons of each family. After a first quick try, each of `efforts` goes to the undecided."""
 
     count: Count
+    counts: dict[str, Count] = Field(default={})  # for a family that is to have another
     first_seed: Seed = 0
     efforts: Numbers = Field(default=[0.05])
+
+    @model_validator(mode="after")
+    def _check_counts(self) -> Self:
+        for name in sorted(set(self.counts) - set(self.families)):
+            raise ValueError(f"counts names {name!r}, which is not among the families")
+        return self
+
+    def seeds(self, family: str) -> range:
+        return range(self.first_seed, self.first_seed + self.counts.get(family, self.count))
 
 
 class Breeding(_OfFamilies):

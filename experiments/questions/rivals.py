@@ -128,7 +128,7 @@ def _ratios(series: str, rows: list[dict[str, Any]]) -> dict[str, Any]:
         "polygons": len(rows),
         "she wins": sum(row["verdict"] == "pursuer" for row in rows),
         "he wins": sum(row["verdict"] == "evader" for row in rows),
-        "rounds / upper, smallest": ratios[0] if ratios else None,
+        "rounds / upper in the smallest": ratios[0] if ratios else None,
         "median": round(median(ratios), 2) if ratios else None,
-        "largest": ratios[-1] if ratios else None,
+        "in the largest": ratios[-1] if ratios else None,
     }

@@ -127,6 +127,7 @@ def test_the_papers_strategy_is_set_beside_the_solver():
         (CENSUS.replace("spiral", "simple"), {}, "census families: unknown family 'simple'"),
         (CENSUS.replace("count", "cont"), {}, "did you mean count"),
         (CENSUS.replace("count = 2", ""), {}, "census count: it is missing"),
+        (CENSUS + "counts = { sweepable = 1 }", {}, "not among the families"),
         (CENSUS.replace("0.01", "-1"), {}, "census efforts 2: should be greater than 0"),
         ("[optimum]\nbudget = 9\npolygons = { generator = 'pillars' }", {}, "neither monotone nor"),
         ("[smallest]\ntrials = 9\npolygons = { generator = 'pillars' }", {}, "has obstacles"),
