@@ -1,6 +1,7 @@
 """Laps: he walks the very same points again and again, so that the state repeats if she settles into step."""
 
 import math
+from typing import Any
 
 import numpy as np
 import shapely
@@ -43,7 +44,7 @@ def lap_obstacles(search: Search, until: float) -> None:
             break
 
 
-def _lap(hull: shapely.Polygon, speed: float, margin: float) -> Path:
+def _lap(hull: Any, speed: float, margin: float) -> Path:
     """Points a move apart round a convex shape: from corner to corner, or evenly at a margin from it."""
     if margin:
         ring = hull.buffer(margin * speed).exterior
