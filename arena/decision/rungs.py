@@ -210,7 +210,13 @@ def rungs_for(polygon: Polygon, rules: Rules, side: str | None, spacing: float |
     least = wanted[0] if side or fixed else HerRung(min(2, densities[0]))
     if not least.fits(size, rules):
         raise _too_large(polygon, rules, least, HerRung(4) if not (fixed or side) else least)
-    return sorted(fitting, key=lambda rung: rung.work(size, rules))
+    work = {rung: rung.work(size, rules) for rung in fitting}
+    # Any number of tokens gives no lower bound, so it waits for an attempt that does.
+    unbounded = [rung for rung in fitting if isinstance(rung, HisRung) and rung.tokens == ANY]
+    bounded = min(
+        (work[rung] for rung in fitting if rung.side == "evader" and rung not in unbounded), default=0
+    )
+    return sorted(fitting, key=lambda rung: max(work[rung], bounded + 1) if rung in unbounded else work[rung])
 
 
 def _too_large(polygon: Polygon, rules: Rules, least: Rung, aim: Rung) -> InputError:

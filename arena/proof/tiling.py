@@ -149,7 +149,8 @@ def _require_apart(given: NDArray[np.float64], vertices: list[Triple], walls: li
         return math.prod(side(lines[other], vertices[end]) for end in walls[wall]) <= 0
 
     for wall, ends in enumerate(walls):
-        for other in np.flatnonzero(((low[:wall] <= high[wall]) & (high[:wall] >= low[wall])).all(axis=1)):
+        overlaps = ((low[:wall] <= high[wall]) & (high[:wall] >= low[wall])).all(axis=1)
+        for other in np.flatnonzero(overlaps).tolist():
             meet = set(ends).isdisjoint(walls[other]) and straddles(wall, other) and straddles(other, wall)
             require(not meet, "two walls of the map touch")
 
