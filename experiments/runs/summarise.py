@@ -30,6 +30,9 @@ from experiments.runs.verdicts import counted
 from pursuers.claims import CAPTURES, COMMON_CLAIMS, Claim
 from pursuers.protocol import Strategy
 
+# A refuted claim's example decides nothing, so none over so many rounds times vertices goes to the referee.
+_EXAMPLE_SIZE = 1_000_000
+
 
 def summarise(
     plan: Plan, harvests: dict[str, Harvest], archives: dict[str, Archive], folder: Path, workers: int
@@ -239,9 +242,11 @@ class _Shelf:
         return self.longest[strategy.name, name], note
 
     def _refutation(self, strategy: Strategy, claim: Claim, harvest: Harvest) -> list[str]:
-        """The trace of one confirmed game in which a refuted claim breaks, if the run met one."""
+        """The trace of one confirmed game in which a refuted claim breaks, if the run met a small one."""
         for sample in harvest.refutations.get(claim.name, []):
             trace = self._play(strategy, sample)
-            if judge(trace, claim.name, strategy):
+            if trace.rounds * trace.polygon.vertex_count <= _EXAMPLE_SIZE and judge(
+                trace, claim.name, strategy
+            ):
                 return [self._save(trace, f"refuted {claim.name}")]
         return []
