@@ -7,6 +7,7 @@ Commands raise `InputError` for bad input; the application prints it and exits w
 import functools
 import inspect
 import json
+import os
 import sys
 from collections.abc import Callable, Mapping
 from contextvars import ContextVar
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 
 HELD, BROKEN, BAD_INPUT, INCONCLUSIVE = 0, 1, 2, 3
 FAILURE = 70  # a fault in Outrook itself
+CLOSED_PIPE = 141  # as if SIGPIPE had ended it
 
 QUIET = ContextVar("quiet", default=False)
 
@@ -185,12 +187,21 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     def run(**values: Any) -> None:
         for name, kind in groups.items():
             values[name] = kind(**{field: values.pop(field) for field in inspect.signature(kind).parameters})
-        command(**values)
+        try:
+            command(**values)
+        except BrokenPipeError:
+            _leave_closed_pipe()
 
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
     keywords = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in flat]
     setattr(run, "__signature__", inspect.Signature(keywords))  # noqa: B010
     return run
+
+
+def _leave_closed_pipe() -> NoReturn:
+    """Nobody reads the output any more. Rich and Typer would exit with 1, which means a broken claim."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    sys.exit(CLOSED_PIPE)
 
 
 def console(stderr: bool = False) -> "Console":
@@ -199,7 +210,9 @@ def console(stderr: bool = False) -> "Console":
 
     stream = sys.stderr if stderr else sys.stdout
     width = None if stream.isatty() else 120
-    return Console(stderr=stderr, markup=False, emoji=False, highlight=False, soft_wrap=True, width=width)
+    page = Console(stderr=stderr, markup=False, emoji=False, highlight=False, soft_wrap=True, width=width)
+    setattr(page, "on_broken_pipe", _leave_closed_pipe)  # noqa: B010
+    return page
 
 
 def printable(text: str) -> str:

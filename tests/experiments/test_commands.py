@@ -218,6 +218,18 @@ def test_a_fault_of_outrook_is_not_taken_for_a_broken_claim(monkeypatch):
     outrook("inspect room.txt", 70)
 
 
+@pytest.mark.parametrize("more", [[], ["--json"]])
+def test_a_closed_pipe_is_not_taken_for_a_broken_claim(more):
+    reading, writing = os.pipe()
+    os.close(reading)
+    command = [sys.executable, "-m", "experiments.cli", "inspect", "room.txt", *more]
+    result = subprocess.run(
+        command, env=os.environ | {"PYTHONPATH": str(ROOT)}, stdout=writing, stderr=subprocess.PIPE
+    )
+    os.close(writing)
+    assert (result.returncode, result.stderr) == (141, b"")
+
+
 def test_help_imports_nothing_heavy():
     command = [sys.executable, "-X", "importtime", "-m", "experiments.cli", "--help"]
     result = subprocess.run(
