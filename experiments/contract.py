@@ -72,6 +72,8 @@ def check_plugin(
     """
     plugin = find_pursuer(pursuer)
     if not isinstance(plugin, Plugin):
+        if plugin.name.endswith(".npz"):
+            raise InputError("this command checks plug-ins: check a certificate with decide --check FILE")
         raise InputError(f"{plugin.name} is built in: only a plug-in, FILE.py:Class, has a contract to check")
     if polygons is None:
         polygons = [polygon for polygon in _trial_polygons() if plays(plugin, polygon)]

@@ -210,13 +210,15 @@ class Ladder:
             size, effort = self._size, self.allowance / WORK
             done = sum(rung.work(size, self.rules) for rung in self._rungs if rung not in self._untried)
             needed = (2 * done + 3 * self._untried[0].work(size, self.rules)) / WORK
-            ideas.append(f"--effort {float(f'{max(needed, 4 * effort):.1g}'):g}, to reach {self._untried[0]}")
+            ideas.append(
+                f"--effort {float(f'{max(needed, 4 * effort):.1g}'):g}, which allows a finer attempt"
+            )
         if self.side is not None:
             ideas.append("leaving out --side, so that the other player may win")
         if self.spacing is not None:
             ideas.append("leaving out --spacing, so that finer grids are used")
         if self._size.vertices > max(200, self._size.area):
-            ideas.append("--simplify, which decides a plainer map in its place")
+            ideas.append("--simplify 0.25, which decides a plainer map in its place")
         ideas.append(
             "a slightly different --capture-radius or --evader-speed, in case the game hangs on a tie"
         )

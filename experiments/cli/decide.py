@@ -67,6 +67,8 @@ def decide(
         _check(check, polygon, rules, reading, as_json)
     if polygon is None:
         raise InputError("name a map to decide, or a certificate with --check")
+    if polygon.suffix == ".npz":
+        raise InputError(f"{polygon} is not a map: to check a certificate, put --check before it")
     shape = reading.load(polygon)
 
     from arena.polygon import Polygon
@@ -129,6 +131,8 @@ def _check(
     elif checked:
         _show(f"The certificate is true. {headline(certificate)} ({rules_text(certificate)}).", "bold")
         _show(statement(certificate))
+    elif mismatch:
+        _show(f"The certificate proves nothing here: {checked.reason}.", "bold red")
     else:
         _show(f"The certificate is FALSE: {checked.reason}.", "bold red")
     options.finish(not checked)

@@ -137,6 +137,8 @@ def _outlasts(game: Game, trace: Trace, claims: set[str | None]) -> Ruling:
     if broken_claim(played) in claims or played.outcome == "violation":
         return _finding(game, [played], f"{name} fails against the recorded moves")
     if played.outcome != "cutoff":
+        if played.rounds < trace.rounds and (again := _afresh(game, broken_claim(trace))):
+            return _finding(game, again, f"{name} catches the recorded evader early, but fails a new search")
         return "passed", f"against {name} the recorded moves end with {ending(played)}"
     if (start := (trace.violation or {}).get("loop_start")) is not None and start < trace.rounds:
         loop = trace.evader_path[start + 1 :]
@@ -144,6 +146,13 @@ def _outlasts(game: Game, trace: Trace, claims: set[str | None]) -> Ruling:
         if endless.outcome != "captured":
             return "failed", f"{name} does not catch him if he keeps to his loop: {_fault(endless)}"
     return _finishes(game, game.states(trace.evader_path)["evader"].copy(), claims)
+
+
+def _afresh(game: Game, claim: str | None) -> list[Trace]:
+    """New games that break a claim. His old moves show little if they now end before the fault."""
+    budget = FINISHING_BUDGET[game.strategy.compiled]
+    results = (run_evader(evader, game, budget, 0) for evader in _FINISHERS if claim in game.enforced)
+    return [game.play(path) for result in results for path in result.findings.get(str(claim), [])]
 
 
 def _finishes(game: Game, prefix: Path, claims: set[str | None]) -> Ruling:

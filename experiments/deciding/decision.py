@@ -85,7 +85,7 @@ def decide(
         patience = _Patience(news)
         patience.run(lambda: _climb(ladder, threads, news), lambda: None)
         whole = not patience.interrupted and side is None and spacing is None
-        news.say("Checking the proof.")
+        news.say("Checking what was found.")
         settled = patience.run(ladder.conclude)
         proof, file = settled.certificate, folder.path / CERTIFICATE_FILE
         if proved := bool(proof.hers or proof.his):

@@ -211,3 +211,28 @@ def test_a_corpus_that_checks_nothing_or_is_damaged_is_bad_input(tmp_path):
     (tmp_path / "a.json").write_text("{")
     code, result = outrook("regress", tmp_path)
     assert (code, result["error"], result["open"]) == (2, 1, 1)
+
+
+def test_an_entry_does_not_pass_because_she_now_meets_him_before_the_fault(tmp_path):
+    class Leaper:
+        """She stands for two rounds, and then leaps too far."""
+
+        home = (0, 0)
+
+        def __init__(self, polygon):
+            self.rounds = 0
+
+        def start(self):
+            return self.home
+
+        def move(self, seen):
+            self.rounds += 1
+            return (4.5, 1.5) if self.rounds > 2 else seen.position
+
+    class Moved(Leaper):
+        home = (8, 8)
+
+    path = add_to_corpus(Game(ELL, Leaper).play([8 + 8j] * 4), tmp_path)
+    result = check_entry(path, Moved)
+    assert result.status == "failed"
+    assert "fails a new search" in result.message
