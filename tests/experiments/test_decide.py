@@ -69,9 +69,16 @@ def test_the_command_gives_each_verdict_its_status(outrook):
 def test_a_false_certificate_fails_its_check_and_does_not_play(outrook, hook):
     replace(hook.proof, hers=hook.proof.hers._replace(bound=hook.upper - 1)).save("false.npz")
     assert outrook("decide", "hook.wkt", "--check", hook.certificate).exit_code == 0
-    for arguments in (["false.npz"], [hook.certificate, "ring.wkt"], [hook.certificate, "--sight-range", 2]):
+    for said, arguments in (
+        ("FALSE", ["false.npz"]),
+        ("proves nothing here", [hook.certificate, "ring.wkt"]),
+        ("proves nothing here", [hook.certificate, "--sight-range", 2]),
+    ):
         result = outrook("decide", "--check", *arguments)
-        assert (result.exit_code, "FALSE" in result.stdout) == (1, True)
+        assert (result.exit_code, said in result.stdout) == (1, True)
+    for command in ("decide", "check"):
+        result = outrook(command, hook.certificate)
+        assert (result.exit_code, "--check" in result.stderr) == (2, True)
     assert outrook("decide", "--check", "hook.wkt").exit_code == 2
     with pytest.raises(InputError, match="is false"):
         Game(HOOK, "false.npz")
