@@ -28,7 +28,7 @@ def passes(search: Search, first: int, most: int, polishing: float) -> Iterator[
     lapped = 0
     for allowance in search.allowances(first, most):
         end, circling = search.rounds + allowance, min(_CIRCLING_SHARE * allowance, _MOST_CIRCLING)
-        yield int((1 - polishing) * allowance)
+        yield max(1, int((1 - polishing) * allowance))
         _circle(search, search.rounds + circling)
         lap_obstacles(search, search.rounds + 4 * circling)
         polish_longest(search, min(end, search.rounds + int(2 * polishing * allowance)))

@@ -12,7 +12,7 @@ from arena.referee import confirm
 from envs.game import Game
 from envs.step import GAME, STATE
 from evaders import trail
-from evaders.passes import polish_longest
+from evaders.passes import passes, polish_longest
 from evaders.playouts import LINE, play_with
 from evaders.protocol import ADVICE, Guide
 from evaders.registry import run_evader
@@ -289,3 +289,10 @@ def test_values_are_backed_up_so_that_a_recalled_game_is_the_longest_through_a_s
     search.slots[LINE] = search.slots[ORIGIN]
     search.run(play_with, int(Move.RECALL), until=search.rounds + 40)
     assert search.path(LINE).tolist() == long[:41].tolist()
+
+
+def test_a_pass_is_never_given_no_rounds():
+    """With one round left and no game finished, a search would wait for ever."""
+    search = Search(Game(Polygon([(0, 0), (20, 0), (20, 20), (0, 20)]), "monotone"), 1, 0)
+    search.allowances = lambda first, most: iter([1])
+    assert next(passes(search, first=1000, most=1000, polishing=0.4)) == 1
