@@ -221,7 +221,8 @@ def transition(chart: Record, memory: Record, turn: Record, answered: bool) -> b
         goal = between(turn.position, floor, found.height / depth) if depth < found.height else floor
         if length(goal - turn.position) > ROUNDING:
             _descend(chart, turn, new, goal)
-            if turn.target == goal:  # she has no more use for the old frame
+            # She has no more use for the old frame; but to declare the new one she must have played by it.
+            if turn.target == goal and not in_rook_position(chart, new, turn.evader_before):
                 memory.right, memory.up = new.right, new.up
             return True
     if caught_up and (on_floor or found.height <= TOLERANCE):
