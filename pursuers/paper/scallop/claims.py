@@ -191,7 +191,7 @@ def _check_round(facts: Record, round_: Record, memory: Record, ledger: Record, 
         note(tally, Check.VALID_FRAME, 0.0 if error <= ROUNDING else -error)
     keeps_rook = check_rook_phase(facts, round_, memory, ledger, tally)
     ledger.up, ledger.said_rook = memory.up, memory.mode == Mode.ROOK
-    ledger.keeps_frame = memory.mode != Mode.TRANSITION
+    ledger.keeps_frame = memory.mode != Mode.TRANSITION or keeps_rook
     says_search = memory.mode == Mode.SEARCH or memory.mode == Mode.TRANSITION
     if says_search and ledger.escaped and not keeps_rook:
         ledger.normal = 0j

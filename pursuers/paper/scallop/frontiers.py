@@ -14,10 +14,11 @@ from pursuers.paper.claims import (
     capture_margin,
     chain_at,
     level_with,
+    slab_near,
     walled_off,
 )
 from pursuers.paper.scallop.statements import ASIDE, POCKET_PERIOD, SAME_END, Check
-from pursuers.paper.sweep import ON_SPOKE, ROUNDING, Chain, reflex_index, reflex_near, vertex_at
+from pursuers.paper.sweep import ON_SPOKE, ROUNDING, Chain, reflex_index, reflex_near, spoke_at, vertex_at
 from pursuers.protocol import Mode
 
 
@@ -143,8 +144,10 @@ def _look_for_pocket(facts: Record, round_: Record, ledger: Record) -> None:
 
 
 @inlined
-def _hold(ledger: Record, origin: complex, cell: int, up: complex, facing: int) -> None:
-    ledger.origin, ledger.cell, ledger.normal, ledger.facing = origin, cell, scaled(up, facing), facing
+def _hold(facts: Record, ledger: Record, origin: complex, cell: int, up: complex, facing: int) -> None:
+    ledger.origin, ledger.cell, ledger.normal = origin, cell, scaled(up, facing)
+    if facing != ledger.facing:  # her frame can keep a rook upper or lower, but only positions make it so
+        ledger.facing = 1 if dot(ledger.normal, origin - facts.center) > 0.0 else -1
     ledger.reach, ledger.may_return, ledger.escape_move = math.nan, True, False
 
 
@@ -159,7 +162,7 @@ def _take_frontier(facts: Record, round_: Record, ledger: Record, tally: Record,
             _watch_chute(facts, round_, ledger)
             if not ledger.escaped:
                 note(tally, Check.NESTED_FRONTIERS, _nesting_margin(facts, round_, ledger, normal))
-    _hold(ledger, round_.pursuer_before, round_.before_cell, up, facing)
+    _hold(facts, ledger, round_.pursuer_before, round_.before_cell, up, facing)
     ledger.idle, ledger.escaped = 0, False
     if round_.number % POCKET_PERIOD == 0 and (ledger.pocket == 0 or round_.number % POCKET_PERIOD**2 == 0):
         _look_for_pocket(facts, round_, ledger)
@@ -206,22 +209,41 @@ def _turns_first(facts: Record, memory: Record, ledger: Record, to_him: complex)
     return bool(memory.mode != Mode.APPROACH and _offset_margin(facts, memory.up, to_him) >= -ROUNDING)
 
 
+@kernel
+def _foiled(facts: Record, round_: Record, up: complex) -> bool:
+    """Whether he hides, or a wall keeps her from rook position in the frame with this vertical."""
+    if not round_.seen_between:
+        return True
+    normal = up if dot(up, round_.evader - round_.pursuer_before) > 0.0 else -up
+    return bool(walled_off(facts, round_, upright(round_.pursuer_before, normal)))
+
+
 @inlined
-def _within_a_step(facts: Record, memory: Record, ledger: Record, to_him: complex) -> bool:
-    """Of rook position, in the old frame or the new."""
-    margin = max(_offset_margin(facts, ledger.up, to_him), _offset_margin(facts, memory.up, to_him))
-    return margin + STEP >= -ROUNDING
+def _within_a_step(facts: Record, round_: Record, up: complex) -> bool:
+    """Whether she sees him so near to rook position, before his move or after it."""
+    start, least = round_.pursuer_before, -STEP - ROUNDING
+    before = round_.seen_before and _offset_margin(facts, up, round_.evader_before - start) >= least
+    return bool(before or (round_.seen_between and _offset_margin(facts, up, round_.evader - start) >= least))
 
 
 @inlined
 def _answers_passing(facts: Record, round_: Record, memory: Record, ledger: Record) -> bool:
-    """Case 3 of Lemma 2.2: he comes within a step of rook position, and she stops searching to take it."""
+    """Case 3 of Lemma 2.2: she stops searching to take rook position, and gets it unless he foils her."""
     if memory.mode != Mode.ROOK and memory.mode != Mode.APPROACH:
         return False
-    start = round_.pursuer_before
-    before = round_.seen_before and _within_a_step(facts, memory, ledger, round_.evader_before - start)
-    after = round_.seen_between and _within_a_step(facts, memory, ledger, round_.evader - start)
-    return bool((before or after) and memory.side * dot(memory.up, round_.evader - round_.pursuer) > 0.0)
+    to_him = round_.evader - round_.pursuer
+    if not memory.side * dot(memory.up, to_him) > 0.0:
+        return False
+    if round_.seen_after and _offset_margin(facts, memory.up, to_him) >= -TOLERANCE:
+        return _within_a_step(facts, round_, ledger.up) or _within_a_step(facts, round_, memory.up)
+    # The frames of Lemma 3.1, none of which she can choose after seeing his move.
+    following = min(slab_near(facts, ledger, round_.pursuer_before) + 1, facts.spoke_count - 1)
+    new, sight = spoke_at(facts, following).up, round_.evader_before - round_.pursuer_before
+    in_between = round_.seen_before and cross(ledger.up, sight) < 0.0 < cross(new, sight)
+    for up in (ledger.up, new, unit(sight) if in_between else new):
+        if _within_a_step(facts, round_, up) and _foiled(facts, round_, up):
+            return True
+    return False
 
 
 @inlined
@@ -231,12 +253,13 @@ def check_rook_phase(facts: Record, round_: Record, memory: Record, ledger: Reco
     up = memory.up if memory.up == ledger.up or _turns_first(facts, memory, ledger, to_him) else ledger.up
     rook = round_.seen_before and _offset_margin(facts, up, to_him) >= -ROUNDING
     if up != memory.up and not ledger.keeps_frame and _offset_margin(facts, memory.up, to_him) >= -ROUNDING:
-        rook = False  # at a spoke she could choose the new frame, and was then sent to a corner
+        # At a spoke she could choose the new frame, and he may then have sent her to a corner.
+        rook = rook and not _foiled(facts, round_, memory.up)
     if rook or (round_.seen_before and ledger.said_rook):
         _take_frontier(facts, round_, ledger, tally, up)
     if ledger.normal == 0j:
         if _answers_passing(facts, round_, memory, ledger):
-            _hold(ledger, round_.pursuer, round_.pursuer_cell, memory.up, 1 if memory.side > 0 else -1)
+            _hold(facts, ledger, round_.pursuer, round_.pursuer_cell, memory.up, 1 if memory.side > 0 else -1)
             ledger.escaped = True  # she has not had rook position, so he is still at large
         return False
     _check_crossing(facts, round_, ledger, tally)

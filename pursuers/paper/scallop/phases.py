@@ -13,11 +13,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from arena.rules import STEP, TOLERANCE
-from pursuers.evidence import UNSURE, YES, Evidence, earlier, every, holds, some, surely
+from pursuers.evidence import UNSURE, YES, Evidence, Points, earlier, every, holds, some, surely
 from pursuers.paper.outline import LOWER, UPPER, Outline, along
+from pursuers.paper.rounds import Rounds, only_where
 from pursuers.protocol import Mode
 
 Flags = NDArray[np.bool_]
+
+_SPARE_SPOKES = 3  # that pass through no vertex, with which she may split wide slabs
 
 
 @dataclass
@@ -112,18 +115,62 @@ class Phases:
         across = along(earlier(to_him) if rounds_back else to_him, np.multiply(up, 1j))
         return every(seen, holds(self.offset - np.abs(across)))
 
-    def _passings(self, modes: NDArray[np.int32], sides: NDArray[np.int16]) -> Flags:
-        """Case 3 of Lemma 2.2: he comes within a step of rook position, and she stops her search for it."""
-        evidence, up = self.evidence, self.declared_up
-        axes, near = np.array([up, earlier(up)]) * 1j, surely(False)
+    @cached_property
+    def spokes(self) -> Points:
+        """A point of each, in order: the vertices, and the few lines with which she splits wide slabs."""
+        outline, sweep = self.outline, getattr(self.evidence.binding, "sweep", None)
+        hers = np.array([] if sweep is None else np.unique(sweep.spokes["up"]), complex)
+        extra = hers[outline.off_spokes(outline.center + hers) > TOLERANCE]
+        reach = np.abs(outline.points - outline.center).max()
+        stops = np.concatenate([outline.points, outline.center + reach * extra[:_SPARE_SPOKES]])
+        return np.asarray(stops[np.argsort(outline.progress(stops))])
+
+    def spoke(self, points: Points, slack: float, step: int) -> Points:
+        """The way up the last spoke that each point is `slack` beyond, or of the next (`step` 1)."""
+        moved = points - slack * self.outline.sweep_line(points) * -1j
+        after = np.searchsorted(self.outline.progress(self.spokes), self.outline.progress(moved))
+        return self.outline.sweep_line(self.spokes[(after - 1 + step).clip(0, len(self.spokes) - 1)])
+
+    def _foiled(self, up: Points, asked: Flags) -> Flags:
+        """Of the rounds asked about, those in which he hides, or she is walled off in these frames."""
+        rounds, seen = Rounds(self.evidence, self.outline, up * -1j), self.evidence.seen_between
+        rounds.up, rounds.y1 = rounds.up * np.where(rounds.y1 > 0, 1, -1), np.abs(rounds.y1)
+        walled = only_where(every(surely(asked), seen), rounds.walled_off)
+        return np.asarray(asked & self.taken(some(YES - seen, walled)))
+
+    def _within_a_step(self, up: Points) -> Flags:
+        evidence, near = self.evidence, surely(False)
         for seen, him in (
             (evidence.seen_before, earlier(evidence.his)),
             (evidence.seen_between, evidence.his),
         ):
-            across = np.abs(along(him - earlier(evidence.hers), axes)).min(axis=0)
+            across = np.abs(along(him - earlier(evidence.hers), up * 1j))
             near = some(near, every(seen, holds(STEP + self.offset - across)))
-        faces_him = sides * along(evidence.his - evidence.hers, up) > 0
-        return np.asarray(self.taken(near) & faces_him & np.isin(modes, (Mode.ROOK, Mode.APPROACH)))
+        return self.taken(near)
+
+    def _passings(self, modes: NDArray[np.int32], sides: NDArray[np.int16]) -> Flags:
+        """Case 3 of Lemma 2.2: she stops her search for rook position, and gets it unless he foils her."""
+        evidence, new, old = self.evidence, self.declared_up, earlier(self.declared_up)
+        faces_him = sides * along(evidence.his - evidence.hers, new) > 0
+        tries, gets = (
+            faces_him & np.isin(modes, (Mode.ROOK, Mode.APPROACH)),
+            self.taken(self.ends_in_rook_position),
+        )
+        passings = tries & gets & (self._within_a_step(old) | self._within_a_step(new))
+        following = self.spoke(earlier(evidence.hers), -TOLERANCE * (2 if self.generous else 1 / 16), 1)
+        sight = earlier(evidence.his - evidence.hers)
+        sides_of = holds(along(sight, old * -1j)), holds(along(sight, following * 1j))
+        in_between = self.taken(every(evidence.seen_before, *sides_of))
+        for up in (old, following, np.where(in_between, np.exp(1j * np.angle(sight)), following)):
+            passings |= self._foiled(up, tries & ~gets & self._within_a_step(up))
+        return np.asarray(passings)
+
+    def _frontier(self, now: int, origin: complex, up: complex, side: int, last: Frontier | None) -> Frontier:
+        """Her frame can keep a rook upper or lower, but only positions make it so."""
+        new = Frontier(self.outline, self.generous, now, origin, up * side, side)
+        if last is None or last.facing != side:
+            new.facing = new.outer
+        return new
 
     def _tell(self, modes: NDArray[np.int32], sides: NDArray[np.int16]) -> None:
         evidence, new_up, old_up = self.evidence, self.declared_up, earlier(self.declared_up)
@@ -134,26 +181,26 @@ class Phases:
         says_search = np.isin(modes, (Mode.SEARCH, Mode.TRANSITION))
         held: Frontier | None = None
         unanswered, escaped = None, False  # the latest frontier, until she searches
+        new: Frontier | None = None
+        foiled, keeps = self._foiled(new_up, in_new & in_old & (new_up != old_up)), False
         for now in range(1, len(hers)):
             said = modes[now - 1] if now > 1 else Mode.TRANSITION
+            at_spoke = said == Mode.TRANSITION and not keeps
             turned = in_new[now] and modes[now] != Mode.APPROACH
-            turned = turned and (said == Mode.TRANSITION or not in_old[now])
+            turned = turned and (at_spoke or not in_old[now])
             up = self.up[now] = complex(new_up[now] if turned else old_up[now])
-            chose_new = said == Mode.TRANSITION and in_new[now] and new_up[now] != old_up[now]
-            rook = self.rook[now] = turned or (in_old[now] and not chose_new)
+            rook = self.rook[now] = turned or (in_old[now] and not (at_spoke and foiled[now]))
             if rook or (said == Mode.ROOK and seen[now]):
                 facing = UPPER if along(his[now - 1] - hers[now - 1], up) > 0 else LOWER
-                normal = up * facing
-                new = Frontier(self.outline, self.generous, now, hers[now - 1], normal, facing)
-                if held and not escaped and (normal == held.normal or not held.is_left_by(his[now])):
+                new = self._frontier(now, hers[now - 1], up, facing, new)
+                if held and not escaped and (new.normal == held.normal or not held.is_left_by(his[now])):
                     self.successions.append((held, new))
                 held, unanswered, escaped, self.takes[now] = new, new, False, True
             self.frontiers[now], keeps = held, rook and kept[now]
             if held and not escaped and not (keeps and up == new_up[now]):
                 escaped = held.is_left_by(his[now])
             if held is None and passings[now]:
-                side = int(sides[now])
-                new = Frontier(self.outline, self.generous, now, hers[now], complex(new_up[now]) * side, side)
+                new = self._frontier(now, hers[now], complex(new_up[now]), int(sides[now]), new)
                 held, unanswered, escaped = new, new, True  # he is still at large
             if escaped and says_search[now] and not keeps:
                 held = None

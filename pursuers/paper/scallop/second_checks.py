@@ -33,8 +33,6 @@ from pursuers.paper.scallop.phases import Frontier, Phases
 from pursuers.paper.scallop.play import MEMORY
 from pursuers.paper.scallop.statements import ASIDE, POCKET_PERIOD, SAME_END
 
-_SPARE_SPOKES = 3  # that pass through no vertex, with which she may split wide slabs
-
 
 def second_checks(evidence: Evidence) -> SecondChecks:
     center = scallop_center(evidence.trace.polygon)
@@ -107,27 +105,11 @@ class _Game(Rounds):
 
         return only_where(every(self.new_frame, self.played), unguarded)
 
-    @cached_property
-    def _spokes(self) -> Points:
-        """A point of each, in order: the vertices, and the few lines with which she splits wide slabs."""
-        outline, sweep = self.outline, getattr(self.evidence.binding, "sweep", None)
-        hers = np.array([] if sweep is None else np.unique(sweep.spokes["up"]), complex)
-        extra = hers[outline.off_spokes(outline.center + hers) > TOLERANCE]
-        reach = np.abs(outline.points - outline.center).max()
-        stops = np.concatenate([outline.points, outline.center + reach * extra[:_SPARE_SPOKES]])
-        return np.asarray(stops[np.argsort(outline.progress(stops))])
-
-    def _spoke(self, points: Points, slack: float, step: int) -> Points:
-        """The way up the last spoke that each point is `slack` beyond, or of the next (`step` 1)."""
-        moved = points - slack * self.outline.sweep_line(points) * -1j
-        after = np.searchsorted(self.outline.progress(self._spokes), self.outline.progress(moved))
-        return self.outline.sweep_line(self._spokes[(after - 1 + step).clip(0, len(self._spokes) - 1)])
-
     def _lags(self, slack: float) -> Truths:
-        return fails(along(self.search_up, self._spoke(self.p0, slack, 0) * -1j))
+        return fails(along(self.search_up, self.phases.spoke(self.p0, slack, 0) * -1j))
 
     def _leads(self, slack: float) -> Truths:
-        return fails(along(self.search_up, self._spoke(self.p0, -slack, 1) * 1j))
+        return fails(along(self.search_up, self.phases.spoke(self.p0, -slack, 1) * 1j))
 
     def valid_frame(self) -> Truths:
         up, right = self.declared["up"], self.declared["right"]
@@ -142,7 +124,7 @@ class _Game(Rounds):
         step = self.p1 - self.p0
         on_one_line = holds(-np.abs(self.outline.ahead(self.p1, self.p0)))
         descends = every(on_one_line, fails(along(step, self.outline.sweep_line(self.p0))))
-        off_spokes = fails(-self.outline.off_spokes(self.p1, self._spokes))
+        off_spokes = fails(-self.outline.off_spokes(self.p1, self.phases.spokes))
         short = every(fails(np.abs(step) - STEP), off_spokes, YES - descends, YES - self.evidence.seen_after)
         return every(surely(self.phases.searches), short)
 

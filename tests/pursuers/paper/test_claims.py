@@ -296,3 +296,23 @@ def test_no_frame_makes_a_pocket_a_chute_that_he_could_escape_from(up):
     declared = SEARCH | {"up": up}
     rounds = [(15j, 19j, 15j, 1 + 19j, declared), (15j, 3 + 15.5j, 15j, 3 + 14.9j, declared)]
     assert "frontier" in broken("scallop", rounds)
+
+
+def test_saying_that_she_changes_frames_excuses_no_rook_move():
+    at_a_spoke = ROOK | {"mode": Mode.TRANSITION}
+    to_a_corner = ROOK | {"mode": Mode.APPROACH, "up": 1e-13 + 1j}
+    rounds = [(12j, 19j, 13j, 19j, at_a_spoke), (13j, 19j, 13.1j, 19j, to_a_corner)]
+    assert "visible-advance" in broken("scallop", rounds, first_round=2)
+
+
+def test_facing_a_distant_evader_as_he_vanishes_excuses_no_search_move():
+    facing_him = ROOK | {"mode": Mode.APPROACH, "up": (10 + 3.5j) / abs(10 + 3.5j)}
+    rounds = [(-8 + 7j, 2 + 9.6j, -7.9 + 7j, 2 + 9j, facing_him)]
+    assert "search-pace" in broken("scallop", rounds, first_round=2)
+
+
+@pytest.mark.parametrize("declared", [ROOK, LOWER_ROOK | {"up": -1j}])
+def test_turning_her_frame_upside_down_does_not_make_him_escape(declared):
+    hers, his = (10j, 10j, 9.7j, 10.7j), (14j, 1 + 14j, 0.2 + 14j, 0.2 + 14j)
+    rounds = [(hers[n], his[n], hers[n + 1], his[n + 1], declared) for n in range(3)]
+    assert "nested-frontiers" in broken("scallop", rounds, first_round=2, up=declared["up"])
