@@ -1,4 +1,4 @@
-"""His moves and starts. Strategies fail at exact places that sampling never hits, so most are geometric."""
+"""His moves. Strategies fail at exact places that sampling never hits, so most are geometric."""
 
 import math
 
@@ -6,6 +6,7 @@ from arena.jit import Record, call, inlined, kernel
 from arena.points import between, cross, dot, length, scaled
 from arena.rules import STEP, TOLERANCE
 from arena.sight import NOWHERE, edge_row, follow, walk
+from envs.step import in_view
 from envs.view import ray
 from evaders.tables import (
     MIX,
@@ -24,6 +25,7 @@ _SIXTEENTHS = tuple(complex(math.cos(k * math.pi / 8), math.sin(k * math.pi / 8)
 _QUARTERS = (1 + 0j, 1j, -1 + 0j, -1j)
 _FARTHEST = 200.0
 _BAND = math.sqrt(3) / 2
+_REDRAWS = 7
 
 
 @inlined
@@ -38,7 +40,7 @@ def _direction(vector: complex) -> complex:
 
 
 @kernel
-def _in_disc(search: Record) -> complex:
+def in_disc(search: Record) -> complex:
     while True:
         point = complex(2.0 * uniform(search) - 1.0, 2.0 * uniform(search) - 1.0)
         if dot(point, point) <= 1.0:
@@ -46,7 +48,7 @@ def _in_disc(search: Record) -> complex:
 
 
 @kernel
-def _small(search: Record) -> float:
+def small_length(search: Record) -> float:
     """Zero, or a length up to a half on any scale that is still far above the tolerance."""
     scale = below(search, 8)
     if scale == 0:
@@ -80,7 +82,7 @@ def _near_corner(search: Record, state: Record) -> Record:
 @kernel
 def _by_line(search: Record, evader: complex, through: complex, along: complex) -> complex:
     """A point on or just beside a line: a full step from him, or the nearest, or one between."""
-    aside = cross(along, through - evader) + _sign(search) * _small(search)
+    aside = cross(along, through - evader) + _sign(search) * small_length(search)
     reach = math.sqrt(max(0.0, game_of(search).speed ** 2 - aside * aside))
     choice = below(search, 4)
     fraction = 0.0 if choice == 0 else uniform(search) if choice == 1 else 1.0
@@ -109,17 +111,17 @@ def _goal(search: Record, slot: Record, move: int) -> complex:
     # Where she is, or where she will be if she repeats her move.
     eye = state.pursuer + scaled(state.pursuer - slot.pursuer_before, below(search, 3) // 2)
     if move == Move.RANGE:
-        bearing = _direction(state.evader - eye + _in_disc(search))
+        bearing = _direction(state.evader - eye + in_disc(search))
         game = game_of(search)
         edge = game.sight_range if game.sight_range < math.inf and below(search, 2) else game.radius
-        return eye + scaled(bearing, edge + STEP * below(search, 2) + _small(search))
+        return eye + scaled(bearing, edge + STEP * below(search, 2) + small_length(search))
     corner = _near_corner(search, state)
     if move == Move.LEVEL:
         return _by_line(
             search, state.evader, corner.point, _right(state.memory) * _QUARTERS[below(search, 2)]
         )
     if move == Move.CORNER:
-        return corner.point + scaled(corner.inward + _in_disc(search), _small(search))
+        return corner.point + scaled(corner.inward + in_disc(search), small_length(search))
     edge_on = _direction(corner.point - eye)
     beyond = dot(state.evader - corner.point, edge_on) > -0.5
     start = state.evader if beyond else corner.point + scaled(edge_on, uniform(search))
@@ -136,9 +138,9 @@ def _bend(search: Record, slot: Record) -> None:
     """Take a new circle, or vary the one that he is on. With no heading yet, he sets off across her view."""
     course = _course(slot)
     if slot.state.evader == slot.evader_before:
-        course = _direction(slot.state.evader - slot.state.pursuer) * _direction(0.5 + _in_disc(search))
+        course = _direction(slot.state.evader - slot.state.pursuer) * _direction(0.5 + in_disc(search))
     if slot.intent == Intent.CURVE and below(search, 2):
-        slot.bend *= 1.0 + _sign(search) * _small(search)
+        slot.bend *= 1.0 + _sign(search) * small_length(search)
     else:
         slot.bend = _sign(search) * (1.0 + uniform(search)) / (4 << below(search, 5))
     slot.intent, slot.aim = Intent.CURVE.value, scaled(course, game_of(search).speed)
@@ -150,7 +152,7 @@ def _stride(search: Record, slot: Record) -> None:
     if choice < 2 or slot.stride == 0.0:
         slot.stride = (0.5, -0.5, uniform(search), -uniform(search))[below(search, 4)]
     elif choice < 4:
-        slot.stride += _sign(search) * _small(search)
+        slot.stride += _sign(search) * small_length(search)
     slot.intent, slot.aim = Intent.STRIDE.value, scaled(_course(slot), slot.stride * game_of(search).speed)
 
 
@@ -168,8 +170,8 @@ def _orbit(search: Record, slot: Record) -> None:
         middle = walk(game.mesh, centre, cell, between(one.point, other.point, 0.5))
         centre, cell, chord = middle.point, middle.cell, chord * 1j
         radius = min(radius, length(one.point - other.point) / 2) if turn >= 2 else radius
-    radius = max(radius * (0.995 - _small(search) / 2), game.speed)
-    side = math.copysign(1.0, cross(state.evader - centre, _course(slot) + _in_disc(search)))
+    radius = max(radius * (0.995 - small_length(search) / 2), game.speed)
+    side = math.copysign(1.0, cross(state.evader - centre, _course(slot) + in_disc(search)))
     slot.intent, slot.aim, slot.bend = Intent.ORBIT.value, centre, side * radius
 
 
@@ -195,7 +197,7 @@ def _dash(search: Record, state: Record) -> complex:
     """The best of a few headings by the room ahead, each drawn nearer the best so far."""
     best, most, spread = 0j, -1.0, 2.0
     for _ in range(4 + below(search, 8)):
-        heading = _direction(best + scaled(_in_disc(search), spread))
+        heading = _direction(best + scaled(in_disc(search), spread))
         room = ray(game_of(search).mesh, state.evader, state.evader_cell, heading, _FARTHEST, STEP)[0]
         if room > most:
             best, most = heading, room
@@ -219,12 +221,14 @@ def _heading(search: Record, slot: Record, move: int) -> complex:
         return _dash(search, state)
     if move == Move.REVERSE:
         return -_course(slot)
-    point = _in_disc(search)
+    point = in_disc(search)
     if move == Move.AWAY:
         return _direction(_direction(state.evader - state.pursuer) + point)
     if move == Move.PARTIAL:
         choice = below(search, 3)
-        return _direction(point) if choice == 0 else scaled(point, _small(search) if choice == 1 else 1.0)
+        return (
+            _direction(point) if choice == 0 else scaled(point, small_length(search) if choice == 1 else 1.0)
+        )
     return point
 
 
@@ -263,11 +267,11 @@ def _choose(search: Record, slot: Record, move: int) -> None:
         _orbit(search, slot)
     elif move == Move.NUDGE:
         target = _within_reach(search, slot, _intended(search, slot)) + scaled(
-            _in_disc(search), _small(search)
+            in_disc(search), small_length(search)
         )
         slot.intent, slot.aim = Intent.HEADING.value, target - slot.state.evader
     elif move == Move.GUIDED or move == Move.GUIDED_NOISY:
-        search.advice.noise = 0j if move == Move.GUIDED else _in_disc(search)
+        search.advice.noise = 0j if move == Move.GUIDED else in_disc(search)
         search.advice.target = slot.state.evader
         call(search.advise, (search.guide, search.game, slot.state, search.advice))
         step = search.advice.target - slot.state.evader
@@ -310,8 +314,7 @@ def _on_lattice(search: Record, state: Record, target: complex) -> complex:
 
 
 @kernel
-def next_target(search: Record, slot: Record, move: int) -> complex:
-    """Choose a `Move` for the slot, and give the point that he now heads for."""
+def _draw(search: Record, slot: Record, move: int) -> complex:
     if move == Move.LASTING or move == Move.PROBING:
         move = int(search.mixes[move - Move.LASTING.value, below(search, MIX)])
     if move == Move.RECALL or (move == Move.KEEP and slot.intent == Intent.RECALL):
@@ -333,42 +336,25 @@ def next_target(search: Record, slot: Record, move: int) -> complex:
 
 
 @inlined
-def _in_cell(search: Record, cell: int) -> complex:
-    edges = game_of(search).mesh.edges
-    side, apex = edge_row(edges, 3 * cell), edge_row(edges, 3 * cell + 2).start
-    return between(apex, between(side.start, side.end, uniform(search)), math.sqrt(uniform(search)))
+def _survives(search: Record, slot: Record, target: complex) -> bool:
+    """Whether a move ends beyond her reach, or out of her sight."""
+    game, state = game_of(search), slot.state
+    stop = walk(game.mesh, state.evader, state.evader_cell, _within_reach(search, slot, target))
+    if length(stop.point - state.pursuer) > game.radius + STEP:
+        return True
+    return not in_view(game, state.pursuer, state.pursuer_cell, stop.point, stop.cell)
 
 
 @inlined
-def _anywhere(search: Record) -> complex:
-    """A uniformly random point of the polygon. `sites` holds the running total of the cells' areas."""
-    low, high = 0, game_of(search).mesh.cells - 1
-    share = uniform(search) * point_row(search.sites, high).point.real
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (
-            (middle + 1, high) if point_row(search.sites, middle).point.real < share else (low, middle)
-        )
-    return _in_cell(search, low)
+def next_target(search: Record, slot: Record, move: int) -> complex:
+    """Choose a `Move` for the slot, and give the point that he now heads for.
 
-
-@kernel
-def some_start(search: Record) -> complex:
-    """A point to start from. It may be outside the polygon, or within her reach."""
-    game = game_of(search)
-    if search.spacing:
-        return point_row(search.sites, below(search, search.site_count)).point
-    choice = 0 if search.blind else below(search, 8)
-    if choice == 0:
-        return _anywhere(search)
-    if choice == 1:
-        return _in_cell(search, below(search, game.mesh.cells))
-    if choice == 2:
-        near = game.start + scaled(_in_disc(search), game.radius + 4 * STEP)
-        return walk(game.mesh, game.start, game.start_cell, near).point
-    corner = corner_row(search.corners, below(search, search.corner_count))
-    if choice == 3:
-        return corner.point
-    if choice < 6:
-        return corner.point + scaled(corner.inward + _in_disc(search), 4 * _small(search))
-    return between(corner.point, corner.following, uniform(search))
+    Near her, most probing moves only get him caught, so he usually draws again until one does not.
+    """
+    target = _draw(search, slot, move)
+    if move == Move.PROBING and below(search, 10):
+        for _ in range(_REDRAWS):
+            if _survives(search, slot, target):
+                break
+            target = _draw(search, slot, move)
+    return target

@@ -1,12 +1,10 @@
-"""Playing on from one state: informed rollouts, random games, and the hunt for broken claims."""
+"""Playing on from one state: informed rollouts, given paths and random games."""
 
 import math
 
 from arena.jit import Record, copy_record, inlined, kernel, struct
 from arena.points import length
-from evaders.novelty import rare_round
 from evaders.tables import (
-    ANY_JUMP,
     SCRATCH,
     Intent,
     Move,
@@ -55,7 +53,7 @@ def vary_taste(search: Record, taste: Record) -> None:
 
 
 @inlined
-def _engaged(slot: Record) -> bool:
+def engaged(slot: Record) -> bool:
     return bool(slot.state.memory.mode != Mode.SEARCH or gap(slot) < 4.0)
 
 
@@ -79,7 +77,7 @@ def _going_well(search: Record, line: Record, trial: Record, taste: Record) -> b
     """Whether a move is good enough for a hasty evader to take it without trying others."""
     if trial.state.memory.mode == Mode.ROOK:
         return bool(trial.ground - line.ground < taste.haste)
-    return bool(taste.haste > 0.0 and not _engaged(trial) and uniform(search) < 0.8)
+    return bool(taste.haste > 0.0 and not engaged(trial) and uniform(search) < 0.8)
 
 
 @kernel
@@ -165,35 +163,3 @@ def hold_courses(search: Record) -> None:
         else:
             attempt(search, trial, line, Move.KEEP)
         copy_record(line, trial)
-
-
-@inlined
-def _probe(search: Record, line: Record, move: int, patience: int) -> None:
-    """Wander from `line`, dodging capture, for `patience` rounds and while new things keep turning up."""
-    trial, misses = slot_at(search, _TRIAL), 0
-    while patience > 0 and misses < 3 and not paused(search):
-        attempt(search, trial, line, move)
-        patience = max(patience - 1, 6 if trial.novelty else 0)
-        if playing(trial):
-            line, trial, misses = trial, line, 0
-            # Far from her little that he does matters, so he mostly holds his course.
-            move = Move.PROBING if uniform(search) < (0.7 if _engaged(line) else 0.2) else Move.KEEP
-        else:
-            move, misses = Move.PROBING, misses + 1
-
-
-@kernel
-def hunt(search: Record) -> None:
-    """Look for broken claims until the search pauses, by varying the rarest rounds and playing on."""
-    line, search.hunting = slot_at(search, _BEST), 1
-    while not paused(search):
-        index = rare_round(search) if below(search, 40) else 0
-        if index:
-            copy_record(line, slot_at(search, index))
-            move = (Move.KEEP, Move.NUDGE, Move.NUDGE, Move.PROBING)[below(search, 4)]
-            patience = 1 << below(search, 7)
-        else:
-            open_game(search, line, ANY_JUMP if below(search, 2) else 0)
-            move, patience = Move.STILL if below(search, 2) else Move.PROBING, 8 << below(search, 5)
-        _probe(search, line, move, patience)
-    search.hunting = 0

@@ -20,6 +20,7 @@ EVADERS = {
     "beam": "evaders.beam:beam_search",
     "mcts": "evaders.mcts:tree_search",
     "stealth": "evaders.stealth:stealth_search",
+    "hunt": "evaders.hunt:hunt_search",
     "learned": "evaders.learned.evader:learned_search",
     "solved": "evaders.solved:solved_search",
     "random": "evaders.random_play:random_search",
@@ -27,7 +28,7 @@ EVADERS = {
 
 
 # What `all` stands for.
-SEARCHES = ("greedy", "beam", "mcts", "stealth", "learned")
+SEARCHES = ("greedy", "beam", "mcts", "stealth", "hunt", "learned")
 
 
 def evader_names(searches_only: bool = False) -> list[str]:

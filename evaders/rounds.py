@@ -6,8 +6,9 @@ from arena.rules import Outcome
 from envs.step import begin, play_round
 from evaders.hidden.layers import ANY_START, choose_walk, play_walk, sweep_at
 from evaders.latecomers import note_arrival, resume_some
-from evaders.moves import next_target, some_start
+from evaders.moves import next_target
 from evaders.novelty import observe
+from evaders.starts import some_start
 from evaders.tables import (
     ANY_JUMP,
     FINDINGS,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import mmap
 import random
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -16,7 +17,8 @@ from envs.game import Game
 from envs.step import STATE, begin
 from evaders import polish, tables, trail
 from evaders.lattice import Lattice
-from evaders.playouts import LINE, TASTE, hunt, play_greedily, play_points
+from evaders.playouts import LINE, TASTE, play_greedily, play_points
+from evaders.probes import hunt
 from evaders.protocol import Path, Policy, Request, SearchResult
 from evaders.rounds import attempt_round, open_slot, start_at
 from evaders.tables import LONGEST, NO_TRAIL, ORIGIN, SEARCH, SLOT, Move
@@ -25,22 +27,22 @@ from pursuers.claims import CAPTURES
 # Compiled code returns to Python this often, so that Ctrl-C is heard and the hunt gets its turn.
 _CHUNK = 50_000
 UNLIMITED = 2**62
-HUNT_SHARE = 0.35
+HUNT_SHARE = 0.25
 # For a pursuer with no claims of her own, there is little to hunt for but a crash or an illegal move.
-_SMALL_HUNT_SHARE = 0.15
+_SMALL_HUNT_SHARE = 0.1
 # The hunt forgets what it has seen this often, since its tables fill and then nothing is new.
 _HUNT_MEMORY = 2_000_000
 
 # How often each move is drawn, out of `tables.MIX`: for long games, and for breaking claims.
 _MIXES = {
-    Move.STILL: (2, 4),
-    Move.ACROSS: (9, 8),
-    Move.COMPASS: (9, 6),
+    Move.STILL: (2, 1),
+    Move.ACROSS: (9, 7),
+    Move.COMPASS: (9, 5),
     Move.PARTIAL: (2, 6),
-    Move.AWAY: (4, 3),
+    Move.AWAY: (4, 2),
     Move.WALL: (7, 4),
-    Move.CORNER: (4, 7),
-    Move.SHADOW: (4, 10),
+    Move.CORNER: (4, 11),
+    Move.SHADOW: (4, 12),
     Move.RANGE: (1, 3),
     Move.OFFSET: (5, 7),
     Move.LEVEL: (1, 3),
@@ -76,7 +78,8 @@ class Search:
         work: int = 0,
     ) -> None:
         self.game, self.budget, self.random = game, budget, random.Random(int(seed))
-        self.slots = np.zeros(tables.WORK + work + polish.SLOTS, SLOT)
+        self.slots = _blank(tables.WORK + work + polish.SLOTS, SLOT, sparse=budget < _CHUNK)
+        self._outcomes = self.slots["state"]["outcome"]
         self._values = np.zeros(tables.VALUES, tables.VALUE)
         self.owned: list[Any] = []
         self.lattice = None if lattice is None else Lattice(game.polygon, lattice, game.evader_speed)
@@ -137,7 +140,7 @@ class Search:
         return not self.playing(ORIGIN) or bool(self.record["overflowed"])
 
     def playing(self, slot: int) -> bool:
-        return bool(self.slots["state"]["outcome"][slot] == Outcome.PLAYING)
+        return bool(self._outcomes.item(slot) == Outcome.PLAYING)
 
     def run(self, function: Callable[..., Any], *arguments: Any, until: float) -> Any:
         """Call compiled code once. It pauses when `until` rounds have been simulated, or sooner."""
@@ -193,14 +196,24 @@ class Search:
         while not self.over:
             # The hunt runs ahead of its share, and saves a part for the rounds that the last pass turns up.
             sought = self.rounds - self._hunted
-            self._hunt(min(max(2000, 3 * sought), int(0.7 * share * self.budget)) - self._hunted)
+            self.hunt(min(max(2000, 3 * sought), int(0.7 * share * self.budget)) - self._hunted)
             left = seeking - sought
             if left <= 2 * self.best or self.slots["state"]["round"][LONGEST] >= self.game.max_rounds:
                 break
             before = self.rounds
             yield left if left < min(3 * allowance, most) else min(allowance, most)
             allowance = min(most, 4 * max(allowance, self.rounds - before))
-        self._hunt(self.budget)
+        self.hunt(self.budget)
+
+    def hunt(self, rounds: int) -> None:
+        """Look for broken claims for so many rounds, or until the budget is spent."""
+        until = min(self.rounds + rounds, self.budget)
+        while self.within(until):
+            before, era = self.rounds, self._hunted // _HUNT_MEMORY
+            self.run(hunt, until=until)
+            self._hunted += self.rounds - before
+            if self._hunted // _HUNT_MEMORY > era:
+                self._features[:], self.record["shelved"] = 0, 0
 
     def finish(self) -> None:
         """Play the game in `LINE` out cheaply: he holds his course, and dodges when that would lose.
@@ -237,15 +250,6 @@ class Search:
             longest, findings, refutations, self.rounds, int(self.record["first_finding"]) or None
         )
 
-    def _hunt(self, rounds: int) -> None:
-        until = min(self.rounds + rounds, self.budget)
-        while self.within(until):
-            before, era = self.rounds, self._hunted // _HUNT_MEMORY
-            self.run(hunt, until=until)
-            self._hunted += self.rounds - before
-            if self._hunted // _HUNT_MEMORY > era:
-                self._features[:], self.record["shelved"] = 0, 0
-
     def path(self, slot: int) -> Path:
         return np.ascontiguousarray(self.footprints(slot)["point"])
 
@@ -267,6 +271,13 @@ class Search:
         if inside is None:
             raise InputError(f"no lattice point lies in {self.game.polygon.name}: choose a finer spacing")
         return inside
+
+
+def _blank(size: int, dtype: np.dtype[Any], sparse: bool) -> Any:
+    """A table of zeros. Clearing one takes longer than a short search, so fresh pages serve for those."""
+    if not sparse:
+        return np.zeros(size, dtype)
+    return np.frombuffer(mmap.mmap(-1, size * dtype.itemsize, access=mmap.ACCESS_COPY), dtype)
 
 
 def _as_points(prefix: Any) -> Path:

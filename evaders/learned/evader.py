@@ -13,7 +13,6 @@ from evaders.learned.evolution import Evolution, Weights
 from evaders.learned.network import PARAMETERS
 from evaders.learned.policy import Brain, LearnedPolicy, untrained_policy
 from evaders.learned.series import SERIES, SLOTS, play_series
-from evaders.playouts import hunt
 from evaders.protocol import Policy, Request, SearchResult, evader
 from evaders.search import Search
 
@@ -42,8 +41,7 @@ def learned_search(request: Request) -> SearchResult:
                 player.sample()
         if not search.within(player.limit):
             break
-    while search.within(request.budget):
-        search.run(hunt, until=request.budget)
+    search.hunt(request.budget)
     return search.result()
 
 

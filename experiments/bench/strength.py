@@ -14,7 +14,7 @@ from experiments.cluster import Pool
 from experiments.runs.progress import Progress, announcing_compilation, stage
 
 DEFAULT, RANDOM, POLYGONS = "all", "random", "polygons"
-SINGLE = ("greedy", "beam", "mcts", "stealth")
+SINGLE = ("greedy", "beam", "mcts", "stealth", "hunt")
 
 TARGET_SECONDS, TARGET_RATIO = 60, 100
 # A fault is hard if random play needs more rounds than this.

@@ -14,7 +14,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from experiments.runs.harvest import Harvest, Probe
-from experiments.runs.plan import LEAST_ATTEMPT, LONGEST_TASK, Attempt, Plan, Task, cost, seed_from
+from experiments.runs.plan import LONGEST_TASK, Attempt, Plan, Task, cost, seed_from
+from experiments.runs.shares import LEAST_ATTEMPT
 
 # The later waves share what the first leaves. A few more hand on what searches that ended early left over.
 _WAVES, _EXTRA_WAVES = 4, 3
@@ -66,7 +67,7 @@ class Allocation:
         self.arms = {
             (game, evader): _Arm(game, evader, max(LEAST_ATTEMPT, share // 2))
             for game, match in games.items()
-            for evader, share in plan.shares(match.budget).items()
+            for evader, share in plan.shares(match, match.budget).items()
         }
         self.first_sizes = {key: arm.size for key, arm in self.arms.items()}
         self.signs: dict[int, set[str]] = defaultdict(set)

@@ -23,9 +23,10 @@ from experiments.cluster import Pool
 from experiments.runs.attack import attack
 from experiments.runs.folder import RunFolder
 from experiments.runs.harvest import Harvest, Shape, ratio
-from experiments.runs.plan import Attempt, Evolution, Match, Plan, Task, cost, divide, seed_from
+from experiments.runs.plan import Attempt, Evolution, Match, Plan, Task, cost, seed_from
 from experiments.runs.progress import Progress, stage
 from experiments.runs.results import PolygonSearchResult
+from experiments.runs.shares import divide
 from pursuers.claims import COMMON_CLAIMS
 from pursuers.registry import has_theorems
 

@@ -19,11 +19,11 @@ from experiments.runs.plan import (
     Rules,
     choose_evaders,
     cost,
-    divide,
     read_policy,
 )
 from experiments.runs.progress import Progress
 from experiments.runs.runner import Run, Setup, carry_out
+from experiments.runs.shares import divide
 from pursuers.protocol import Strategy
 from pursuers.registry import find_pursuer, plays
 

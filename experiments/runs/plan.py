@@ -20,6 +20,7 @@ from arena.rules import Rules as GameRules
 from envs.game import Game
 from evaders.registry import evader_names, full_name, is_plugin
 from experiments.runs.folder import CODE
+from experiments.runs.shares import first_probe, in_turn, share_out
 from pursuers.claims import COMMON_CLAIMS
 from pursuers.protocol import Strategy
 from pursuers.registry import split_plugin
@@ -33,15 +34,11 @@ PYTHON_ROUND = 40
 # memory and what an interruption loses.
 _SHORT_TASK = 2**20
 LONGEST_TASK = 2**25
-# With fewer rounds than this for each, the evaders take the games in turn instead of sharing every one.
-LEAST_ATTEMPT = 250
-# The evaders that gain most from a budget get this many shares of it, and the others one.
-_SHARES = {"beam": 3, "mcts": 2}
 # The share of an adaptive run's budget that is spread evenly over its games, before any is favoured. A game
 # with few rounds gets the larger share, up to so many, since a shorter search would finish no game.
 _FIRST_WAVE, _SMALL_FIRST_WAVE, _FIRST_ROUNDS = 0.1, 0.4, 2000
 # The referee audits this many clean games for each pursuer, and one more for each so much work.
-_LEAST_AUDITS, _WORK_PER_AUDIT = 5, 3_000_000
+_LEAST_AUDITS, _WORK_PER_AUDIT = 6, 3_000_000
 
 
 def _square(family: str, side: float) -> Polygon:
@@ -230,10 +227,9 @@ class Plan:
         least = min(match.budget * _SMALL_FIRST_WAVE, _FIRST_ROUNDS)
         return math.ceil(max(match.budget * _FIRST_WAVE, least)) if self.adaptive else match.budget
 
-    def shares(self, budget: int) -> dict[str, int]:
+    def shares(self, match: Match, budget: int) -> dict[str, int]:
         """Each evader's part of a budget."""
-        parts = divide(budget, [_SHARES.get(evader, 1) for evader in self.evaders])
-        return dict(zip(self.evaders, parts, strict=True))
+        return share_out(budget, self.evaders, bool(match.strategy.claims), self.adaptive)
 
     def stands_alone(self, match: Match, budget: int) -> bool:
         """Whether each attempt within such a budget is a task of its own."""
@@ -264,11 +260,9 @@ class Plan:
                 yield self.task(number, attempts)
 
     def _attempts(self, number: int, match: Match, piece: float) -> Iterator[Attempt]:
-        whole = self.first_budget(match)
-        shares = self.shares(whole)
-        if whole < LEAST_ATTEMPT * len(shares):
-            shares = {self.evaders[number % len(shares)]: whole}
-        for evader, budget in shares.items():
+        parts = self.shares(match, self.first_budget(match))
+        parts = first_probe(parts, number, cost(match.strategy)) if self.adaptive else in_turn(parts, number)
+        for evader, budget in parts.items():
             longest = LONGEST_TASK / cost(match.strategy) if _undivided(evader) else piece
             pieces = max(1, round(budget / longest))
             for part in range(pieces):
@@ -323,15 +317,6 @@ def cost(strategy: Strategy, evaders: Iterable[str] = ()) -> int:
 def _undivided(evader: str) -> bool:
     """Whether he would only repeat himself if his share were cut into several searches."""
     return evader in ("stealth", "solved") or evader.lower().endswith(".npz")
-
-
-def divide(total: int, shares: Sequence[int]) -> list[int]:
-    """Whole parts in proportion to the shares, which add up to the total."""
-    parts, left = [], sum(shares)
-    for share in shares:
-        parts.append(total * share // left)
-        total, left = total - parts[-1], left - share
-    return parts
 
 
 def choose_evaders(names: str | Iterable[str]) -> tuple[str, ...]:

@@ -190,7 +190,7 @@ def test_with_full_sight_nothing_is_hidden_and_he_laps_the_obstacle():
     assert confirm(trace)
 
 
-@pytest.mark.parametrize("name", ["greedy", "beam", "mcts", "stealth", "learned", "random"])
+@pytest.mark.parametrize("name", ["greedy", "beam", "mcts", "stealth", "hunt", "learned", "random"])
 def test_he_never_gives_himself_up_when_the_budget_runs_out(name):
     class Sentry(CountingCircuit):
         def move(self, seen):
