@@ -10,6 +10,7 @@ from arena.jit import Record, inlined, kernel
 from arena.points import Frame, cross, length, step_onto_segment, step_toward, unit, x_in, y_in
 from arena.rules import STEP, TOLERANCE
 from arena.sight import NOWHERE, follow
+from pursuers.paper.moves import frontier
 from pursuers.paper.shadows import direction_into, shadow_at
 from pursuers.paper.sweep import reflex_index, reflex_near, vertex_at
 
@@ -53,6 +54,30 @@ def crossing_vertex(chart: Record, belief: Record, frame: Frame) -> int:
             if y_in(frame, point) <= TOLERANCE and abs(x_in(frame, point)) > farthest:
                 found, farthest = shadow.vertex, abs(x_in(frame, point))
     return found
+
+
+@kernel
+def may_hide_above(chart: Record, belief: Record, frame: Frame, chain: int) -> bool:
+    """Whether a vertex of a chain, on his side of the frontier, could be hiding him."""
+    for index in range(belief.count):
+        vertex = vertex_at(chart, shadow_at(belief, index).vertex)
+        if vertex.chain == chain and y_in(frame, vertex.point) > TOLERANCE:
+            return True
+    return False
+
+
+@inlined
+def lies_beyond(chart: Record, belief: Record, frame: Frame, index: int) -> bool:
+    """Whether a vertex is farther along the frontier than his last position."""
+    x = x_in(frame, belief.last_seen)
+    return bool((x_in(frame, vertex_at(chart, index).point) - x) * x > 0.0)
+
+
+@inlined
+def level_with_crossing(chart: Record, belief: Record, turn: Record, frame: Frame, index: int) -> complex:
+    """The point of the frontier from which she sees behind a vertex that he may have crossed it to."""
+    point = vertex_at(chart, index).point if lies_beyond(chart, belief, frame, index) else belief.last_seen
+    return complex(frontier(chart, frame, turn.cell, max(-STEP, min(STEP, x_in(frame, point)))).point)
 
 
 @inlined

@@ -24,7 +24,16 @@ from pursuers.paper.claims import (
     walled_off,
 )
 from pursuers.paper.clean_shadows import CLEAN_SHADOWS, belief_margin
-from pursuers.paper.sweep import ROUNDING, Chain, past, slab_of, spoke_at
+from pursuers.paper.sweep import (
+    ROUNDING,
+    Chain,
+    past,
+    reflex_index,
+    reflex_near,
+    slab_of,
+    spoke_at,
+    vertex_at,
+)
 
 CLAIMS = (
     Claim(
@@ -127,6 +136,13 @@ CLAIMS = (
         "minus its distance from them",
     ),
     CLEAN_SHADOWS,
+    Claim(
+        "hiding-as-printed",
+        "Lemmas 2.4 and 2.6",
+        "In a pocket she answers each move that hides him, also if he could have crossed or hidden instead.",
+        "0, or -1 if she does not",
+        refuted=True,
+    ),
 )
 
 
@@ -151,6 +167,7 @@ class Check(IntEnum):
     CAPTURE_TIME_AS_PRINTED = TERRITORY + 15
     CHECKPOINT_ON_BOUNDARY = TERRITORY + 16
     CLEAN_SHADOWS = TERRITORY + 17
+    HIDING_AS_PRINTED = TERRITORY + 18
 
 
 class Excuse(IntEnum):
@@ -159,6 +176,7 @@ class Excuse(IntEnum):
     NONE = 0
     MAY_HAVE_ESCAPED = 1  # for all that she can tell
     ESCAPED = 2
+    FORKED = 3  # he had two ways to vanish, and no one move need answer both
 
 
 LEDGER = struct(
@@ -225,6 +243,35 @@ def _shadow_in_reach(facts: Record, round_: Record, frame: Frame, chain: int) ->
     return False
 
 
+@inlined
+def _thwarted(facts: Record, round_: Record, frame: Frame) -> bool:
+    """Whether the move of Lemma 2.6 meets a wall, or does not show him."""
+    x = x_in(frame, round_.evader_before)
+    rise = min(y_in(frame, round_.evader_before), math.sqrt(STEP - x * x))
+    return not reaches_and_sees(facts, round_, point_in(frame, x, rise))
+
+
+@kernel
+def _forked(facts: Record, round_: Record, frame: Frame) -> bool:
+    """Whether he vanishes from a fork, by the way that is farther right (docs/errata.md).
+
+    At a fork he is out of her reach, with a reflex vertex near him on each side of the frontier.
+    """
+    before, gap = round_.evader_before, length(round_.evader_before - frame.origin)
+    x, crossed = x_in(frame, before), y_in(frame, round_.evader) <= TOLERANCE
+    if round_.seen_between or gap <= STEP or crossed != (x > 0.0):
+        return False
+    across = above = False
+    first, last = reflex_near(facts, frame.origin, before, gap + TOLERANCE)
+    for row in range(first, last):
+        tip = vertex_at(facts, reflex_index(facts, row)).point
+        if y_in(frame, tip) > TOLERANCE:
+            above |= length(tip - before) <= gap + TOLERANCE
+        elif math.copysign(1.0, x) * (x_in(frame, tip) - x) >= -TOLERANCE:
+            across |= length(tip - before) <= STEP + TOLERANCE
+    return bool(across and above and (not crossed or _thwarted(facts, round_, frame)))
+
+
 @kernel
 def _excuse(facts: Record, round_: Record, frame: Frame, side: int) -> int:
     """Definition 2.0.4, and for a hidden evader the proof of Theorem 1.1, in which to hide is to escape."""
@@ -240,9 +287,7 @@ def _excuse(facts: Record, round_: Record, frame: Frame, side: int) -> int:
         and chain_at(facts, walk(facts.mesh, frame.origin, round_.before_cell, round_.evader)) == -side
     ):
         return Excuse.ESCAPED.value
-    rise = min(y_in(frame, round_.evader_before), math.sqrt(STEP - before * before))
-    thwarted = not reaches_and_sees(facts, round_, point_in(frame, before, rise))  # the move of Lemma 2.6
-    if thwarted or _shadow_in_reach(facts, round_, frame, -side):
+    if _thwarted(facts, round_, frame) or _shadow_in_reach(facts, round_, frame, -side):
         return Excuse.MAY_HAVE_ESCAPED.value
     return Excuse.NONE.value
 
@@ -260,8 +305,14 @@ def _check_rook(facts: Record, round_: Record, ledger: Record, tally: Record, fr
         owed = facts.band
     if not round_.captured and (near or min(kept, advance - owed) < -TOLERANCE):
         excuse = _excuse(facts, round_, frame, side)
+        if excuse == Excuse.NONE and _forked(facts, round_, frame):
+            excuse = Excuse.FORKED.value
+            if chain_at(facts, level_with(facts, frame, round_.before_cell, 2 * facts.width)) == side:
+                note(tally, Check.HIDING_AS_PRINTED, -1.0)
         if excuse != Excuse.NONE:
             return int(excuse)
+    if not round_.seen_between:
+        note(tally, Check.HIDING_AS_PRINTED, 0.0)
     if near:
         note(tally, Check.FRONTIER, capture_margin(facts, round_))
     elif not round_.captured:

@@ -7,7 +7,13 @@ from arena.points import Frame, point_in, x_in, y_in
 from arena.rules import STEP, TOLERANCE
 from arena.sight import NOWHERE, follow
 from pursuers.paper.branches import Branch
-from pursuers.paper.hiding import crossing_vertex, round_the_vertex
+from pursuers.paper.hiding import (
+    crossing_vertex,
+    level_with_crossing,
+    lies_beyond,
+    may_hide_above,
+    round_the_vertex,
+)
 from pursuers.paper.moves import (
     SEARCH_FIELDS,
     chain_of,
@@ -27,7 +33,7 @@ from pursuers.paper.moves import (
     within_striking_distance,
 )
 from pursuers.paper.repairs import Repair
-from pursuers.paper.shadows import look_ahead, shadow_at, side_bit, sides_of, widen
+from pursuers.paper.shadows import imagine, look_ahead, shadow_at, side_bit, sides_of, widen
 from pursuers.paper.sweep import ROUNDING, Chain, repaired, slab_of, spoke_at, vertex_at
 from pursuers.protocol import Mode, memory_layout, took
 
@@ -80,6 +86,18 @@ def _escape_height(chart: Record, memory: Record, turn: Record, frame: Frame) ->
 
 
 @kernel
+def _answers_both(chart: Record, memory: Record, turn: Record, frame: Frame) -> bool:
+    """Whether her target, which answers a crossing, also does for any hiding move that he could have made."""
+    if not may_hide_above(chart, memory.belief, frame, memory.side + 0):
+        return True
+    cell = follow(chart.mesh, turn.position, turn.cell, turn.target)
+    if cell == NOWHERE or abs(x_in(frame, turn.target)) > chart.offset + ROUNDING:
+        return False
+    unseen = imagine(chart, memory.belief, turn.target, cell, False)
+    return bool(unseen.count == 0 and unseen.sides == 0)
+
+
+@kernel
 def _answer_hiding(chart: Record, memory: Record, turn: Record, frame: Frame) -> bool:
     """Lemma 2.6: go beneath where he was. Returns False when she must take his move for an escape."""
     x, ceiling = x_in(frame, turn.evader_before), y_in(frame, turn.evader_before)
@@ -92,16 +110,17 @@ def _answer_hiding(chart: Record, memory: Record, turn: Record, frame: Frame) ->
     crossing = repaired(chart, Repair.HIDDEN_CROSSING)
     vertex = crossing_vertex(chart, memory.belief, frame) if crossing else NOWHERE
     if vertex != NOWHERE:
-        beyond = (x_in(frame, vertex_at(chart, vertex).point) - x) * x > 0.0
+        beyond = lies_beyond(chart, memory.belief, frame, vertex)
         if escape or (beyond and ceiling < y_in(frame, turn.evader_before)):
             took(turn, Branch.ROOK_CROSSING)
-            reach = x_in(frame, vertex_at(chart, vertex).point) if beyond else x
-            turn.target = frontier(chart, frame, turn.cell, max(-STEP, min(STEP, reach))).point
+            turn.target = level_with_crossing(chart, memory.belief, turn, frame, vertex)
             return True
         if beyond:  # from beneath his last position she would see behind any nearer vertex
-            took(turn, Branch.ROOK_CROSSING)
             turn.target = round_the_vertex(chart, memory.belief, turn, vertex)
-            return True
+            # If no move answers both a crossing and a hiding move, she answers the one on her left.
+            if x < 0.0 or _answers_both(chart, memory, turn, frame):
+                took(turn, Branch.ROOK_CROSSING)
+                return True
     if not escape:
         took(turn, Branch.ROOK_HIDDEN)
         # A wall can be in the way only when the capture radius is small.

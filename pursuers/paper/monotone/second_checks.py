@@ -54,6 +54,7 @@ def second_checks(evidence: Evidence) -> SecondChecks:
         "capture-time": game.capture_time,
         "capture-time-as-printed": game.capture_time_as_printed,
         "checkpoint-on-boundary": lambda: every(game.played, fails(-np.minimum(*game.checkpoint_gaps))),
+        "hiding-as-printed": game.hiding_as_printed,
     }
 
 
@@ -110,12 +111,42 @@ class _Game(Rounds):
         """He may have escaped for all that she can tell, or the other chain spoils the move of Lemma 2.6."""
 
         def may_have_escaped(number: int) -> int:
-            x = float(self.x0[number])
-            beneath = self.at(number, x, min(float(self.y0[number]), math.sqrt(STEP**2 - x**2)))
-            return max(self.obstructed(number, beneath), self._shadow_in_reach(number))
+            return max(self._thwarted(number), self._shadow_in_reach(number))
 
         doubtful = every(self._vanishes_in_a_chute, surely(self._escapes_unseen != YES))
         return some(self._escapes_unseen, only_where(doubtful, may_have_escaped))
+
+    def _thwarted(self, number: int) -> int:
+        """Whether the move of Lemma 2.6 meets a wall, or does not show him."""
+        x = float(self.x0[number])
+        beneath = self.at(number, x, min(float(self.y0[number]), math.sqrt(STEP**2 - x**2)))
+        return self.obstructed(number, beneath)
+
+    @cached_property
+    def _forked(self) -> Truths:
+        """Out of her reach he could cross unseen or hide, and he takes the way that is farther right."""
+        outline, gaps, crossed = self.outline, np.abs(self.e0 - self.p0), holds(-self.y1)
+        walls = outline.ends - outline.points
+        tips = outline.points[along(walls, np.roll(walls, 1) * 1j) < 0]
+
+        def at_a_fork(number: int) -> int:
+            offsets, low = tips - self.e0[number], holds(along(self.p0[number] - tips, self.up[number]))
+            beyond = holds(np.sign(self.x0[number]) * along(offsets, self.right[number]))
+            across = every(low, beyond, holds(STEP - np.abs(offsets)))
+            above = every(YES - low, holds(gaps[number] - np.abs(offsets)))
+            spoiled = self._thwarted(number) if self.x0[number] > 0 else YES
+            return int(min(across.max(initial=NO), above.max(initial=NO), spoiled))
+
+        rightmost = np.where(self.x0 > 0, crossed, YES - crossed)
+        vanishes = every(self._falls_short, YES - self.evidence.seen_between, YES - self._excused_unseen)
+        return only_where(every(vanishes, rightmost, fails(STEP - gaps)), at_a_fork)
+
+    def hiding_as_printed(self) -> Truths:
+        def in_a_pocket(number: int) -> int:
+            start, right = complex(self.p0[number]), complex(self.right[number])
+            return self.outline.ends_on(start, right, int(self.side[number]))
+
+        return only_where(self._forked, in_a_pocket)
 
     def _stopped_by_other_chain(self, number: int, end: complex) -> int:
         return self.outline.stopped_by(complex(self.p0[number]), end, -int(self.side[number]))
@@ -134,7 +165,7 @@ class _Game(Rounds):
 
     @cached_property
     def owes_rook_move(self) -> Truths:
-        excused = some(self._escapes_in_sight, self._excused_unseen)
+        excused = some(self._escapes_in_sight, self._excused_unseen, self._forked)
         return every(self.begins_in_rook_position, self.played, YES - excused)
 
     @cached_property

@@ -90,9 +90,9 @@ def may_turn(chart: Record, memory: Record, turn: Record, frame: Frame, goal: co
 
 @inlined
 def _escapes(chart: Record, memory: Record, corner: Corner) -> bool:
-    """Whether a corner is on the other chain, and he is surely beyond its sweep line."""
-    beyond = side_bit(corner.side * direction_of(chart, memory))
-    return corner.chain == -memory.side and sides_of(chart, memory.belief, corner.point) == beyond
+    """Whether a corner is on the other chain and on her right, and he is surely ahead of its sweep line."""
+    is_exit = corner.chain == -memory.side and corner.side > 0
+    return is_exit and sides_of(chart, memory.belief, corner.point) == side_bit(direction_of(chart, memory))
 
 
 @kernel
@@ -101,7 +101,7 @@ def search_on(chart: Record, memory: Record, turn: Record, corner: Corner) -> bo
     if not _escapes(chart, memory, corner):
         return False
     took(turn, Branch.RECOVER_UPPER_CHUTE if memory.side > 0 else Branch.RECOVER_LOWER_CHUTE)
-    start_transition(chart, memory, turn.position, corner.side * direction_of(chart, memory))
+    start_transition(chart, memory, turn.position, direction_of(chart, memory))
     if memory.side < 0:
         steepen_old_frame(chart, memory, turn.position)
     return True
@@ -126,7 +126,7 @@ def _go_on(chart: Record, memory: Record, turn: Record, corner: Corner, goal: co
     """
     escape = _escapes(chart, memory, corner)
     if escape:
-        slab = slab_of(chart, corner.point, corner.side * direction_of(chart, memory))
+        slab = slab_of(chart, corner.point, direction_of(chart, memory))
         if spoke_at(chart, slab).last or past(spoke_at(chart, slab), corner.point) <= ON_SPOKE:
             return
         ahead = spoke_at(chart, slab + 1)

@@ -10,7 +10,14 @@ from arena.points import Frame, between, dot, length, scaled, step_onto_segment,
 from arena.rules import STEP, TOLERANCE
 from arena.sight import NOWHERE, follow
 from pursuers.paper.branches import Branch
-from pursuers.paper.hiding import Hideout, crossing_vertex, hiding_vertex, round_the_vertex
+from pursuers.paper.hiding import (
+    Hideout,
+    crossing_vertex,
+    hiding_vertex,
+    level_with_crossing,
+    may_hide_above,
+    round_the_vertex,
+)
 from pursuers.paper.moves import (
     chain_of,
     direction_of,
@@ -139,6 +146,17 @@ def _approach(
     return True
 
 
+@inlined
+def _answer_crossing(chart: Record, memory: Record, turn: Record, frame: Frame, index: int) -> None:
+    """Capture him if he has crossed her frontier behind a vertex, but do not rise if he may have an exit."""
+    took(turn, Branch.ROOK_CROSSING)
+    if may_hide_above(chart, memory.belief, frame, -memory.side):
+        turn.target = level_with_crossing(chart, memory.belief, turn, frame, index)
+    else:
+        turn.target = round_the_vertex(chart, memory.belief, turn, index)
+    memory.mode = max(memory.mode, Mode.APPROACH.value)
+
+
 @kernel
 def _answer_hiding(chart: Record, memory: Record, turn: Record, frame: Frame) -> bool:
     """He is in a *pocket* of the facing chain, or has left by an *exit* behind the other, or either."""
@@ -146,8 +164,7 @@ def _answer_hiding(chart: Record, memory: Record, turn: Record, frame: Frame) ->
     belief = memory.belief
     index = crossing_vertex(chart, belief, frame) if repaired(chart, Repair.HIDDEN_CROSSING) else NOWHERE
     if index != NOWHERE:
-        took(turn, Branch.ROOK_CROSSING)
-        turn.target = round_the_vertex(chart, belief, turn, index)
+        _answer_crossing(chart, memory, turn, frame, index)
         return True
     pocket = hiding_vertex(chart, belief, frame, memory.side + 0)
     exit_ = hiding_vertex(chart, belief, frame, -memory.side)
