@@ -219,6 +219,9 @@ def _heading(search: Record, slot: Record, move: int) -> complex:
         return scaled(corner.onward if below(search, 2) else corner.backward, _sign(search))
     if move == Move.DASH:
         return _dash(search, state)
+    if move == Move.GRAZE:
+        corner = _near_corner(search, state)
+        return _direction(corner.point + scaled(corner.inward, small_length(search) / 8) - state.evader)
     if move == Move.REVERSE:
         return -_course(slot)
     point = in_disc(search)

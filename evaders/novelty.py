@@ -9,6 +9,8 @@ intent, so that the round can be played again or varied.
 import math
 
 from arena.jit import Record, copy_record, inlined, kernel, lowest_bit
+from arena.points import dot
+from arena.rules import Outcome
 from evaders.tables import (
     ARCHIVE,
     FEATURES,
@@ -26,6 +28,7 @@ SEQUENCE, BEARING, PLACE, MARGIN = range(SHELVES)
 
 # A margin counts as a new least one when it falls by this fraction, and by more than rounding.
 _IMPROVEMENT, _ROUNDING = 0.05, 1e-7
+_SHAVE = 0.1  # beyond the capture radius
 _COMMON, _MOST = 200, 2**30
 
 
@@ -60,11 +63,18 @@ def _count(search: Record, index: int, child: Record, parent: Record) -> None:
 
 
 @inlined
+def _shaves(game: Record, state: Record) -> int:
+    """1 if he is only just out of her reach. Most ways to slip past her begin there."""
+    gap = state.evader - state.pursuer
+    return int(state.outcome == Outcome.PLAYING and dot(gap, gap) < (game.radius + _SHAVE) ** 2)
+
+
+@inlined
 def observe(search: Record, child: Record, parent: Record) -> None:
     """Count the round that led from `parent` to `child`, and set the child's novelty."""
     state, game = child.state, game_of(search)
     sight = parent.state.in_sight + 2 * game.latest.seen_between + 4 * state.in_sight + 8 * state.outcome
-    kind = mixed(mixed(state.branches, 0), sight)
+    kind = mixed(mixed(state.branches, _shaves(game, parent.state) + 2 * _shaves(game, state)), sight)
     child.novelty, child.sequence = 0, _index(SEQUENCE, mixed(kind, parent.state.branches))
     _count(search, child.sequence, child, parent)
     # Outside the hunt, common rounds are only sampled.

@@ -37,9 +37,10 @@ class Move(IntEnum):
     RECALL = 20  # as in the longest game that passed through a like state
     ORBIT = 21  # round and round the open space that he is in
     DASH = 22  # along one of the longest straight runs that he has
-    LASTING = 23  # any of the above, mixed for long games
-    PROBING = 24  # any of the above, mixed for breaking claims
-    LATTICE = 25  # LATTICE + k is the lattice's k-th step
+    GRAZE = 23  # straight past a nearby vertex, as close as he can
+    LASTING = 24  # any of the above, mixed for long games
+    PROBING = 25  # any of the above, mixed for breaking claims
+    LATTICE = 26  # LATTICE + k is the lattice's k-th step
 
 
 class Intent(IntEnum):

@@ -21,7 +21,7 @@ from evaders.tables import ORIGIN, Move
 from experiments.bench.faults import choose_faults
 
 SEARCHES = ["greedy", "beam", "mcts", "stealth"]
-ALL = [*SEARCHES, "random"]
+ALL = [*SEARCHES, "hunt", "random"]
 ELL = Polygon([(0, 0), (9, 0), (9, 9), (6, 9), (6, 3), (0, 3)])
 
 
