@@ -2,6 +2,7 @@
 
 import cmath
 import random
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from arena.generators import generate, sample
 from arena.jit import address_of, location, new_record, routine, row_reader, struct
 from arena.polygon import Polygon
 from arena.sight import locate, walk
+from arena.trace import Trace
 from envs.game import Game
 from evaders.registry import run_evader
 from experiments.bench.faults import FAULTS
@@ -135,6 +137,12 @@ def hides_from_her():
     return Game(ROOMS["monotone"], actor, enforce=()).play([3.29 + 4.6j, 3.2 + 5.5j]), actor
 
 
+def crosses_at_a_fork():
+    trace = Trace.load(Path(__file__).parents[2] / "counterexamples" / "hidden-fork.json")
+    strategy = find_pursuer("monotone")
+    return Game(trace.polygon, strategy, enforce=()).play(trace.evader_path), strategy
+
+
 SMALL = {
     "monotone": Polygon([(0, 0), (0.6, 0.1), (1.9, 2.5), (1.5, 3.5), (0.1, 3.4)]),
     "scallop": Polygon([(-1, 3), (0, 1), (0.3, 3), (2, 4.5), (1, 6.2), (-1, 6)], center=(0, 0)),
@@ -164,7 +172,7 @@ def standoff(family, her_place, *his_places):
 def test_every_second_check_fires_where_the_compiled_one_does(family):
     games = [erratic_game(family, seed) for seed in range(60)]
     games += [standoff(*places) for places in STANDOFFS if places[0] == family]
-    games += [hides_from_her()] * (family == "monotone")
+    games += [hides_from_her(), crosses_at_a_fork()] * (family == "monotone")
     broken = set().union(*(agreed_breaks(*game) for game in games))
     assert broken == {claim.name for claim in find_pursuer(family).claims}
 

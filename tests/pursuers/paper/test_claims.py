@@ -40,9 +40,13 @@ RINGS = {
 }
 
 
-def broken(family, rounds, **ledger_fields):
+# She stands at the origin, between a peak on her right and a tooth above her.
+FORK = [(-1, 0), (0.1, -1), (0.75, -0.02), (1, -2.5), (3, -2), (1.6, 3.2), (0.22, 3), (0.2, 1.2), (-0.7, 2.2)]
+
+
+def broken(family, rounds, ring=None, **ledger_fields):
     """The claims that break in the last of some rounds: (her start, his start, her end, his end, memory)."""
-    polygon = Polygon(RINGS[family], center=(0, 0) if family == "scallop" else None)
+    polygon = Polygon(ring or RINGS[family], center=(0, 0) if family == "scallop" else None)
     game, checker = Game(polygon, family), CHECKERS[family]
     mesh, facts, tally = polygon.mesh.record, game.binding.sweep.record, game.record["tally"]
     first = ledger_fields.pop("first_round", 1)
@@ -95,6 +99,10 @@ def hiding(hers):
     return [(13.8 + 4j, 14.3 + 13j, hers, 14.02 + 13.5j, ROOK)]
 
 
+def forking(hers, his):
+    return [(0j, 0.5 + 0.92j, hers, his, ROOK)], {"ring": FORK}
+
+
 def turning(sine):
     """Her frontier at y = 14 runs 12 to her right. One step higher, she turns it."""
     turned = ROOK | {"up": complex(sine, math.sqrt(1 - sine**2))}
@@ -128,6 +136,7 @@ CASES = {
     ),
     ("monotone", "rook-position"): ((rook(8.95 + 5j, 9.5 + 7j), {}), (rook(9 + 5j, 9.5 + 7j), {})),
     ("monotone", "hidden-advance"): ((hiding(14.3 + 4.86j), {}), (hiding(14.3 + 4.8661j), {})),
+    ("monotone", "hiding-as-printed"): (forking(0.5 + 0.866j, 0.757 - 0.045j), forking(0.76, 0.757 - 0.045j)),
     ("monotone", "visible-advance"): ((rook(8.5 + 5.318j, 9 + 7j), {}), (rook(8.5 + 5.319j, 9 + 7j), {})),
     ("monotone", "checkpoint-forward"): (
         ([(*WALK[:4], SEARCH | PEAK), (*WALK[:4], {"checkpoint": 3 + 0j})], {}),
@@ -268,6 +277,14 @@ def test_no_mode_excuses_her_from_a_rook_move(family, mode):
 def test_only_a_move_after_which_a_wall_keeps_her_from_rook_position_is_an_escape():
     assert "rook-position" not in broken("monotone", [ESCAPE]) | broken("scallop", SCALLOP_ESCAPE)
     assert "mode-switches-as-printed" not in broken("monotone", [LETS_GO], escapes=10)
+
+
+def test_a_fork_excuses_only_the_way_on_her_right():
+    crosses, hides = 0.757 - 0.045j, 0.25 + 1.885j
+    assert "frontier" not in broken("monotone", forking(0.5 + 0.866j, crosses)[0], FORK)
+    assert "hidden-advance" in broken("monotone", forking(0.76, hides)[0], FORK)
+    toothless = [*FORK[:6], FORK[-1]]
+    assert "frontier" in broken("monotone", forking(0.5 + 0.866j, crosses)[0], toothless)
 
 
 def test_saying_that_she_searches_releases_a_frontier_only_after_an_escape():

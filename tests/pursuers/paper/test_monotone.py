@@ -5,7 +5,9 @@ from math import sqrt
 import numpy as np
 import pytest
 
+from arena.exact import Sight
 from arena.polygon import Polygon
+from arena.referee import sight
 from arena.rules import Outcome
 from envs.game import Game
 from pursuers.protocol import Mode
@@ -102,6 +104,35 @@ def test_she_captures_him_when_he_crosses_the_frontier_behind_a_vertex(position)
         game.answer(10.7612 + 4.96j)
     assert naive.broken == {"frontier"}
     assert wary.state["outcome"] == Outcome.CAPTURED
+
+
+# A peak at (0.75, -0.02) and a tooth at (0.2, 1.2). From (0.5, 0.92) he can get behind either.
+FORK = [(-2, -1), (0, -1), (0.75, -0.02), (1, -2.5), (3, -2), (1.6, 3.2), (0.22, 3), (0.2, 1.2), (-0.7, 2.2)]
+CROSSES, HIDES = 0.757 - 0.045j, 0.25 + 1.885j
+
+
+def test_at_a_fork_no_move_meets_both_lemmas():
+    polygon, peak = Polygon(FORK), 0.75 - 0.02j
+    assert {sight(polygon, (0, 0), (way.real, way.imag)) for way in (CROSSES, HIDES)} == {Sight.OUTSIDE}
+    # Lemma 2.6 puts her on the cap of the unit disc above sqrt(3)/2. The edge of the peak's shadow leans
+    # by under 30 degrees, so the cap's right corner is nearest to it, and even that is in the shadow.
+    edge, corner = (peak - CROSSES) / abs(peak - CROSSES), complex(0.5, sqrt(3) / 2)
+    assert -0.5 < edge.real < 0
+    assert ((corner - peak) / edge).imag > 0
+    assert sight(polygon, (corner.real, corner.imag), (CROSSES.real, CROSSES.imag)) == Sight.OUTSIDE
+
+
+@pytest.mark.parametrize(("right", "answered"), [(1, HIDES), (-1, CROSSES)])
+def test_at_a_fork_she_answers_the_way_on_her_left(position, right, answered):
+    def placed(point):
+        return complex(right * point.real, point.imag)
+
+    answers = set()
+    for way in (CROSSES, HIDES):
+        game = position("monotone", [(right * x, y) for x, y in FORK], 0j, placed(0.5 + 0.92j))
+        answers.add(game.answer(placed(way)))
+        assert game.broken == (set() if way == answered else {"hiding-as-printed"})
+    assert len(answers) == 1
 
 
 def test_as_printed_he_can_hold_her_search_to_tiny_steps():
