@@ -8,10 +8,10 @@ constants.
 import math
 from enum import IntEnum
 
-from arena.jit import Record, inlined, kernel, routine, struct
-from arena.points import Frame, cross, dot, length, nearest_on_segment, point_in, scaled, unit, x_in, y_in
+from arena.jit import Record, inlined, routine, struct
+from arena.points import Frame, dot, length, nearest_on_segment, scaled, x_in, y_in
 from arena.rules import STEP, TOLERANCE
-from arena.sight import clearance, walk
+from arena.sight import clearance
 from pursuers.claims import FIRST_OWN_CLAIM, Claim, note
 from pursuers.paper.claims import (
     capture_margin,
@@ -19,21 +19,11 @@ from pursuers.paper.claims import (
     gap_to_chain,
     guarded_length,
     level_with,
-    reaches_and_sees,
     slab_near,
-    walled_off,
 )
 from pursuers.paper.clean_shadows import CLEAN_SHADOWS, belief_margin
-from pursuers.paper.sweep import (
-    ROUNDING,
-    Chain,
-    past,
-    reflex_index,
-    reflex_near,
-    slab_of,
-    spoke_at,
-    vertex_at,
-)
+from pursuers.paper.monotone.excuses import Excuse, escape_excuse, forked
+from pursuers.paper.sweep import ROUNDING, Chain, past, spoke_at
 
 CLAIMS = (
     Claim(
@@ -170,15 +160,6 @@ class Check(IntEnum):
     HIDING_AS_PRINTED = TERRITORY + 18
 
 
-class Excuse(IntEnum):
-    """Why she need not answer a move as Lemmas 2.4 to 2.7 say."""
-
-    NONE = 0
-    MAY_HAVE_ESCAPED = 1  # for all that she can tell
-    ESCAPED = 2
-    FORKED = 3  # he had two ways to vanish, and no one move need answer both
-
-
 LEDGER = struct(
     [
         ("checkpoint", "c16"),
@@ -221,77 +202,6 @@ def _check_territory(facts: Record, round_: Record, memory: Record, ledger: Reco
     note(tally, Check.TERRITORY, margin)
 
 
-@kernel
-def _shadow_in_reach(facts: Record, round_: Record, frame: Frame, chain: int) -> bool:
-    """Whether a vertex of a chain, above her frontier, casts a shadow within a step of where he was."""
-    before = round_.evader_before - frame.origin
-    for row in range(slab_of(facts, frame.origin, 1), facts.spoke_count - 1):
-        spoke, ahead = spoke_at(facts, row), spoke_at(facts, row + 1)
-        if past(spoke, round_.evader_before) < -STEP - TOLERANCE:
-            break
-        tip = spoke.sill if chain == Chain.LOWER else spoke.lintel
-        if y_in(frame, tip) <= TOLERANCE or x_in(frame, tip) < -TOLERANCE:
-            continue
-        heading = unit(tip - frame.origin)
-        wall = spoke.floor if chain == Chain.LOWER else spoke.ceiling
-        if wall == tip:
-            wall = ahead.floor_before if chain == Chain.LOWER else ahead.ceiling_before
-        falls_away = chain * cross(heading, wall - tip) > ROUNDING
-        edge = scaled(heading, max(length(tip - frame.origin), dot(before, heading)))
-        if falls_away and length(edge - before) <= STEP + TOLERANCE:
-            return True
-    return False
-
-
-@inlined
-def _thwarted(facts: Record, round_: Record, frame: Frame) -> bool:
-    """Whether the move of Lemma 2.6 meets a wall, or does not show him."""
-    x = x_in(frame, round_.evader_before)
-    rise = min(y_in(frame, round_.evader_before), math.sqrt(STEP - x * x))
-    return not reaches_and_sees(facts, round_, point_in(frame, x, rise))
-
-
-@kernel
-def _forked(facts: Record, round_: Record, frame: Frame) -> bool:
-    """Whether he vanishes from a fork, by the way that is farther right (docs/errata.md).
-
-    At a fork he is out of her reach, with a reflex vertex near him on each side of the frontier.
-    """
-    before, gap = round_.evader_before, length(round_.evader_before - frame.origin)
-    x, crossed = x_in(frame, before), y_in(frame, round_.evader) <= TOLERANCE
-    if round_.seen_between or gap <= STEP or crossed != (x > 0.0):
-        return False
-    across = above = False
-    first, last = reflex_near(facts, frame.origin, before, gap + TOLERANCE)
-    for row in range(first, last):
-        tip = vertex_at(facts, reflex_index(facts, row)).point
-        if y_in(frame, tip) > TOLERANCE:
-            above |= length(tip - before) <= gap + TOLERANCE
-        elif math.copysign(1.0, x) * (x_in(frame, tip) - x) >= -TOLERANCE:
-            across |= length(tip - before) <= STEP + TOLERANCE
-    return bool(across and above and (not crossed or _thwarted(facts, round_, frame)))
-
-
-@kernel
-def _excuse(facts: Record, round_: Record, frame: Frame, side: int) -> int:
-    """Definition 2.0.4, and for a hidden evader the proof of Theorem 1.1, in which to hide is to escape."""
-    x, before = x_in(frame, round_.evader), x_in(frame, round_.evader_before)
-    if round_.seen_between:
-        return Excuse.ESCAPED.value if x > 0.0 and walled_off(facts, round_, frame) else Excuse.NONE.value
-    crossed = y_in(frame, round_.evader) < -TOLERANCE
-    reach = x if crossed else before + STEP
-    if reach <= 0.0 or chain_at(facts, level_with(facts, frame, round_.before_cell, reach)) != -side:
-        return Excuse.NONE.value
-    if (
-        x > ROUNDING
-        and chain_at(facts, walk(facts.mesh, frame.origin, round_.before_cell, round_.evader)) == -side
-    ):
-        return Excuse.ESCAPED.value
-    if _thwarted(facts, round_, frame) or _shadow_in_reach(facts, round_, frame, -side):
-        return Excuse.MAY_HAVE_ESCAPED.value
-    return Excuse.NONE.value
-
-
 @inlined
 def _check_rook(facts: Record, round_: Record, ledger: Record, tally: Record, frame: Frame, side: int) -> int:
     """Lemmas 2.4 to 2.7. If she falls short and has an excuse, it returns that and notes nothing."""
@@ -304,8 +214,8 @@ def _check_rook(facts: Record, round_: Record, ledger: Record, tally: Record, fr
     if not round_.seen_between:
         owed = facts.band
     if not round_.captured and (near or min(kept, advance - owed) < -TOLERANCE):
-        excuse = _excuse(facts, round_, frame, side)
-        if excuse == Excuse.NONE and _forked(facts, round_, frame):
+        excuse = escape_excuse(facts, round_, frame, side)
+        if excuse == Excuse.NONE and forked(facts, round_, frame):
             excuse = Excuse.FORKED.value
             if chain_at(facts, level_with(facts, frame, round_.before_cell, 2 * facts.width)) == side:
                 note(tally, Check.HIDING_AS_PRINTED, -1.0)

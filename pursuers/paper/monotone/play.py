@@ -94,7 +94,7 @@ def _answers_both(chart: Record, memory: Record, turn: Record, frame: Frame) -> 
     if cell == NOWHERE or abs(x_in(frame, turn.target)) > chart.offset + ROUNDING:
         return False
     unseen = imagine(chart, memory.belief, turn.target, cell, False)
-    return bool(unseen.count == 0 and unseen.sides == 0)
+    return bool(unseen.sides == 0 and not may_hide_above(chart, unseen, frame, memory.side + 0))
 
 
 @kernel

@@ -122,24 +122,49 @@ class _Game(Rounds):
         beneath = self.at(number, x, min(float(self.y0[number]), math.sqrt(STEP**2 - x**2)))
         return self.obstructed(number, beneath)
 
+    def _at_a_fork(self, number: int) -> int:
+        """Whether no move answers both a crossing and a hiding move, and hers answers the one on her left."""
+        outline, x = self.outline, float(self.x0[number])
+
+        def placed(points: Points) -> Points:
+            offsets = points - self.p0[number]
+            return math.copysign(1, x) * along(offsets, self.right[number]) + 1j * along(
+                offsets, self.up[number]
+            )
+
+        walls = outline.ends - outline.points
+        reflex = along(walls, np.roll(walls, 1) * 1j) < 0
+        tips, *ends = (placed(np.roll(outline.points, shift)[reflex]) for shift in (0, 1, -1))
+        him, her = placed(np.array([self.e0[number], self.p1[number]]))
+        rays = np.exp(1j * np.angle(tips))
+        sides = np.array([along(end, rays * 1j) for end in ends])
+        tangent = some(holds(sides.min(axis=0)), holds(-sides.max(axis=0)))
+        shadows = every(
+            tangent, holds(STEP - np.abs(rays * np.maximum(np.abs(tips), along(him, rays)) - him))
+        )
+        low = holds(-tips.imag)
+        tooth = every(shadows, YES - low, holds(tips.real)).max(initial=NO)
+        peaks = every(shadows, low, holds(tips.real - him.real))
+        overhead = every(YES - low, holds(self.offset - tips.real), holds(STEP - np.abs(tips - him)))
+        found = NO
+        for peak, possible in zip(tips[peaks > NO], peaks[peaks > NO], strict=True):
+            beyond = 1j * np.exp(1j * np.angle(peak - him))
+            too_far = holds(along(him - complex(self.offset, self.band), beyond))
+            blocked = every(overhead, holds(along(tips - him, beyond))).max(initial=NO)
+            if x > 0:
+                answers = min(holds(her.imag - self.band), self._thwarted(number))
+            else:
+                answers = holds(along(her - him, beyond))
+            found = max(found, int(min(possible, tooth, max(too_far, blocked), answers)))
+        return found
+
     @cached_property
     def _forked(self) -> Truths:
-        """Out of her reach he could cross unseen or hide, and he takes the way that is farther right."""
-        outline, gaps, crossed = self.outline, np.abs(self.e0 - self.p0), holds(-self.y1)
-        walls = outline.ends - outline.points
-        tips = outline.points[along(walls, np.roll(walls, 1) * 1j) < 0]
-
-        def at_a_fork(number: int) -> int:
-            offsets, low = tips - self.e0[number], holds(along(self.p0[number] - tips, self.up[number]))
-            beyond = holds(np.sign(self.x0[number]) * along(offsets, self.right[number]))
-            across = every(low, beyond, holds(STEP - np.abs(offsets)))
-            above = every(YES - low, holds(gaps[number] - np.abs(offsets)))
-            spoiled = self._thwarted(number) if self.x0[number] > 0 else YES
-            return int(min(across.max(initial=NO), above.max(initial=NO), spoiled))
-
+        """He vanishes from a fork, out of her reach, by the way that is farther right."""
+        gaps, crossed = np.abs(self.e0 - self.p0), holds(-self.y1)
         rightmost = np.where(self.x0 > 0, crossed, YES - crossed)
         vanishes = every(self._falls_short, YES - self.evidence.seen_between, YES - self._excused_unseen)
-        return only_where(every(vanishes, rightmost, fails(STEP - gaps)), at_a_fork)
+        return only_where(every(vanishes, rightmost, fails(STEP - gaps)), self._at_a_fork)
 
     def hiding_as_printed(self) -> Truths:
         def in_a_pocket(number: int) -> int:

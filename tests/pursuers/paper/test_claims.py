@@ -41,7 +41,18 @@ RINGS = {
 
 
 # She stands at the origin, between a peak on her right and a tooth above her.
-FORK = [(-1, 0), (0.1, -1), (0.75, -0.02), (1, -2.5), (3, -2), (1.6, 3.2), (0.22, 3), (0.2, 1.2), (-0.7, 2.2)]
+FORK = [
+    (-1, 0),
+    (0.1, -1),
+    (0.82, -0.002),
+    (1, -2.5),
+    (3, -2),
+    (1.6, 3.2),
+    (0.016, 3),
+    (0.015, 1.2),
+    (-0.7, 2.2),
+]
+CROSSES, HIDES = 0.82147 - 0.0063j, 0.02 + 1.81j
 
 
 def broken(family, rounds, ring=None, **ledger_fields):
@@ -100,7 +111,7 @@ def hiding(hers):
 
 
 def forking(hers, his):
-    return [(0j, 0.5 + 0.92j, hers, his, ROOK)], {"ring": FORK}
+    return [(0j, 0.5 + 0.94j, hers, his, ROOK)], {"ring": FORK}
 
 
 def turning(sine):
@@ -136,7 +147,7 @@ CASES = {
     ),
     ("monotone", "rook-position"): ((rook(8.95 + 5j, 9.5 + 7j), {}), (rook(9 + 5j, 9.5 + 7j), {})),
     ("monotone", "hidden-advance"): ((hiding(14.3 + 4.86j), {}), (hiding(14.3 + 4.8661j), {})),
-    ("monotone", "hiding-as-printed"): (forking(0.5 + 0.866j, 0.757 - 0.045j), forking(0.76, 0.757 - 0.045j)),
+    ("monotone", "hiding-as-printed"): (forking(0.5 + 0.8661j, CROSSES), forking(0.83, CROSSES)),
     ("monotone", "visible-advance"): ((rook(8.5 + 5.318j, 9 + 7j), {}), (rook(8.5 + 5.319j, 9 + 7j), {})),
     ("monotone", "checkpoint-forward"): (
         ([(*WALK[:4], SEARCH | PEAK), (*WALK[:4], {"checkpoint": 3 + 0j})], {}),
@@ -279,12 +290,20 @@ def test_only_a_move_after_which_a_wall_keeps_her_from_rook_position_is_an_escap
     assert "mode-switches-as-printed" not in broken("monotone", [LETS_GO], escapes=10)
 
 
-def test_a_fork_excuses_only_the_way_on_her_right():
-    crosses, hides = 0.757 - 0.045j, 0.25 + 1.885j
-    assert "frontier" not in broken("monotone", forking(0.5 + 0.866j, crosses)[0], FORK)
-    assert "hidden-advance" in broken("monotone", forking(0.76, hides)[0], FORK)
-    toothless = [*FORK[:6], FORK[-1]]
-    assert "frontier" in broken("monotone", forking(0.5 + 0.866j, crosses)[0], toothless)
+def test_a_fork_excuses_only_the_way_on_her_right_and_only_if_she_answers_the_other():
+    def claims(hers, his, ring=FORK):
+        return broken("monotone", forking(hers, his)[0], ring)
+
+    assert "frontier" not in claims(0.5 + 0.8661j, CROSSES)
+    assert "hidden-advance" in claims(0.83, HIDES)
+    assert "frontier" in claims(0j, CROSSES)
+    assert "frontier" in claims(0.5 + 0.8661j, CROSSES, [*FORK[:6], FORK[-1]])  # no tooth
+    assert "frontier" in claims(0.5 + 0.8661j, CROSSES, [*FORK[:6], (0, 3.4), (-0.1, 1.2), (-0.9, 2.15)])
+
+
+def test_it_is_no_fork_if_one_move_answers_both_ways():
+    ring = [*FORK[:2], (0.65, -0.002), (0.7, -2.5), *FORK[4:]]
+    assert "frontier" in broken("monotone", [(0j, 0.45 + 0.97j, 0.45 + 0.893j, 0.6515 - 0.009j, ROOK)], ring)
 
 
 def test_saying_that_she_searches_releases_a_frontier_only_after_an_escape():

@@ -106,20 +106,39 @@ def test_she_captures_him_when_he_crosses_the_frontier_behind_a_vertex(position)
     assert wary.state["outcome"] == Outcome.CAPTURED
 
 
-# A peak at (0.75, -0.02) and a tooth at (0.2, 1.2). From (0.5, 0.92) he can get behind either.
-FORK = [(-2, -1), (0, -1), (0.75, -0.02), (1, -2.5), (3, -2), (1.6, 3.2), (0.22, 3), (0.2, 1.2), (-0.7, 2.2)]
-CROSSES, HIDES = 0.757 - 0.045j, 0.25 + 1.885j
+# A peak at (0.82, -0.002) and a tooth at (0.015, 1.2). From (0.5, 0.94) he can get behind either.
+FORK = [
+    (-2, -1),
+    (0, -1),
+    (0.82, -0.002),
+    (1, -2.5),
+    (3, -2),
+    (1.6, 3.2),
+    (0.016, 3),
+    (0.015, 1.2),
+    (-0.7, 2.2),
+]
+CROSSES, HIDES = 0.82147 - 0.0063j, 0.02 + 1.81j
 
 
 def test_at_a_fork_no_move_meets_both_lemmas():
-    polygon, peak = Polygon(FORK), 0.75 - 0.02j
+    polygon, peak = Polygon(FORK), 0.82 - 0.002j
     assert {sight(polygon, (0, 0), (way.real, way.imag)) for way in (CROSSES, HIDES)} == {Sight.OUTSIDE}
-    # Lemma 2.6 puts her on the cap of the unit disc above sqrt(3)/2. The edge of the peak's shadow leans
-    # by under 30 degrees, so the cap's right corner is nearest to it, and even that is in the shadow.
-    edge, corner = (peak - CROSSES) / abs(peak - CROSSES), complex(0.5, sqrt(3) / 2)
+    # Rook position with HIDES leaves her the unit disc up to x = 0.52. The edge of the peak's shadow leans
+    # by under 30 degrees, so that part's upper right corner is nearest to it, and even that is in the shadow.
+    edge, corner = (peak - CROSSES) / abs(peak - CROSSES), complex(0.52, sqrt(1 - 0.52**2))
     assert -0.5 < edge.real < 0
     assert ((corner - peak) / edge).imag > 0
     assert sight(polygon, (corner.real, corner.imag), (CROSSES.real, CROSSES.imag)) == Sight.OUTSIDE
+
+
+def test_she_answers_both_ways_where_one_move_does(position):
+    ring = [*FORK[:2], (0.5637, -0.0138), (0.7345, -2.5), *FORK[4:]]
+    for way in (0.5688 - 0.0735j, 0.02 + 1.79j):
+        game = position("monotone", ring, 0j, 0.4853 + 0.9218j)
+        game.answer(way)
+        assert sight(Polygon(ring), (0, 0), (way.real, way.imag)) == Sight.OUTSIDE
+        assert game.broken == set()
 
 
 @pytest.mark.parametrize(("right", "answered"), [(1, HIDES), (-1, CROSSES)])
@@ -129,7 +148,7 @@ def test_at_a_fork_she_answers_the_way_on_her_left(position, right, answered):
 
     answers = set()
     for way in (CROSSES, HIDES):
-        game = position("monotone", [(right * x, y) for x, y in FORK], 0j, placed(0.5 + 0.92j))
+        game = position("monotone", [(right * x, y) for x, y in FORK], 0j, placed(0.5 + 0.94j))
         answers.add(game.answer(placed(way)))
         assert game.broken == (set() if way == answered else {"hiding-as-printed"})
     assert len(answers) == 1
