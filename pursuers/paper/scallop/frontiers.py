@@ -232,13 +232,16 @@ def _answers_passing(facts: Record, round_: Record, memory: Record, ledger: Reco
     if memory.mode != Mode.ROOK and memory.mode != Mode.APPROACH:
         return False
     to_him = round_.evader - round_.pursuer
+    sight = round_.evader_before - round_.pursuer_before
+    if round_.seen_before and not round_.seen_after and _offset_margin(facts, memory.up, sight) >= -ROUNDING:
+        to_him = sight  # she had rook position in her new frame, and he may have escaped below its level
     if not memory.side * dot(memory.up, to_him) > 0.0:
         return False
     if round_.seen_after and _offset_margin(facts, memory.up, to_him) >= -TOLERANCE:
         return _within_a_step(facts, round_, ledger.up) or _within_a_step(facts, round_, memory.up)
     # The frames of Lemma 3.1, none of which she can choose after seeing his move.
     following = min(slab_near(facts, ledger, round_.pursuer_before) + 1, facts.spoke_count - 1)
-    new, sight = spoke_at(facts, following).up, round_.evader_before - round_.pursuer_before
+    new = spoke_at(facts, following).up
     in_between = round_.seen_before and cross(ledger.up, sight) < 0.0 < cross(new, sight)
     for up in (ledger.up, new, unit(sight) if in_between else new):
         if _within_a_step(facts, round_, up) and _foiled(facts, round_, up):

@@ -151,14 +151,17 @@ class Phases:
     def _passings(self, modes: NDArray[np.int32], sides: NDArray[np.int16]) -> Flags:
         """Case 3 of Lemma 2.2: she stops her search for rook position, and gets it unless he foils her."""
         evidence, new, old = self.evidence, self.declared_up, earlier(self.declared_up)
-        faces_him = sides * along(evidence.his - evidence.hers, new) > 0
+        sight = earlier(evidence.his - evidence.hers)
+        lost = self.taken(
+            every(self._in_rook_position(evidence.seen_before, new, 1), YES - evidence.seen_after)
+        )
+        faces_him = sides * along(np.where(lost, sight, evidence.his - evidence.hers), new) > 0
         tries, gets = (
             faces_him & np.isin(modes, (Mode.ROOK, Mode.APPROACH)),
             self.taken(self.ends_in_rook_position),
         )
         passings = tries & gets & (self._within_a_step(old) | self._within_a_step(new))
         following = self.spoke(earlier(evidence.hers), -TOLERANCE * (2 if self.generous else 1 / 16), 1)
-        sight = earlier(evidence.his - evidence.hers)
         sides_of = holds(along(sight, old * -1j)), holds(along(sight, following * 1j))
         in_between = self.taken(every(evidence.seen_before, *sides_of))
         for up in (old, following, np.where(in_between, np.exp(1j * np.angle(sight)), following)):

@@ -201,3 +201,15 @@ def test_a_third_visit_that_only_the_referee_remembers_does_not_spoil_a_later_fi
     assert trace.rounds > 15
     assert verdict
     assert "first in round 15" in verdict.reason
+
+
+def test_an_escape_below_the_level_of_a_new_frontier_is_no_search_round():
+    """At a spoke she has rook position in the new frame, and he drops behind the peak at its end."""
+    ring = [(-3, 9), (-2, 7), (3.16, 8.55), (4, 7), (4, 11), (3.31, 9.55), (1, 11)]
+    path = [-2 + 7.3j, -1.1 + 7.5j, -0.13 + 7.7j, 0.8 + 8j, 1.7 + 8.4j, 2.66 + 8.62j, 3.659 + 8.65j]
+    path += [3.4 + 9.6j, 3.6 + 9.4j, 3.2 + 8.5j]
+    strategy = find_pursuer("scallop")
+    trace = Game(Polygon(ring, center=(0, 0)), strategy).play(path)
+    assert (trace.rounds, trace.violation) == (9, None)
+    assert np.linalg.norm(trace.pursuer_path[-1] - trace.pursuer_path[-2]) < 0.2
+    assert agreed_breaks(trace, strategy) == set()
