@@ -26,7 +26,7 @@ from arena.points import (
     y_in,
 )
 from arena.rules import STEP, TOLERANCE
-from arena.sight import NOWHERE, follow, walk
+from arena.sight import NOWHERE, follow, locate, walk
 from pursuers.paper.branches import Branch
 from pursuers.paper.hiding import first_bend, overhang
 from pursuers.paper.moves import chain_of, direction_of, frontier
@@ -46,6 +46,8 @@ from pursuers.paper.sweep import (
     vertex_at,
 )
 from pursuers.protocol import Mode, took
+
+_HALVINGS = 20
 
 
 class Corner(NamedTuple):
@@ -79,14 +81,38 @@ def turn_toward(chart: Record, memory: Record, turn: Record, heading: complex) -
 
 
 @kernel
-def may_turn(chart: Record, memory: Record, turn: Record, frame: Frame, goal: complex) -> bool:
-    """Whether she has risen so far beside a pocket that a frontier facing the goal stays above her base."""
-    x = x_in(frame, goal)
-    if memory.mode != Mode.CAUTIOUS or abs(x) <= chart.offset + ROUNDING:
-        return False
-    back = point_in(frame, math.copysign(y_in(frame, goal), x), -abs(x)) - turn.position
+def _parts_from_base(chart: Record, memory: Record, turn: Record, frame: Frame, goal: complex) -> bool:
+    """Whether a frontier facing a goal would part it from the frontier through her base."""
+    x, base = x_in(frame, goal), y_in(frame, memory.base)
+    back = point_in(frame, math.copysign(1.0, x) * y_in(frame, goal), -abs(x)) - turn.position
     end = walk(chart.mesh, turn.position, turn.cell, turn.position + scaled(unit(back), 2 * chart.width))
-    return y_in(frame, end.point) >= y_in(frame, memory.base) and chain_of(chart, end) != -memory.side
+    depth = y_in(frame, end.point)
+    if chain_of(chart, end) == -memory.side:
+        return False
+    if depth >= base:
+        return True
+    crossing, cell = between(turn.position, end.point, base / depth), locate(chart.mesh, memory.base)
+    return base < 0.0 and cell != NOWHERE and follow(chart.mesh, memory.base, cell, crossing) == NOWHERE
+
+
+@inlined
+def may_turn(chart: Record, memory: Record, turn: Record, frame: Frame, goal: complex) -> bool:
+    """Whether she has risen so far beside a pocket that she can face a goal in it, and give up nothing."""
+    beside = memory.mode == Mode.CAUTIOUS and abs(x_in(frame, goal)) > chart.offset + ROUNDING
+    return bool(beside and _parts_from_base(chart, memory, turn, frame, goal))
+
+
+@kernel
+def turn_partway(chart: Record, memory: Record, turn: Record, frame: Frame) -> bool:
+    """He is in sight below her level, and she may not face him. Turn as far as she may, with him above."""
+    heading = unit(turn.evader - turn.position)
+    edgewise = heading * (1j if dot(heading * 1j, frame.up) > 0.0 else -1j)
+    for _ in range(_HALVINGS):
+        heading = unit(heading + edgewise)
+        if _parts_from_base(chart, memory, turn, frame, turn.position + heading):
+            turn_toward(chart, memory, turn, heading)
+            return True
+    return False
 
 
 @inlined

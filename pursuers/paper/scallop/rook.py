@@ -13,7 +13,6 @@ from pursuers.paper.branches import Branch
 from pursuers.paper.hiding import (
     Hideout,
     crossing_vertex,
-    first_bend,
     hiding_vertex,
     level_with_crossing,
     may_hide_above,
@@ -38,6 +37,7 @@ from pursuers.paper.scallop.corner import (
     may_turn,
     search_on,
     short_of_shadows,
+    turn_partway,
     turn_toward,
 )
 from pursuers.paper.scallop.search import face, start_transition
@@ -72,18 +72,6 @@ def _answer_blocking(chart: Record, memory: Record, turn: Record, frame: Frame) 
     return make_for(chart, memory, turn, frame, corner, x_in(frame, corner.point), turn.evader)
 
 
-@kernel
-def _answer_below(chart: Record, memory: Record, turn: Record, frame: Frame) -> bool:
-    """She sees him below her level. If she has risen past his pocket, she may only turn at its corner."""
-    if memory.mode == Mode.CAUTIOUS and repaired(chart, Repair.POCKET_MOUTH):
-        bend = first_bend(chart, turn.position, memory.base, turn.evader)
-        if bend != turn.evader:
-            corner = Corner(bend, memory.side + 0, 1 if x_in(frame, turn.evader) > 0.0 else -1)
-            return make_for(chart, memory, turn, frame, corner, x_in(frame, bend), turn.evader)
-    face(chart, memory, turn, turn.evader, 0)
-    return False
-
-
 @inlined
 def _answer_in_sight(chart: Record, memory: Record, turn: Record, frame: Frame) -> bool:
     if may_turn(chart, memory, turn, frame, turn.evader):
@@ -93,7 +81,9 @@ def _answer_in_sight(chart: Record, memory: Record, turn: Record, frame: Frame) 
     if height <= chart.band + ROUNDING and within_striking_distance(chart, turn):
         strike(turn, Branch.ROOK_STRIKE)
     elif height <= 0.0:
-        return _answer_below(chart, memory, turn, frame)
+        if memory.mode != Mode.CAUTIOUS or not turn_partway(chart, memory, turn, frame):
+            face(chart, memory, turn, turn.evader, 0)
+        return False
     elif rook_move(chart, turn, frame):
         if abs(x_in(frame, turn.evader) - x_in(frame, turn.target)) <= chart.offset + TOLERANCE:
             _resume_rook(memory, turn)
