@@ -209,6 +209,10 @@ def transition(chart: Record, memory: Record, turn: Record, answered: bool) -> b
         widen(memory.belief, side_bit(direction_of(chart, memory)))
         return True
     if along_spoke(chart, memory, turn) != Chain.NEITHER:
+        if answered and next_frame(chart, memory, turn.target).up != memory.up:
+            memory.mode = (
+                Mode.SEARCH.value
+            )  # if this gives back rook position, she keeps her frontier's frame
         return True
 
     new = next_frame(chart, memory, turn.position)
