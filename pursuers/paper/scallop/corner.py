@@ -117,12 +117,8 @@ def turn_partway(chart: Record, memory: Record, turn: Record, frame: Frame) -> b
 
 @inlined
 def _escapes(chart: Record, memory: Record, corner: Corner) -> bool:
-    """Whether a corner is on the other chain and on her right, and he is surely ahead of its sweep line.
-
-    A search from the upper chain begins by descending, which is a retreat from a frontier past the centre.
-    """
-    retreats = memory.side < 0 and dot(memory.up, corner.point - chart.center) < 0.0
-    is_exit = corner.chain == -memory.side and corner.side > 0 and not retreats
+    """Whether a corner is on the other chain and on her right, and he is surely ahead of its sweep line."""
+    is_exit = corner.chain == -memory.side and corner.side > 0
     return is_exit and sides_of(chart, memory.belief, corner.point) == side_bit(direction_of(chart, memory))
 
 

@@ -122,7 +122,8 @@ def _stop_short_of_passing_him(chart: Record, memory: Record, turn: Record) -> N
         after = sides_of(chart, imagine(chart, memory.belief, turn.target, cell, False), turn.target)
         if after & ~sides_of(chart, memory.belief, turn.position):
             took(turn, Branch.APPROACH_STOP)
-            turn.target = short
+            turn.target = memory.corner = short  # as good as a corner, if the frontier is narrow
+            memory.corner_chain = 0
 
 
 @kernel
@@ -203,6 +204,24 @@ def _past_the_end(chart: Record, memory: Record, turn: Record) -> bool:
 
 
 @inlined
+def _turn_over(memory: Record) -> None:
+    """Call a lower rook an upper one. Her frontier stays."""
+    memory.right, memory.up, memory.side = -memory.right, -memory.up, 1
+
+
+@inlined
+def name_new_rook(chart: Record, memory: Record, turn: Record) -> None:
+    """If the move that takes lower rook position carries her frontier past the centre, he is above it."""
+    if memory.mode == Mode.ROOK and memory.side < 0:
+        before, after = (
+            dot(memory.up, turn.position - chart.center),
+            dot(memory.up, turn.target - chart.center),
+        )
+        if after < 0.0 <= before:
+            _turn_over(memory)
+
+
+@inlined
 def take_stock(chart: Record, memory: Record, turn: Record) -> None:
     """Her last move toward a corner may have given her rook position, or brought her to an exit."""
     frame = rook_frame(memory, turn)
@@ -220,7 +239,7 @@ def take_stock(chart: Record, memory: Record, turn: Record) -> None:
 def rook(chart: Record, memory: Record, turn: Record) -> bool:
     """One monotone rook move, unless he plays a gambit. Returns False if she changed mode or frame."""
     if memory.side < 0 and _past_the_end(chart, memory, turn):
-        memory.right, memory.up, memory.side = -memory.right, -memory.up, 1
+        _turn_over(memory)
     if turn.evader_cell == NOWHERE:
         return _answer_hiding(chart, memory, turn, rook_frame(memory, turn))
     return _answer_in_sight(chart, memory, turn, rook_frame(memory, turn))
