@@ -138,6 +138,8 @@ def _approach(
             corner, lane = blocked, x_in(frame, blocked.point)
     if pocket.side != 0 and goal.chain != memory.side and corner.side == goal.side:
         lane += goal.side * max(-STEP, min(0.0, goal.side * (x_in(frame, pocket.innermost) - lane)))
+        # The pocket that she minds depends on where she stands, so a step wholly aside might be undone.
+        lane = goal.side * max(goal.side * lane, -chart.band)
     up = memory.up
     if not make_for(chart, memory, turn, frame, corner, lane, goal.point):
         return False
