@@ -152,10 +152,10 @@ class _Game(Rounds):
             too_far = holds(along(him - complex(self.offset, self.band), beyond))
             blocked = every(overhead, holds(along(tips - him, beyond))).max(initial=NO)
             if x > 0:
-                answers = min(holds(her.imag - self.band), self._thwarted(number))
+                answers = min(int(holds(her.imag - self.band)), self._thwarted(number))
             else:
-                answers = holds(along(her - him, beyond))
-            found = max(found, int(min(possible, tooth, max(too_far, blocked), answers)))
+                answers = int(holds(along(her - him, beyond)))
+            found = max(found, min(int(possible), int(tooth), max(int(too_far), int(blocked)), answers))
         return found
 
     @cached_property
