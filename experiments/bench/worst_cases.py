@@ -59,7 +59,7 @@ HALVES = {
         ),
         Case("a belief grid in an L", opponents.BeliefGrid, _ell, 17),
         Case("lion in a jagged polygon", "lion", lambda: generate("jagged", 0, 40), 41),
-        Case("solved-low in an L", "solved-low", _ell, 10),
+        Case("solved-low in an L", "solved-low", _ell, 11),
     ),
 }
 
