@@ -96,6 +96,26 @@ def _hides_him(facts: Record, frame: Frame, row: int, before: complex) -> bool:
     return bool(tangent and length(edge - before) <= STEP + TOLERANCE)
 
 
+@inlined
+def _tip(facts: Record, frame: Frame, row: int) -> complex:
+    return _in(frame, vertex_at(facts, reflex_index(facts, row)).point)
+
+
+@kernel
+def _loses_him_above(
+    facts: Record, frame: Frame, before: complex, line: complex, first: int, last: int
+) -> bool:
+    """Whether no point beyond a line through `before` does for Lemma 2.6, given these reflex rows."""
+    if cross(line, complex(facts.offset, facts.band) - before) <= TOLERANCE:
+        return True
+    for row in range(first, last):
+        tip = _tip(facts, frame, row)
+        overhead = tip.imag > TOLERANCE and tip.real <= facts.offset + TOLERANCE
+        if overhead and length(tip - before) <= STEP + TOLERANCE and cross(line, tip - before) >= -TOLERANCE:
+            return True
+    return False
+
+
 @kernel
 def forked(facts: Record, round_: Record, frame: Frame) -> bool:
     """Whether he vanishes from a fork by the way on her right, while she answers the way on her left."""
@@ -111,26 +131,17 @@ def forked(facts: Record, round_: Record, frame: Frame) -> bool:
     first, last = reflex_near(facts, frame.origin, round_.evader_before, STEP + TOLERANCE)
     tooth = False
     for row in range(first, last):
-        tip = _in(toward, vertex_at(facts, reflex_index(facts, row)).point)
+        tip = _tip(facts, toward, row)
         tooth |= tip.imag > TOLERANCE and tip.real >= -TOLERANCE and _hides_him(facts, toward, row, before)
-    for row in range(first, last if tooth else first):
-        peak = _in(toward, vertex_at(facts, reflex_index(facts, row)).point)
+    if not tooth:
+        return False
+    for row in range(first, last):
+        peak = _tip(facts, toward, row)
         if peak.imag > TOLERANCE or peak.real < before.real - TOLERANCE:
             continue
         line = unit(peak - before)  # she sees all that he can reach behind the peak only from beyond this
-        if not _hides_him(facts, toward, row, before) or not (
-            crossed or cross(line, moved - before) >= -TOLERANCE
-        ):
-            continue
-        if cross(line, complex(facts.offset, facts.band) - before) <= TOLERANCE:
+        answered = crossed or cross(line, moved - before) >= -TOLERANCE
+        possible = answered and _hides_him(facts, toward, row, before)
+        if possible and _loses_him_above(facts, toward, before, line, first, last):
             return True
-        for other in range(first, last):
-            tip = _in(toward, vertex_at(facts, reflex_index(facts, other)).point)
-            overhead = tip.imag > TOLERANCE and tip.real <= facts.offset + TOLERANCE
-            if (
-                overhead
-                and length(tip - before) <= STEP + TOLERANCE
-                and cross(line, tip - before) >= -TOLERANCE
-            ):
-                return True
     return False

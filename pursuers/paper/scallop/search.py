@@ -210,9 +210,8 @@ def transition(chart: Record, memory: Record, turn: Record, answered: bool) -> b
         return True
     if along_spoke(chart, memory, turn) != Chain.NEITHER:
         if answered and next_frame(chart, memory, turn.target).up != memory.up:
-            memory.mode = (
-                Mode.SEARCH.value
-            )  # if this gives back rook position, she keeps her frontier's frame
+            # If this move gives back rook position, she keeps her frontier's frame.
+            memory.mode = Mode.SEARCH.value
         return True
 
     new = next_frame(chart, memory, turn.position)
