@@ -2,7 +2,7 @@
 
 import math
 
-from arena.jit import Record, call, inlined, kernel, lowest_bit, mix, struct, word
+from arena.jit import Record, call, copy_record, inlined, kernel, lowest_bit, mix, struct, word
 from arena.points import dot, length, scaled, unit
 from arena.rules import STEP, TOLERANCE, Outcome
 from arena.sight import MESH, NOWHERE, follow, locate, sees, walk
@@ -52,6 +52,7 @@ GAME = struct(
         ("check", "i8"),
         ("facts", "i8"),
         ("turn", TURN),
+        ("memory_before", MEMORY),  # hers before a turn, kept only if he stayed where he was
         ("latest", ROUND),
         ("rounds_played", "i8"),
         ("aborted", "i8"),  # set when the pursuer cannot go on; a search should then stop
@@ -155,8 +156,16 @@ def _move_pursuer(game: Record, state: Record) -> bool:
 
 
 @inlined
-def _repeats(state: Record, still: bool, digest: int) -> bool:
-    if still and memory_digest(state.memory) == digest:
+def _same_memory(one: Record, other: Record) -> bool:
+    difference = 0
+    for index in range(_MEMORY_WORDS):
+        difference |= word(one, index) ^ word(other, index)
+    return difference == 0
+
+
+@inlined
+def _repeats(game: Record, state: Record, still: bool) -> bool:
+    if still and _same_memory(state.memory, game.memory_before):
         state.mark_round = state.round - 1
         return True
     same = state.pursuer == state.mark_pursuer and state.evader == state.mark_evader
@@ -201,7 +210,8 @@ def play_round(game: Record, state: Record, target: complex) -> None:
     latest.seen_between = state.in_sight
 
     stayed = state.evader == latest.evader_before
-    digest = memory_digest(state.memory) if stayed else 0
+    if stayed:
+        copy_record(game.memory_before, state.memory)
     if not _move_pursuer(game, state):
         state.outcome = Outcome.CUTOFF.value if game.aborted else Outcome.VIOLATION.value
         state.claim = -1 if game.aborted else lowest_bit(tally.broken)
@@ -218,7 +228,7 @@ def play_round(game: Record, state: Record, target: complex) -> None:
         state.outcome, state.claim = Outcome.VIOLATION.value, lowest_bit(tally.broken & game.enforced)
     elif latest.captured:
         _finish(game, state)
-    elif _repeats(state, stayed and state.pursuer == latest.pursuer_before, digest):
+    elif _repeats(game, state, stayed and state.pursuer == latest.pursuer_before):
         note(tally, CAPTURES, -1.0)
         state.outcome, state.claim = Outcome.EVADES.value, CAPTURES
     elif state.round >= game.max_rounds:

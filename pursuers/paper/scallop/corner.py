@@ -91,8 +91,10 @@ def _parts_from_base(chart: Record, memory: Record, turn: Record, frame: Frame, 
         return False
     if depth >= base:
         return True
-    crossing, cell = between(turn.position, end.point, base / depth), locate(chart.mesh, memory.base)
-    return base < 0.0 and cell != NOWHERE and follow(chart.mesh, memory.base, cell, crossing) == NOWHERE
+    cell = locate(chart.mesh, memory.base)
+    if base >= 0.0 or cell == NOWHERE:
+        return False
+    return follow(chart.mesh, memory.base, cell, between(turn.position, end.point, base / depth)) == NOWHERE
 
 
 @inlined
