@@ -60,6 +60,8 @@ class Branch(IntEnum):
     SEARCH_SIGHT_FRAME = 47
     ROOK_NARROW = 48
     RECOVER_BEHIND_SWEEP = 49
+    ROOK_TURNS_OVER = 50
+    GOAL_BELOW = 51
 
     @property
     def label(self) -> str:

@@ -117,11 +117,28 @@ def turn_partway(chart: Record, memory: Record, turn: Record, frame: Frame) -> b
     return False
 
 
+@kernel
+def _overlooks(chart: Record, point: complex, direction: int) -> bool:
+    """Whether the leftward ray of a search from a point gets over the lower chain, to the upper one."""
+    slab = slab_of(chart, point, direction)
+    up = spoke_at(chart, slab if spoke_at(chart, slab).last else slab + 1).up
+    for row in range(slab, -1 if direction > 0 else chart.spoke_count - 1, -1):
+        spoke = spoke_at(chart, row)
+        if dot(spoke.lintel - point, up) < -ROUNDING:
+            break
+        if dot(spoke.sill - point, up) > ON_SPOKE:
+            return False
+    return True
+
+
 @inlined
 def _escapes(chart: Record, memory: Record, corner: Corner) -> bool:
-    """Whether a corner is on the other chain and on her right, and he is surely ahead of its sweep line."""
+    """Whether she can search on from a corner: on the other chain, on her right, and surely behind him."""
+    direction = direction_of(chart, memory)
     is_exit = corner.chain == -memory.side and corner.side > 0
-    return is_exit and sides_of(chart, memory.belief, corner.point) == side_bit(direction_of(chart, memory))
+    if not is_exit or sides_of(chart, memory.belief, corner.point) != side_bit(direction):
+        return False
+    return corner.chain == Chain.UPPER or _overlooks(chart, corner.point, direction)
 
 
 @kernel

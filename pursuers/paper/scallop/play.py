@@ -3,7 +3,7 @@
 from arena.jit import Record, inlined, routine
 from pursuers.paper.moves import SEARCH_FIELDS, direction_of, searches, take_in
 from pursuers.paper.scallop.printed import WATCH_FIELDS, pause_cautious_search, resume_cautious_search
-from pursuers.paper.scallop.rook import name_new_rook, rook, take_stock
+from pursuers.paper.scallop.rook import name_rook, rook, take_stock
 from pursuers.paper.scallop.search import face, search, start_transition, transition
 from pursuers.paper.shadows import look_ahead, side_bit, sides_of, widen
 from pursuers.protocol import Mode, memory_layout
@@ -37,8 +37,7 @@ def move(chart: Record, memory: Record, turn: Record) -> None:
     if memory.watching != 0:
         resume_cautious_search(chart, memory, turn)
     take_in(chart, memory, turn)
-    searched = searches(memory)
-    if searched:
+    if searches(memory):
         _turn_back_for_him(chart, memory, turn)
     elif memory.mode != Mode.ROOK:
         take_stock(chart, memory, turn)
@@ -54,9 +53,9 @@ def move(chart: Record, memory: Record, turn: Record) -> None:
         if moved:
             break
         turn.target = turn.position
-    if searched:
-        name_new_rook(chart, memory, turn)
-    if searches(memory) and memory.belief.count != 0:
+    if not searches(memory):
+        name_rook(chart, memory, turn, turn.target)
+    elif memory.belief.count != 0:
         widen(memory.belief, sides_of(chart, memory.belief, turn.position))
     look_ahead(chart, memory.belief, turn)
     if memory.watching != 0:

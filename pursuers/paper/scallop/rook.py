@@ -19,9 +19,7 @@ from pursuers.paper.hiding import (
     round_the_vertex,
 )
 from pursuers.paper.moves import (
-    chain_of,
     direction_of,
-    frontier,
     highest_reachable,
     in_rook_position,
     rook_frame,
@@ -81,6 +79,7 @@ def _answer_in_sight(chart: Record, memory: Record, turn: Record, frame: Frame) 
     if height <= chart.band + ROUNDING and within_striking_distance(chart, turn):
         strike(turn, Branch.ROOK_STRIKE)
     elif height <= 0.0:
+        took(turn, Branch.GOAL_BELOW)
         if memory.mode != Mode.CAUTIOUS or not turn_partway(chart, memory, turn, frame):
             face(chart, memory, turn, turn.evader, 0)
         return False
@@ -132,7 +131,10 @@ def _approach(
 ) -> bool:
     """Make for a hiding vertex, or a corner before it. Bound for an exit, she keeps near the pocket too."""
     corner = goal
-    if y_in(frame, goal.point) > TOLERANCE:
+    if y_in(frame, goal.point) < -TOLERANCE:  # to go down to it would give up ground
+        took(turn, Branch.GOAL_BELOW)
+        corner = Corner(turn.position, goal.chain, goal.side)
+    elif y_in(frame, goal.point) > TOLERANCE:
         blocked = blocking_point(chart, memory, turn, frame, goal.point)
         if blocked.chain != Chain.NEITHER and blocked.point != goal.point:
             corner, lane = blocked, x_in(frame, blocked.point)
@@ -196,31 +198,17 @@ def _answer_hiding(chart: Record, memory: Record, turn: Record, frame: Frame) ->
     return _approach(chart, memory, turn, frame, goal, x_in(frame, goal.point), pocket)
 
 
-@kernel
-def _past_the_end(chart: Record, memory: Record, turn: Record) -> bool:
-    """Whether her lower frontier has gone by the polygon's last vertex, so that it shuts an upper pocket."""
-    if dot(memory.up, turn.position - chart.center) >= 0.0:
-        return False
-    left_end = frontier(chart, rook_frame(memory, turn), turn.cell, -2 * chart.width)
-    return chain_of(chart, left_end) != Chain.LOWER
-
-
 @inlined
-def _turn_over(memory: Record) -> None:
-    """Call a lower rook an upper one. Her frontier stays."""
-    memory.right, memory.up, memory.side = -memory.right, -memory.up, 1
+def name_rook(chart: Record, memory: Record, turn: Record, point: complex) -> None:
+    """Call her rook upper if he is beyond the frontier that she holds, and lower if on the centre's side.
 
-
-@inlined
-def name_new_rook(chart: Record, memory: Record, turn: Record) -> None:
-    """If the move that takes lower rook position carries her frontier past the centre, he is above it."""
-    if memory.mode == Mode.ROOK and memory.side < 0:
-        before, after = (
-            dot(memory.up, turn.position - chart.center),
-            dot(memory.up, turn.target - chart.center),
-        )
-        if after < 0.0 <= before:
-            _turn_over(memory)
+    That decides which chain can lead him round it. A turn, or an advance past the centre, can change it.
+    """
+    held = memory.base if memory.mode == Mode.CAUTIOUS else point
+    if dot(memory.up, held - chart.center) < -ROUNDING:
+        took(turn, Branch.ROOK_TURNS_OVER)
+        memory.right, memory.up = -memory.right, -memory.up
+        memory.side, memory.corner_side = -memory.side, -memory.corner_side
 
 
 @inlined
@@ -240,8 +228,7 @@ def take_stock(chart: Record, memory: Record, turn: Record) -> None:
 @inlined
 def rook(chart: Record, memory: Record, turn: Record) -> bool:
     """One monotone rook move, unless he plays a gambit. Returns False if she changed mode or frame."""
-    if memory.side < 0 and _past_the_end(chart, memory, turn):
-        _turn_over(memory)
+    name_rook(chart, memory, turn, turn.position)
     if turn.evader_cell == NOWHERE:
         return _answer_hiding(chart, memory, turn, rook_frame(memory, turn))
     return _answer_in_sight(chart, memory, turn, rook_frame(memory, turn))
