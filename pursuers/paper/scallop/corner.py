@@ -15,6 +15,7 @@ from arena.jit import Record, inlined, kernel
 from arena.points import (
     Frame,
     between,
+    cross,
     dot,
     length,
     point_in,
@@ -78,6 +79,18 @@ def turn_toward(chart: Record, memory: Record, turn: Record, heading: complex) -
     memory.up = scaled(unit(heading), memory.side)
     memory.right = rightward(memory.up, direction_of(chart, memory))
     memory.mode, memory.corner_chain = Mode.APPROACH.value, 0
+
+
+@kernel
+def point_to_face(chart: Record, belief: Record, eye: complex, goal: complex) -> complex:
+    """A goal, turned about her just so far that facing it leaves no hiding vertex below her level."""
+    heading, point, least = unit(goal - eye), goal, -TOLERANCE
+    for index in range(belief.count):
+        sight = vertex_at(chart, shadow_at(belief, index).vertex).point - eye
+        if length(sight) > ROUNDING and dot(unit(sight), heading) < least:
+            least = dot(unit(sight), heading)
+            point = eye + scaled(unit(sight) * 1j, math.copysign(length(goal - eye), cross(sight, heading)))
+    return point
 
 
 @kernel

@@ -33,6 +33,7 @@ from pursuers.paper.scallop.corner import (
     blocking_point,
     make_for,
     may_turn,
+    point_to_face,
     search_on,
     short_of_shadows,
     turn_partway,
@@ -133,8 +134,9 @@ def _approach(
     corner = goal
     if y_in(frame, goal.point) < -TOLERANCE:  # to go down to it would give up ground
         took(turn, Branch.GOAL_BELOW)
-        corner = Corner(turn.position, goal.chain, goal.side)
-    elif y_in(frame, goal.point) > TOLERANCE:
+        ahead = point_to_face(chart, memory.belief, turn.position, goal.point)
+        return make_for(chart, memory, turn, frame, Corner(turn.position, goal.chain, goal.side), lane, ahead)
+    if y_in(frame, goal.point) > TOLERANCE:
         blocked = blocking_point(chart, memory, turn, frame, goal.point)
         if blocked.chain != Chain.NEITHER and blocked.point != goal.point:
             corner, lane = blocked, x_in(frame, blocked.point)
@@ -192,8 +194,9 @@ def _answer_hiding(chart: Record, memory: Record, turn: Record, frame: Frame) ->
     # A pocket that opens back toward her frontier must be looked into before she passes it.
     hangs = dot(memory.up, pocket.lowest - chart.center) < 0.0 and y_in(frame, pocket.lowest) > TOLERANCE
     goal = Corner(pocket.lowest if hangs else pocket.innermost, memory.side + 0, pocket.side)
-    if y_in(frame, goal.point) < -TOLERANCE or may_turn(chart, memory, turn, frame, goal.point):
-        turn_toward(chart, memory, turn, goal.point - turn.position)
+    ahead = point_to_face(chart, belief, turn.position, goal.point)
+    if y_in(frame, goal.point) < -TOLERANCE or may_turn(chart, memory, turn, frame, ahead):
+        turn_toward(chart, memory, turn, ahead - turn.position)
         return False
     return _approach(chart, memory, turn, frame, goal, x_in(frame, goal.point), pocket)
 

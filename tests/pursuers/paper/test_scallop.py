@@ -179,3 +179,21 @@ def test_with_two_real_pockets_she_first_looks_behind_her_sweep_line(position):
         hers = game.answer(hidden)
         assert "look-behind" in game.branches
         assert hers.real < -0.3 - 0.9
+
+
+@pytest.mark.parametrize(
+    ("hers", "his", "side"),
+    [(10 + 3j, 10 - 5j, -1), (10 + 0.2j, 10 - 5j, 1), (10 - 3j, 10 + 5j, -1), (10 - 0.2j, 10 + 5j, 1)],
+)
+def test_her_rook_is_lower_only_while_the_centre_is_on_his_side(position, hers, his, side):
+    game = position("scallop", [(5, -8), (15, -8), (15, 8), (5, 8)], hers, his)
+    assert game.answer(his) == pytest.approx(towards(hers, his))
+    assert game.memory["side"] == side
+    assert game.memory["up"] * side == pytest.approx(towards(0, his - hers))
+
+
+def test_she_does_not_search_on_from_an_exit_that_a_peak_behind_her_overtops(position):
+    game = position("scallop", [RAMP[0], (1, 4), (4, 11), *RAMP[1:]], 6 + 6j, 12 + 9j)
+    assert game.answer(12 + 9j) == pytest.approx(towards(6 + 6j, 9 + 8j))
+    assert "recover-upper-chute" not in game.branches
+    assert game.memory["up"] == pytest.approx(towards(0, 3 + 2j))
