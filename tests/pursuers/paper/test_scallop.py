@@ -1,10 +1,12 @@
 """Algorithms 5 to 9: one small test for each gambit. The centre is (0, 0), and rook frames are upright."""
 
 from math import sqrt
+from pathlib import Path
 
 import pytest
 
 from arena.polygon import Polygon
+from arena.trace import Trace
 from envs.game import Game
 from pursuers.protocol import Mode
 
@@ -192,8 +194,33 @@ def test_her_rook_is_lower_only_while_the_centre_is_on_his_side(position, hers, 
     assert game.memory["up"] * side == pytest.approx(towards(0, his - hers))
 
 
-def test_she_does_not_search_on_from_an_exit_that_a_peak_behind_her_overtops(position):
-    game = position("scallop", [RAMP[0], (1, 4), (4, 11), *RAMP[1:]], 6 + 6j, 12 + 9j)
-    assert game.answer(12 + 9j) == pytest.approx(towards(6 + 6j, 9 + 8j))
-    assert "recover-upper-chute" not in game.branches
-    assert game.memory["up"] == pytest.approx(towards(0, 3 + 2j))
+@pytest.mark.parametrize("peak", [[], [(1, 4), (4, 11)]], ids=["low", "overtopped"])
+def test_she_searches_on_from_an_exit_only_if_no_peak_behind_her_overtops_it(position, peak):
+    game = position("scallop", [RAMP[0], *peak, *RAMP[1:]], 6 + 6j, 9 + 8.05j)
+    assert game.answer(9.9 + 8.05j) == pytest.approx(towards(6 + 6j, 9 + 8j))
+    assert ("recover-upper-chute" in game.branches) == (not peak)
+    assert game.memory["up"] == pytest.approx(towards(0, 3 + 2j if peak else 9 + 8j))
+
+
+def test_she_searches_on_from_where_she_is_rather_than_walk_down_to_an_exit(position):
+    ring = [(-14, 4), (3, 8), (4, 3), (20, 3), (20, 20), (-14, 20)]
+    game = position("scallop", ring, 9j, 6 + 7.2j)
+    game.memory["side"] = 1
+    game.answer(6 + 6.5j)  # she first looks whether he has crossed her frontier
+    game.answer(6 + 6.5j)
+    assert {"goal-below", "recover-upper-chute"} <= game.branches
+
+
+def test_a_turn_toward_one_hiding_vertex_leaves_the_other_level_with_her():
+    trace = Trace.load(
+        Path(__file__).parents[2] / "counterexamples/two-pockets-over-a-right-angle-apart.json"
+    )
+    game = Game(trace.polygon, "scallop")
+    state = game.start(complex(*trace.evader_path[0]))
+    for point in trace.evader_path[1:10]:
+        before = complex(state["pursuer"])
+        game.step(state, complex(*point))
+    up = state.base["memory"].view(game.strategy.layout)[0]["up"]
+    heights = [-((complex(*vertex) - before) / up).real for vertex in trace.polygon.local[[2, 4]]]
+    assert heights[0] > 1
+    assert heights[1] == pytest.approx(0, abs=1e-9)
