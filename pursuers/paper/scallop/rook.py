@@ -40,8 +40,8 @@ from pursuers.paper.scallop.corner import (
     turn_toward,
 )
 from pursuers.paper.scallop.search import face, start_transition
-from pursuers.paper.shadows import imagine, sides_of
-from pursuers.paper.sweep import ROUNDING, Chain, repaired
+from pursuers.paper.shadows import imagine, shadow_at, sides_of
+from pursuers.paper.sweep import ROUNDING, Chain, repaired, vertex_at
 from pursuers.protocol import Mode, took
 
 
@@ -126,6 +126,23 @@ def _stop_short_of_passing_him(chart: Record, memory: Record, turn: Record) -> N
             memory.corner_chain = 0
 
 
+@inlined
+def _pass_pocket(chart: Record, memory: Record, turn: Record, frame: Frame, pocket: Hideout) -> None:
+    """If her step rises past a pocket, she holds the frontier that she leaves.
+
+    She stops while its mouth is within her capture band, or he could be squarely behind her and alive.
+    """
+    for index in range(memory.belief.count):
+        vertex = vertex_at(chart, shadow_at(memory.belief, index).vertex)
+        mouth, rise = y_in(frame, vertex.point), y_in(frame, turn.target)
+        if vertex.chain == memory.side and mouth >= -TOLERANCE and rise > mouth + chart.band:
+            took(turn, Branch.APPROACH_STOP)
+            turn.target = between(turn.position, turn.target, (mouth + chart.band) / rise)
+    if y_in(frame, turn.target) > y_in(frame, pocket.lowest) + TOLERANCE and memory.mode != Mode.CAUTIOUS:
+        took(turn, Branch.CAUTIOUS_SEARCH)
+        memory.mode, memory.base = Mode.CAUTIOUS.value, turn.position
+
+
 @kernel
 def _approach(
     chart: Record, memory: Record, turn: Record, frame: Frame, goal: Corner, lane: float, pocket: Hideout
@@ -148,10 +165,8 @@ def _approach(
     if not make_for(chart, memory, turn, frame, corner, lane, goal.point):
         return False
     _stop_short_of_passing_him(chart, memory, turn)
-    passes = pocket.side != 0 and y_in(frame, turn.target) > y_in(frame, pocket.lowest) + TOLERANCE
-    if passes and memory.mode != Mode.CAUTIOUS and memory.up == up:
-        took(turn, Branch.CAUTIOUS_SEARCH)
-        memory.mode, memory.base = Mode.CAUTIOUS.value, turn.position
+    if pocket.side != 0 and memory.up == up:
+        _pass_pocket(chart, memory, turn, frame, pocket)
     return True
 
 
