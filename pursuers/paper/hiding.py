@@ -81,14 +81,13 @@ def level_with_crossing(chart: Record, belief: Record, turn: Record, frame: Fram
 
 
 @inlined
-def round_the_vertex(chart: Record, belief: Record, turn: Record, index: int) -> complex:
-    """The highest point that she can reach on the line from his last position to a vertex.
+def round_the_vertex(chart: Record, turn: Record, vertex: complex, top: complex) -> complex:
+    """The highest point that she can reach on the line from a vertex to his last position, up to `top`.
 
-    From there she sees all that he could have reached behind it.
+    From there she sees all that he could have reached behind the vertex.
     """
-    vertex = vertex_at(chart, index).point
     if length(vertex - turn.position) < STEP:
-        target = step_onto_segment(turn.position, vertex, belief.last_seen)
+        target = step_onto_segment(turn.position, vertex, top)
         if follow(chart.mesh, turn.position, turn.cell, target) != NOWHERE:
             return target
     return step_toward(turn.position, vertex)

@@ -17,7 +17,7 @@ from typing import NamedTuple
 from arena.jit import Record, copy_record, inlined, kernel, row_reader, struct
 from arena.points import between, cross, dot, length, nearest_on_segment, scaled, unit
 from arena.rules import STEP, TOLERANCE
-from arena.sight import NOWHERE, follow, walk
+from arena.sight import NOWHERE, follow, sees, walk
 from pursuers.paper.sweep import ahead_of, reflex_index, reflex_near, vertex_at
 
 MOST_SHADOWS = 6  # with more, she takes him to be anywhere
@@ -26,9 +26,10 @@ AHEAD, BEHIND = 1, 2  # bits, for the two sides of her sweep line
 BELIEF = struct(
     [
         ("last_seen", "c16"),
+        ("last_cell", "i4"),  # near the tip of a thin tooth, only this tells which side of it he was on
         ("age", "i4"),  # his moves since then
-        ("count", "i2"),
-        ("sides", "i2"),  # on which he could be anywhere. If any, all else is 0.
+        ("count", "i4"),
+        ("sides", "i4"),  # on which he could be anywhere. If any, all else is 0.
         ("vertices", "i4", (MOST_SHADOWS,)),  # (vertex + 1) * side
         ("hits", "f8", (MOST_SHADOWS,)),
     ]
@@ -82,17 +83,18 @@ def sides_of(chart: Record, belief: Record, eye: complex) -> int:
 
 
 @inlined
-def _reset(belief: Record, last_seen: complex, age: int, sides: int) -> None:
+def _reset(belief: Record, last_seen: complex, last_cell: int, age: int, sides: int) -> None:
     """Unused entries are zero, so that equal beliefs are equal bit for bit."""
     for index in range(belief.count):
         belief.vertices[index], belief.hits[index] = 0, 0.0
-    belief.last_seen, belief.age, belief.sides, belief.count = last_seen, age, sides, 0
+    belief.last_seen, belief.last_cell = last_seen, last_cell
+    belief.age, belief.sides, belief.count = age, sides, 0
 
 
 @inlined
 def widen(belief: Record, sides: int) -> None:
     """Take him to be anywhere on these sides of her sweep line."""
-    _reset(belief, 0j, 0, sides)
+    _reset(belief, 0j, 0, 0, sides)
 
 
 @inlined
@@ -198,23 +200,23 @@ def imagine(chart: Record, belief: Record, eye: complex, cell: int, moved: bool)
 
     `moved` says that he has just moved, and she has not. The answer is scratch, good until the next call.
     """
-    after, origin = _belief_row(chart.scratch, 0), belief.last_seen
+    after, origin, origin_cell = _belief_row(chart.scratch, 0), belief.last_seen, belief.last_cell + 0
     reach = min(belief.age + moved, int(chart.width) + 1)
-    _reset(after, origin, reach, 0)
-    in_view = follow(chart.mesh, eye, cell, origin) if reach == 1 else NOWHERE
+    _reset(after, origin, origin_cell, reach, 0)
+    in_view = reach == 1 and sees(chart.mesh, eye, cell, origin, origin_cell)
     first, last = reflex_near(chart, eye, origin, reach * STEP)
     for row in range(first, last):
         index = reflex_index(chart, row)
         sight = vertex_at(chart, index).point - eye
         distance = length(sight)
-        out_of_reach = in_view != NOWHERE and abs(cross(sight, origin - eye)) > distance * STEP
+        out_of_reach = in_view and abs(cross(sight, origin - eye)) > distance * STEP
         if distance <= TOLERANCE or out_of_reach:
             continue
         shadow = _cast(chart, index, eye, cell, unit(sight), distance)
         if shadow.side == 0 or not _follows_from(chart, belief, shadow, eye, moved):
             continue
-        if in_view != NOWHERE:
-            possible = _within_a_step(chart, shadow, eye, origin, in_view)
+        if in_view:
+            possible = _within_a_step(chart, shadow, eye, origin, origin_cell)
         else:
             tip, end = window(chart, shadow)
             possible = _gap(origin, tip, end) <= reach + TOLERANCE or _covers(
@@ -233,10 +235,10 @@ def imagine(chart: Record, belief: Record, eye: complex, cell: int, moved: bool)
 def observe(chart: Record, belief: Record, turn: Record) -> None:
     """Take in her last look, his move, and the look after it."""
     if turn.evader_cell != NOWHERE:
-        _reset(belief, turn.evader, 0, 0)
+        _reset(belief, turn.evader, turn.evader_cell, 0, 0)
         return
     if turn.before_cell != NOWHERE:
-        _reset(belief, turn.evader_before, 0, 0)
+        _reset(belief, turn.evader_before, turn.before_cell, 0, 0)
     if belief.sides != 0:
         return
     if belief.age == 0 and turn.before_cell == NOWHERE:  # her own move hid him

@@ -51,6 +51,12 @@ from pursuers.protocol import Mode, took
 _HALVINGS = 20
 
 
+@inlined
+def place_of(chart: Record, stop: Record) -> float:
+    edge = vertex_at(chart, max(0, stop.wall))
+    return stop.wall + length(stop.point - edge.point) / length(edge.next - edge.point)
+
+
 class Corner(NamedTuple):
     point: complex
     chain: int  # `NEITHER` if nothing is in the way
@@ -94,20 +100,19 @@ def point_to_face(chart: Record, belief: Record, eye: complex, goal: complex) ->
 
 
 @kernel
+def _beyond(chart: Record, point: complex, cell: int, heading: complex) -> tuple[float, float]:
+    """Where the boundary beyond a frontier starts, going counter-clockwise, and how many edges long it is."""
+    right = scaled(heading * -1j, 2 * chart.width)
+    start = place_of(chart, walk(chart.mesh, point, cell, point + right))
+    return start, (place_of(chart, walk(chart.mesh, point, cell, point - right)) - start) % chart.vertex_count
+
+
+@kernel
 def _parts_from_base(chart: Record, memory: Record, turn: Record, frame: Frame, goal: complex) -> bool:
-    """Whether a frontier facing a goal would part it from the frontier through her base."""
-    x, base = x_in(frame, goal), y_in(frame, memory.base)
-    back = point_in(frame, math.copysign(1.0, x) * y_in(frame, goal), -abs(x)) - turn.position
-    end = walk(chart.mesh, turn.position, turn.cell, turn.position + scaled(unit(back), 2 * chart.width))
-    depth = y_in(frame, end.point)
-    if chain_of(chart, end) == -memory.side:
-        return False
-    if depth >= base:
-        return True
-    cell = locate(chart.mesh, memory.base)
-    if base >= 0.0 or cell == NOWHERE:
-        return False
-    return follow(chart.mesh, memory.base, cell, between(turn.position, end.point, base / depth)) == NOWHERE
+    """Whether all that lies beyond a frontier facing a goal is beyond the frontier through her base too."""
+    held, room = _beyond(chart, memory.base, max(0, locate(chart.mesh, memory.base)), frame.up)
+    start, span = _beyond(chart, turn.position, turn.cell, unit(goal - turn.position))
+    return bool((start - held) % chart.vertex_count + span <= room)
 
 
 @inlined

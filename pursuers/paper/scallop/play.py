@@ -11,9 +11,9 @@ from pursuers.protocol import Mode, memory_layout
 MEMORY = memory_layout(
     [
         *SEARCH_FIELDS,
-        ("corner_chain", "i4"),  # of the corner that she is making for, or 0
-        ("corner_side", "i4"),  # the sign of x on the side where it blocks her or hides him
         ("base", "c16"),  # in the mode `CAUTIOUS`, a point of the frontier that she holds
+        ("corner_chain", "i2"),  # of the corner that she is making for, or 0
+        ("corner_side", "i2"),  # the sign of x on the side where it blocks her or hides him
         *WATCH_FIELDS,
     ]
 )

@@ -13,8 +13,8 @@ from pursuers.paper.sweep import Chain, slab_of, spoke_at
 from pursuers.protocol import Mode, took
 
 WATCH_FIELDS = [
-    ("watching", "i4"),  # 0, or 1 more than the mode of the search
-    ("watched_side", "i4"),  # of the rook frame's vertical, on which he is; +1 is clockwise
+    ("watching", "i2"),  # 0, or 1 more than the mode of the search
+    ("watched_side", "i2"),  # of the rook frame's vertical, on which he is; +1 is clockwise
     ("rook_up", "c16"),  # the rook frame
     ("rook_checkpoint", "c16"),  # and what she guarded then
     ("rook_guard_up", "c16"),

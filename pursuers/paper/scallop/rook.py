@@ -14,8 +14,6 @@ from pursuers.paper.hiding import (
     Hideout,
     crossing_vertex,
     hiding_vertex,
-    level_with_crossing,
-    may_hide_above,
     round_the_vertex,
 )
 from pursuers.paper.moves import (
@@ -81,8 +79,11 @@ def _answer_in_sight(chart: Record, memory: Record, turn: Record, frame: Frame) 
         strike(turn, Branch.ROOK_STRIKE)
     elif height <= 0.0:
         took(turn, Branch.GOAL_BELOW)
-        if memory.mode != Mode.CAUTIOUS or not turn_partway(chart, memory, turn, frame):
+        if memory.mode != Mode.CAUTIOUS:
             face(chart, memory, turn, turn.evader, 0)
+        elif not turn_partway(chart, memory, turn, frame):
+            turn.target = step_toward(turn.position, turn.evader)
+            return True
         return False
     elif rook_move(chart, turn, frame):
         if abs(x_in(frame, turn.evader) - x_in(frame, turn.target)) <= chart.offset + TOLERANCE:
@@ -106,7 +107,7 @@ def _look_behind(
     level = point + scaled(line, -y_in(frame, point) / dot(line, frame.up))
     goal = between(level, point, min(1.0, max(0.0, top / y_in(frame, point))))
     turn.target = step_onto_segment(turn.position, nearest, goal)
-    if length(nearest - turn.position) > STEP or not -ROUNDING <= y_in(frame, turn.target) <= top + ROUNDING:
+    if length(nearest - turn.position) > STEP or y_in(frame, turn.target) > top + ROUNDING:
         turn.target = step_toward(turn.position, level)
     walled = follow(chart.mesh, turn.position, turn.cell, turn.target) == NOWHERE
     if walled or y_in(frame, point) <= TOLERANCE:
@@ -172,13 +173,21 @@ def _approach(
 
 @inlined
 def _answer_crossing(chart: Record, memory: Record, turn: Record, frame: Frame, index: int) -> None:
-    """Capture him if he has crossed her frontier behind a vertex, but do not rise if he may have an exit."""
+    """Capture him if he has crossed her frontier behind a vertex, but rise above none that may hide him."""
     took(turn, Branch.ROOK_CROSSING)
-    if may_hide_above(chart, memory.belief, frame, -memory.side):
-        turn.target = level_with_crossing(chart, memory.belief, turn, frame, index)
-    else:
-        turn.target = round_the_vertex(chart, memory.belief, turn, index)
+    vertex, top = vertex_at(chart, index).point, memory.belief.last_seen
+    for other in range(memory.belief.count):
+        height = y_in(frame, vertex_at(chart, shadow_at(memory.belief, other).vertex).point)
+        if TOLERANCE < height < y_in(frame, top):
+            top = between(vertex, top, (height - y_in(frame, vertex)) / dot(top - vertex, frame.up))
+    turn.target = round_the_vertex(chart, turn, vertex, top)
     memory.mode = max(memory.mode, Mode.APPROACH.value)
+
+
+@inlined
+def _too_far_apart(frame: Frame, hideout: Hideout) -> bool:
+    low, inner = x_in(frame, hideout.lowest), x_in(frame, hideout.innermost)
+    return bool(abs(inner - low) > STEP and low * inner <= TOLERANCE and abs(inner) > STEP)
 
 
 @kernel
@@ -200,7 +209,8 @@ def _answer_hiding(chart: Record, memory: Record, turn: Record, frame: Frame) ->
             return True
         took(turn, Branch.HIDING_EITHER_CHAIN if pocket.side != 0 else Branch.ESCAPE_HIDDEN)
         goal = Corner(exit_.lowest, -memory.side, exit_.side)
-        return _approach(chart, memory, turn, frame, goal, x_in(frame, exit_.innermost), pocket)
+        lane = x_in(frame, exit_.lowest if _too_far_apart(frame, exit_) else exit_.innermost)
+        return _approach(chart, memory, turn, frame, goal, lane, pocket)
     if pocket.side == 0:  # she has lost track of him
         start_transition(chart, memory, turn.position, direction_of(chart, memory))
         return False
@@ -208,7 +218,7 @@ def _answer_hiding(chart: Record, memory: Record, turn: Record, frame: Frame) ->
     took(turn, _gambit(Branch.HIDING_UPPER_LEFT.value, memory, pocket.side))
     # A pocket that opens back toward her frontier must be looked into before she passes it.
     hangs = dot(memory.up, pocket.lowest - chart.center) < 0.0 and y_in(frame, pocket.lowest) > TOLERANCE
-    goal = Corner(pocket.lowest if hangs else pocket.innermost, memory.side + 0, pocket.side)
+    goal = Corner(pocket.lowest if hangs or _too_far_apart(frame, pocket) else pocket.innermost, memory.side + 0, pocket.side)
     ahead = point_to_face(chart, belief, turn.position, goal.point)
     if y_in(frame, goal.point) < -TOLERANCE or may_turn(chart, memory, turn, frame, ahead):
         turn_toward(chart, memory, turn, ahead - turn.position)

@@ -134,7 +134,7 @@ def _watch_two_frames(chart: Record, memory: Record, turn: Record, evader: compl
     old, new = search_frame(memory, turn), next_frame(chart, memory, turn.position)
     below = y_in(old, evader) < 0.0 and x_in(old, evader) <= chart.offset + ROUNDING
     above = max(y_in(new, evader), y_in(old, evader)) > 0.0 and x_in(new, evader) <= chart.offset + ROUNDING
-    if not (above or below):
+    if not (above or below or in_rook_position(chart, old, evader)):
         return False
     if y_in(new, evader) > 0.0 > x_in(new, evader) and not repaired(chart, Repair.LOOK_AHEAD):
         took(turn, Branch.TRANSITION_SIGHT_FRAME)  # the second quadrant of Algorithm 6, line 10
@@ -195,14 +195,16 @@ def _descend(chart: Record, turn: Record, new: Frame, goal: complex) -> None:
 @kernel
 def transition(chart: Record, memory: Record, turn: Record, answered: bool) -> bool:
     """The second half of Algorithm 6, which is also the recovery from a lower chute in Algorithm 9."""
-    if not answered and _watch_two_frames(chart, memory, turn, turn.evader_before, chart.offset + ROUNDING):
+    old, reach = search_frame(memory, turn), chart.offset + ROUNDING
+    # If her descent has taken her past him in the old frame, her answer to his move may make that good.
+    passed = y_in(old, turn.evader_before) < 0.0 and x_in(old, turn.evader_before) < -reach
+    if not (answered or passed) and _watch_two_frames(chart, memory, turn, turn.evader_before, reach):
         return False
     if within_striking_distance(chart, turn):
         strike(turn, Branch.SEARCH_STRIKE)
         return True
     # Once a rook move has been blocked in this turn, an offset is no longer something she can make good.
-    reach = chart.offset + ROUNDING + (0.0 if answered else STEP)
-    if _watch_two_frames(chart, memory, turn, turn.evader, reach):
+    if _watch_two_frames(chart, memory, turn, turn.evader, reach + (0.0 if answered else STEP)):
         return False
     if spoke_at(chart, memory.slab).last:
         start_transition(chart, memory, turn.position, -direction_of(chart, memory))

@@ -24,7 +24,7 @@ class Watcher:
     def __init__(self, polygon, seen, name="monotone"):
         self.polygon, self.game = polygon, Game(polygon, name)
         self.points = polygon.local[:, 0] + 1j * polygon.local[:, 1]
-        self.belief = new_record(BELIEF, last_seen=seen)
+        self.belief = new_record(BELIEF, last_seen=seen, last_cell=locate(polygon.mesh.record, complex(seen)))
 
     def look(self, eye, moved):
         cell = locate(self.polygon.mesh.record, complex(eye))
