@@ -167,7 +167,27 @@ def search_on(chart: Record, memory: Record, turn: Record, corner: Corner) -> bo
     took(turn, Branch.RECOVER_UPPER_CHUTE if memory.side > 0 else Branch.RECOVER_LOWER_CHUTE)
     start_transition(chart, memory, turn.position, direction_of(chart, memory))
     if memory.side < 0:
-        steepen_old_frame(chart, memory, turn.position)
+        steepen_old_frame(chart, memory, turn)
+    return True
+
+
+@kernel
+def search_from_frontier(chart: Record, memory: Record, turn: Record, frame: Frame) -> bool:
+    direction = direction_of(chart, memory)
+    if abs(dot(frame.up, unit(turn.position - chart.center))) >= 0.5:
+        return False
+    chains = 0
+    for x in (-2 * chart.width, 2 * chart.width):
+        end = frontier(chart, frame, turn.cell, x)
+        chains += chain_of(chart, end)
+        if sides_of(chart, memory.belief, end.point) != side_bit(direction):
+            return False
+    if chains != 0 or not _overlooks(chart, turn.position, direction):
+        return False
+    took(turn, Branch.RECOVER_UPPER_CHUTE if memory.side > 0 else Branch.RECOVER_LOWER_CHUTE)
+    memory.up = -frame.up
+    start_transition(chart, memory, turn.position, direction)
+    steepen_old_frame(chart, memory, turn)
     return True
 
 

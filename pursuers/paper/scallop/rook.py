@@ -32,6 +32,7 @@ from pursuers.paper.scallop.corner import (
     make_for,
     may_turn,
     point_to_face,
+    search_from_frontier,
     search_on,
     short_of_shadows,
     turn_partway,
@@ -184,12 +185,6 @@ def _answer_crossing(chart: Record, memory: Record, turn: Record, frame: Frame, 
     memory.mode = max(memory.mode, Mode.APPROACH.value)
 
 
-@inlined
-def _too_far_apart(frame: Frame, hideout: Hideout) -> bool:
-    low, inner = x_in(frame, hideout.lowest), x_in(frame, hideout.innermost)
-    return bool(abs(inner - low) > STEP and low * inner <= TOLERANCE and abs(inner) > STEP)
-
-
 @kernel
 def _answer_hiding(chart: Record, memory: Record, turn: Record, frame: Frame) -> bool:
     """He is in a *pocket* of the facing chain, or has left by an *exit* behind the other, or either."""
@@ -199,6 +194,8 @@ def _answer_hiding(chart: Record, memory: Record, turn: Record, frame: Frame) ->
     if index != NOWHERE:
         _answer_crossing(chart, memory, turn, frame, index)
         return True
+    if belief.count > 1 and search_from_frontier(chart, memory, turn, frame):
+        return False
     pocket = hiding_vertex(chart, belief, frame, memory.side + 0)
     exit_ = hiding_vertex(chart, belief, frame, -memory.side)
 
@@ -209,8 +206,7 @@ def _answer_hiding(chart: Record, memory: Record, turn: Record, frame: Frame) ->
             return True
         took(turn, Branch.HIDING_EITHER_CHAIN if pocket.side != 0 else Branch.ESCAPE_HIDDEN)
         goal = Corner(exit_.lowest, -memory.side, exit_.side)
-        lane = x_in(frame, exit_.lowest if _too_far_apart(frame, exit_) else exit_.innermost)
-        return _approach(chart, memory, turn, frame, goal, lane, pocket)
+        return _approach(chart, memory, turn, frame, goal, x_in(frame, exit_.innermost), pocket)
     if pocket.side == 0:  # she has lost track of him
         start_transition(chart, memory, turn.position, direction_of(chart, memory))
         return False
@@ -218,7 +214,7 @@ def _answer_hiding(chart: Record, memory: Record, turn: Record, frame: Frame) ->
     took(turn, _gambit(Branch.HIDING_UPPER_LEFT.value, memory, pocket.side))
     # A pocket that opens back toward her frontier must be looked into before she passes it.
     hangs = dot(memory.up, pocket.lowest - chart.center) < 0.0 and y_in(frame, pocket.lowest) > TOLERANCE
-    goal = Corner(pocket.lowest if hangs or _too_far_apart(frame, pocket) else pocket.innermost, memory.side + 0, pocket.side)
+    goal = Corner(pocket.lowest if hangs else pocket.innermost, memory.side + 0, pocket.side)
     ahead = point_to_face(chart, belief, turn.position, goal.point)
     if y_in(frame, goal.point) < -TOLERANCE or may_turn(chart, memory, turn, frame, ahead):
         turn_toward(chart, memory, turn, ahead - turn.position)

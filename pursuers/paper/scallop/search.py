@@ -95,18 +95,20 @@ def start_transition(chart: Record, memory: Record, point: complex, direction: i
 
 
 @kernel
-def steepen_old_frame(chart: Record, memory: Record, point: complex) -> None:
+def steepen_old_frame(chart: Record, memory: Record, turn: Record) -> None:
     """Bring the frame that she watches below her within 60 degrees of her sweep line, if it still guards.
 
-    In a flatter one a descent is no advance, and he could have her descend and climb back for ever.
+    In a flatter one a descent is no advance, and he could have her descend and climb back for ever. She takes
+    none in which she had rook position before his move, since she did not play by it.
     """
-    direction, line = direction_of(chart, memory), unit(point - chart.center)
+    direction, line = direction_of(chart, memory), unit(turn.position - chart.center)
     if dot(memory.up, line) >= 0.5:
         return
     wanted = line * complex(0.5, direction * math.sqrt(0.75))
     for _ in range(_HALVINGS):
-        if guard(chart, memory, Frame(point, rightward(wanted, direction), wanted)).height >= 0.0:
-            memory.right, memory.up = rightward(wanted, direction), wanted
+        frame = Frame(turn.position, rightward(wanted, direction), wanted)
+        if guard(chart, memory, frame).height >= 0.0 and not in_rook_position(chart, frame, turn.evader_before):
+            memory.right, memory.up = frame.right, frame.up
             return
         wanted = unit(wanted + memory.up)
 
