@@ -175,8 +175,10 @@ def test_imitation_s_gradient_is_the_slope_of_its_misfit():
 def test_imitation_comes_to_agree_with_the_beam_among_obstacles_and_under_other_rules(tmp_path):
     hall = Polygon([(0, 0), (14, 0), (14, 12), (0, 12)], holes=[[(6, 5), (7, 5), (7, 6)]])
     recipe = Recipe("imitate", pursuer="chaser", polygons=(hall,), evader_speed=0.9, sight_range=30)
-    learner, pool = ImitationLearner(recipe, 120_000), Pool(0)
-    rewards = [learner.step(pool)[0].reward for _ in range(4)]
-    assert min(rewards[1:]) > 1.1 * rewards[0]
+    learner, pool = ImitationLearner(recipe, 30_000), Pool(0)
+    before = learner.step(pool)[0].reward
+    # The same game again. Another would be some other loop round the pillar, and agree only by luck.
+    learner.state["steps"] = [0]
+    assert learner.step(pool)[0].reward > 1.5 * before
     described = load_policy(train(recipe, tmp_path, 2000).policy).recipe
     assert (described["evader_speed"], described["sight_range"]) == (0.9, 30)
