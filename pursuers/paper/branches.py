@@ -62,6 +62,7 @@ class Branch(IntEnum):
     RECOVER_BEHIND_SWEEP = 49
     ROOK_TURNS_OVER = 50
     GOAL_BELOW = 51
+    RECOVER_ALONG_SWEEP = 52
 
     @property
     def label(self) -> str:

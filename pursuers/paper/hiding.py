@@ -15,6 +15,14 @@ from pursuers.paper.shadows import direction_into, shadow_at
 from pursuers.paper.sweep import reflex_index, reflex_near, vertex_at
 
 
+class Corner(NamedTuple):
+    """A hiding vertex or a blocking point, between her and a goal."""
+
+    point: complex
+    chain: int  # `NEITHER` if nothing is in the way
+    side: int  # the sign of x on which the goal lies
+
+
 class Hideout(NamedTuple):
     """The vertices of one chain that could be hiding him."""
 

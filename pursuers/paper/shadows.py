@@ -17,7 +17,7 @@ from typing import NamedTuple
 from arena.jit import Record, copy_record, inlined, kernel, row_reader, struct
 from arena.points import between, cross, dot, length, nearest_on_segment, scaled, unit
 from arena.rules import STEP, TOLERANCE
-from arena.sight import NOWHERE, follow, sees, walk
+from arena.sight import NOWHERE, Stop, follow, sees, walk
 from pursuers.paper.sweep import ahead_of, reflex_index, reflex_near, vertex_at
 
 MOST_SHADOWS = 6  # with more, she takes him to be anywhere
@@ -42,7 +42,7 @@ _SLIVER = 1e-12  # of an edge: stretches that share no more only touch
 class Shadow(NamedTuple):
     vertex: int
     side: int  # +1 if it lies to the left of her line of sight, -1 if to the right, 0 if there is none
-    hit: float  # where its window ends: an edge's number, plus the share of that edge before it
+    hit: float  # where its window ends, as a `place_on_boundary`
 
 
 @inlined
@@ -60,6 +60,14 @@ def side_bit(direction: int) -> int:
 def direction_into(chart: Record, shadow: Shadow) -> int:
     """+1 if a shadow lies ahead of its vertex in the sweep, and so ahead of her; -1 if behind."""
     return int(shadow.side * vertex_at(chart, shadow.vertex).chain)
+
+
+@inlined
+def place_on_boundary(chart: Record, stop: Stop) -> float:
+    """The number of the edge that stopped a move, plus the share of that edge before the point."""
+    edge = vertex_at(chart, stop.wall)
+    share = length(stop.point - edge.point) / length(edge.next - edge.point)
+    return float(stop.wall + min(share, 1.0 - _SLIVER))
 
 
 @inlined
@@ -120,9 +128,7 @@ def _cast(chart: Record, index: int, eye: complex, cell: int, heading: complex, 
     stop = walk(chart.mesh, eye, cell, eye + scaled(heading, 2 * chart.width))
     if length(stop.point - eye) < distance - TOLERANCE:
         return Shadow(index, 0, 0.0)
-    edge = vertex_at(chart, stop.wall)
-    share = length(stop.point - edge.point) / length(edge.next - edge.point)
-    return Shadow(index, side, stop.wall + min(share, 1.0 - _SLIVER))
+    return Shadow(index, side, place_on_boundary(chart, stop))
 
 
 @inlined
@@ -145,15 +151,19 @@ def _gap(point: complex, a: complex, b: complex) -> float:
 
 
 @kernel
-def _one_step_apart(chart: Record, eye: complex, one: Shadow, other: Shadow) -> bool:
+def _one_step_apart(chart: Record, eye: complex, cell: int, one: Shadow, other: Shadow) -> bool:
     """Whether he might step from one of her shadows into another, across what she sees.
 
-    Along a straight step his bearing from her turns only one way, so their windows must face each other.
+    Along a straight step his bearing from her turns only one way, so their windows must face each other. The
+    step and her lines of sight to its ends bound a triangle of the polygon, so their vertices see each other.
     """
     (a, b), (c, d) = window(chart, one), window(chart, other)
     if one.side == other.side or one.side * cross(unit(a - eye), unit(c - eye)) > TOLERANCE:
         return False
-    return min(_gap(a, c, d), _gap(b, c, d), _gap(c, a, b), _gap(d, a, b)) <= STEP
+    if min(_gap(a, c, d), _gap(b, c, d), _gap(c, a, b), _gap(d, a, b)) > STEP:
+        return False
+    tip_cell = follow(chart.mesh, eye, cell, a)
+    return tip_cell == NOWHERE or follow(chart.mesh, a, tip_cell, c) != NOWHERE
 
 
 @kernel
@@ -185,11 +195,13 @@ def _within_a_step(chart: Record, shadow: Shadow, eye: complex, point: complex, 
 
 
 @inlined
-def _follows_from(chart: Record, belief: Record, shadow: Shadow, eye: complex, moved: bool) -> bool:
+def _follows_from(
+    chart: Record, belief: Record, shadow: Shadow, eye: complex, cell: int, moved: bool
+) -> bool:
     """Whether a shadow overlaps one of a belief's or, if he has moved, is next to one."""
     for index in range(belief.count):
         old = shadow_at(belief, index)
-        if _overlap(chart, old, shadow) or (moved and _one_step_apart(chart, eye, old, shadow)):
+        if _overlap(chart, old, shadow) or (moved and _one_step_apart(chart, eye, cell, old, shadow)):
             return True
     return bool(belief.age == 0 and belief.count == 0)
 
@@ -213,7 +225,7 @@ def imagine(chart: Record, belief: Record, eye: complex, cell: int, moved: bool)
         if distance <= TOLERANCE or out_of_reach:
             continue
         shadow = _cast(chart, index, eye, cell, unit(sight), distance)
-        if shadow.side == 0 or not _follows_from(chart, belief, shadow, eye, moved):
+        if shadow.side == 0 or not _follows_from(chart, belief, shadow, eye, cell, moved):
             continue
         if in_view:
             possible = _within_a_step(chart, shadow, eye, origin, origin_cell)

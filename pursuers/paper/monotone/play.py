@@ -116,7 +116,9 @@ def _answer_hiding(chart: Record, memory: Record, turn: Record, frame: Frame) ->
             turn.target = level_with_crossing(chart, memory.belief, turn, frame, vertex)
             return True
         if beyond:  # from beneath his last position she would see behind any nearer vertex
-            turn.target = round_the_vertex(chart, turn, vertex_at(chart, vertex).point, memory.belief.last_seen)
+            turn.target = round_the_vertex(
+                chart, turn, vertex_at(chart, vertex).point, memory.belief.last_seen
+            )
             # If no move answers both a crossing and a hiding move, she answers the one on her left.
             if x < 0.0 or _answers_both(chart, memory, turn, frame):
                 took(turn, Branch.ROOK_CROSSING)

@@ -10,12 +10,7 @@ from arena.points import Frame, between, dot, length, scaled, step_onto_segment,
 from arena.rules import STEP, TOLERANCE
 from arena.sight import NOWHERE, follow
 from pursuers.paper.branches import Branch
-from pursuers.paper.hiding import (
-    Hideout,
-    crossing_vertex,
-    hiding_vertex,
-    round_the_vertex,
-)
+from pursuers.paper.hiding import Corner, Hideout, crossing_vertex, hiding_vertex, round_the_vertex
 from pursuers.paper.moves import (
     direction_of,
     highest_reachable,
@@ -26,19 +21,10 @@ from pursuers.paper.moves import (
     within_striking_distance,
 )
 from pursuers.paper.repairs import Repair
-from pursuers.paper.scallop.corner import (
-    Corner,
-    blocking_point,
-    make_for,
-    may_turn,
-    point_to_face,
-    search_from_frontier,
-    search_on,
-    short_of_shadows,
-    turn_partway,
-    turn_toward,
-)
+from pursuers.paper.scallop.corner import blocking_point, make_for, short_of_shadows
+from pursuers.paper.scallop.escape import search_from_frontier, search_on
 from pursuers.paper.scallop.search import face, start_transition
+from pursuers.paper.scallop.turning import may_turn, point_to_face, turn_partway, turn_toward
 from pursuers.paper.shadows import imagine, shadow_at, sides_of
 from pursuers.paper.sweep import ROUNDING, Chain, repaired, vertex_at
 from pursuers.protocol import Mode, took
@@ -83,7 +69,7 @@ def _answer_in_sight(chart: Record, memory: Record, turn: Record, frame: Frame) 
         if memory.mode != Mode.CAUTIOUS:
             face(chart, memory, turn, turn.evader, 0)
         elif not turn_partway(chart, memory, turn, frame):
-            turn.target = step_toward(turn.position, turn.evader)
+            turn.target = step_toward(turn.position, turn.evader)  # she still holds her base's frontier
             return True
         return False
     elif rook_move(chart, turn, frame):
@@ -100,7 +86,10 @@ def _answer_in_sight(chart: Record, memory: Record, turn: Record, frame: Frame) 
 def _look_behind(
     chart: Record, belief: Record, turn: Record, frame: Frame, pocket: Hideout, top: float
 ) -> None:
-    """Go to a sweep line from which she sees into a pocket behind her own, but no higher than `top`."""
+    """Go to a sweep line from which she sees into a pocket behind her own, but no higher than `top`.
+
+    She dips under her level if that gets her there in one step, since he may be running from the other side.
+    """
     took(turn, Branch.LOOK_BEHIND)
     point = belief.last_seen if belief.age == 1 else pocket.innermost
     line = unit(point - chart.center)
@@ -226,10 +215,11 @@ def _answer_hiding(chart: Record, memory: Record, turn: Record, frame: Frame) ->
 def name_rook(chart: Record, memory: Record, turn: Record, point: complex) -> None:
     """Call her rook upper if he is beyond the frontier that she holds, and lower if on the centre's side.
 
-    That decides which chain can lead him round it. A turn, or an advance past the centre, can change it.
+    That decides which chain can lead him round it. A turn, or an advance past the centre, can change it,
+    but not while she is bound for an exit: he has escaped over that chain, and the search from it is due.
     """
     held = memory.base if memory.mode == Mode.CAUTIOUS else point
-    if dot(memory.up, held - chart.center) < -ROUNDING:
+    if dot(memory.up, held - chart.center) < -ROUNDING and memory.corner_chain != -memory.side:
         took(turn, Branch.ROOK_TURNS_OVER)
         memory.right, memory.up = -memory.right, -memory.up
         memory.side, memory.corner_side = -memory.side, -memory.corner_side

@@ -99,7 +99,7 @@ def steepen_old_frame(chart: Record, memory: Record, turn: Record) -> None:
     """Bring the frame that she watches below her within 60 degrees of her sweep line, if it still guards.
 
     In a flatter one a descent is no advance, and he could have her descend and climb back for ever. She takes
-    none in which she had rook position before his move, since she did not play by it.
+    none in which she had rook position before his move, as she would owe a rook move in it.
     """
     direction, line = direction_of(chart, memory), unit(turn.position - chart.center)
     if dot(memory.up, line) >= 0.5:
@@ -107,7 +107,8 @@ def steepen_old_frame(chart: Record, memory: Record, turn: Record) -> None:
     wanted = line * complex(0.5, direction * math.sqrt(0.75))
     for _ in range(_HALVINGS):
         frame = Frame(turn.position, rightward(wanted, direction), wanted)
-        if guard(chart, memory, frame).height >= 0.0 and not in_rook_position(chart, frame, turn.evader_before):
+        owed = in_rook_position(chart, frame, turn.evader_before)
+        if guard(chart, memory, frame).height >= 0.0 and not owed:
             memory.right, memory.up = frame.right, frame.up
             return
         wanted = unit(wanted + memory.up)
