@@ -25,7 +25,7 @@ from pursuers.paper.scallop.corner import blocking_point, make_for, short_of_sha
 from pursuers.paper.scallop.escape import search_from_frontier, search_on
 from pursuers.paper.scallop.search import face, start_transition
 from pursuers.paper.scallop.turning import may_turn, point_to_face, turn_partway, turn_toward
-from pursuers.paper.shadows import imagine, shadow_at, sides_of
+from pursuers.paper.shadows import imagine, shadow_at, side_bit, sides_of
 from pursuers.paper.sweep import ROUNDING, Chain, repaired, vertex_at
 from pursuers.protocol import Mode, took
 
@@ -34,6 +34,12 @@ from pursuers.protocol import Mode, took
 def _gambit(first: int, memory: Record, side: int) -> int:
     """One of four branches: upper left, upper right, lower left, lower right."""
     return first + (0 if memory.side > 0 else 2) + (0 if side < 0 else 1)
+
+
+@inlined
+def _held(memory: Record, point: complex) -> complex:
+    """A point of the frontier that she holds when she stands at a point."""
+    return complex(memory.base) if memory.mode == Mode.CAUTIOUS else point
 
 
 @inlined
@@ -134,24 +140,32 @@ def _pass_pocket(chart: Record, memory: Record, turn: Record, frame: Frame, pock
         memory.mode, memory.base = Mode.CAUTIOUS.value, turn.position
 
 
+@inlined
+def _between_her_and(chart: Record, memory: Record, turn: Record, exit_: complex) -> bool:
+    """Whether he is ahead of her in the sweep but perhaps not of an exit, and so may not have escaped."""
+    ahead = side_bit(direction_of(chart, memory))
+    return sides_of(chart, memory.belief, turn.position) == ahead != sides_of(chart, memory.belief, exit_)
+
+
 @kernel
 def _approach(
     chart: Record, memory: Record, turn: Record, frame: Frame, goal: Corner, lane: float, pocket: Hideout
 ) -> bool:
     """Make for a hiding vertex, or a corner before it. Bound for an exit, she keeps near the pocket too."""
     corner = goal
-    if y_in(frame, goal.point) < -TOLERANCE:  # to go down to it would give up ground
-        took(turn, Branch.GOAL_BELOW)
+    if y_in(frame, goal.point) < -TOLERANCE and not _between_her_and(chart, memory, turn, goal.point):
+        took(turn, Branch.GOAL_BELOW)  # to go down to it would give up ground
         ahead = point_to_face(chart, memory.belief, turn.position, goal.point)
         return make_for(chart, memory, turn, frame, Corner(turn.position, goal.chain, goal.side), lane, ahead)
     if y_in(frame, goal.point) > TOLERANCE:
         blocked = blocking_point(chart, memory, turn, frame, goal.point)
         if blocked.chain != Chain.NEITHER and blocked.point != goal.point:
             corner, lane = blocked, x_in(frame, blocked.point)
-    if pocket.side != 0 and goal.chain != memory.side and corner.side == goal.side:
-        lane += goal.side * max(-STEP, min(0.0, goal.side * (x_in(frame, pocket.innermost) - lane)))
-        # The pocket that she minds depends on where she stands, so a step wholly aside might be undone.
-        lane = goal.side * max(goal.side * lane, -chart.band)
+    if goal.chain != memory.side and corner.side == goal.side:
+        if pocket.side != 0:
+            lane += goal.side * max(-STEP, min(0.0, goal.side * (x_in(frame, pocket.innermost) - lane)))
+        # The shadows that she minds depend on where she stands, so a step wholly aside might be undone.
+        lane = goal.side * max(goal.side * lane, min(-chart.band, goal.side * x_in(frame, corner.point)))
     up = memory.up
     if not make_for(chart, memory, turn, frame, corner, lane, goal.point):
         return False
@@ -178,10 +192,10 @@ def _answer_crossing(chart: Record, memory: Record, turn: Record, frame: Frame, 
 def _answer_hiding(chart: Record, memory: Record, turn: Record, frame: Frame) -> bool:
     """He is in a *pocket* of the facing chain, or has left by an *exit* behind the other, or either."""
     took(turn, Branch.ROOK_HIDDEN)
-    belief = memory.belief
-    index = crossing_vertex(chart, belief, frame) if repaired(chart, Repair.HIDDEN_CROSSING) else NOWHERE
+    belief, held = memory.belief, Frame(_held(memory, turn.position), frame.right, frame.up)
+    index = crossing_vertex(chart, belief, held) if repaired(chart, Repair.HIDDEN_CROSSING) else NOWHERE
     if index != NOWHERE:
-        _answer_crossing(chart, memory, turn, frame, index)
+        _answer_crossing(chart, memory, turn, held, index)
         return True
     if belief.count > 1 and search_from_frontier(chart, memory, turn, frame):
         return False
@@ -189,7 +203,7 @@ def _answer_hiding(chart: Record, memory: Record, turn: Record, frame: Frame) ->
     exit_ = hiding_vertex(chart, belief, frame, -memory.side)
 
     if exit_.side != 0 and (pocket.side == 0 or repaired(chart, Repair.HIDDEN_ESCAPE)):
-        if pocket.direction == -exit_.direction:
+        if exit_.direction == direction_of(chart, memory) == -pocket.direction:
             _look_behind(chart, belief, turn, frame, pocket, max(0.0, y_in(frame, exit_.lowest)))
             memory.mode = max(memory.mode, Mode.APPROACH.value)
             return True
@@ -218,8 +232,8 @@ def name_rook(chart: Record, memory: Record, turn: Record, point: complex) -> No
     That decides which chain can lead him round it. A turn, or an advance past the centre, can change it,
     but not while she is bound for an exit: he has escaped over that chain, and the search from it is due.
     """
-    held = memory.base if memory.mode == Mode.CAUTIOUS else point
-    if dot(memory.up, held - chart.center) < -ROUNDING and memory.corner_chain != -memory.side:
+    misnamed = dot(memory.up, _held(memory, point) - chart.center) < -ROUNDING
+    if misnamed and memory.corner_chain != -memory.side:
         took(turn, Branch.ROOK_TURNS_OVER)
         memory.right, memory.up = -memory.right, -memory.up
         memory.side, memory.corner_side = -memory.side, -memory.corner_side
