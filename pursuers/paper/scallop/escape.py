@@ -39,6 +39,13 @@ def escapes(chart: Record, memory: Record, corner: Corner) -> bool:
     return _overlooks(chart, corner.point, direction)
 
 
+@inlined
+def too_soon_to_search(chart: Record, memory: Record, here: Corner, exit_: complex) -> bool:
+    """Whether she would search on from where she is, though he may not yet be past an exit in the sweep."""
+    past_it = sides_of(chart, memory.belief, exit_) == side_bit(direction_of(chart, memory))
+    return not past_it and escapes(chart, memory, here)
+
+
 @kernel
 def search_on(chart: Record, memory: Record, turn: Record, corner: Corner) -> bool:
     """Lemmas 3.3 and 3.5: she stands on a corner, and if he has escaped round it, starts a new search."""

@@ -22,10 +22,10 @@ from pursuers.paper.moves import (
 )
 from pursuers.paper.repairs import Repair
 from pursuers.paper.scallop.corner import blocking_point, make_for, short_of_shadows
-from pursuers.paper.scallop.escape import search_from_frontier, search_on
+from pursuers.paper.scallop.escape import search_from_frontier, search_on, too_soon_to_search
 from pursuers.paper.scallop.search import face, start_transition
 from pursuers.paper.scallop.turning import may_turn, point_to_face, turn_partway, turn_toward
-from pursuers.paper.shadows import imagine, shadow_at, side_bit, sides_of
+from pursuers.paper.shadows import imagine, shadow_at, sides_of
 from pursuers.paper.sweep import ROUNDING, Chain, repaired, vertex_at
 from pursuers.protocol import Mode, took
 
@@ -140,23 +140,16 @@ def _pass_pocket(chart: Record, memory: Record, turn: Record, frame: Frame, pock
         memory.mode, memory.base = Mode.CAUTIOUS.value, turn.position
 
 
-@inlined
-def _between_her_and(chart: Record, memory: Record, turn: Record, exit_: complex) -> bool:
-    """Whether he is ahead of her in the sweep but perhaps not of an exit, and so may not have escaped."""
-    ahead = side_bit(direction_of(chart, memory))
-    return sides_of(chart, memory.belief, turn.position) == ahead != sides_of(chart, memory.belief, exit_)
-
-
 @kernel
 def _approach(
     chart: Record, memory: Record, turn: Record, frame: Frame, goal: Corner, lane: float, pocket: Hideout
 ) -> bool:
     """Make for a hiding vertex, or a corner before it. Bound for an exit, she keeps near the pocket too."""
-    corner = goal
-    if y_in(frame, goal.point) < -TOLERANCE and not _between_her_and(chart, memory, turn, goal.point):
+    corner, here = goal, Corner(turn.position, goal.chain, goal.side)
+    if y_in(frame, goal.point) < -TOLERANCE and not too_soon_to_search(chart, memory, here, goal.point):
         took(turn, Branch.GOAL_BELOW)  # to go down to it would give up ground
         ahead = point_to_face(chart, memory.belief, turn.position, goal.point)
-        return make_for(chart, memory, turn, frame, Corner(turn.position, goal.chain, goal.side), lane, ahead)
+        return make_for(chart, memory, turn, frame, here, lane, ahead)
     if y_in(frame, goal.point) > TOLERANCE:
         blocked = blocking_point(chart, memory, turn, frame, goal.point)
         if blocked.chain != Chain.NEITHER and blocked.point != goal.point:
