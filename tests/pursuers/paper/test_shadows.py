@@ -74,6 +74,12 @@ def test_he_may_hop_between_shadows_that_face_each_other_a_step_apart():
     assert watcher.look(2j, True) == {5 + 2.4j, 5.2 + 1.7j}
 
 
+def test_he_cannot_hop_through_the_tooth_that_she_stands_on():
+    floor = [(0, 0), (4.5, 0), (4.6, 3), (5, 0.5), (5.4, 3), (5.5, 0), (10, 0)]
+    watcher = Watcher(Polygon([*floor, (10, 6), (5.05, 6), (5, 2), (4.95, 6), (0, 6)]), 5.3 + 3.5j)
+    assert [watcher.look(5 + 2j, True) for _ in range(3)] == [{5.4 + 3j}] * 3
+
+
 def test_he_cannot_hop_between_shadows_that_face_the_same_way():
     watcher = Watcher(Polygon(CAVE), 10.4 + 9.2j)
     assert [watcher.look(8.9 + 1j, True) for _ in range(3)] == [{9.6 + 8.5j}] * 3
