@@ -164,7 +164,7 @@ _OWN: dict[str, dict[str, tuple[str, Doctor]]] = {
             _slip(Slip.DROP_CHECKPOINT, Branch.RECOVER_LOWER_CHUTE),
         ),
         "forgotten-exit": ("of two shadows, she forgets that of the other chain", _slip(Slip.DROP_EXIT)),
-        "forgotten-direction": ("of two shadows, she forgets the one behind her", _slip(Slip.DROP_DIRECTION)),
+        "forgotten-direction": ("she forgets a shadow behind her sweep line", _slip(Slip.DROP_DIRECTION)),
         "stopped-clock": ("she takes him to be at most two steps from where he was", _slip(Slip.STOP_CLOCK)),
     },
 }

@@ -24,7 +24,7 @@ class Slip(IntEnum):
     KEEP_FRAME = 3
     DROP_CHECKPOINT = 4
     DROP_EXIT = 5  # the shadows of the other chain, if there are more
-    DROP_DIRECTION = 6  # those behind her sweep line, likewise
+    DROP_DIRECTION = 6  # those behind her sweep line
     STOP_CLOCK = 7  # of his moves since she saw him
 
 
@@ -76,9 +76,9 @@ def _skip_descent(rig: Record, chart: Record, memory: Record, turn: Record) -> N
 @inlined
 def _drop_a_shadow(chart: Record, memory: Record, slip: int) -> None:
     belief = memory.belief
-    for index in range(belief.count if belief.count > 1 else 0):
+    for index in range(belief.count):
         shadow, last = shadow_at(belief, index), belief.count - 1
-        is_exit = vertex_at(chart, shadow.vertex).chain == -memory.side
+        is_exit = last > 0 and vertex_at(chart, shadow.vertex).chain == -memory.side
         if is_exit if slip == Slip.DROP_EXIT else direction_into(chart, shadow) < 0:
             belief.vertices[index], belief.hits[index] = belief.vertices[last], belief.hits[last]
             belief.vertices[last], belief.hits[last], belief.count = 0, 0.0, last

@@ -66,8 +66,9 @@ def test_a_slip_in_a_common_branch_changes_behaviour(label):
     assert changes_behaviour(FAULTS[f"scallop-with-{label}"], 1_000_000)
 
 
-def test_a_fault_of_her_memory_breaks_her_claim_about_it():
-    assert detect(FAULTS["scallop-with-forgotten-exit"], "all", 1_000_000).claim == "clean-shadows"
+@pytest.mark.parametrize("label", ["forgotten-exit", "forgotten-direction"])
+def test_a_fault_of_her_memory_breaks_her_claim_about_it(label):
+    assert detect(FAULTS[f"scallop-with-{label}"], "all", 1_000_000).claim == "clean-shadows"
 
 
 def test_a_fault_that_changes_nothing_is_neither_seen_nor_detected():
