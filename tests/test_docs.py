@@ -8,6 +8,7 @@ import pytest
 from arena.assumptions import check_assumptions
 from arena.trace import Trace
 from envs.game import Game
+from experiments.runs.summarise import OPEN_FINDINGS
 from pursuers.paper.repairs import READINGS, Repair
 from pursuers.registry import PAPER_FAMILIES, find_pursuer
 
@@ -48,8 +49,13 @@ def test_every_erratum_has_a_trace_that_its_own_repair_answers(repair):
     assert f"(img/errata/{repair}.svg)" in errata
 
 
-def test_no_finding_in_the_corpus_is_open():
-    assert [path.stem for path in CORPUS.glob("*.json") if Trace.load(path).notes["expect"] == "open"] == []
+def test_the_open_findings_of_the_corpus_are_in_the_manual_and_in_every_verdict():
+    traces = {path.stem: Trace.load(path) for path in CORPUS.glob("*.json")}
+    traces = {name: trace for name, trace in traces.items() if trace.notes["expect"] == "open"}
+    page = (ROOT / "docs" / "evidence.md").read_text()
+    assert [name for name in traces if f"`{name}`" not in page] == []
+    announced = {(found.pursuer, found.claim) for found in OPEN_FINDINGS}
+    assert announced == {(trace.pursuer, trace.violation["claim"]) for trace in traces.values()}
 
 
 @pytest.mark.parametrize("family", PAPER_FAMILIES)

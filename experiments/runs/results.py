@@ -164,7 +164,7 @@ class GameResult:
 
 @dataclass(frozen=True)
 class OpenFinding:
-    """A known fault of a built-in pursuer that no repair had closed. Only older summaries have any."""
+    """A known fault of a built-in pursuer that no repair has closed."""
 
     pursuer: str
     claim: str

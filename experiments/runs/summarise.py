@@ -21,6 +21,7 @@ from experiments.runs.results import (
     Disagreement,
     Finding,
     GameResult,
+    OpenFinding,
     PursuerResult,
     Status,
     Summary,
@@ -32,6 +33,11 @@ from pursuers.protocol import Strategy
 
 # A refuted claim's example decides nothing, so none over so many rounds times vertices goes to the referee.
 _EXAMPLE_SIZE = 1_000_000
+
+# A run that misses one of these must not read as a clean bill of health. Each has a game in the corpus.
+OPEN_FINDINGS = (
+    OpenFinding("scallop", "frontier", "in rare polygons he can cross it behind a peak (docs/evidence.md)."),
+)
 
 
 def summarise(
@@ -79,6 +85,7 @@ def summarise(
     return Summary(
         command=plan.command,
         title=plan.title,
+        open_findings=[found for found in OPEN_FINDINGS if found.pursuer in plan.strategies],
         seed=plan.seed,
         budget=plan.budget + ((plan.evolution and plan.evolution.budget) or 0),
         simulated_rounds=sum(harvest.rounds for harvest in harvests.values()),
