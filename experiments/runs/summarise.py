@@ -35,9 +35,7 @@ from pursuers.protocol import Strategy
 _EXAMPLE_SIZE = 1_000_000
 
 # A run that misses one of these must not read as a clean bill of health. Each has a game in the corpus.
-OPEN_FINDINGS = (
-    OpenFinding("scallop", "frontier", "in rare polygons he can cross it behind a peak (docs/evidence.md)."),
-)
+OPEN_FINDINGS: tuple[OpenFinding, ...] = ()
 
 
 def summarise(

@@ -50,7 +50,7 @@ class Branch(IntEnum):
     OVERHANG = 37
     APPROACH = 38
     APPROACH_REAPPEARS = 39
-    APPROACH_STOP = 40
+    CAUTIOUS_SWEEP = 40
     CAUTIOUS_SEARCH = 41
     CAUTIOUS_RETURN = 42
     CAUTIOUS_NEW_FRAME = 43
@@ -62,7 +62,6 @@ class Branch(IntEnum):
     RECOVER_BEHIND_SWEEP = 49
     ROOK_TURNS_OVER = 50
     GOAL_BELOW = 51
-    RECOVER_ALONG_SWEEP = 52
 
     @property
     def label(self) -> str:

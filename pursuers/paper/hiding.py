@@ -7,12 +7,22 @@ import math
 from typing import NamedTuple
 
 from arena.jit import Record, inlined, kernel
-from arena.points import Frame, cross, length, step_onto_segment, step_toward, unit, x_in, y_in
+from arena.points import (
+    Frame,
+    between,
+    cross,
+    dot,
+    length,
+    step_onto_segment,
+    step_toward,
+    unit,
+    x_in,
+    y_in,
+)
 from arena.rules import STEP, TOLERANCE
 from arena.sight import NOWHERE, follow
-from pursuers.paper.moves import frontier
 from pursuers.paper.shadows import direction_into, shadow_at
-from pursuers.paper.sweep import reflex_index, reflex_near, vertex_at
+from pursuers.paper.sweep import ROUNDING, ahead_of, reflex_index, reflex_near, vertex_at
 
 
 class Corner(NamedTuple):
@@ -23,31 +33,20 @@ class Corner(NamedTuple):
     side: int  # the sign of x on which the goal lies
 
 
-class Hideout(NamedTuple):
-    """The vertices of one chain that could be hiding him."""
-
-    side: int  # the sign of x on the side that they hide, or 0 if there are none
-    direction: int  # of their shadows in the sweep
-    innermost: complex  # the one whose vertical has the others' shadows beyond it
-    lowest: complex
-
-
 @kernel
-def hiding_vertex(chart: Record, belief: Record, frame: Frame, chain: int) -> Hideout:
-    """Definition 3.0.8, as far as she can know it. If a chain may hide him both ways, those to the right."""
-    found = Hideout(0, 0, 0j, 0j)
+def hiding_vertex(chart: Record, belief: Record, frame: Frame, chain: int) -> Corner:
+    """Definition 3.0.8, as far as she can know it: the first vertex of a chain that he could have gone round.
+
+    Its side is 0 if there is none. If the chain may hide him both ways, it is one to the right.
+    """
+    found = Corner(0j, chain, 0)
     leftward = -1 if cross(frame.right, frame.up) > 0.0 else 1
     for index in range(belief.count):
         shadow = shadow_at(belief, index)
         vertex, side = vertex_at(chart, shadow.vertex), leftward * shadow.side
-        if vertex.chain != chain or found.side > 0 > side:
-            continue
-        innermost = lowest = vertex.point
-        if side == found.side and side * x_in(frame, found.innermost) < side * x_in(frame, innermost):
-            innermost = found.innermost
-        if side == found.side and y_in(frame, found.lowest) < y_in(frame, lowest):
-            lowest = found.lowest
-        found = Hideout(side, direction_into(chart, shadow), innermost, lowest)
+        sooner = direction_into(chart, shadow) * ahead_of(chart, vertex.point, found.point) < 0.0
+        if vertex.chain == chain and (sooner if side == found.side else found.side <= 0):
+            found = Corner(vertex.point, chain, side)
     return found
 
 
@@ -65,27 +64,25 @@ def crossing_vertex(chart: Record, belief: Record, frame: Frame) -> int:
 
 
 @kernel
-def may_hide_above(chart: Record, belief: Record, frame: Frame, chain: int) -> bool:
-    """Whether a vertex of a chain, on his side of the frontier, could be hiding him."""
+def short_of_shadows(chart: Record, belief: Record, start: complex, end: complex) -> complex:
+    """Cut a move short at the first spoke of a vertex that may be hiding him."""
     for index in range(belief.count):
-        vertex = vertex_at(chart, shadow_at(belief, index).vertex)
-        if vertex.chain == chain and y_in(frame, vertex.point) > TOLERANCE:
-            return True
-    return False
+        vertex = vertex_at(chart, shadow_at(belief, index).vertex).point
+        here, there = ahead_of(chart, start, vertex), ahead_of(chart, end, vertex)
+        if here * there < 0.0 and min(abs(here), abs(there)) > ROUNDING:
+            end = between(start, end, here / (here - there))
+    return end
 
 
-@inlined
-def lies_beyond(chart: Record, belief: Record, frame: Frame, index: int) -> bool:
-    """Whether a vertex is farther along the frontier than his last position."""
-    x = x_in(frame, belief.last_seen)
-    return bool((x_in(frame, vertex_at(chart, index).point) - x) * x > 0.0)
-
-
-@inlined
-def level_with_crossing(chart: Record, belief: Record, turn: Record, frame: Frame, index: int) -> complex:
-    """The point of the frontier from which she sees behind a vertex that he may have crossed it to."""
-    point = vertex_at(chart, index).point if lies_beyond(chart, belief, frame, index) else belief.last_seen
-    return complex(frontier(chart, frame, turn.cell, max(-STEP, min(STEP, x_in(frame, point)))).point)
+@kernel
+def point_to_face(chart: Record, belief: Record, eye: complex, goal: complex) -> complex:
+    """A goal, turned about her just so far that facing it leaves no hiding vertex below her level."""
+    heading, point, least = unit(goal - eye), goal, -TOLERANCE
+    for index in range(belief.count):
+        sight = unit(vertex_at(chart, shadow_at(belief, index).vertex).point - eye)
+        if dot(sight, heading) < least:
+            least, point = dot(sight, heading), eye + sight * math.copysign(1.0, cross(sight, heading)) * 1j
+    return point
 
 
 @inlined

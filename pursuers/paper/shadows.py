@@ -37,6 +37,7 @@ BELIEF = struct(
 
 _belief_row = row_reader(BELIEF)
 _SLIVER = 1e-12  # of an edge: stretches that share no more only touch
+_BLUR = 1e-6  # from this near a vertex, the tolerance lets her see him well inside its shadow
 
 
 class Shadow(NamedTuple):
@@ -88,6 +89,12 @@ def sides_of(chart: Record, belief: Record, eye: complex) -> int:
         passed = direction * ahead_of(chart, vertex_at(chart, shadow.vertex).point, eye) < -TOLERANCE
         sides |= AHEAD | BEHIND if passed else side_bit(direction)
     return int(sides)
+
+
+@inlined
+def surely_past(chart: Record, belief: Record, point: complex, direction: int) -> bool:
+    """Whether he can only be beyond the sweep line through a point, for a search in this direction."""
+    return sides_of(chart, belief, point) == side_bit(direction)
 
 
 @inlined
@@ -221,13 +228,14 @@ def imagine(chart: Record, belief: Record, eye: complex, cell: int, moved: bool)
         index = reflex_index(chart, row)
         sight = vertex_at(chart, index).point - eye
         distance = length(sight)
-        out_of_reach = in_view and abs(cross(sight, origin - eye)) > distance * STEP
+        clear_of_it = in_view and distance > _BLUR
+        out_of_reach = clear_of_it and abs(cross(sight, origin - eye)) > distance * STEP
         if distance <= TOLERANCE or out_of_reach:
             continue
         shadow = _cast(chart, index, eye, cell, unit(sight), distance)
         if shadow.side == 0 or not _follows_from(chart, belief, shadow, eye, cell, moved):
             continue
-        if in_view:
+        if clear_of_it:
             possible = _within_a_step(chart, shadow, eye, origin, origin_cell)
         else:
             tip, end = window(chart, shadow)

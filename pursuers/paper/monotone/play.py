@@ -7,13 +7,8 @@ from arena.points import Frame, point_in, x_in, y_in
 from arena.rules import STEP, TOLERANCE
 from arena.sight import NOWHERE, follow
 from pursuers.paper.branches import Branch
-from pursuers.paper.hiding import (
-    crossing_vertex,
-    level_with_crossing,
-    lies_beyond,
-    may_hide_above,
-    round_the_vertex,
-)
+from pursuers.paper.hiding import crossing_vertex, round_the_vertex
+from pursuers.paper.monotone.forks import answers_both, level_with_crossing, lies_beyond
 from pursuers.paper.moves import (
     SEARCH_FIELDS,
     chain_of,
@@ -33,7 +28,7 @@ from pursuers.paper.moves import (
     within_striking_distance,
 )
 from pursuers.paper.repairs import Repair
-from pursuers.paper.shadows import imagine, look_ahead, shadow_at, side_bit, sides_of, widen
+from pursuers.paper.shadows import look_ahead, shadow_at, side_bit, sides_of, surely_past, widen
 from pursuers.paper.sweep import ROUNDING, Chain, repaired, slab_of, spoke_at, vertex_at
 from pursuers.protocol import Mode, memory_layout, took
 
@@ -52,7 +47,7 @@ def _start_search(chart: Record, memory: Record, turn: Record, direction: int) -
 def search(chart: Record, memory: Record, turn: Record) -> bool:
     """Algorithm 3. Returns False, without moving, when she has rook position and should use it."""
     direction = direction_of(chart, memory)
-    if turn.evader_cell == NOWHERE and sides_of(chart, memory.belief, turn.position) == side_bit(-direction):
+    if turn.evader_cell == NOWHERE and surely_past(chart, memory.belief, turn.position, -direction):
         _start_search(chart, memory, turn, -direction)  # she never searches away from him
     x = x_in(search_frame(memory, turn), turn.evader)
     if within_striking_distance(chart, turn):
@@ -86,18 +81,6 @@ def _escape_height(chart: Record, memory: Record, turn: Record, frame: Frame) ->
 
 
 @kernel
-def _answers_both(chart: Record, memory: Record, turn: Record, frame: Frame) -> bool:
-    """Whether her target, which answers a crossing, also does for any hiding move that he could have made."""
-    if not may_hide_above(chart, memory.belief, frame, memory.side + 0):
-        return True
-    cell = follow(chart.mesh, turn.position, turn.cell, turn.target)
-    if cell == NOWHERE or abs(x_in(frame, turn.target)) > chart.offset + ROUNDING:
-        return False
-    unseen = imagine(chart, memory.belief, turn.target, cell, False)
-    return bool(unseen.sides == 0 and not may_hide_above(chart, unseen, frame, memory.side + 0))
-
-
-@kernel
 def _answer_hiding(chart: Record, memory: Record, turn: Record, frame: Frame) -> bool:
     """Lemma 2.6: go beneath where he was. Returns False when she must take his move for an escape."""
     x, ceiling = x_in(frame, turn.evader_before), y_in(frame, turn.evader_before)
@@ -120,7 +103,7 @@ def _answer_hiding(chart: Record, memory: Record, turn: Record, frame: Frame) ->
                 chart, turn, vertex_at(chart, vertex).point, memory.belief.last_seen
             )
             # If no move answers both a crossing and a hiding move, she answers the one on her left.
-            if x < 0.0 or _answers_both(chart, memory, turn, frame):
+            if x < 0.0 or answers_both(chart, memory, turn, frame):
                 took(turn, Branch.ROOK_CROSSING)
                 return True
     if not escape:

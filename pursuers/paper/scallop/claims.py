@@ -8,7 +8,7 @@ until she says that she searches, her rook frontier stays in force even after an
 import math
 
 from arena.jit import Record, inlined, kernel, mix, routine, struct
-from arena.points import cross, dot, length, scaled, unit, x_in, y_in
+from arena.points import cross, dot, length, nearest_on_segment, scaled, unit, x_in, y_in
 from arena.rules import STEP, TOLERANCE
 from arena.sight import NOWHERE, walk
 from pursuers.claims import note
@@ -150,8 +150,8 @@ def _check_search_move(facts: Record, round_: Record, ledger: Record, tally: Rec
     margin = cross(ledger.search_up, spoke.up)
     lag = cross(ledger.checkpoint - start, line)
     if lag < -TOLERANCE and not spoke.last:
-        floor = spoke_at(facts, slab + 1).floor_before - spoke.floor
-        if cross(floor, start - spoke.floor) ** 2 <= ROUNDING**2 * dot(floor, floor):
+        gap = start - nearest_on_segment(start, spoke.floor, spoke_at(facts, slab + 1).floor_before)
+        if dot(gap, gap) <= ROUNDING**2:
             margin = min(margin, lag)
     note(tally, Check.PROGRESS, margin)
 

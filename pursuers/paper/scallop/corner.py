@@ -10,30 +10,39 @@ Each function that answers a turn returns False when it has changed her mode or 
 
 import math
 
-from arena.jit import Record, kernel
-from arena.points import Frame, between, length, point_in, step_onto_segment, step_toward, x_in, y_in
+from arena.jit import Record, inlined, kernel
+from arena.points import Frame, length, point_in, scaled, step_onto_segment, step_toward, unit, x_in, y_in
 from arena.rules import STEP, TOLERANCE
 from arena.sight import NOWHERE, follow
 from pursuers.paper.branches import Branch
-from pursuers.paper.hiding import Corner, first_bend, overhang
+from pursuers.paper.hiding import Corner, first_bend, overhang, short_of_shadows
 from pursuers.paper.moves import chain_of, direction_of, frontier
 from pursuers.paper.repairs import Repair
 from pursuers.paper.scallop.escape import escapes, search_on
 from pursuers.paper.scallop.printed import start_cautious_search
-from pursuers.paper.scallop.turning import turn_toward
-from pursuers.paper.shadows import AHEAD, BEHIND, shadow_at, sides_of
-from pursuers.paper.sweep import (
-    ON_SPOKE,
-    ROUNDING,
-    Chain,
-    ahead_of,
-    past,
-    repaired,
-    slab_of,
-    spoke_at,
-    vertex_at,
-)
+from pursuers.paper.scallop.search import rightward
+from pursuers.paper.shadows import AHEAD, BEHIND, sides_of
+from pursuers.paper.sweep import ON_SPOKE, ROUNDING, Chain, past, repaired, slab_of, spoke_at, vertex_at
 from pursuers.protocol import Mode, took
+
+# Until she can step onto a corner, she stays this far beneath its level. A frontier that grazed it would run
+# on behind it, where he could cross out of her reach. Nor does she stop where rounding blurs its shadow.
+CLEARANCE = 1e-3
+
+
+@inlined
+def gambit(first: int, memory: Record, side: int) -> int:
+    """One of four branches: upper left, upper right, lower left, lower right."""
+    return first + (0 if memory.side > 0 else 2) + (0 if side < 0 else 1)
+
+
+@inlined
+def _turn_toward(chart: Record, memory: Record, turn: Record, heading: complex) -> None:
+    """The repair `pocket-mouth`: take a heading as the way to his side of the frontier."""
+    took(turn, Branch.CAUTIOUS_NEW_FRAME)
+    memory.up = scaled(unit(heading), memory.side)
+    memory.right = rightward(memory.up, direction_of(chart, memory))
+    memory.mode, memory.corner_chain = Mode.APPROACH.value, 0
 
 
 @kernel
@@ -49,17 +58,6 @@ def blocking_point(chart: Record, memory: Record, turn: Record, frame: Frame, go
     if stop.wall == NOWHERE or length(stop.point - goal) <= TOLERANCE:
         return Corner(stop.point, Chain.NEITHER.value, side)
     return Corner(stop.point, chain_of(chart, stop) or memory.side + 0, side)
-
-
-@kernel
-def short_of_shadows(chart: Record, belief: Record, start: complex, end: complex) -> complex:
-    """Cut a move short at the first spoke of a vertex that may be hiding him."""
-    for index in range(belief.count):
-        vertex = vertex_at(chart, shadow_at(belief, index).vertex).point
-        here, there = ahead_of(chart, start, vertex), ahead_of(chart, end, vertex)
-        if here * there < 0.0 and min(abs(here), abs(there)) > ROUNDING:
-            end = between(start, end, here / (here - there))
-    return end
 
 
 @kernel
@@ -86,21 +84,21 @@ def _go_on(chart: Record, memory: Record, turn: Record, corner: Corner, goal: co
         took(turn, Branch.ROOK_NARROW)
         turn.target = memory.corner = onward
         if not escape:
-            turn_toward(chart, memory, turn, end - corner.point)
+            _turn_toward(chart, memory, turn, end - corner.point)
 
 
 @kernel
 def make_for(
-    chart: Record, memory: Record, turn: Record, frame: Frame, corner: Corner, lane: float, goal: complex
+    chart: Record, memory: Record, turn: Record, frame: Frame, corner: Corner, goal: complex
 ) -> bool:
-    """Go to the vertical x = `lane` and climb it to a corner. From the corner, go on toward the goal."""
+    """Go beneath a corner, and climb to it. From the corner, go on toward the goal."""
     if corner.chain == -memory.side and not escapes(chart, memory, corner):
         took(turn, Branch.RECOVER_BEHIND_SWEEP)
     if length(corner.point - turn.position) <= ROUNDING:
         if corner.chain == memory.side and not repaired(chart, Repair.POCKET_MOUTH):
             start_cautious_search(chart, memory, turn, frame, corner.side)
         elif not search_on(chart, memory, turn, corner):
-            turn_toward(chart, memory, turn, goal - turn.position)
+            _turn_toward(chart, memory, turn, goal - turn.position)
         return False
     took(turn, Branch.APPROACH)
     narrow = length(memory.corner - turn.position) <= ROUNDING and repaired(chart, Repair.NARROW_FRONTIER)
@@ -111,9 +109,9 @@ def make_for(
     if turn.target == corner.point:
         if narrow and corner.point != goal:
             _go_on(chart, memory, turn, corner, goal)
-    elif y_in(frame, corner.point) > TOLERANCE:
-        x = max(-STEP, min(STEP, lane))
-        climb = point_in(frame, x, min(math.sqrt(STEP - x * x), y_in(frame, corner.point)))
+    elif y_in(frame, corner.point) > 2 * CLEARANCE:
+        x = max(-STEP, min(STEP, x_in(frame, corner.point)))
+        climb = point_in(frame, x, min(math.sqrt(STEP - x * x), y_in(frame, corner.point) - CLEARANCE))
         cell = follow(chart.mesh, turn.position, turn.cell, climb)
         if cell != NOWHERE and follow(chart.mesh, climb, cell, corner.point) != NOWHERE:
             turn.target = climb

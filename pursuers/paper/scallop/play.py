@@ -5,7 +5,7 @@ from pursuers.paper.moves import SEARCH_FIELDS, direction_of, searches, take_in
 from pursuers.paper.scallop.printed import WATCH_FIELDS, pause_cautious_search, resume_cautious_search
 from pursuers.paper.scallop.rook import name_rook, rook, take_stock
 from pursuers.paper.scallop.search import face, search, start_transition, transition
-from pursuers.paper.shadows import look_ahead, side_bit, sides_of, widen
+from pursuers.paper.shadows import look_ahead, side_bit, sides_of, surely_past, widen
 from pursuers.protocol import Mode, memory_layout
 
 MEMORY = memory_layout(
@@ -26,7 +26,7 @@ _MOST_HANDOVERS = 8
 def _turn_back_for_him(chart: Record, memory: Record, turn: Record) -> None:
     """She never searches away from him. If he may just have vanished behind her, it is a hiding move."""
     belief, direction = memory.belief, direction_of(chart, memory)
-    if belief.count != 0 and sides_of(chart, belief, turn.position) != side_bit(direction):
+    if belief.count != 0 and not surely_past(chart, belief, turn.position, direction):
         face(chart, memory, turn, belief.last_seen, 0)
     elif belief.sides == side_bit(-direction):
         start_transition(chart, memory, turn.position, -direction)
@@ -53,9 +53,8 @@ def move(chart: Record, memory: Record, turn: Record) -> None:
         if moved:
             break
         turn.target = turn.position
-    if not searches(memory):
-        name_rook(chart, memory, turn, turn.target)
-    elif memory.belief.count != 0:
+    name_rook(chart, memory, turn, turn.target)
+    if searches(memory) and memory.belief.count != 0:
         widen(memory.belief, sides_of(chart, memory.belief, turn.position))
     look_ahead(chart, memory.belief, turn)
     if memory.watching != 0:

@@ -20,7 +20,6 @@ from pursuers.paper.moves import (
     in_rook_position,
     search_frame,
     search_move,
-    sees_him_from,
     set_checkpoint,
     step_back,
     strike,
@@ -30,8 +29,6 @@ from pursuers.paper.repairs import Repair
 from pursuers.paper.shadows import side_bit, widen
 from pursuers.paper.sweep import ON_SPOKE, ROUNDING, Chain, past, repaired, slab_of, spoke_at
 from pursuers.protocol import Mode, took
-
-_HALVINGS = 4
 
 
 class Guard(NamedTuple):
@@ -92,26 +89,6 @@ def start_transition(chart: Record, memory: Record, point: complex, direction: i
     if not first <= memory.checkpoint_spoke <= last:  # only if he has got behind her
         set_checkpoint(memory, point, Chain.NEITHER.value)
     memory.right = rightward(memory.up, direction)
-
-
-@kernel
-def steepen_old_frame(chart: Record, memory: Record, turn: Record) -> None:
-    """Bring the frame that she watches below her within 60 degrees of her sweep line, if it still guards.
-
-    In a flatter one a descent is no advance, and he could have her descend and climb back for ever. She takes
-    none in which she had rook position before his move, as she would owe a rook move in it.
-    """
-    direction, line = direction_of(chart, memory), unit(turn.position - chart.center)
-    if dot(memory.up, line) >= 0.5:
-        return
-    wanted = line * complex(0.5, direction * math.sqrt(0.75))
-    for _ in range(_HALVINGS):
-        frame = Frame(turn.position, rightward(wanted, direction), wanted)
-        owed = in_rook_position(chart, frame, turn.evader_before)
-        if guard(chart, memory, frame).height >= 0.0 and not owed:
-            memory.right, memory.up = frame.right, frame.up
-            return
-        wanted = unit(wanted + memory.up)
 
 
 @kernel
@@ -184,18 +161,6 @@ def update_checkpoint(memory: Record, turn: Record, found: Guard, floor: complex
 
 
 @kernel
-def _descend(chart: Record, turn: Record, new: Frame, goal: complex) -> None:
-    """Step down the sweep line, but not past rook position with an evader whom she sees above her."""
-    took(turn, Branch.TRANSITION_DESCEND)
-    turn.target = step_toward(turn.position, goal)
-    limit, gained = x_in(new, turn.evader) - chart.offset, x_in(new, turn.target)
-    if 0.0 < limit < gained and y_in(new, turn.evader) > y_in(new, turn.target):
-        short = between(turn.position, turn.target, limit / gained)
-        if not repaired(chart, Repair.NO_STALL) or sees_him_from(chart, turn, short):
-            turn.target = short
-
-
-@kernel
 def transition(chart: Record, memory: Record, turn: Record, answered: bool) -> bool:
     """The second half of Algorithm 6, which is also the recovery from a lower chute in Algorithm 9."""
     old, reach = search_frame(memory, turn), chart.offset + ROUNDING
@@ -228,14 +193,13 @@ def transition(chart: Record, memory: Record, turn: Record, answered: bool) -> b
     if caught_up and not on_floor and found.height < -ROUNDING:
         goal = between(turn.position, floor, found.height / depth) if depth < found.height else floor
         if length(goal - turn.position) > ROUNDING:
-            _descend(chart, turn, new, goal)
-            # She has no more use for the old frame; but to declare the new one she must have played by it.
-            if turn.target == goal and not in_rook_position(chart, new, turn.evader_before):
-                memory.right, memory.up = new.right, new.up
+            took(turn, Branch.TRANSITION_DESCEND)
+            turn.target = step_toward(turn.position, goal)
             return True
-    if caught_up and (on_floor or found.height <= TOLERANCE):
-        update_checkpoint(memory, turn, found, floor, on_floor)
-    memory.guard_up = new.up
+    if answered or not in_rook_position(chart, new, turn.evader_before):  # or she will not search in it
+        memory.guard_up = new.up
+        if caught_up and (on_floor or found.height <= TOLERANCE):
+            update_checkpoint(memory, turn, found, floor, on_floor)
     memory.right, memory.up, memory.mode = new.right, new.up, Mode.SEARCH.value
     return False
 
