@@ -327,6 +327,17 @@ def test_she_may_not_search_on_in_the_frame_of_a_slab_that_she_has_left():
     assert "progress" not in broken("scallop", [(*walk, SEARCH | {"guard_up": 1j})])
 
 
+def test_her_checkpoint_must_keep_up_only_on_the_floor_and_not_above_it_on_its_line():
+    ring = [(-14, 4), (0, 8), (2e-4, 2), (14, 12), (6, 20), (-6, 20)]
+
+    def walks_from(start):
+        walk = (start, 13 + 12j, start + 1, 13 + 12j, SEARCH | {"guard_up": 1j})
+        return broken("scallop", [walk], ring, first_round=2)
+
+    assert "progress" in walks_from(1e-4 + 5j)
+    assert "progress" not in walks_from(8.000001j)
+
+
 @pytest.mark.parametrize("up", [1j, -1j])
 def test_no_frame_makes_a_pocket_a_chute_that_he_could_escape_from(up):
     declared = SEARCH | {"up": up}

@@ -1,13 +1,12 @@
 """Algorithms 5 to 9: one small test for each gambit. The centre is (0, 0), and rook frames are upright."""
 
 from math import sqrt
-from pathlib import Path
 
 import pytest
 
 from arena.polygon import Polygon
-from arena.trace import Trace
 from envs.game import Game
+from pursuers.paper.scallop.corner import CLEARANCE
 from pursuers.protocol import Mode
 
 # A tooth hangs from the upper chain, with its tip at (-6, 8) and a pocket above and left of it.
@@ -211,16 +210,17 @@ def test_she_searches_on_from_where_she_is_rather_than_walk_down_to_an_exit(posi
     assert {"goal-below", "recover-upper-chute"} <= game.branches
 
 
-def test_a_turn_toward_one_hiding_vertex_leaves_the_other_level_with_her():
-    trace = Trace.load(
-        Path(__file__).parents[2] / "counterexamples/two-pockets-over-a-right-angle-apart.json"
-    )
-    game = Game(trace.polygon, "scallop")
-    state = game.start(complex(*trace.evader_path[0]))
-    for point in trace.evader_path[1:10]:
-        before = complex(state["pursuer"])
-        game.step(state, complex(*point))
-    up = state.base["memory"].view(game.strategy.layout)[0]["up"]
-    heights = [-((complex(*vertex) - before) / up).real for vertex in trace.polygon.local[[2, 4]]]
-    assert heights[0] > 1
-    assert heights[1] == pytest.approx(0, abs=1e-9)
+def test_with_two_shadows_ahead_she_crosses_to_the_spoke_of_the_first(position):
+    """One step takes him round either of two teeth. She has no need to climb to them."""
+    teeth = [(-3, 20), (-2.6, 12.6), (-4.9, 20), (-3.5, 12), (-9, 20)]
+    hers, first = -4 + 8j, -3.5 + 12j
+    for hidden in (-3.47 + 12.5j, -2.5 + 13.2j):
+        game = position("scallop", [(-14, 4), (14, 4), (10, 20), *teeth], hers, -2.6 + 12.3j)
+        assert game.answer(hidden) == pytest.approx(towards(hers, foot(hers, first)))
+        assert (game.memory["mode"], game.memory["base"]) == (Mode.CAUTIOUS, hers)
+
+
+def test_she_is_never_within_a_hair_of_a_corners_level_until_she_stands_on_it(position):
+    game = position("scallop", UPPER_TOOTH, -6 + (7 - 1e-8) * 1j, -5.9 + 12j)
+    assert game.answer(-6.9 + 12j) == pytest.approx(-6 + (8 - CLEARANCE) * 1j, abs=1e-9)
+    assert game.answer(-6.9 + 12j) == -6 + 8j

@@ -7,7 +7,7 @@ from arena.generators import generate
 from arena.jit import new_record
 from arena.polygon import Polygon
 from arena.referee import Sight, sights
-from arena.sight import locate
+from arena.sight import locate, sees
 from envs.game import Game
 from pursuers.paper.shadows import AHEAD, BEHIND, BELIEF, MOST_SHADOWS, imagine
 
@@ -54,6 +54,15 @@ def test_a_shadow_that_she_sees_empty_stays_clean():
     assert watcher.look(2 + 1j, True) == {4 + 4j}
     assert watcher.look(4 + 3j, False) == set()  # from beneath the tooth she sees both sides of it
     assert watcher.look(2 + 1j, False) == set()
+
+
+def test_a_shadow_is_not_lost_when_she_stands_a_hair_from_its_vertex():
+    """The tolerance lets her see him well inside it, and yet his next step can hide him."""
+    cave, eye, seen, hidden = Polygon(CAVE), 4 + 4j - 3e-9, 7 + 5j, 7 + 5.9j
+    mesh = cave.mesh.record
+    views = [sees(mesh, eye, locate(mesh, eye), point, locate(mesh, point)) for point in (seen, hidden)]
+    assert views == [True, False]
+    assert Watcher(cave, seen).look(eye, True) == {4 + 4j}
 
 
 def test_he_is_no_farther_than_his_moves_can_have_taken_him():
