@@ -10,9 +10,7 @@ from arena.points import Frame, dot, length, step_toward, x_in, y_in
 from arena.rules import STEP, TOLERANCE
 from arena.sight import NOWHERE
 from pursuers.paper.branches import Branch
-from pursuers.paper.hiding import (
-    Corner,
-)
+from pursuers.paper.hiding import Corner
 from pursuers.paper.moves import (
     highest_reachable,
     in_rook_position,
