@@ -113,15 +113,22 @@ def widen(belief: Record, sides: int) -> None:
 
 
 @inlined
-def _hidden_side(vertex: Record, eye: complex, heading: complex, distance: float) -> int:
+def _off_sight(wall: complex, heading: complex, distance: float) -> float:
+    """How far a wall's other end is left of her line of sight to a vertex, as a multiple of the doubt.
+
+    She may stand a tolerance off the wall's line, and that error grows with the wall's length.
+    """
+    return cross(heading, wall) / (TOLERANCE * (1.0 + length(wall) / distance))
+
+
+@inlined
+def _hidden_side(vertex: Record, heading: complex, distance: float) -> int:
     """The side of her line of sight that a vertex hides, or 0."""
-    a, b = cross(heading, vertex.previous - eye), cross(heading, vertex.next - eye)
-    # She may stand a tolerance off a wall's line, and that error grows with the wall's length.
-    wall = (vertex.previous if abs(a) < abs(b) else vertex.next) - vertex.point
-    slack = TOLERANCE * (1.0 + length(wall) / distance)
-    if dot(wall, heading) > 0.0 and min(abs(a), abs(b)) <= slack / 2:
+    before, after = vertex.previous - vertex.point, vertex.next - vertex.point
+    a, b = _off_sight(before, heading, distance), _off_sight(after, heading, distance)
+    if dot(before if abs(a) < abs(b) else after, heading) > 0.0 and min(abs(a), abs(b)) <= 0.5:
         return 0  # she sees along that wall, so any shadow begins at its far end
-    if min(a, b) < -slack and max(a, b) > slack:
+    if min(a, b) < -1.0 and max(a, b) > 1.0:
         return 0
     return 1 if a + b > 0.0 else -1
 
@@ -129,7 +136,7 @@ def _hidden_side(vertex: Record, eye: complex, heading: complex, distance: float
 @kernel
 def _cast(chart: Record, index: int, eye: complex, cell: int, heading: complex, distance: float) -> Shadow:
     """The shadow of a vertex, with side 0 if it casts none or she does not see it."""
-    side = _hidden_side(vertex_at(chart, index), eye, heading, distance)
+    side = _hidden_side(vertex_at(chart, index), heading, distance)
     if side == 0:
         return Shadow(index, 0, 0.0)
     stop = walk(chart.mesh, eye, cell, eye + scaled(heading, 2 * chart.width))

@@ -192,9 +192,11 @@ def transition(chart: Record, memory: Record, turn: Record, answered: bool) -> b
     caught_up = memory.slab >= memory.checkpoint_spoke
     if caught_up and not on_floor and found.height < -ROUNDING:
         goal = between(turn.position, floor, found.height / depth) if depth < found.height else floor
-        if length(goal - turn.position) > ROUNDING:
+        if length(goal - turn.position) > ON_SPOKE:
             took(turn, Branch.TRANSITION_DESCEND)
             turn.target = step_toward(turn.position, goal)
+            if length(memory.corner - turn.position) <= ROUNDING:
+                memory.corner = turn.target  # a descent gains nothing, so her next step is from a corner too
             return True
     if answered or not in_rook_position(chart, new, turn.evader_before):  # or she will not search in it
         memory.guard_up = new.up
