@@ -172,6 +172,34 @@ def test_he_cannot_stall_her_in_a_wedge_that_opens_within_a_step():
     assert game.rounds < len(wedge) + wedge.area
 
 
+def test_he_cannot_stall_her_between_an_exit_and_the_descent_from_it():
+    """Each return to the wall would be shorter than the last, and she would never pass the tooth's tip."""
+    lower = [
+        (-3.069, 7.88),
+        (-1.536, 4.752),
+        (-0.788, 3.145),
+        (-0.248, 2.303),
+        (-0.084, 1.317),
+        (2.173, 2.567),
+    ]
+    upper = [(3.365, 3.905), (2.357, 4.144), (1.922, 5.044), (-0.092, 5.777), (-2.419, 7.044)]
+    opening = [
+        *[-0.799 + 3.312j, -0.799 + 3.312j, 0.196 + 3.211j, 1.153 + 2.922j, 0.196 + 3.211j, -0.201 + 2.295j],
+        *[0.625 + 2.859j, 1.451 + 3.423j, 2.408 + 3.656j, 2.09 + 2.708j, 2.013 + 2.478j, 2.331 + 3.426j],
+    ]
+    game = Game(Polygon(lower + upper, center=(0, 0)), "scallop")
+    states = game.states([*opening, 2.555 + 4.097j] + [2.822 + 3.295j, 2.975 + 3.997j] * 10)
+    assert list(states["memory"]["mode"][12:14]) == [Mode.APPROACH, Mode.TRANSITION]
+    assert states["pursuer"][14] == pytest.approx(2.357 + 4.144j)
+
+
+def test_a_descent_too_short_to_tell_from_standing_still_is_not_worth_a_turn(position):
+    ring = [(-3, 4), (2, 1), (30, 2), (30, 3), (2.5, 1.5), (0, 9)]
+    game = position("scallop", ring, -1 + 4j + 5e-10j, 30 + 3j, Mode.TRANSITION)
+    assert game.answer(30 + 3j) == pytest.approx(4j)
+    assert "transition-descend" not in game.branches
+
+
 def test_with_two_real_pockets_she_first_looks_behind_her_sweep_line(position):
     """One step takes him under the tooth at (-0.6, 4), against the sweep, or under the eave at (0.1, 5.5)."""
     ring = [(-26, 10), (-3, 2), (-0.1, 0.2), (-0.6, 4), (0.8, 2.8), (8, 3), (0.1, 5.5), (-0.4, 20)]

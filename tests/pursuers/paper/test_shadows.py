@@ -65,6 +65,15 @@ def test_a_shadow_is_not_lost_when_she_stands_a_hair_from_its_vertex():
     assert Watcher(cave, seen).look(eye, True) == {4 + 4j}
 
 
+def test_a_vertex_casts_a_shadow_when_she_stands_a_hair_inside_its_longer_wall():
+    """Her line of sight has one wall on each side, but only the short one by more than rounding explains."""
+    bend, eye, seen, hidden = 10j, 9.7j - 5e-10, 0.5 + 11j, 11.45j - 9.5e-9
+    nook = Polygon([(0, 0), (4, 0), (4, 11.5), (-1e-8, 11.5), (bend.real, bend.imag)])
+    mesh = nook.mesh.record
+    assert not sees(mesh, eye, locate(mesh, eye), hidden, locate(mesh, hidden))
+    assert Watcher(nook, seen).look(eye, True) == {bend}
+
+
 def test_he_is_no_farther_than_his_moves_can_have_taken_him():
     """Its shadow holds those of the two teeth beyond, but he reaches their windows only in time."""
     seen = []
