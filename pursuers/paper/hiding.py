@@ -51,6 +51,17 @@ def hiding_vertex(chart: Record, belief: Record, frame: Frame, chain: int) -> Co
 
 
 @kernel
+def lowest_other_vertex(chart: Record, belief: Record, frame: Frame, vertex: complex) -> complex:
+    """Of the vertices that may be hiding him besides this one, the nearest to her frontier."""
+    found = vertex
+    for index in range(belief.count):
+        point = vertex_at(chart, shadow_at(belief, index).vertex).point
+        if point != vertex and (found == vertex or y_in(frame, point) < y_in(frame, found)):
+            found = point
+    return found
+
+
+@kernel
 def crossing_vertex(chart: Record, belief: Record, frame: Frame) -> int:
     """The farthest vertex that he could just have got behind by crossing the frontier, or NOWHERE."""
     found, farthest = NOWHERE, 0.0

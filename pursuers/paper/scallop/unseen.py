@@ -8,7 +8,14 @@ from arena.points import Frame, between, dot, length, scaled, step_onto_segment,
 from arena.rules import STEP, TOLERANCE
 from arena.sight import NOWHERE, follow
 from pursuers.paper.branches import Branch
-from pursuers.paper.hiding import Corner, crossing_vertex, hiding_vertex, point_to_face, round_the_vertex
+from pursuers.paper.hiding import (
+    Corner,
+    crossing_vertex,
+    hiding_vertex,
+    lowest_other_vertex,
+    point_to_face,
+    round_the_vertex,
+)
 from pursuers.paper.moves import direction_of
 from pursuers.paper.repairs import Repair
 from pursuers.paper.scallop.corner import CLEARANCE, blocking_point, gambit, make_for
@@ -42,6 +49,12 @@ def _sweep_on(chart: Record, memory: Record, turn: Record, frame: Frame, vertex:
         return False
     took(turn, Branch.CAUTIOUS_SWEEP)
     turn.target, memory.corner, memory.corner_chain = step_toward(turn.position, foot), foot, 0
+    if turn.target == foot:  # he may be running behind another, so the rest of her step goes toward that
+        other = lowest_other_vertex(chart, memory.belief, frame, vertex)
+        beside = step_onto_segment(turn.position, foot, vertex + scaled(line, dot(line, other - vertex)))
+        beneath = 0.0 <= y_in(frame, beside) < y_in(frame, other)
+        if beneath and follow(chart.mesh, turn.position, turn.cell, beside) != NOWHERE:
+            turn.target = memory.corner = beside
     return True
 
 
