@@ -12,7 +12,7 @@ from pursuers.paper.hiding import (
     Corner,
     crossing_vertex,
     hiding_vertex,
-    lowest_other_vertex,
+    out_from_under,
     point_to_face,
     round_the_vertex,
 )
@@ -21,7 +21,7 @@ from pursuers.paper.repairs import Repair
 from pursuers.paper.scallop.corner import CLEARANCE, blocking_point, gambit, make_for
 from pursuers.paper.scallop.escape import escapes
 from pursuers.paper.scallop.search import start_transition
-from pursuers.paper.shadows import shadow_at, surely_past
+from pursuers.paper.shadows import AHEAD, BEHIND, shadow_at, sides_of, surely_past
 from pursuers.paper.sweep import ROUNDING, Chain, ahead_of, repaired, vertex_at
 from pursuers.protocol import Mode, took
 
@@ -44,18 +44,14 @@ def _sweep_on(chart: Record, memory: Record, turn: Record, frame: Frame, vertex:
     """Cross to the spoke of a vertex, from where it hides nothing, unless that would lose height."""
     line = unit(vertex - chart.center)
     foot = vertex + scaled(line, dot(line, turn.position - vertex))
-    onward = y_in(frame, foot) >= 0.0 and length(foot - turn.position) > TOLERANCE
-    if not onward or follow(chart.mesh, turn.position, turn.cell, foot) == NOWHERE:
+    if y_in(frame, foot) < 0.0 or length(foot - turn.position) <= TOLERANCE:
         return False
-    took(turn, Branch.CAUTIOUS_SWEEP)
-    turn.target, memory.corner, memory.corner_chain = step_toward(turn.position, foot), foot, 0
-    if turn.target == foot:  # he may be running behind another, so the rest of her step goes toward that
-        other = lowest_other_vertex(chart, memory.belief, frame, vertex)
-        beside = step_onto_segment(turn.position, foot, vertex + scaled(line, dot(line, other - vertex)))
-        beneath = 0.0 <= y_in(frame, beside) < y_in(frame, other)
-        if beneath and follow(chart.mesh, turn.position, turn.cell, beside) != NOWHERE:
-            turn.target = memory.corner = beside
-    return True
+    for end in (out_from_under(chart, memory.belief, frame, vertex, foot), foot):
+        if y_in(frame, end) >= 0.0 and follow(chart.mesh, turn.position, turn.cell, end) != NOWHERE:
+            took(turn, Branch.CAUTIOUS_SWEEP)
+            turn.target, memory.corner, memory.corner_chain = step_toward(turn.position, end), end, 0
+            return True
+    return False
 
 
 @kernel
@@ -113,7 +109,8 @@ def answer_hiding(chart: Record, memory: Record, turn: Record, frame: Frame) -> 
         return True
     goal = pocket = hiding_vertex(chart, belief, frame, memory.side + 0)
     exit_ = hiding_vertex(chart, belief, frame, -memory.side)
-    ahead = surely_past(chart, belief, turn.position, direction)
+    sides = sides_of(chart, belief, turn.position)
+    way = 1 if sides == AHEAD else -1 if sides == BEHIND else 0  # along the sweep, to all of them
     if exit_.side == pocket.side == 0:  # she has lost track of him
         start_transition(chart, memory, turn.position, direction)
         return False
@@ -124,8 +121,8 @@ def answer_hiding(chart: Record, memory: Record, turn: Record, frame: Frame) -> 
         return True
     else:
         took(turn, Branch.HIDING_EITHER_CHAIN if pocket.side != 0 else Branch.ESCAPE_HIDDEN)
-        sooner = ahead and pocket.side != 0 and direction * ahead_of(chart, pocket.point, exit_.point) < 0.0
+        sooner = pocket.side != 0 and way * ahead_of(chart, pocket.point, exit_.point) < 0.0
         goal = pocket if sooner else exit_
-    if ahead and belief.count > 1 and _sweep_on(chart, memory, turn, frame, goal.point):
+    if way != 0 and belief.count > 1 and _sweep_on(chart, memory, turn, frame, goal.point):
         return True
     return _approach(chart, memory, turn, frame, goal)
