@@ -13,7 +13,6 @@ from arena.points import (
     cross,
     dot,
     length,
-    scaled,
     step_onto_segment,
     step_toward,
     unit,
@@ -49,23 +48,6 @@ def hiding_vertex(chart: Record, belief: Record, frame: Frame, chain: int) -> Co
         if vertex.chain == chain and (sooner if side == found.side else found.side <= 0):
             found = Corner(vertex.point, chain, side)
     return found
-
-
-@kernel
-def out_from_under(chart: Record, belief: Record, frame: Frame, vertex: complex, point: complex) -> complex:
-    """Slide a point along a vertex's spoke until it is under no other tooth that may be hiding him.
-
-    From under a tooth, its shadow reaches out past the tip, and he can run along her frontier in it unseen.
-    """
-    line, leftward = unit(vertex - chart.center), -1 if cross(frame.right, frame.up) > 0.0 else 1
-    for index in range(belief.count):
-        shadow = shadow_at(belief, index)
-        tip, inward = vertex_at(chart, shadow.vertex).point, scaled(frame.right, leftward * shadow.side)
-        beside = vertex + scaled(line, dot(line, tip - vertex))
-        depth, most = dot(point - tip, inward), dot(point - beside, inward)
-        if tip != vertex and min(depth, most) > 0.0:
-            point = between(point, beside, min(1.0, depth / most))
-    return point
 
 
 @kernel

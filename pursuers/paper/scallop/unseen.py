@@ -8,14 +8,7 @@ from arena.points import Frame, between, dot, length, scaled, step_onto_segment,
 from arena.rules import STEP, TOLERANCE
 from arena.sight import NOWHERE, follow
 from pursuers.paper.branches import Branch
-from pursuers.paper.hiding import (
-    Corner,
-    crossing_vertex,
-    hiding_vertex,
-    out_from_under,
-    point_to_face,
-    round_the_vertex,
-)
+from pursuers.paper.hiding import Corner, crossing_vertex, hiding_vertex, point_to_face, round_the_vertex
 from pursuers.paper.moves import direction_of
 from pursuers.paper.repairs import Repair
 from pursuers.paper.scallop.corner import CLEARANCE, blocking_point, gambit, make_for
@@ -39,6 +32,24 @@ def _answer_crossing(chart: Record, memory: Record, turn: Record, frame: Frame, 
     turn.target = round_the_vertex(chart, turn, vertex, top)
 
 
+@kernel
+def _out_from_under(chart: Record, belief: Record, frame: Frame, vertex: complex, point: complex) -> complex:
+    """Slide a point along a vertex's spoke, toward the open side of each other vertex that may hide him.
+
+    From under a tooth, its shadow reaches out past the tip, and he can run along her frontier in it unseen.
+    """
+    line, left = unit(vertex - chart.center), frame.up * 1j
+    for index in range(belief.count):
+        shadow = shadow_at(belief, index)
+        tip, inward = vertex_at(chart, shadow.vertex).point, scaled(left, shadow.side)
+        beside = vertex + scaled(line, dot(line, tip - vertex))
+        most = dot(point - beside, inward)
+        gain = min(most, dot(point - tip, inward)) - CLEARANCE
+        if tip != vertex and gain > 0.0:
+            point = between(point, beside, gain / most)
+    return point
+
+
 @inlined
 def _sweep_on(chart: Record, memory: Record, turn: Record, frame: Frame, vertex: complex) -> bool:
     """Cross to the spoke of a vertex, from where it hides nothing, unless that would lose height."""
@@ -46,7 +57,7 @@ def _sweep_on(chart: Record, memory: Record, turn: Record, frame: Frame, vertex:
     foot = vertex + scaled(line, dot(line, turn.position - vertex))
     if y_in(frame, foot) < 0.0 or length(foot - turn.position) <= TOLERANCE:
         return False
-    for end in (out_from_under(chart, memory.belief, frame, vertex, foot), foot):
+    for end in (_out_from_under(chart, memory.belief, frame, vertex, foot), foot):
         if y_in(frame, end) >= 0.0 and follow(chart.mesh, turn.position, turn.cell, end) != NOWHERE:
             took(turn, Branch.CAUTIOUS_SWEEP)
             turn.target, memory.corner, memory.corner_chain = step_toward(turn.position, end), end, 0
