@@ -222,7 +222,9 @@ def test_a_hang_is_stopped_off_the_main_thread():
         pool.submit(play, variant(move=spin, time_limit=0.2)).result()
 
 
-def test_ctrl_c_stops_a_search():
+def test_ctrl_c_stops_a_search(request):
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     calls = itertools.count()
 
     def move(self, seen):
