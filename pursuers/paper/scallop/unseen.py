@@ -32,17 +32,23 @@ def _answer_crossing(chart: Record, memory: Record, turn: Record, frame: Frame, 
     turn.target = round_the_vertex(chart, turn, vertex, top)
 
 
+@inlined
+def _nearest_on_spoke(chart: Record, through: complex, point: complex) -> complex:
+    line = unit(through - chart.center)
+    return through + scaled(line, dot(line, point - through))
+
+
 @kernel
 def _out_from_under(chart: Record, belief: Record, frame: Frame, vertex: complex, point: complex) -> complex:
     """Slide a point along a vertex's spoke, toward the open side of each other vertex that may hide him.
 
     From under a tooth, its shadow reaches out past the tip, and he can run along her frontier in it unseen.
     """
-    line, left = unit(vertex - chart.center), frame.up * 1j
+    left = frame.up * 1j
     for index in range(belief.count):
         shadow = shadow_at(belief, index)
         tip, inward = vertex_at(chart, shadow.vertex).point, scaled(left, shadow.side)
-        beside = vertex + scaled(line, dot(line, tip - vertex))
+        beside = _nearest_on_spoke(chart, vertex, tip)
         most = dot(point - beside, inward)
         gain = min(most, dot(point - tip, inward)) - CLEARANCE
         if tip != vertex and gain > 0.0:
@@ -53,8 +59,7 @@ def _out_from_under(chart: Record, belief: Record, frame: Frame, vertex: complex
 @inlined
 def _sweep_on(chart: Record, memory: Record, turn: Record, frame: Frame, vertex: complex) -> bool:
     """Cross to the spoke of a vertex, from where it hides nothing, unless that would lose height."""
-    line = unit(vertex - chart.center)
-    foot = vertex + scaled(line, dot(line, turn.position - vertex))
+    foot = _nearest_on_spoke(chart, vertex, turn.position)
     if y_in(frame, foot) < 0.0 or length(foot - turn.position) <= TOLERANCE:
         return False
     for end in (_out_from_under(chart, memory.belief, frame, vertex, foot), foot):
@@ -76,7 +81,7 @@ def _look_behind(
     took(turn, Branch.LOOK_BEHIND)
     point = belief.last_seen if belief.age == 1 else mouth
     line = unit(point - chart.center)
-    nearest = point + scaled(line, dot(line, turn.position - point))
+    nearest = _nearest_on_spoke(chart, point, turn.position)
     level = point + scaled(line, -y_in(frame, point) / dot(line, frame.up))
     goal = between(level, point, min(1.0, max(0.0, top / y_in(frame, point))))
     turn.target = step_onto_segment(turn.position, nearest, goal)
