@@ -43,6 +43,8 @@ class Polygon:
             space on its left.
         name: a label for tables and reports.
         center: the scallop sweep centre that the user chose, or None to have one found.
+        scale: the factor by which the source's coordinates were multiplied.
+        notes: a sentence for each choice that was made in reading the source.
     """
 
     def __init__(
@@ -51,6 +53,8 @@ class Polygon:
         name: str = "polygon",
         center: Sequence[float] | None = None,
         holes: Iterable[ArrayLike] = (),
+        scale: float = 1.0,
+        notes: Iterable[str] = (),
     ) -> None:
         if not isinstance(holes, Iterable):
             raise InputError(f"the holes of {name} must be a list of rings, not {holes!r:.60}")
@@ -64,6 +68,7 @@ class Polygon:
         rings.check_apart(self.vertices, self.holes, name)
         self.name = name
         self.center = None if center is None else as_center(center)
+        self.scale, self.notes = scale, tuple(notes)
 
     def __len__(self) -> int:
         return len(self.vertices)
@@ -73,7 +78,7 @@ class Polygon:
         return f"<Polygon {self.name!r} with {self.vertex_count} vertices{obstacles}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Polygon, (self.vertices, self.name, self.center, self.holes)
+        return Polygon, (self.vertices, self.name, self.center, self.holes, self.scale, self.notes)
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Polygon:
         return self
