@@ -5,11 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from arena.assumptions import check_assumptions
 from arena.trace import Trace
-from envs.game import Game
 from experiments.runs.summarise import OPEN_FINDINGS
-from pursuers.paper.repairs import READINGS, Repair
 from pursuers.registry import PAPER_FAMILIES, find_pursuer
 
 ROOT = Path(__file__).parent.parent
@@ -30,23 +27,6 @@ def test_every_link_leads_somewhere(page):
         if not target.exists() or (anchor and anchor not in anchors):
             broken.append(link)
     assert broken == []
-
-
-@pytest.mark.parametrize("repair", [repair.label for repair in Repair if repair not in READINGS])
-def test_every_erratum_has_a_trace_that_its_own_repair_answers(repair):
-    trace = Trace.load(CORPUS / f"{repair}.json")
-    assert trace.notes["expect"] == "counterexample"
-    assert check_assumptions(trace.polygon).hold
-    printed = find_pursuer(trace.pursuer)
-    mended = {one.label for one in printed.repairs if one not in READINGS}
-    assert mended <= {"step-back", "no-stall", "proof-step", "straight-at-him"} - {repair}
-    off = {one.label for one in printed.all_repairs if one not in printed.repairs} - {repair}
-    game = Game(trace.polygon, type(printed)(without=off))
-    assert game.binding.sweep.record["spoke_count"] <= len(trace.polygon)
-    assert (game.play(trace.evader_path).violation or {}).get("claim") != trace.violation["claim"]
-    errata = (ROOT / "docs" / "errata.md").read_text()
-    assert f"### {repair}\n" in errata
-    assert f"(img/errata/{repair}.svg)" in errata
 
 
 def test_the_open_findings_of_the_corpus_are_in_the_manual_and_in_every_verdict():

@@ -213,7 +213,8 @@ def step_back(chart: Record, memory: Record, turn: Record) -> bool:
 def highest_reachable(chart: Record, turn: Record, frame: Frame, x: float, ceiling: float) -> complex:
     """The highest point on a vertical line that one step reaches, and no higher than `ceiling`.
 
-    Where walls keep her from the line altogether, this is the point that the step would reach without them.
+    She never retreats behind her frontier. Where walls leave her no other way to the line, this is the point
+    that the step would reach without them.
     """
     x = max(-STEP, min(STEP, x))
     top = point_in(frame, x, min(ceiling, math.sqrt(STEP - x * x)))

@@ -29,6 +29,12 @@ class Repair(IntEnum):
 MONOTONE_REPAIRS = tuple(repair for repair in Repair if repair < Repair.LOOK_AHEAD)
 SCALLOP_REPAIRS = tuple(Repair)
 
-# These mend nothing that is printed. They are the kindest way to run what the paper leaves unsaid, so the
-# `-literal` strategies have them too. Switching one off shows what it is for.
-READINGS = (Repair.HIDDEN_ESCAPE, Repair.HIDDEN_CROSSING, Repair.OVERHANG, Repair.NARROW_FRONTIER)
+# These mend nothing that the paper prints and draws. They are the kindest way to run what it leaves open, so
+# the `-literal` strategies have them too. Switching one off shows what it is for.
+READINGS = (
+    Repair.HIDDEN_ESCAPE,
+    Repair.HIDDEN_CROSSING,
+    Repair.POCKET_MOUTH,
+    Repair.OVERHANG,
+    Repair.NARROW_FRONTIER,
+)

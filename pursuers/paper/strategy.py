@@ -25,7 +25,7 @@ class PaperBinding(Binding):
 
 
 class PaperStrategy(Strategy):
-    """What the two strategies share. `without` names the repairs to switch off."""
+    """What the two strategies share. `without` names the repairs and readings to switch off."""
 
     family: str
     all_repairs: tuple[Repair, ...]

@@ -38,7 +38,7 @@ def gambit(first: int, memory: Record, side: int) -> int:
 
 @inlined
 def _turn_toward(chart: Record, memory: Record, turn: Record, heading: complex) -> None:
-    """The repair `pocket-mouth`: take a heading as the way to his side of the frontier."""
+    """The reading `pocket-mouth`: take a heading as the way to his side of the frontier."""
     took(turn, Branch.CAUTIOUS_NEW_FRAME)
     memory.up = scaled(unit(heading), memory.side)
     memory.right = rightward(memory.up, direction_of(chart, memory))

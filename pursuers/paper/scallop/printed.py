@@ -1,7 +1,7 @@
-"""Algorithm 8 as printed: an ordinary search from a corner, with the rook frame kept in mind.
+"""Algorithm 8 without its figures: a search from a corner that descends to guard her earlier checkpoint.
 
-Only strategies without the repair `pocket-mouth` play it. Between turns she declares the mode `CAUTIOUS`, and
-the search's own mode waits in `watching`.
+The figures guard the corner instead, so only strategies without the reading `pocket-mouth` play this. Between
+turns she declares the mode `CAUTIOUS`, and the search's own mode waits in `watching`.
 """
 
 from arena.jit import Record, inlined, kernel

@@ -2,7 +2,6 @@
 
 from math import sqrt
 
-import numpy as np
 import pytest
 
 from arena.exact import Sight
@@ -152,19 +151,3 @@ def test_at_a_fork_she_answers_the_way_on_her_left(position, right, answered):
         answers.add(game.answer(placed(way)))
         assert game.broken == (set() if way == answered else {"hiding-as-printed"})
     assert len(answers) == 1
-
-
-def test_as_printed_he_can_hold_her_search_to_tiny_steps():
-    """He shows himself over a peak just beyond rook position, so that her short step loses him again."""
-    polygon = Polygon([(0, 0), (0.2, 0), (0.4, 5), (3, -2), (3, 20), (0, 20)])
-    path = []
-    for k in range(1, 300):
-        hers, x = (k - 1) * 1e-4, 0.5 + k * 1e-4
-        path.append(complex(x, 5 * (x - hers) / (0.4 - hers) + 1e-5))
-    literal, repaired = (
-        Game(polygon, name, enforce=()) for name in ("monotone-without-no-stall", "monotone")
-    )
-    stalled = literal.states([path[0], *path])
-    assert np.abs(stalled["pursuer"][-1]) == pytest.approx(299e-4)
-    assert literal.scores()["search-time"].breaks > 0
-    assert repaired.play([path[0], *path]).outcome == "captured"

@@ -101,7 +101,7 @@ def test_lower_blocking_move_which_the_paper_rules_out(position, side):
     assert game.answer(complex(4.4 * side, 3.6)) == pytest.approx(complex(17 / 3 * side, 8))
 
 
-def test_as_printed_a_cautious_search_returns_to_the_earlier_rook_frame(position):
+def test_a_cautious_search_that_guards_the_old_checkpoint_returns_to_the_earlier_rook_frame(position):
     ring = [(-14, 4), (14, 4), (10, 24), (-9, 24), (-8, 14), (-6, 8), (-12, 12)]
     game = position("scallop-without-look-ahead+pocket-mouth", ring, -6 + 8j, -8.5 + 22j)
     game.answer(-8.5 + 22j)
