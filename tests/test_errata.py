@@ -24,6 +24,7 @@ from pursuers.registry import find_pursuer
 
 ROOT = Path(__file__).parent.parent
 PAGE = (ROOT / "docs" / "errata.md").read_text()
+PICTURES = ROOT / "docs" / "img" / "errata"
 ERRATA = [repair.label for repair in Repair if repair not in READINGS]
 GAMES = {**{name: name for name in ERRATA}, "Forks": "hidden-fork", "Mode switches": "mode-switches"}
 SECTIONS = dict(re.findall(r"(?ms)^#+ ([^\n]*)\n(.*?)(?=^#|\Z)", PAGE))
@@ -107,7 +108,7 @@ def test_an_erratum_is_against_the_literal_strategy_and_its_own_repair_answers_i
 
 def test_only_repairs_are_listed_against_the_paper():
     assert re.findall(r"(?m)^\| \[([a-z-]+)\]", PAGE) == ERRATA
-    pictures = {path.stem for path in (ROOT / "docs" / "img" / "errata").iterdir()}
+    pictures = {path.stem for path in PICTURES.iterdir()}
     assert pictures == set(GAMES.values())
 
 
@@ -252,6 +253,9 @@ def test_forks():
     for move, way in ((crossing, crossed), (beneath, hidden)):
         assert clear(polygon, start, move)
         assert clear(polygon, move, way)
+
+    # A drawn caption rounds to three places, which would put his step through the peak.
+    assert f"to ({crossed.real:g}, {crossed.imag:g})" in (PICTURES / "hidden-fork.svg").read_text()
 
     rim = start + np.exp(1j * np.linspace(1, 1.03, 1000))
     sees_crossed = those_clear(polygon, crossed, np.concatenate([rim, steps_from(start)]))
