@@ -14,14 +14,27 @@ from arena.trace import Trace
 from envs.game import Game
 from pursuers.registry import split_plugin
 
+# What the first release called `scallop-literal`, which did not have the reading `pocket-mouth`.
+EARLIER_SCALLOP_LITERAL = (
+    "scallop-without-step-back+no-stall+proof-step+straight-at-him+look-ahead+pocket-mouth+lower-blocking"
+)
+
 
 def load_trace(path: str | os.PathLike[str]) -> Trace:
     """`Trace.load`, with a plug-in's relative file name looked for beside the trace before anywhere else."""
-    trace = Trace.load(path)
+    trace = _under_todays_name(Trace.load(path))
     folder, notes = Path(path).parent, dict(trace.notes)
     if isinstance(notes.get("repaired"), str):
         notes["repaired"] = _located(notes["repaired"], folder)
     return replace(trace, pursuer=_located(trace.pursuer, folder), notes=notes)
+
+
+def _under_todays_name(trace: Trace) -> Trace:
+    """A game that only the earlier `scallop-literal` plays is hers, and not the paper's."""
+    if trace.pursuer != "scallop-literal" or difference(trace, replay(trace)) is None:
+        return trace
+    earlier = replace(trace, pursuer=EARLIER_SCALLOP_LITERAL)
+    return trace if difference(earlier, replay(earlier)) else earlier
 
 
 def _located(pursuer: str, folder: Path) -> str:

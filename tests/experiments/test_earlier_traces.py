@@ -1,0 +1,23 @@
+"""Traces that the first release wrote still play."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from arena.trace import Trace
+from experiments.replay import EARLIER_SCALLOP_LITERAL, difference, load_trace, replay
+
+CORPUS = Path(__file__).parents[1] / "counterexamples"
+
+
+def test_a_game_of_the_earlier_scallop_literal_is_played_by_her(tmp_path):
+    moves = replace(Trace.load(CORPUS / "reading-pocket-mouth.json"), pursuer=EARLIER_SCALLOP_LITERAL)
+    stored = replace(replay(moves), pursuer="scallop-literal")
+    assert difference(stored, replay(stored))
+    stored.save(path := tmp_path / "stored.json")
+    loaded = load_trace(path)
+    assert loaded.pursuer == EARLIER_SCALLOP_LITERAL
+    assert difference(loaded, replay(loaded)) is None
+
+
+def test_a_game_that_scallop_literal_still_plays_keeps_her_name():
+    assert load_trace(CORPUS / "look-ahead.json").pursuer == "scallop-literal"
