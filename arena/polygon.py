@@ -43,7 +43,7 @@ class Polygon:
             space on its left.
         name: a label for tables and reports.
         center: the scallop sweep centre that the user chose, or None to have one found.
-        scale: the factor by which the source's coordinates were multiplied.
+        scale: the factor by which the source's coordinates were multiplied, or None if it is not known.
         notes: a sentence for each choice that was made in reading the source.
     """
 
@@ -53,7 +53,7 @@ class Polygon:
         name: str = "polygon",
         center: Sequence[float] | None = None,
         holes: Iterable[ArrayLike] = (),
-        scale: float = 1.0,
+        scale: float | None = None,
         notes: Iterable[str] = (),
     ) -> None:
         if not isinstance(holes, Iterable):

@@ -92,6 +92,17 @@ def confirm(trace: Trace) -> Verdict:
 _Faults = Iterator[tuple[int, str]]
 
 
+def grazes_the_rules(trace: Trace) -> bool:
+    """Whether the last move, which the trace calls illegal, is too near the limit to be judged either way.
+
+    The rest of the game must be legal.
+    """
+    start, end = trace.pursuer_path[-2:][:1], trace.pursuer_path[-1:]
+    grade = min(*sights(trace.polygon, start, end), *_reaches(start, end, STEP))
+    faults = [*_record_faults(trace), *_move_faults(trace, None), *_capture_faults(trace, "legal-move")]
+    return grade is Sight.GRAZING and not faults
+
+
 @lru_cache(maxsize=8)
 def _walls(polygon: Polygon) -> Walls:
     return Walls(*polygon.local_rings)

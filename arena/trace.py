@@ -17,6 +17,7 @@ from arena.display import trace_html
 from arena.errors import InputError
 from arena.files import parse_json, read_text, write_atomically
 from arena.polygon import Polygon
+from arena.provenance import KEY, provenance_of, read_provenance
 from arena.rules import STEP, Outcome, Rules
 
 FORMAT = "outrook-trace"
@@ -26,7 +27,7 @@ MAX_TRACE_BYTES = 256 * 2**20
 _OUTCOMES = [outcome.name.lower() for outcome in Outcome]
 _PATHS = ("pursuer_path", "evader_path")
 _REQUIRED = ("polygon", "pursuer", "capture_radius", *_PATHS, "rounds", "outcome")
-_OPTIONAL = ("violation", "polygon_name", "center", "full_sight", "notes", "local")
+_OPTIONAL = ("violation", "polygon_name", "center", "full_sight", "notes", "local", KEY)
 _KNOWN = frozenset(("format", "version", *_REQUIRED, *_OPTIONAL))
 _SINCE_2 = ("holes", "evader_speed", "sight_range")
 
@@ -45,6 +46,7 @@ class Trace:
         notes: free JSON metadata, such as the evader and the seed.
         extra: the top-level keys of a loaded file that this version does not know. They are saved again.
         evader_speed, sight_range: as in `Rules`.
+        unshrunk: if `shrink` changed a plug-in's map, her shortened game in the map as it was. Not saved.
     """
 
     polygon: Polygon
@@ -59,6 +61,7 @@ class Trace:
     extra: dict[str, Any] = field(default_factory=dict, repr=False)
     evader_speed: float = STEP
     sight_range: float | None = None
+    unshrunk: Trace | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         for key in _PATHS:
@@ -128,6 +131,7 @@ class Trace:
             "notes": self.notes,
             **{key: value for key, value in self.extra.items() if key not in _known(version)},
             "polygon_name": self.polygon.name,
+            **provenance_of(self.polygon),
             "center": self.polygon.center,
             "polygon": self.polygon.vertices,
             **({"holes": self.polygon.holes} if version > 1 else {}),
@@ -151,7 +155,8 @@ class Trace:
         holes = newer.pop("holes", [])
         _expect(isinstance(holes, list | tuple), "holes", "a list of rings", holes)
         holes = [_as_path(hole, f"holes[{index}]") for index, hole in enumerate(holes)]
-        polygon = Polygon(_as_path(data["polygon"], "polygon"), name, data.get("center"), holes)
+        ring = _as_path(data["polygon"], "polygon")
+        polygon = Polygon(ring, name, data.get("center"), holes, **read_provenance(data.get(KEY)))
         trace = cls(
             polygon=polygon,
             pursuer=data["pursuer"],

@@ -87,7 +87,12 @@ def check_plugin(
         for evader in ("random", "beam"):
             result = run_evader(evader, game, max(1, budget // (2 * len(games))), seed)
             rounds += result.rounds
-            found += [game.play(path) for claim in _BREACHES for path in result.findings.get(claim, ())]
+            for breach in _BREACHES:
+                found += (again := [game.play(path) for path in result.findings.get(breach, ())])
+                if any(trace.violation is None for trace in again):
+                    raise InputError(
+                        f"{plugin.label} is not deterministic: she broke {breach} once, not twice"
+                    )
             states = game.states(result.longest)
             _compare_with_copy(game, states)
             if not plugin.compiled:
@@ -96,6 +101,10 @@ def check_plugin(
         for claim in plugin.claims:
             if game.scores()[claim.name].breaks:
                 hints[claim.name] = f"her claim {claim.name} can be broken: `outrook search` shows how"
+        if game.scores()["no-crash"].breaks and not found:
+            raise InputError(
+                f"{plugin.label} is not deterministic: she crashed in a game that she had played"
+            )
     breaches = {label: group[0] for label, group in group_findings(filter(confirm, found)).items()}
     claims = tuple(claim.name for claim in plugin.claims)
     return ContractReport(

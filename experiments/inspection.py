@@ -7,6 +7,7 @@ from typing import Any
 from arena.assumptions import check_assumptions
 from arena.families import monotone_ranges, scallop_center
 from arena.readers import load_polygon
+from experiments.setting import facts_of
 from pursuers.registry import family_of
 
 
@@ -20,7 +21,7 @@ def inspect_polygon(polygon: Any) -> dict[str, Any]:
     assumptions = check_assumptions(polygon).to_dict()
     return {
         "name": polygon.name,
-        "vertices": polygon.vertex_count,
+        **facts_of(polygon),
         "holes": len(polygon.holes),
         "monotone": bool(directions),
         "monotone_directions": directions,

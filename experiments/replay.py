@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import os
+import shlex
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from arena.errors import InputError
 from arena.rules import TOLERANCE
 from arena.trace import Trace
 from envs.game import Game
@@ -18,6 +20,8 @@ from pursuers.registry import split_plugin
 EARLIER_SCALLOP_LITERAL = (
     "scallop-without-step-back+no-stall+proof-step+straight-at-him+look-ahead+pocket-mouth+lower-blocking"
 )
+# A key in the notes of a plug-in's trace: `shrink` has changed her map.
+CHANGED_MAP = "shrunk_map"
 
 
 def load_trace(path: str | os.PathLike[str]) -> Trace:
@@ -49,16 +53,25 @@ def file_of(pursuer: Any) -> str | None:
     return plugin[0] if plugin else None
 
 
-def running_notice(file: str, trace: str | os.PathLike[str]) -> str:
-    return f"Running {file}, which {trace} names as its pursuer."
+def pursuer_option(pursuer: str) -> str:
+    """The option, with a space before it, that lets a command run her. A built-in pursuer needs none."""
+    name = pursuer.removeprefix(os.path.join(os.getcwd(), ""))
+    return f" --pursuer {shlex.quote(name)}" if file_of(pursuer) else ""
 
 
 def game_of(trace: Trace, pursuer: Any = None) -> Game:
     """The game that a trace was played in, or the same game with another pursuer.
 
     It enforces the claims listed under `enforced` in the trace's notes, or else all that are not refuted,
-    and also the claim that the trace breaks. A trace that names a plug-in's file runs that file.
+    and also the claim that the trace breaks.
+
+    Raises:
+        InputError: the trace's pursuer is a plug-in, and none is given. A trace is data, and runs no file.
     """
+    if pursuer is None and file_of(trace.pursuer):
+        raise InputError(
+            f"a trace never runs the file that it names: if you trust it, add{pursuer_option(trace.pursuer)}"
+        )
     rules = trace.rules.to_dict()
     game = Game(trace.polygon, trace.pursuer if pursuer is None else pursuer, **rules)
     if trace.rounds > game.max_rounds:

@@ -13,7 +13,18 @@ from arena.decision import hers
 from arena.decision.crowd import crowd_proof
 from arena.decision.her_proof import her_proof
 from arena.decision.his import HisGame
-from arena.decision.rungs import ANY, WORK, HerRung, HisRung, Rung, Size, read_effort, rungs_for
+from arena.decision.rungs import (
+    ANY,
+    MOST_BYTES,
+    SIDES,
+    WORK,
+    HerRung,
+    HisRung,
+    Rung,
+    Size,
+    read_effort,
+    rungs_for,
+)
 from arena.errors import InputError
 from arena.polygon import Polygon
 from arena.proof.certificate import FOREVER, Certificate, HerProof, HisProof
@@ -205,7 +216,16 @@ class Ladder:
         return None
 
     def _advice(self) -> str:
-        ideas = []
+        tried, sides = {rung.side for rung in self._begun}, {rung.side for rung in self._rungs}
+        ideas, untried = [], ""
+        for side, whose in zip(SIDES, ("Her", "His"), strict=True):
+            if self.side not in (None, side) or side in tried:
+                continue
+            if side in sides:
+                untried += f"{whose} game was not tried, as the run was interrupted first. "
+            else:
+                untried += f"{whose} game was not tried, as it is too large for {MOST_BYTES / 1e9:g} GB. "
+                ideas.append("a smaller --scale, at which it fits")
         if self._untried:
             size, effort = self._size, self.allowance / WORK
             done = sum(rung.work(size, self.rules) for rung in self._rungs if rung not in self._untried)
@@ -219,10 +239,11 @@ class Ladder:
             ideas.append("leaving out --spacing, so that finer grids are used")
         if self._size.vertices > max(200, self._size.area):
             ideas.append("--simplify 0.25, which decides a plainer map in its place")
-        ideas.append(
-            "a slightly different --capture-radius or --evader-speed, in case the game hangs on a tie"
-        )
-        return f"Try {'; or '.join(ideas)}."
+        if not untried:
+            ideas.append(
+                "a slightly different --capture-radius or --evader-speed, in case the game hangs on a tie"
+            )
+        return f"{untried}Try {'; or '.join(ideas or ['again'])}."
 
 
 def _narrows(rung: Rung, earlier: list[Rung]) -> bool:

@@ -8,7 +8,7 @@ import math
 import os
 import zipfile
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from arena.errors import InputError
 from arena.files import parse_json, write_atomically
 from arena.polygon import Polygon
+from arena.provenance import KEY, provenance_of, read_provenance
 from arena.rules import Rules
 
 FORMAT = "outrook-certificate"
@@ -28,9 +29,13 @@ POINT_UNIT = 256
 FOREVER = 2**31 - 1
 NO_NODE = -1
 MOST_TABLE_BYTES = 2**29
+# All the tables together, as they are held in memory.
+MOST_HELD_BYTES = 768 * 2**20
 MOST_CELLS = 2**16
 
-_HEADER = "header.json"
+_HEADER, _MOST_HEADER_BYTES = "header.json", 2**24
+_SIDES = ("pursuer", "evader")
+_TABLES = ("triangles", "cuts", "shards", "points", "moves", "nodes", "cells")
 
 Table = NDArray[np.int64]
 Bits = NDArray[np.uint8]
@@ -126,6 +131,7 @@ class Certificate:
             "polygon": self.polygon.vertices.tolist(),
             "holes": [hole.tolist() for hole in self.polygon.holes],
             "rules": self.rules.to_dict(),
+            **provenance_of(self.polygon),
         }
         members = {}
         for side, proof in (("pursuer", self.hers), ("evader", self.his)):
@@ -172,16 +178,17 @@ def _walls(polygon: Polygon) -> set[tuple[float, ...]]:
     return {tuple(wall) for ring in rings for wall in np.hstack([ring, np.roll(ring, -1, axis=0)]).tolist()}
 
 
-def _member(archive: zipfile.ZipFile, name: str) -> bytes:
+def _member(archive: zipfile.ZipFile, name: str) -> IO[bytes]:
     if name not in archive.namelist():
         raise InputError(f"it has no {name}, so it is not a whole certificate")
-    if archive.getinfo(name).file_size > MOST_TABLE_BYTES + 1024:
-        raise InputError(f"its {name} is larger than the limit of {MOST_TABLE_BYTES // 2**20} MB")
-    return archive.read(name)
+    return archive.open(name)
 
 
 def _read(archive: zipfile.ZipFile) -> Certificate:
-    header = parse_json(_member(archive, _HEADER).decode("utf-8-sig"))
+    text = _member(archive, _HEADER).read(_MOST_HEADER_BYTES + 1)
+    if len(text) > _MOST_HEADER_BYTES:
+        raise InputError(f"its {_HEADER} is larger than the limit of {_MOST_HEADER_BYTES // 2**20} MB")
+    header = parse_json(text.decode("utf-8-sig"))
     if not isinstance(header, dict) or header.get("format") != FORMAT:
         raise InputError(f"its format is not {FORMAT}")
     if header.get("version") != VERSION:
@@ -189,36 +196,43 @@ def _read(archive: zipfile.ZipFile) -> Certificate:
     rules = header.get("rules")
     if not isinstance(rules, dict) or set(rules) != set(Rules().to_dict()):
         raise InputError(f"its rules must be {', '.join(Rules().to_dict())}")
-    polygon = Polygon(
-        header.get("polygon", ()), str(header.get("name", "map")), holes=header.get("holes", ())
-    )
-    hers, his = (_read_proof(archive, side, header.get(side)) for side in ("pursuer", "evader"))
+    name, holes = str(header.get("name", "map")), header.get("holes", ())
+    polygon = Polygon(header.get("polygon", ()), name, holes=holes, **read_provenance(header.get(KEY)))
+    sides = [side for side in _SIDES if header.get(side) is not None]
+    stored = {side: [_StoredTable(archive, side, table) for table in _TABLES] for side in sides}
+    if (held := sum(table.held_bytes for tables in stored.values() for table in tables)) > MOST_HELD_BYTES:
+        raise InputError(
+            f"its tables would take {held // 2**20:,} MB, over the limit of {MOST_HELD_BYTES // 2**20} MB"
+        )
+    hers, his = (_read_proof(side, header[side], stored[side]) if side in sides else None for side in _SIDES)
     return Certificate(polygon, Rules(**rules), hers and HerProof(*hers), his and HisProof(*his))  # type: ignore[arg-type]
 
 
-def _read_proof(archive: zipfile.ZipFile, side: str, facts: Any) -> tuple[Any, ...] | None:
-    if facts is None:
-        return None
+def _read_proof(side: str, facts: Any, tables: list[_StoredTable]) -> tuple[Any, ...]:
     values = [facts.get(name) if isinstance(facts, dict) else None for name in ("bound", *Frame._fields)]
     numbers = [value for value in values if type(value) in (int, float) and abs(value) < 1e300]  # type: ignore[arg-type]
     if numbers != values or type(values[0]) is not int:
         raise InputError(f"its {side} needs a whole bound, and numbers for {', '.join(Frame._fields)}")
-    *layout, moves, nodes, cells = (
-        _read_table(archive, f"{side}_{name}.npy", name == "cells")
-        for name in ("triangles", "cuts", "shards", "points", "moves", "nodes", "cells")
-    )
+    *layout, moves, nodes, cells = (table.read() for table in tables)
     return values[0], Layout(Frame(*map(float, values[1:])), *layout), moves, nodes, cells  # type: ignore[arg-type]
 
 
-def _read_table(archive: zipfile.ZipFile, name: str, bits: bool) -> NDArray[Any]:
-    """The header is read apart, so that no size is taken on trust and nothing is ever unpickled."""
-    data = io.BytesIO(_member(archive, name))
-    np.lib.format.read_magic(data)
-    shape, by_column, kind = np.lib.format.read_array_header_1_0(data)
-    if len(shape) != 2 or not (kind == np.uint8 if bits else kind.kind == "i"):
-        raise InputError(f"its {name} must be a table of {'bytes' if bits else 'whole numbers'}")
-    table = np.frombuffer(data.read(), kind)
-    if table.size != math.prod(shape):
-        raise InputError(f"its {name} is damaged")
-    table = table.reshape(shape, order="F" if by_column else "C")
-    return np.array(table, np.uint8 if bits else np.int64, order="C")
+class _StoredTable:
+    """A table whose header is read first, so that no size is taken on trust and nothing is unpickled."""
+
+    def __init__(self, archive: zipfile.ZipFile, side: str, table: str) -> None:
+        self.name, bits = f"{side}_{table}.npy", table == "cells"
+        self.file, self.held = _member(archive, self.name), np.dtype(np.uint8 if bits else np.int64)
+        np.lib.format.read_magic(self.file)
+        self.shape, self.by_column, self.kind = np.lib.format.read_array_header_1_0(self.file)
+        fitting = self.kind == np.uint8 if bits else self.kind.kind == "i"
+        if len(self.shape) != 2 or min(self.shape) < 0 or not fitting:
+            raise InputError(f"its {self.name} must be a table of {'bytes' if bits else 'whole numbers'}")
+        self.held_bytes = math.prod(self.shape) * self.held.itemsize
+
+    def read(self) -> NDArray[Any]:
+        size = math.prod(self.shape) * self.kind.itemsize
+        if len(data := self.file.read(size + 1)) != size:
+            raise InputError(f"its {self.name} is damaged")
+        table = np.frombuffer(data, self.kind).reshape(self.shape, order="F" if self.by_column else "C")
+        return np.array(table, self.held, order="C")

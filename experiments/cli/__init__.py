@@ -6,6 +6,7 @@ Each command is a function in the module of the same name, which imports anythin
 import gc
 import io
 import sys
+import traceback
 import warnings
 from collections.abc import Sequence
 from importlib import import_module
@@ -13,11 +14,12 @@ from importlib.util import find_spec
 from typing import Annotated, Any, NoReturn
 
 import typer
-from typer.core import TyperGroup
+from typer.core import TyperCommand, TyperGroup
 
 import experiments
 from arena.errors import InputError
-from experiments.cli.options import BAD_INPUT, FAILURE, QUIET, print_json, with_groups
+from arena.text import printable
+from experiments.cli.options import BAD_INPUT, FAILURE, QUIET, print_json, tell, with_groups
 from experiments.cluster.signals import stopping_gently
 
 COMMANDS = (
@@ -50,14 +52,27 @@ class _Commands(TyperGroup):
         except Exception as error:
             if hasattr(error, "format_message"):  # a usage error, whose class Typer does not export
                 _refuse(error.format_message(), arguments)
-            sys.__excepthook__(type(error), error, error.__traceback__)
+            for line in traceback.format_exc().splitlines():
+                tell(line)
             sys.exit(FAILURE)
         sys.exit(status if isinstance(status, int) else 0)
 
 
+class _Command(TyperCommand):
+    """Refuses an option that takes one value and is given twice, where Typer would drop the first."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        given: list[Any] = self.make_parser(ctx).parse_args(list(args))[2]
+        for option in given:
+            if given.count(option) > 1 and not (option.multiple or option.is_flag):
+                hint = ": `outrook verify` attacks several" * (option.name == "pursuer")
+                raise InputError(f"{option.opts[0]} is given twice, and {self.name} takes only one{hint}")
+        return super().parse_args(ctx, args)
+
+
 def _refuse(message: str, arguments: list[str]) -> NoReturn:
     line = " ".join(message.split())
-    print(f"error: {line}", file=sys.stderr)
+    tell(f"error: {line}")
     if "--json" in arguments:
         print_json({"error": line})
     sys.exit(BAD_INPUT)
@@ -89,11 +104,11 @@ def outrook(version: Version = False, quiet: Quiet = False) -> None:
 
 for _name in COMMANDS:
     if find_spec(f"{__name__}.{_name}"):
-        app.command(_name)(with_groups(getattr(import_module(f"{__name__}.{_name}"), _name)))
+        app.command(_name, cls=_Command)(with_groups(getattr(import_module(f"{__name__}.{_name}"), _name)))
 
 
 def main() -> None:
-    warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
+    warnings.formatwarning = lambda message, *_, **__: f"warning: {printable(str(message))}\n"
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name that the locale cannot spell must not end the run
         sys.stdout.reconfigure(errors="backslashreplace")
     # Numba makes a great many lasting objects. Sweeping them, again and again and then at exit, would be

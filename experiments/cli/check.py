@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from experiments.cli import options
-from experiments.cli.options import console, finish, print_json
+from experiments.cli.options import finish, print_json, show
 
 if TYPE_CHECKING:
     from arena.trace import Trace
@@ -48,13 +48,13 @@ def check(
         f"Simulated {report.rounds:,} rounds in {report.polygons} polygon{'s' * (report.polygons != 1)}.",
     ]
     for label, trace in report.breaches.items():
-        lines.append(f"BROKEN {label}, in {trace.polygon.name}: {_what_happened(trace)}")
+        lines += f"BROKEN {label}, in {trace.polygon.name}: {_what_happened(trace)}".split("\n")
     lines += [f"Hint: {hint}." for hint in report.hints]
     if report.ok:
         lines.append("She was deterministic, never crashed and moved legally. That is evidence, not proof.")
     else:
         lines.append(f"For a trace and a picture, run: outrook search POLYGON --pursuer {pursuer}")
-    console().print("\n".join(lines))
+    show(*lines)
     finish(not report.ok)
 
 

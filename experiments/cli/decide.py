@@ -8,6 +8,7 @@ import typer
 
 from arena.errors import InputError
 from experiments.cli import options
+from experiments.cli.options import show
 
 
 def _spacing(text: str) -> float:
@@ -71,15 +72,11 @@ def decide(
         raise InputError(f"{polygon} is not a map: to check a certificate, put --check before it")
     shape = reading.load(polygon)
 
-    from arena.polygon import Polygon
     from experiments.cli.terminal import watching
     from experiments.deciding import decision
     from experiments.deciding.wording import headline
+    from experiments.setting import read_as
 
-    if reading.simplify:  # the verdict is about another map than the file's
-        shape = Polygon(
-            shape.vertices, f"{shape.name}, simplified by {reading.simplify:g}", holes=shape.holes
-        )
     settings = {
         "effort": effort or "medium",
         "side": side,
@@ -92,18 +89,14 @@ def decide(
     if as_json:
         options.print_json(decided.to_dict())
     else:
-        _show(f"{headline(decided.proof)}.", "bold")
-        _show(decided.statement)
+        show(f"{headline(decided.proof)}.", style="bold")
+        show(decided.statement, *read_as(shape))
         if decided.advice:
-            _show(decided.advice)
+            show(decided.advice)
         if decided.certificate:
-            _show(f"Certificate: {decided.certificate} (passed by the independent checker)")
-        _show(f"Report:      {decided.report}")
+            show(f"Certificate: {decided.certificate} (passed by the independent checker)")
+        show(f"Report:      {decided.report}")
     options.finish(False, inconclusive=decided.verdict == "undecided")
-
-
-def _show(line: str, style: str | None = None) -> None:
-    options.console().print(options.printable(line), style=style)
 
 
 def _check(
@@ -114,7 +107,8 @@ def _check(
 
     from arena.proof.certificate import Certificate
     from arena.proof.check import Checked, check
-    from experiments.deciding.wording import headline, rules_text, statement
+    from experiments.deciding.wording import headline, statement
+    from experiments.setting import facts_of, read_as
 
     if polygon is None and reading.given():
         raise InputError(f"--{next(iter(reading.given()))} needs a map to apply to")
@@ -127,12 +121,12 @@ def _check(
             name: getattr(certificate, name) if checked else None for name in ("verdict", "lower", "upper")
         }
         about = {"certificate": file, "map": certificate.polygon.name, "rules": certificate.rules.to_dict()}
-        options.print_json(checked._asdict() | answer | about)
+        options.print_json(checked._asdict() | answer | about | facts_of(certificate.polygon))
     elif checked:
-        _show(f"The certificate is true. {headline(certificate)} ({rules_text(certificate)}).", "bold")
-        _show(statement(certificate))
+        show(f"The certificate is true. {headline(certificate)}.", style="bold")
+        show(statement(certificate), *read_as(certificate.polygon))
     elif mismatch:
-        _show(f"The certificate proves nothing here: {checked.reason}.", "bold red")
+        show(f"The certificate proves nothing here: {checked.reason}.", style="bold red")
     else:
-        _show(f"The certificate is FALSE: {checked.reason}.", "bold red")
+        show(f"The certificate is FALSE: {checked.reason}.", style="bold red")
     options.finish(not checked)

@@ -34,8 +34,7 @@ def inspect(
     if as_json:
         options.print_json(facts)
         return
-    for label, text in _lines(facts):
-        options.console().print(f"{label:<19}{options.printable(text)}")
+    options.show(*(f"{label:<19}{text}" for label, text in _lines(facts)))
 
 
 def _is_source(picture: Path, source: Path) -> bool:
@@ -57,6 +56,8 @@ def _lines(facts: dict[str, Any]) -> list[tuple[str, str]]:
         assumptions += " (--scale auto puts the nearest two vertices 1 apart)"
     lines = [
         ("polygon", facts["name"]),
+        *(("read so", note) for note in facts["notes"]),
+        ("scale", f"{facts['scale'] or 1:.7g}"),
         ("vertices", f"{facts['vertices']:,}"),
         ("obstacles", f"{facts['holes']:,}"),
         ("free area", f"{facts['area']:,.7g}"),

@@ -18,6 +18,7 @@ from typing import TYPE_CHECKING, Annotated, Any, NoReturn
 import typer
 
 from arena.errors import InputError
+from arena.text import printable
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -95,13 +96,21 @@ Feature = Annotated[
     str | None, _option("--feature", "INDEX|NAME", "Which polygon of a collection, or free region of a grid.")
 ]
 Center = Annotated[str | None, _option("--center", "X,Y", "The scallop sweep centre, in the file's units.")]
+Coordinates = Annotated[
+    str | None,
+    _option(
+        "--coordinates", "geographic|planar", "Whether they are longitude and latitude, to be projected."
+    ),
+]
 Policy = Annotated[Path | None, _option("--policy", "FILE", "A policy from `train`, for the learned evader.")]
 Resume = Annotated[bool, typer.Option("--resume", help="Finish the interrupted run in --out.")]
 MaxRounds = Annotated[int | None, count_option("--max-rounds", "Cut each game off after this many rounds.")]
 Enforce = Annotated[
     list[str] | None, _option("--enforce", "CLAIM", "Count a refuted claim as a finding. Repeatable.")
 ]
-Corpus = Annotated[Path | None, _option("--corpus", "DIR", "Shrink each finding and add it to this corpus.")]
+Corpus = Annotated[
+    Path | None, _option("--corpus", "DIR", "Shorten each finding, and add it to this corpus.")
+]
 
 
 class Group:
@@ -120,6 +129,7 @@ class Reading(Group):
     simplify: Simplify = None
     feature: Feature = None
     center: Center = None
+    coordinates: Coordinates = None
 
     def given(self) -> dict[str, Any]:
         if self.center is None:
@@ -215,15 +225,20 @@ def console(stderr: bool = False) -> "Console":
     return page
 
 
-def printable(text: str) -> str:
-    """Text from a user's file without the control characters that a terminal would obey."""
-    return "".join(character if character.isprintable() else " " for character in text)
+def show(*lines: str, style: str | None = None) -> None:
+    """Results, which go to standard output."""
+    console().print("\n".join(map(printable, lines)), style=style)
+
+
+def tell(message: str) -> None:
+    """A line on standard error that `--quiet` does not hide."""
+    print(printable(message), file=sys.stderr, flush=True)
 
 
 def say(message: str) -> None:
     """Progress, which always goes to standard error."""
     if not QUIET.get():
-        print(message, file=sys.stderr, flush=True)
+        tell(message)
 
 
 def print_json(data: Mapping[str, Any]) -> None:

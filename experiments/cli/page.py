@@ -6,12 +6,14 @@ import os
 import shlex
 import sys
 import textwrap
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from arena.rules import Rules
-from experiments.cli.options import console, printable
+from arena.text import counted, printable
+from experiments.cli.options import console
+from experiments.replay import pursuer_option
 from experiments.runs.results import EVIDENCE, ClaimResult, Finding, PursuerResult
-from experiments.runs.verdicts import checked, counted, verdict
+from experiments.runs.verdicts import checked, outcome_of, setting, size_of, verdict
 
 if TYPE_CHECKING:
     from experiments.runs.runner import Run
@@ -20,6 +22,7 @@ if TYPE_CHECKING:
 _FEW_FINDINGS, _EXPECTED_FINDINGS, _MOST_FINDINGS = 3, 1, 8
 # A narrower terminal has no room for the claims' sources.
 _WIDE = 110
+_MOST_ROWS = 30
 
 _STYLES = {"held": "green", "broken": "bold red", "refuted": "dim"}
 _DOUBT = "yellow"
@@ -44,10 +47,12 @@ class Page:
 
     def show(self) -> None:
         run, summary = self.run, self.summary
-        for note in summary.notes if self.verbose else ():  # the map's reader has warned already
-            self.wrapped(note, _DOUBT, "")
         for pursuer in summary.pursuers:
             self.pursuer(pursuer)
+        self.wrapped(setting(summary), indent="")
+        self.own_maps()
+        for note in summary.notes[: None if self.verbose else _MOST_ROWS]:
+            self.wrapped(note, _DOUBT)
         self.worst_game()
         if summary.optimum is not None:
             self.wrapped(f"Optimum with line of sight: {summary.optimum.statement}", indent="")
@@ -71,14 +76,14 @@ class Page:
             self.wrapped(remark, _DOUBT)
         for claim in pursuer.claims:
             if claim.note and claim.trace:
-                self.replay(claim.trace)
+                self.replay(claim.trace, pursuer)
         if self.verbose:
             self.polygon_search(pursuer)
             self.claims(pursuer)
             self.branches(pursuer)
         self.findings(pursuer, self.summary.findings, "")
         if self.verbose or said.kind != "broken":
-            self.findings(pursuer, self.summary.unconfirmed, "Not confirmed, and so not counted: ")
+            self.findings(pursuer, self.summary.unconfirmed, "Not confirmed: ")
         if self.verbose:
             self.line()
 
@@ -128,31 +133,40 @@ class Page:
             self.wrapped(f"{doubt}{what} in {finding.polygon}{outside}: {story[0].lower()}{story[1:]}")
             if doubt or self.verbose:
                 self.wrapped(f"Referee: {finding.verdict}.", indent="    ")
-            self.replay(finding.trace)
+            self.replay(finding.trace, pursuer)
             if finding.corpus_trace:
-                self.line(f"    shrunk into {finding.corpus_trace}", "dim")
+                self.line(f"    kept as {finding.corpus_trace}", "dim")
         if len(hers) > len(shown) and (self.verbose or not pursuer.expected_to_break):
             self.line(f"  The report lists {counted(len(hers) - len(shown), 'more finding')}.")
 
-    def replay(self, trace: str) -> None:
-        self.line(f"    outrook replay {shlex.quote(str(self.run.folder / trace))}", "dim")
+    def replay(self, trace: str, pursuer: PursuerResult) -> None:
+        file = shlex.quote(str(self.run.folder / trace))
+        self.line(f"    outrook replay {file}{pursuer_option(pursuer.name)}", "dim")
 
     def worst_game(self) -> None:
-        summary, game = self.summary, self.summary.worst
-        rounds = counted(game.rounds, "round")
-        ending = {
-            "captured": f"he is captured after {rounds}",
-            "evades": "he evades forever",
-            "violation": f"a claim breaks after {rounds}",
-            "cutoff": f"it was cut off after {rounds}, which proves nothing",
-        }[game.outcome]
+        game = self.summary.worst
         bound = "" if game.bound is None or game.outcome == "evades" else f" (her bound is {game.bound:,.0f})"
-        rules = [f"capture radius {game.capture_radius:g}"] * (game.capture_radius != 1)
-        rules += Rules(evader_speed=summary.evader_speed, sight_range=summary.sight_range).departures
-        where = game.polygon + f", with {', '.join(rules)}" * bool(rules)
+        radii = {other.capture_radius for other in self.summary.games}
+        where = game.polygon + f", with capture radius {game.capture_radius:g}" * (len(radii) > 1)
+        ending = outcome_of(replace(game, broken=[]))
         self.wrapped(
             f"Worst game: {game.evader} against {game.pursuer} in {where}; {ending}{bound}.", "bold", ""
         )
+
+    def own_maps(self) -> None:
+        """A row for each of the user's maps and each pursuer, the worst first if there are too many."""
+        games = [game for game in self.summary.games if game.own]
+        if len(self.summary.games) == 1:
+            return
+        if len(games) > _MOST_ROWS and not self.verbose:
+            games.sort(key=lambda game: (not game.broken, game.outcome == "captured"))
+            self.line(f"Of {len(games):,} games in your maps, which games.csv lists:")
+            del games[_MOST_ROWS:]
+        radii = {game.capture_radius for game in games}
+        for game in games:
+            who = game.pursuer + f" at capture radius {game.capture_radius:g}" * (len(radii) > 1)
+            style = _STYLES["broken"] if game.broken else None if game.outcome == "captured" else _DOUBT
+            self.wrapped(f"{game.polygon} ({size_of(game)}), {who}: {outcome_of(game)}.", style)
 
 
 def _cells(claim: ClaimResult) -> dict[str, str]:

@@ -6,7 +6,7 @@ from typing import Annotated, get_args
 
 import typer
 
-from experiments.cli.options import BAD_INPUT, Json, console, finish, print_json, say
+from experiments.cli.options import BAD_INPUT, Json, finish, print_json, show, tell
 
 Folder = Annotated[Path, typer.Argument(metavar="[DIR]", help="A folder of traces, or one trace.")]
 Survivor = Annotated[
@@ -22,7 +22,7 @@ def regress(
     from experiments import corpus
     from experiments.corpus.expectations import Status
 
-    results = corpus.regress(folder, pursuer, announce=say)
+    results = corpus.regress(folder, pursuer, announce=tell)
     counts = Counter(result.status for result in results)
     if as_json:
         totals = {status: counts[status] for status in get_args(Status)}
@@ -32,13 +32,12 @@ def regress(
         ]
         print_json({"corpus": folder, **totals, "entries": rows})
     else:
-        output = console()
         for result in results:
             name = result.path.relative_to(folder) if folder.is_dir() else result.path
             status = result.status if result.ok else result.status.upper()
-            output.print(f"{status:7} {name}\n{'':8}{result.message}", style=None if result.ok else "red")
-        output.print(", ".join(f"{count} {status}" for status, count in counts.most_common()) + ".")
-        output.print("Surviving a search is evidence, not proof.")
+            show(f"{status:7} {name}", f"{'':8}{result.message}", style=None if result.ok else "red")
+        show(", ".join(f"{count} {status}" for status, count in counts.most_common()) + ".")
+        show("Surviving a search is evidence, not proof.")
     if counts["error"]:
         raise typer.Exit(BAD_INPUT)
     finish(counts["failed"] > 0, counts["inconclusive"] > 0)

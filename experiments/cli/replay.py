@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from arena.errors import InputError
-from experiments.cli.options import Json, console, finish, print_json, say
+from experiments.cli.options import Json, finish, print_json, say, show
 
 if TYPE_CHECKING:
     from arena.trace import Trace
@@ -18,10 +18,14 @@ Save = Annotated[
 ]
 Against = Annotated[
     str | None,
-    typer.Option("--pursuer", metavar="NAME|FILE.py:Class", help="Play his moves against this pursuer."),
+    typer.Option(
+        "--pursuer",
+        metavar="NAME|FILE.py:Class",
+        help="Play his moves against her. Only this runs a plug-in.",
+    ),
 ]
 Recorded = Annotated[
-    bool, typer.Option("--recorded", help="Run no plug-in's file, and check what can be checked without it.")
+    bool, typer.Option("--recorded", help="Take a built-in pursuer's moves as recorded, as a plug-in's are.")
 ]
 
 
@@ -39,6 +43,7 @@ def replay(
     from experiments.report.overlays import overlays_of
     from experiments.report.pictures import picture_kind, save_picture
     from experiments.report.story import ending, title
+    from experiments.setting import read_as, setting
 
     pictures = save or []
     if recorded and pursuer is not None:
@@ -51,12 +56,11 @@ def replay(
     # A trace that fails its checks is drawn too, since the picture shows what is wrong with it.
     for picture in pictures:
         say(f"Saved {save_picture(trace, picture)}")
-    ran = None if recorded or pursuer is not None else replays.file_of(trace.pursuer)
+    unrun = pursuer is None and replays.file_of(trace.pursuer) is not None
+    recorded = recorded or unrun
     if confirm(trace) and not recorded and pursuer is None:
-        if ran:
-            say(replays.running_notice(ran, file))
         _check_reproduces(file, trace)
-    ruling = rule_on(trace, run_files=not recorded)
+    ruling = rule_on(trace, pursuer, run_files=False if recorded else None)
     if ruling.status == "rejected":
         raise InputError(f"{file}: the independent referee rejects this game: {ruling.reason}")
 
@@ -64,23 +68,28 @@ def replay(
     if as_json:
         result = {"trace": file, "pursuer": trace.pursuer, "full_sight": trace.full_sight}
         ended = {"outcome": trace.outcome, "rounds": trace.rounds, "violation": trace.to_dict()["violation"]}
-        checked = {"verdict": ruling.status, "referee": ruling.reason, "replayed": replayed, "ran": ran}
-        print_json(result | ended | checked | {"saved": pictures})
+        checked = {"verdict": ruling.status, "referee": ruling.reason, "replayed": replayed}
+        print_json(result | ended | checked | {"ran": replays.file_of(pursuer), "saved": pictures})
     else:
         if ruling.status == "unchecked":
             lines = [
                 f"The trace of {trace.pursuer} ends with {replays.ending(trace)}, which is not confirmed."
             ]
+        elif ruling.status == "tie":
+            lines = [f"A tie: in round {trace.rounds:,}, {trace.pursuer} is within rounding of a break."]
         else:
             lines = [title(trace), ending(trace, overlays_of(trace))]
+        lines += [f"Map: {setting(trace.polygon, trace.rules)}.", *read_as(trace.polygon)]
         lines.append(f"Referee: {ruling.reason}.")
         if replayed and pursuer is None:
             lines.append("Played again, she makes the same moves.")
-        elif not replayed:
+        elif unrun:
             lines.append(
-                "Not played again." if replays.file_of(trace.pursuer) else "Her moves are taken as recorded."
+                f"Not played again. If you trust her file, add{replays.pursuer_option(trace.pursuer)}"
             )
-        console().print("\n".join(lines))
+        elif not replayed:
+            lines.append("Her moves are taken as recorded.")
+        show(*lines)
     finish(ruling.status == "broken", ruling.status in ("unchecked", "inconclusive"))
 
 

@@ -7,13 +7,13 @@ from typing import Annotated
 import typer
 
 from experiments.cli import options
-from experiments.cli.options import console, finish, print_json, say
+from experiments.cli.options import finish, print_json, say, show
 
 _NAME = "NAME|FILE.py:Class"
 
 TraceFile = Annotated[Path, typer.Argument(metavar="TRACE", help="A trace that breaks a claim.")]
 Against = Annotated[
-    str | None, typer.Option("--pursuer", metavar=_NAME, help="Who plays, if not the trace's.")
+    str | None, typer.Option("--pursuer", metavar=_NAME, help="Who plays. A plug-in must be named here.")
 ]
 Survivor = Annotated[
     str | None, typer.Option("--survivor", metavar=_NAME, help="A repaired pursuer, who must survive it.")
@@ -41,12 +41,10 @@ def shrink(
     from experiments import shrink as shrinking
     from experiments.corpus import add_to_corpus
     from experiments.findings import cause
-    from experiments.replay import broken_claim, file_of, load_trace, running_notice
+    from experiments.replay import broken_claim, load_trace
     from experiments.report.pictures import save_picture
 
     trace = load_trace(file)
-    if pursuer is None and (ran := file_of(trace.pursuer)):
-        say(running_notice(ran, file))
     before = f"{trace.polygon.vertex_count} vertices and {trace.rounds} rounds"
     say(f"Shrinking {before}")
     effort = budget or shrinking.DEFAULT_EFFORT
@@ -72,7 +70,7 @@ def shrink(
             f"Trace:    {path}",
             f"Picture:  {picture}",
         ]
-        console().print("\n".join(lines + [f"Corpus:   {entry}"] * (entry is not None)))
+        show(*lines, *[f"Corpus:   {entry}"] * (entry is not None))
     finish(True)
 
 

@@ -36,6 +36,7 @@ def solve(
 
     import experiments
     from experiments.cli.terminal import watching
+    from experiments.setting import read_as, setting
 
     with watching() as progress:
         solved = experiments.solve(
@@ -55,9 +56,10 @@ def solve(
     solution, strategy = solved.solution, solved.game.strategy
     sight = " (with full sight)" if strategy.full_sight else ""
     lines = [
-        f"{strategy.name}{sight} in {shape.name}: {solution.states:,} states, "
+        f"{strategy.name}{sight} in {setting(shape, solved.game.rules)}: {solution.states:,} states, "
         f"{solution.transitions:,} simulated rounds.",
         solution.statement,
+        *read_as(shape),
     ]
     for claim, trace, verdict in solved.breaches:
         doubt = f"NOT confirmed by the independent referee, so neither counted nor proved ({verdict.reason})"
@@ -67,6 +69,5 @@ def solve(
     lines.append(f"Worst game: {solution.rounds:,} rounds, {solution.outcome}: {solved.worst_trace}")
     doubt = f"does NOT confirm that game: {solved.verdict.reason}"
     lines.append(f"The independent referee {'confirms that game' if solved.verdict else doubt}.")
-    for line in lines:
-        options.console().print(options.printable(line))
+    options.show(*lines)
     options.finish(solved.failed, solved.inconclusive)

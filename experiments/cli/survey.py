@@ -4,6 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
+from arena.text import printable
 from experiments.cli import options
 
 Survey = Annotated[
@@ -39,11 +40,11 @@ def survey(
     else:
         console = options.console()
         for line in result.alarms or ["No result goes against a theorem or a conjecture of the paper."]:
-            console.print(options.printable(line))
+            console.print(printable(line))
         for name, figures in result.figures.items():
             console.print(f"\n{name}")
             console.print(_table(figures))
-        console.print(f"\n{LIMIT}\nPictures, tables and polygons: {options.printable(str(result.folder))}")
+        console.print(f"\n{LIMIT}\nPictures, tables and polygons: {printable(str(result.folder))}")
     options.finish(bool(result.alarms))
 
 
@@ -53,5 +54,5 @@ def _table(figures: list[dict[str, Any]]) -> Any:
     table = Table(*(Column(name, overflow="fold") for name in figures[0]), box=None, pad_edge=False)
     for line in figures:
         cells = (", ".join(cell) or None if isinstance(cell, list) else cell for cell in line.values())
-        table.add_row(*("-" if cell is None else options.printable(str(cell)) for cell in cells))
+        table.add_row(*("-" if cell is None else printable(str(cell)) for cell in cells))
     return table

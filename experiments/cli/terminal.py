@@ -8,10 +8,10 @@ import time
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from experiments.cli.options import console, finish, print_json, printable, say
+from arena.text import counted
+from experiments.cli.options import console, finish, print_json, say
 from experiments.cli.page import Page
 from experiments.runs.progress import Progress
-from experiments.runs.verdicts import counted
 
 if TYPE_CHECKING:
     from experiments.runs.runner import Run
@@ -26,7 +26,7 @@ class TerminalProgress(Progress):
         self._total, self._last_line = 1.0, 0.0
 
     def say(self, message: str) -> None:
-        say(printable(message))
+        say(message)
 
     def begin(self, stage: str, total: float) -> None:
         self._total, self._last_line = total or 1.0, time.monotonic()

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from arena.referee import Verdict, confirm
 from arena.trace import Trace
-from experiments.confirm.hearing import Hearing, Unchecked
+from experiments.confirm.hearing import Hearing
+from experiments.confirm.plain import Unchecked
 from pursuers.evidence import NO, UNSURE, YES
 
 
@@ -40,7 +41,8 @@ class Audit:
         missed: the claims that clearly break before the compiled check says so, each with that round.
         invented: those that the compiled check first finds broken in a round in which they clearly hold.
         replayed: she was played again, and made the recorded moves. If not, nothing is missed or invented.
-        outlasted: played again, he is uncaptured at the default round limit, so `captures` is inconclusive.
+        outlasted: he is uncaptured at the round limit, so `captures` is inconclusive.
+        erratic: she is a plug-in, and a plain object of her class crashes or makes other moves.
     """
 
     legal: Verdict
@@ -50,6 +52,7 @@ class Audit:
     invented: dict[str, int] = field(default_factory=dict)
     replayed: bool = False
     outlasted: bool = False
+    erratic: bool = False
 
     @property
     def agrees(self) -> bool:
@@ -68,7 +71,7 @@ class Audit:
         if unsure := [name for name, claim in self.claims.items() if claim.unsure and name not in broken]:
             parts.append(f"within the tolerance: {', '.join(unsure)}")
         if self.outlasted:
-            parts.append("he outlasts the default round limit, so captures is inconclusive")
+            parts.append("he outlasts the round limit, so captures is inconclusive")
         if self.missed:
             parts.append(f"the compiled check missed that {_dated(self.missed)}")
         if self.invented:
@@ -83,15 +86,18 @@ def _dated(rounds: dict[str, int]) -> str:
     return " and ".join(f"{claim} breaks in round {number}" for claim, number in rounds.items())
 
 
-def audit_game(trace: Trace, pursuer: Any = None, *, run_files: bool = True) -> Audit:
+def audit_game(trace: Trace, pursuer: Any = None, *, run_files: bool | None = None) -> Audit:
     """Derive each of her claims over a game, clean or not. The arguments are those of `confirm_finding`."""
     legal = confirm(trace)
     if not legal:
         return Audit(legal)
     hearing = Hearing(trace, pursuer, run_files)
     replay = hearing.replay
-    outlasted = replay is not None and trace.outcome == "cutoff" and trace.rounds >= replay.game.max_rounds
-    audit = Audit(legal, replayed=replay is not None, outlasted=outlasted)
+    limit = trace.notes.get("max_rounds", replay and replay.game.max_rounds)
+    outlasted = trace.outcome == "cutoff" and isinstance(limit, int) and trace.rounds >= limit
+    plain = None if replay is None else hearing.plain
+    erratic = plain is not None and not plain.follows(np.flatnonzero(hearing.evidence.answered).tolist())
+    audit = Audit(legal, replayed=replay is not None, outlasted=outlasted, erratic=erratic)
     if hearing.strategy is None:
         audit.unchecked["her own claims"] = hearing.absence
     for claim in hearing.own_claims:

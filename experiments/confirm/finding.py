@@ -5,9 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from arena.referee import Verdict, confirm
+from arena.referee import Verdict, confirm, grazes_the_rules
 from arena.trace import Trace
-from experiments.confirm.hearing import Hearing, Unchecked
+from experiments.confirm.hearing import Hearing
+from experiments.confirm.plain import Unchecked
 from experiments.replay import broken_claim
 from pursuers.claims import NO_CRASH
 from pursuers.evidence import UNSURE, YES
@@ -20,29 +21,39 @@ class Judgement(Verdict):
     Attributes:
         unchecked: the game is legal, but the claim could be neither confirmed nor refuted.
         replayed: she was played again for it, and made the recorded moves.
+        tie: the game is legal, and whether the claim breaks hangs on less than the tolerance.
     """
 
     unchecked: bool = False
     replayed: bool = False
+    tie: bool = False
 
 
-def confirm_finding(trace: Trace, pursuer: Any = None, *, run_files: bool = True) -> Judgement:
+class _Tie(Exception):
+    """The claim is neither clearly broken nor clearly kept."""
+
+
+def confirm_finding(trace: Trace, pursuer: Any = None, *, run_files: bool | None = None) -> Judgement:
     """Whether a trace is a legal game, and the claim that it ends with really breaks in its last round.
 
     A trace that breaks no claim is confirmed as a legal game only; `audit_game` looks for breaks in it.
 
     Args:
-        pursuer: the `Strategy` or class that played, so that she need not be found by the trace's name.
-        run_files: whether a plug-in's file that the trace names may be run. If not, the recorded paths are
-            judged as far as they can be, even if a built-in pursuer would now play otherwise.
+        pursuer: the `Strategy`, class or FILE.py:Class that played. A built-in pursuer need not be given.
+        run_files: True runs the plug-in's file that the trace names. Otherwise a plug-in who is not given is
+            judged from the recorded paths, as far as they go. With False, so is a built-in pursuer who would
+            now play otherwise.
     """
     legal, claim = confirm(trace), broken_claim(trace)
+    if not legal and claim == "legal-move" and grazes_the_rules(trace):
+        return Judgement(False, f"round {trace.rounds}: legal-move is within the tolerance", tie=True)
     if not legal or claim in (None, "legal-move"):
         return Judgement(legal.confirmed, legal.reason, legal.round)
     assert claim is not None
     hearing = Hearing(trace, pursuer, run_files)
-    if hearing.departure is not None and run_files:
-        return Judgement(False, hearing.absence, hearing.departure)
+    if hearing.departure is not None and run_files is not False:
+        why = f"played again, {hearing.absence}: she is not deterministic, or has been changed"
+        return Judgement(False, why, hearing.departure)
     replayed = hearing.replay is not None
     try:
         if claim == "captures":
@@ -53,6 +64,8 @@ def confirm_finding(trace: Trace, pursuer: Any = None, *, run_files: bool = True
             found, reason = _breaks(hearing, claim)
     except Unchecked as why:
         return Judgement(False, f"{legal.reason}; {claim} was not checked, as {why}", None, True, replayed)
+    except _Tie as why:
+        return Judgement(False, f"round {trace.rounds}: {why}", trace.rounds, replayed=replayed, tie=True)
     if not found:
         return Judgement(False, f"round {trace.rounds}: {reason}", trace.rounds, replayed=replayed)
     if not replayed:
@@ -96,9 +109,10 @@ def _breaks(hearing: Hearing, claim: str) -> tuple[bool, str]:
         if hearing.plain is None
         else "when run on a plain object of her class"
     )
+    if truths[-1] == UNSURE:
+        raise _Tie(f"{claim} is within the tolerance {how}")
     if truths[-1] != YES:
-        state = "is within the tolerance" if truths[-1] == UNSURE else "holds"
-        return False, f"{claim} {state} {how}"
+        return False, f"{claim} holds {how}"
     if (first := int(truths.argmax())) < hearing.trace.rounds:
         if hearing.replay is None or hearing.compiled_breaks(claim)[:-1].any():
             return False, f"{claim} has already broken in round {first} {how}"

@@ -13,17 +13,13 @@ from arena.rules import TOLERANCE, Outcome
 from arena.trace import Trace
 from envs.game import Game
 from envs.step import STATE
-from experiments.confirm.plain import PlainPlugin
+from experiments.confirm.plain import PlainPlugin, Unchecked
 from experiments.replay import game_of
 from pursuers.claims import COMMON_CLAIMS
 from pursuers.evidence import Evidence, SecondChecks, Truths, Undeclared, every
 from pursuers.plugins.strategy import Plugin
 from pursuers.protocol import Strategy
 from pursuers.registry import find_pursuer, split_plugin
-
-
-class Unchecked(Exception):
-    """Something cannot be checked, for the reason given."""
 
 
 class Replay:
@@ -65,7 +61,7 @@ class Hearing:
         departure: the round in which she did otherwise, if that is why.
     """
 
-    def __init__(self, trace: Trace, pursuer: Any = None, run_files: bool = True) -> None:
+    def __init__(self, trace: Trace, pursuer: Any = None, run_files: bool | None = None) -> None:
         self.trace, self.absence = trace, ""
         self.strategy: Strategy | None = None
         self.replay: Replay | None = None

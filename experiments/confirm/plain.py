@@ -19,6 +19,10 @@ from pursuers.plugins.strategy import Plugin
 from pursuers.plugins.views import Played, Seen
 
 
+class Unchecked(Exception):
+    """Something cannot be checked, for the reason given."""
+
+
 class PlainPlugin:
     """A plug-in and a game that she has played. What she is shown in it is what the referee says she sees."""
 
@@ -57,22 +61,29 @@ class PlainPlugin:
         """A claim that changes her attributes spoils the later rounds, so a verdict gets its own run."""
         numbers = self.evidence.numbers
         truths = self._judge(method, range(len(numbers)))
+        if truths is None:  # perhaps only because asking spoilt them
+            truths = np.full(len(numbers), UNSURE, np.int8)
         for number in sorted({int(truths.argmax()), len(numbers) - 1} - {0}):
-            truths[number] = self._judge(method, [number])[number]
+            if (alone := self._judge(method, [number])) is None:
+                raise Unchecked("a plain object of her class does not play this game")
+            truths[number] = alone[number]
         return truths
 
-    def _judge(self, method: str, asked: Container[int]) -> Truths:
+    def _judge(self, method: str, asked: Container[int]) -> Truths | None:
+        """None if she or her claim fails on the way, or she makes other moves."""
         truths = np.full(len(self.hers), UNSURE, np.int8)
+        rounds, reached = np.flatnonzero(self.evidence.answered).tolist(), 0
         try:
-            for number, pursuer in self._play(np.flatnonzero(self.evidence.answered).tolist()):
+            for number, pursuer in self._play(rounds):
                 if number in asked:
                     margin = self._call(getattr(pursuer, method), self._played(number))
                     if isinstance(margin, bool | np.bool_):
                         margin = 1.0 if margin else -1.0
                     truths[number] = fails(math.inf if margin is None else float(margin))
+                reached += 1
         except (Crash, InputError, TypeError, ValueError):
-            pass  # the rounds that were not reached stay unsure
-        return truths
+            pass
+        return truths if reached == len(rounds) else None
 
     def _play(self, rounds: Sequence[int]) -> Iterator[tuple[int, Any]]:
         """Her object after each of these rounds, for as long as she makes the recorded moves."""

@@ -15,23 +15,24 @@ class Ruling(NamedTuple):
 
     Attributes:
         status: "broken" (a claim does break), "clean" (a legal game in which none is found to end it),
-            "inconclusive" (he outlasts the default round limit), "unchecked" (a legal game, but the claim
-            that it is said to break could not be checked), or "rejected" (the trace is wrong).
+            "inconclusive" (he outlasts the round limit), "unchecked" (a legal game, but the claim that it is
+            said to break could not be checked), "tie" (a legal game whose break is within rounding), or
+            "rejected" (the trace is wrong).
         reason: one line that says exactly what was checked.
         replayed: whether she was played again for it, and made the recorded moves.
     """
 
-    status: Literal["broken", "clean", "inconclusive", "unchecked", "rejected"]
+    status: Literal["broken", "clean", "inconclusive", "unchecked", "tie", "rejected"]
     reason: str
     replayed: bool
 
 
-def rule_on(trace: Trace, pursuer: Any = None, *, run_files: bool = True) -> Ruling:
+def rule_on(trace: Trace, pursuer: Any = None, *, run_files: bool | None = None) -> Ruling:
     """`confirm_finding` for a trace that breaks a claim, and `audit_game` for any other."""
     if broken_claim(trace) is not None:
         found = confirm_finding(trace, pursuer, run_files=run_files)
         return Ruling(
-            "broken" if found else "unchecked" if found.unchecked else "rejected",
+            "broken" if found else "tie" if found.tie else "unchecked" if found.unchecked else "rejected",
             found.reason,
             found.replayed,
         )

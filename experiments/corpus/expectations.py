@@ -14,7 +14,8 @@ from envs.game import Game
 from evaders.protocol import Path
 from evaders.registry import run_evader
 from experiments.confirm import audit_game, confirm_finding
-from experiments.replay import broken_claim, ending, file_of, game_of, replay
+from experiments.corpus.afresh import attack_afresh
+from experiments.replay import broken_claim, difference, ending, game_of, replay
 from pursuers.registry import PAPER_FAMILIES, find_pursuer, plays, split_plugin
 
 Status = Literal["passed", "open", "skipped", "inconclusive", "failed", "error"]
@@ -61,7 +62,10 @@ def _usual_expectation(trace: Trace, repaired: str | None) -> str:
 
 
 def judge(trace: Trace, pursuer: Any = None) -> Ruling:
-    """Whether an entry's expectation holds; or with `pursuer`, whether she survives the entry."""
+    """Whether an entry's expectation holds; or with `pursuer`, whether she survives the entry.
+
+    Without `pursuer`, this runs the files that the entry names.
+    """
     expect = expectation_of(trace)[0]
     if pursuer is None:
         return EXPECTATIONS[expect](trace)
@@ -73,10 +77,10 @@ def judge(trace: Trace, pursuer: Any = None) -> Ruling:
 
 
 def _reproduces(trace: Trace) -> Ruling:
-    again, claim, name = replay(trace), broken_claim(trace), _short(trace.pursuer)
+    again, claim, name = replay(trace, trace.pursuer), broken_claim(trace), _short(trace.pursuer)
     if broken_claim(again) != claim:
         return "failed", f"{name} no longer breaks {claim}: the game ends with {ending(again)}"
-    if not (verdict := confirm_finding(again)):
+    if not (verdict := confirm_finding(again, trace.pursuer)):
         return "failed", f"the independent referee does not confirm that {claim} breaks: {verdict.reason}"
     return "passed", f"{name} breaks {claim} in round {again.rounds}"
 
@@ -85,11 +89,7 @@ def _counterexample(trace: Trace) -> Ruling:
     status, breaks = _reproduces(trace)
     if status != "passed":
         return status, breaks
-    repaired = expectation_of(trace)[1]
-    if file_of(repaired) not in (None, file_of(trace.pursuer)):
-        why = "a trace runs no file but its pursuer's"
-        return "skipped", f"{breaks}; {repaired} was not played, as {why}: name her with --pursuer"
-    status, survives = _survives(trace, repaired)
+    status, survives = _survives(trace, expectation_of(trace)[1])
     return status, f"{breaks}; {survives}"
 
 
@@ -101,7 +101,7 @@ def _open(trace: Trace) -> Ruling:
 
 
 def _record(trace: Trace) -> Ruling:
-    game = game_of(trace)
+    game = game_of(trace, trace.pursuer)
     again = game.play(trace.evader_path)
     if broken_claim(again) is not None or again.rounds < trace.rounds:
         return "failed", f"the record of {trace.rounds} rounds now ends with {ending(again)}"
@@ -116,7 +116,7 @@ def _record(trace: Trace) -> Ruling:
 
 def _fixed(trace: Trace, pursuer: Any = None) -> Ruling:
     """One fault is asked about, so that a pursuer with several can be mended one at a time."""
-    game = game_of(trace, pursuer)
+    game = game_of(trace, trace.pursuer if pursuer is None else pursuer)
     game.enforce(name for name in game.enforced if name == broken_claim(trace))
     if pursuer is None and broken_claim(trace) not in game.enforced:
         return "failed", f"{_short(trace.pursuer)} no longer makes the claim {broken_claim(trace)}"
@@ -130,15 +130,37 @@ def _survives(trace: Trace, pursuer: Any) -> Ruling:
 
 
 def _outlasts(game: Game, trace: Trace, claims: set[str | None]) -> Ruling:
-    """Whether she keeps these claims against his recorded moves, and then against a search from there."""
-    name = _short(game.strategy.name)
+    """Whether she keeps these claims against his recorded moves, and in a new attack if hers differ."""
     played = game.play(trace.evader_path)
+    status, message = _against_the_record(game, trace, played, claims)
+    claim, name = broken_claim(trace), _short(game.strategy.name)
+    if status == "failed" and broken_claim(played) not in (claim, None) and _in_a_shrunk_map(trace):
+        return "inconclusive", f"{message}, but in a shrunk map that may lack her waypoints: search again"
+    if status == "failed" or claim not in game.enforced or difference(trace, played) is None:
+        return status, message
+    assert claim is not None
+    found = attack_afresh(game, trace, claim)
+    attack = f"a new search of {found.rounds:,} rounds for a break of {claim}"
+    if found.breaks:
+        return _finding(game, found.breaks, f"{name} leaves the recorded game, but fails {attack}")
+    if found.cut_off and claim == "captures":
+        return "inconclusive", f"{name} leaves the recorded game, and in {attack} a game is cut off"
+    others = f" (it does break {', '.join(found.others)})" if found.others else ""
+    return status, f"{message}; she leaves the recorded game, and survives {attack}{others}"
+
+
+def _in_a_shrunk_map(trace: Trace) -> bool:
+    """Whether a plug-in's entry holds the shrinker's map in the place of her own."""
+    return bool(split_plugin(trace.pursuer)) and trace.polygon.name.endswith("-shrunk")
+
+
+def _against_the_record(game: Game, trace: Trace, played: Trace, claims: set[str | None]) -> Ruling:
+    """His recorded moves, and then a search from there."""
+    name = _short(game.strategy.name)
     # A crash or an illegal move ends the game before it can show anything, so it always counts.
     if broken_claim(played) in claims or played.outcome == "violation":
         return _finding(game, [played], f"{name} fails against the recorded moves")
     if played.outcome != "cutoff":
-        if played.rounds < trace.rounds and (again := _afresh(game, broken_claim(trace))):
-            return _finding(game, again, f"{name} catches the recorded evader early, but fails a new search")
         return "passed", f"against {name} the recorded moves end with {ending(played)}"
     if (start := (trace.violation or {}).get("loop_start")) is not None and start < trace.rounds:
         loop = trace.evader_path[start + 1 :]
@@ -146,13 +168,6 @@ def _outlasts(game: Game, trace: Trace, claims: set[str | None]) -> Ruling:
         if endless.outcome != "captured":
             return "failed", f"{name} does not catch him if he keeps to his loop: {_fault(endless)}"
     return _finishes(game, game.states(trace.evader_path)["evader"].copy(), claims)
-
-
-def _afresh(game: Game, claim: str | None) -> list[Trace]:
-    """New games that break a claim. His old moves show little if they now end before the fault."""
-    budget = FINISHING_BUDGET[game.strategy.compiled]
-    results = (run_evader(evader, game, budget, 0) for evader in _FINISHERS if claim in game.enforced)
-    return [game.play(path) for result in results for path in result.findings.get(str(claim), [])]
 
 
 def _finishes(game: Game, prefix: Path, claims: set[str | None]) -> Ruling:

@@ -5,16 +5,18 @@ from __future__ import annotations
 import hashlib
 import os
 import re
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from arena.errors import InputError
+from arena.text import printable
 from arena.trace import Trace
 from experiments.corpus.expectations import Status, expectation_of, judge
 from experiments.findings import cause
-from experiments.replay import file_of, load_trace, running_notice
+from experiments.replay import CHANGED_MAP, file_of, load_trace
 from pursuers.registry import find_pursuer, split_plugin
 
 DEFAULT_FOLDER = Path("tests/counterexamples")
@@ -29,9 +31,9 @@ class Checked:
 
     Attributes:
         expect: what the entry expects, or None if it could not be read.
-        status: "passed", "open" (a known fault, still there), "skipped" (she does not play the polygon, or
-            is a file that a trace may not run), "inconclusive" (a game was cut off, or a finding is not
-            confirmed), "failed", or "error" (the entry or its pursuer could not be used).
+        status: "passed", "open" (a known fault, still there), "skipped" (she does not play the polygon),
+            "inconclusive" (a game was cut off, or a finding is not confirmed), "failed", or "error" (the
+            entry or its pursuer could not be used).
         ran: the Python file that was run because the entry names it as its pursuer.
     """
 
@@ -56,11 +58,22 @@ def add_to_corpus(
 ) -> Path:
     """Save a trace as an entry, and return its path. Adding it again makes no second entry.
 
+    A plug-in's entry keeps her own map. If `shrink` changed it, the small game is only drawn beside it.
+
     Args:
         expect: counterexample, refuted, open, record or fixed. By default it follows from the trace.
         repaired: for a counterexample, the pursuer who survives it.
         name: the file's name, without `.json`. By default it is made from the pursuer and the cause.
     """
+    if trace.unshrunk is not None:
+        from experiments.report import save_picture
+
+        path = add_to_corpus(trace.unshrunk, folder, expect=expect, repaired=repaired, name=name)
+        if not path.with_suffix(".svg").exists():
+            save_picture(trace, path.with_suffix(".svg"))
+        return path
+    if trace.notes.get(CHANGED_MAP) and expect is None:
+        raise InputError("this game is in a shrunk map, not her own: add the trace that it was shrunk from")
     given = {"expect": expect, "repaired": repaired}
     trace = replace(trace, notes=trace.notes | {key: value for key, value in given.items() if value})
     expect, repaired = expectation_of(trace)
@@ -118,19 +131,32 @@ def check_entry(path: StrPath, pursuer: Any = None, *, announce: Announce | None
     """Play one entry. With `pursuer`, the only question is whether she survives it.
 
     Args:
-        announce: called with one line before a Python file that the entry names as its pursuer is run.
+        announce: called with one line before a Python file that the entry names is run, which happens only
+            under the working folder. By default the line goes to standard error.
     """
     expect = ran = None
     try:
         trace = load_trace(path)
-        expect = expectation_of(trace)[0]
-        ran = file_of(trace.pursuer) if pursuer is None else None
-        if ran and announce:
-            announce(running_notice(ran, path))
+        expect, repaired = expectation_of(trace)
+        named = (
+            dict.fromkeys(filter(None, map(file_of, (trace.pursuer, repaired)))) if pursuer is None else {}
+        )
+        for file in named:
+            if not Path(file).expanduser().resolve().is_relative_to(Path.cwd().resolve()):
+                raise InputError(
+                    f"{file} is outside the working folder, so it is not run: name her with --pursuer"
+                )
+        for file in named:
+            (announce or _to_stderr)(f"Running {file}, which {path} names.")
+            ran = ran or file
         status, message = judge(trace, pursuer)
     except InputError as error:
         return Checked(Path(path), expect, "error", str(error), ran)
     return Checked(Path(path), expect, status, f"{message} (ran {ran})" if ran else message, ran)
+
+
+def _to_stderr(line: str) -> None:
+    print(printable(line), file=sys.stderr)
 
 
 def regress(
@@ -149,4 +175,4 @@ def assert_corpus(folder: StrPath, pursuer: Any = None) -> None:
     """`regress` for a test suite: raises `AssertionError`, with a line for each entry that is not `ok`."""
     __tracebackhide__ = True
     if faults := [f"{result.path}: {result.message}" for result in regress(folder, pursuer) if not result.ok]:
-        raise AssertionError("\n".join(faults))
+        raise AssertionError("\n".join(map(printable, faults)))

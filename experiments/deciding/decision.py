@@ -19,7 +19,7 @@ from arena.readers import load_polygon
 from arena.rules import Rules
 from experiments.cluster.pool import cpu_count
 from experiments.deciding.record import Decision
-from experiments.runs.folder import check_folder, claim_folder
+from experiments.runs.folder import claim_afresh
 from experiments.runs.progress import Progress, announcing_compilation
 
 CERTIFICATE_FILE, DECISION_FILE = f"certificate{SUFFIX}", "decision.json"
@@ -79,9 +79,9 @@ def decide(
     threads = cpu_count() if workers is None else min(workers, cpu_count())
     ladder, news = Ladder(shape, rules, effort, side, spacing), progress or Progress()
     place = None if out is None else Path(out)
-    _check_free(place)
-    settings = {"decide": {"effort": effort, "side": side, "spacing": spacing, **rules.to_dict()}}
-    with announcing_compilation(news), claim_folder(place, f"decide-{shape.name}", settings, False) as folder:
+    settings = {"effort": effort, "side": side, "spacing": spacing, **rules.to_dict()}
+    claim = claim_afresh(place, "decide", shape, settings, DECISION_FILE, CERTIFICATE_FILE)
+    with announcing_compilation(news), claim as folder:
         patience = _Patience(news)
         patience.run(lambda: _climb(ladder, threads, news), lambda: None)
         whole = not patience.interrupted and side is None and spacing is None
@@ -107,13 +107,6 @@ def decide(
         decision = replace(decision, worst_trace=patience.run(lambda: write_report(decision)))
         write_atomically(folder.path / DECISION_FILE, json.dumps(decision.to_dict(), indent=1) + "\n")
     return decision
-
-
-def _check_free(out: Path | None) -> None:
-    for name in (CERTIFICATE_FILE, DECISION_FILE, "run.json") if out else ():
-        if out and (out / name).exists():
-            raise InputError(f"{out} already holds {name}: choose another --out")
-    check_folder(out, resume=False)
 
 
 def _climb(ladder: Ladder, threads: int, progress: Progress) -> None:

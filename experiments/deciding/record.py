@@ -9,6 +9,7 @@ from typing import Any
 from arena.decision.ladder import Attempt
 from arena.proof.certificate import Certificate
 from experiments.deciding.wording import statement
+from experiments.setting import facts_of
 
 
 @dataclass(frozen=True)
@@ -62,6 +63,7 @@ class Decision:
             "advice": self.advice,
             "interrupted": self.interrupted,
             "map": self.proof.polygon.name,
+            **facts_of(self.proof.polygon),
             "rules": self.proof.rules.to_dict(),
             "attempts": [attempt._asdict() for attempt in self.attempts],
         }

@@ -14,9 +14,10 @@ from evaders.protocol import Request
 from evaders.registry import run_evader
 from evaders.solved import play_certificate
 from experiments.deciding.record import Decision
-from experiments.deciding.wording import headline, rules_text
+from experiments.deciding.wording import headline
 from experiments.report.page import REPORT_FILE, render_page
 from experiments.runs.folder import TRACES
+from experiments.setting import read_as
 from pursuers.solved.strategy import InHand
 
 __all__ = ["REPORT_FILE", "worst_game", "write_report"]
@@ -53,7 +54,7 @@ def write_report(decision: Decision) -> Path | None:
         traces,
         decision=decision,
         headline=headline(proof),
-        rules=rules_text(proof),
+        notes=read_as(proof.polygon),
         worst=traces[0] if traces else None,
         refereed=confirm(traces[0]) if traces else None,
     )

@@ -13,7 +13,7 @@ from arena.errors import InputError
 from arena.files import write_atomically
 from experiments.cluster import Pool
 from experiments.questions import breeding, census, rivals, smallest
-from experiments.questions.desk import Desk, Outcome, polygons_of, ring_of
+from experiments.questions.desk import KEPT, Desk, Outcome, polygons_of, ring_of
 from experiments.questions.file import PARTS, load_survey
 from experiments.report.tables import write_csv
 from experiments.runs.folder import CODE, check_folder, claim_folder
@@ -22,6 +22,7 @@ from experiments.runs.progress import Progress
 
 RESULT_FILE = "survey.json"
 LIMIT = "Each verdict is proved for one polygon, never a family. His hold against deterministic pursuers."
+_FILES = (RESULT_FILE, KEPT, *(f"{part}.{kind}" for part in PARTS for kind in ("csv", "svg")))
 
 _RUN: dict[str, Callable[[Any, Desk], Outcome]] = {
     "census": census.run,
@@ -81,7 +82,7 @@ def survey(
     settings = {"command": "survey", "seed": plan.seed, CODE: code_digest()}
     settings |= {part: _described(tables.get(part), home) for part in PARTS}
     progress, out = progress or Progress(), None if out is None else Path(out)
-    check_folder(out, resume)
+    check_folder(out, resume, _FILES)
     pool = Pool(workers, ray_address)
     with claim_folder(out, plan.title, settings, resume) as folder:
         if folder.from_other_code:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from statistics import fmean
 
 from experiments.report.story import short_name
+from experiments.runs.harvest import severity
 from experiments.runs.results import GameResult, Summary
 
 _LONGEST_ROWS = 20
@@ -68,10 +69,10 @@ def longest_games(summary: Summary) -> list[GameResult]:
     chosen = {id(summary.worst): summary.worst}
     for her in summary.pursuers:
         games = [game for game in summary.games if game.pursuer == her.name]
-        by_length = sorted(games, key=lambda game: -game.rounds)
+        by_length = sorted(games, key=severity, reverse=True)
         by_share = sorted(by_length, key=lambda game: -game.rounds / (game.bound or math.inf))
         chosen |= {id(game): game for game in by_length[:each] + by_share[:each]}
-    return sorted(chosen.values(), key=lambda game: -game.rounds)
+    return sorted(chosen.values(), key=severity, reverse=True)
 
 
 def traces_to_show(summary: Summary) -> list[str]:
@@ -89,6 +90,7 @@ def traces_to_show(summary: Summary) -> list[str]:
         summary.worst_trace,
         *(claim.trace for claim in claims if claim.status == "broken"),
         *(claim.trace for claim in claims),
+        *(game.trace for game in summary.games if game.own),
         *(game.trace for game in longest_games(summary)),
         *(finding.trace for finding in summary.findings + summary.unconfirmed),
     ]

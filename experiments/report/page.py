@@ -17,16 +17,16 @@ from markupsafe import Markup
 
 from arena.errors import InputError
 from arena.files import write_atomically
-from arena.rules import Rules
+from arena.text import counted, number
 from arena.trace import Trace
-from experiments.report import digest, story
+from experiments.report import digest
 from experiments.report.chart import bounds_chart
 from experiments.report.drawing import to_svg
 from experiments.report.player import looks
 from experiments.report.shelf import Shelf, script_json
 from experiments.report.tables import write_tables
 from experiments.runs.results import EVIDENCE, Summary, load_summary
-from experiments.runs.verdicts import checked, verdict
+from experiments.runs.verdicts import checked, outcome_of, setting, size_of, verdict
 from experiments.studies import PLOT
 
 REPORT_FILE = "report.html"
@@ -53,7 +53,8 @@ def report_on(summary: Summary, folder: Path, shelf: Shelf) -> Path:
         verdicts=[verdict(summary, her) for her in summary.pursuers],
         short=digest.short_names(summary),
         checked=checked(summary),
-        rules=Rules(evader_speed=summary.evader_speed, sight_range=summary.sight_range).departures,
+        setting=setting(summary),
+        own_maps=[(game, size_of(game), outcome_of(game)) for game in summary.games if game.own],
         evidence=EVIDENCE,
         longest=digest.longest_games(summary),
         standings=digest.standings(summary),
@@ -130,10 +131,10 @@ def _templates() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.filters |= {"number": story.number, "whole": "{:,.0f}".format, "link": _link}
+    templates.filters |= {"number": number, "whole": "{:,.0f}".format, "link": _link}
     script = "".join((_ASSETS / name).read_text("utf-8") for name in ("regions.js", "view.js", "player.js"))
     templates.globals |= {
-        "counted": story.counted,
+        "counted": counted,
         "looks": script_json(looks()),
         "style": Markup((_ASSETS / "report.css").read_text("utf-8")),
         "script": Markup(script),

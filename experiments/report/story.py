@@ -12,6 +12,7 @@ import shapely
 
 from arena.polygon import Polygon
 from arena.rules import STEP, TOLERANCE
+from arena.text import counted, number
 from arena.trace import Trace
 from experiments.report.overlays import Overlays, is_paper_strategy
 from experiments.report.regions import as_points
@@ -19,14 +20,6 @@ from experiments.report.shade import Shade
 from pursuers.claims import COMMON_CLAIMS
 from pursuers.protocol import Mode
 from pursuers.registry import split_plugin
-
-
-def number(value: float) -> str:
-    return f"{value + 0.0:,.0f}" if 1000 <= abs(value) < 1e12 else f"{value + 0.0:.3g}"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def rounds(count: int) -> str:
@@ -104,7 +97,7 @@ def ending(trace: Trace, overlays: Overlays | None) -> str:
 
 
 def _place(trace: Trace, point: complex) -> str:
-    x, y = (round(value, 3) + 0.0 for value in trace.polygon.to_input(point))
+    x, y = (round(value, 5) + 0.0 for value in trace.polygon.to_input(point))
     return f"({x:.12g}, {y:.12g})"
 
 

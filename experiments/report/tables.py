@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from arena.files import write_atomically
+from arena.text import printable
 from experiments.runs.results import ClaimResult, EvaderResult, Finding, GameResult, Summary
 
 # A spreadsheet takes a cell that starts with one of these for a formula.
@@ -19,11 +20,10 @@ _FORMULA_STARTS = tuple("=+-@\uff1d\uff0b\uff0d\uff20")
 def _cell(value: Any) -> Any:
     if isinstance(value, list):
         value = "; ".join(value)
-    if isinstance(value, str) and (
-        value.lstrip().startswith(_FORMULA_STARTS) or value.startswith(("\t", "\r"))
-    ):
-        return f"'{value}"
-    return value
+    if not isinstance(value, str):
+        return value
+    text = printable(value)
+    return f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) else text
 
 
 def write_csv(path: Path, columns: list[str], rows: Iterable[Mapping[str, Any]]) -> None:

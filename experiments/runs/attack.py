@@ -10,12 +10,11 @@ from typing import Any
 import numpy as np
 
 from arena.geodesic import geodesic_diameter
-from arena.referee import Verdict
 from arena.trace import Trace
 from envs.game import Game, Score
 from evaders.protocol import Path, SearchResult
 from evaders.registry import run_evader
-from experiments.confirm import audit_game, confirm_finding
+from experiments.confirm import Judgement, audit_game, confirm_finding
 from experiments.findings import cause, weight
 from experiments.replay import broken_claim
 from experiments.runs.allocation import signs_of
@@ -35,17 +34,18 @@ def attack(task: Task) -> Harvest:
     match, rules = task.match, task.rules
     game = rules.game(match.polygon(), match.strategy, match.radius, rules.ending(match.strategy))
     total = Harvest(match.strategy.name)
-    reaper = _Reaper(task.game, game, rules)
+    reaper = _Reaper(task.game, game, rules, own=match.own)
     for number, (evader, budget, seed) in enumerate(task.attempts):
         game.clear_totals()
         result = run_evader(evader, game, budget, seed, policy=task.policy)
+        reaper.effort = match.budget, budget, seed
         harvest = reaper.reap(evader, result, audit=number == task.audited)
         if task.probing:
             longest = harvest.games[task.game].rounds
             harvest.probes = [Probe(task.game, evader, budget, harvest.rounds, longest, signs_of(harvest))]
         total.add(harvest)
-    if match.series is not None:
-        total.add_broken(task.game, [hits.claim for hits in total.hits.values() if hits.confirmed])
+    if broken := [hits.claim for hits in total.hits.values() if hits.confirmed]:
+        total.add_broken(task.game, broken)
     return total
 
 
@@ -60,14 +60,16 @@ def attack_all(tasks: Iterable[Task]) -> Harvest:
 def play_sample(sample: Sample, strategy: Strategy, rules: Rules, **notes: Any) -> Trace:
     if sample.enforced != Rules().enforced(strategy):
         notes["enforced"] = sample.enforced
+    if rules.max_rounds is not None:
+        notes["max_rounds"] = rules.max_rounds
     game = rules.game(sample.shape.polygon(), strategy, sample.radius, sample.enforced)
     return game.play(sample.path, {"evader": sample.evader, **notes})
 
 
-def judge(trace: Trace, claim: str, strategy: Strategy | None = None) -> Verdict:
+def judge(trace: Trace, claim: str, strategy: Strategy | None = None) -> Judgement:
     """The independent referee's word on a game that is said to break a claim."""
     if broken_claim(trace) != claim:
-        return Verdict(False, f"when the game is played again, it does not end with {claim} broken")
+        return Judgement(False, f"she is not deterministic: played again, the game does not break {claim}")
     return confirm_finding(trace, strategy)
 
 
@@ -81,9 +83,10 @@ def _count(score: Score) -> Count:
 class _Reaper:
     """Turns the paths that searches hand back into harvests."""
 
-    def __init__(self, name: str, game: Game, rules: Rules) -> None:
+    def __init__(self, name: str, game: Game, rules: Rules, own: bool) -> None:
         self.name, self.game, self.harvest = name, game, Harvest(game.strategy.name)
-        self.shape = Shape.of(game.polygon)
+        self.shape, self.own, self.effort = Shape.of(game.polygon), own, (0, 0, 0)
+        self.place = game.polygon.name if own else ""
         self.outside = list(outside_theorems(game.strategy, game.polygon, game.rules))
         self.geodesic_diameter = geodesic_diameter(game.polygon)
         self.enforced = list(game.enforced)
@@ -111,6 +114,7 @@ class _Reaper:
         longest = game.play(result.longest)
         if audit and broken_claim(longest) is None:
             self._audit(evader, result.longest)
+        self._notice_crashes(counts["no-crash"])
         games = [(longest, self._sample(evader, result.longest, self.enforced)), *confirmed]
         spent = {
             evader: EvaderResult(max(t.rounds for t, _ in games), result.rounds, len(confirmed) + passed)
@@ -118,6 +122,11 @@ class _Reaper:
         rows = [(self._row(trace, evader, spent), sample) for trace, sample in games]
         self.harvest.add_game(self.name, *max(rows, key=lambda row: severity(row[0])))
         return self.harvest
+
+    def _notice_crashes(self, searched: Count) -> None:
+        """A crash in a replay, where the search met none, still counts against her."""
+        if not searched.breaks and (crashes := self.game.scores()["no-crash"].breaks):
+            self.harvest.claims["no-crash"] += Count(crashes, crashes, -1.0)
 
     def _finding(self, evader: str, claim: str, path: Path) -> tuple[Trace, Sample] | None:
         """Record a hit. Returns its game if the referee confirms it."""
@@ -133,7 +142,9 @@ class _Reaper:
         verdict = judge(trace, claim, self.game.strategy)
         sample = self._sample(evader, path, enforced, weight(trace))
         label = cause(trace) if broken_claim(trace) else claim
-        self.harvest.add_hits(Hits(claim, label, verdict.confirmed, verdict.reason, 1, sample))
+        self.harvest.add_hits(
+            Hits(claim, label, verdict.confirmed, verdict.reason, 1, sample, verdict.tie, self.place)
+        )
         return (trace, sample) if verdict else None
 
     def _audit(self, evader: str, path: Path) -> None:
@@ -147,6 +158,8 @@ class _Reaper:
         disputes = (
             {} if audit.legal else {"legal-move": f"the referee rejects the game: {audit.legal.reason}"}
         )
+        if audit.legal and (audit.erratic or not audit.replayed):
+            disputes["no-crash"] = "she is not deterministic: played again, she crashes or makes other moves"
         for claim, number in audit.missed.items():
             disputes[claim] = f"the referee finds it broken in round {number:,}, and the fast check does not"
         for claim, number in audit.invented.items():
@@ -155,13 +168,14 @@ class _Reaper:
         for claim, reason in disputes.items():
             self.harvest.add_dispute(Hits(claim, claim, False, reason, 1, sample))
             if claim in audit.missed and claim in self.counting:
-                self.harvest.add_hits(
-                    Hits(claim, f"{claim}: seen by the referee alone", True, reason, 1, sample)
-                )
+                label = f"{claim}: seen by the referee alone"
+                self.harvest.add_hits(Hits(claim, label, True, reason, 1, sample, place=self.place))
 
     def _sample(self, evader: str, path: Path, enforced: list[str], size: int | None = None) -> Sample:
         moves, size = Sample.pack(np.asarray(path)), len(path) if size is None else size
-        return Sample(self.shape, self.game.capture_radius, enforced, evader, moves, size, self.outside)
+        return Sample(
+            self.shape, self.game.capture_radius, enforced, evader, moves, size, self.outside, self.effort
+        )
 
     def _row(self, trace: Trace, evader: str, spent: dict[str, EvaderResult]) -> GameResult:
         polygon = self.game.polygon
@@ -179,4 +193,6 @@ class _Reaper:
             evader=evader,
             evaders=spent,
             holes=len(polygon.holes),
+            own=self.own,
+            scale=polygon.scale,
         )

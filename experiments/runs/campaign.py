@@ -27,6 +27,7 @@ from pursuers.registry import split_plugin
 PACKAGED = Path(__file__).parents[1] / "campaigns"
 MAX_CAMPAIGN_BYTES = 2**20
 MAX_POLYGONS = 100_000
+_READING = {"scale", "simplify", "feature", "center", "coordinates"}
 
 T = TypeVar("T")
 
@@ -71,6 +72,7 @@ class Polygons(Table):
     simplify: Positive | None = None
     feature: int | str | None = None
     center: Annotated[Many[float], Field(min_length=2, max_length=2)] | None = None
+    coordinates: Literal["geographic", "planar"] | None = None
 
     generator: str | None = None
     family: str | None = None
@@ -88,7 +90,7 @@ class Polygons(Table):
     @model_validator(mode="after")
     def _check_kind(self) -> Self:
         keys = {
-            "file": {"scale", "simplify", "feature", "center"},
+            "file": _READING,
             "generator": {"count", "first_seed", "vertices", "resize"},
             "family": {"count", "first_seed", "vertices", "resize", "area", "square", "corridor"},
         }
@@ -146,14 +148,18 @@ class Polygons(Table):
             return Recipe(family, "sample", (family, seed, vertices), suffix)
         return Recipe(family, "sized", (family, vertices, area, seed))
 
-    def read(self, folder: Path, reading: dict[str, Any]) -> list[Polygon]:
-        """The polygons of `file`, which may be a pattern. `reading` overrides how they are read."""
+    def files(self, folder: Path) -> list[Path]:
+        """Those that `file`, which may be a pattern, stands for."""
         name = str(self.file)
         if not (folder / name).exists():
             name = os.path.expanduser(name.replace("\\", "/"))  # as a campaign written on Windows has it
         matched = [name] if (folder / name).exists() else sorted(glob.glob(name, root_dir=folder))
-        options = self.model_dump(include={"scale", "simplify", "feature", "center"}) | reading
-        return [load_polygon(folder / file, **options) for file in matched or [name]]
+        return [folder / file for file in matched or [name]]
+
+    def read(self, folder: Path, reading: dict[str, Any]) -> list[Polygon]:
+        """The polygons of `files`. `reading` overrides how they are read."""
+        options = self.model_dump(include=_READING, exclude_none=True) | reading
+        return [load_polygon(file, **options) for file in self.files(folder)]
 
 
 class PolygonSearch(Table):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import hashlib
 import itertools
 import json
 import os
@@ -10,13 +11,14 @@ import re
 import shutil
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
 from arena.errors import InputError
 from arena.files import parse_json, read_text, write_atomically
+from arena.polygon import Polygon
 from experiments.runs.results import SUMMARY_FILE
 from experiments.studies import FILES as STUDY_FILES
 
@@ -79,8 +81,8 @@ def _reader(kind: type) -> Any:
     return TypeAdapter(kind)
 
 
-def check_folder(out: Path | None, resume: bool) -> None:
-    """Refuse, before any work is done, a folder that `claim_folder` would refuse as taken."""
+def check_folder(out: Path | None, resume: bool, files: Iterable[str] = ()) -> None:
+    """Refuse a folder that is taken, before any work is done. `files` are what this run writes besides."""
     if out is None:
         if resume:
             raise InputError("--resume needs --out, the folder of the run to finish")
@@ -90,7 +92,7 @@ def check_folder(out: Path | None, resume: bool) -> None:
     if (out / RUN_FILE).exists():
         if not resume:
             raise InputError(f"{out} already holds a run: add --resume to finish it, or choose another --out")
-    elif taken := [name for name in _OURS if (out / name).exists()]:
+    elif taken := [name for name in (*_OURS, *files) if os.path.lexists(out / name)]:
         raise InputError(f"{out} holds {taken[0]}, which a run could overwrite: choose another --out")
 
 
@@ -116,6 +118,32 @@ def claim_folder(out: Path | None, title: str, settings: dict[str, Any], resume:
             if not any((path / name).exists() for name in _OURS if name != RUN_FILE):
                 _abandon(path)
             raise
+
+
+@contextlib.contextmanager
+def claim_afresh(
+    out: Path | None, command: str, polygon: Polygon, settings: dict[str, Any], last: str, *files: str
+) -> Iterator[RunFolder]:
+    """`claim_folder` for a command that does not resume. It starts again where it was killed or stopped.
+
+    Args:
+        last: the file that it writes last. `files` are its other results.
+    """
+    walls = hashlib.sha256(b"|".join(ring.tobytes() for ring in (polygon.vertices, *polygon.holes)))
+    whole = {command: settings | {"map": walls.hexdigest()[:16]}}
+    again = False
+    if out is not None and (out / RUN_FILE).is_file():
+        with _locked(out):
+            begun = _settings_in(out)
+            if set(begun) != {command} or (out / last).exists():
+                raise InputError(f"{out} already holds a run: choose another --out")
+            if not (again := begun == whole):
+                if taken := [name for name in (*files, TRACES) if (out / name).exists()]:
+                    raise InputError(f"{out} already holds {taken[0]} of another run: choose another --out")
+                (out / RUN_FILE).unlink()
+    check_folder(out, again, (last, *files))
+    with claim_folder(out, f"{command}-{polygon.name}", whole, again) as folder:
+        yield folder
 
 
 def _abandon(path: Path) -> None:
@@ -164,8 +192,7 @@ def _locked(path: Path) -> Iterator[None]:
         os.close(handle)
 
 
-def _check_same_run(path: Path, settings: dict[str, Any]) -> str:
-    """Refuse a different run. Returns the digest of our code if other code began this one."""
+def _settings_in(path: Path) -> dict[str, Any]:
     try:
         record = parse_json(read_text(path / RUN_FILE))
     except InputError as error:
@@ -173,12 +200,16 @@ def _check_same_run(path: Path, settings: dict[str, Any]) -> str:
     known = isinstance(record, dict) and (record.get("format"), record.get("version")) == (FORMAT, VERSION)
     if not known or not isinstance(record.get("settings"), dict):
         raise InputError(f"cannot resume {path}: its {RUN_FILE} is not an {FORMAT} file of version {VERSION}")
-    changed = [key for key, value in settings.items() if record["settings"].get(key) != value]
+    return dict(record["settings"])
+
+
+def _check_same_run(path: Path, settings: dict[str, Any]) -> str:
+    """Refuse a different run. Returns the digest of our code if other code began this one."""
+    begun = _settings_in(path)
+    changed = [key for key, value in settings.items() if begun.get(key) != value]
     other_code = settings[CODE] if CODE in changed else ""
     if other_code:
-        changed = [
-            key for key in changed if not _follows_the_code(key, record["settings"].get(key), settings)
-        ]
+        changed = [key for key in changed if not _follows_the_code(key, begun.get(key), settings)]
     if changed:
         raise InputError(f"cannot resume {path}: that run had a different {', '.join(changed)}")
     return other_code

@@ -30,21 +30,30 @@ class Shape:
     vertices: str
     center: tuple[float, float] | None
     holes: tuple[str, ...] = ()
+    scale: float | None = None
+    notes: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, polygon: Polygon) -> Shape:
         holes = tuple(_pack(hole, "<f8") for hole in polygon.holes)
-        return cls(polygon.name, _pack(polygon.vertices, "<f8"), polygon.center, holes)
+        return cls(
+            polygon.name, _pack(polygon.vertices, "<f8"), polygon.center, holes, polygon.scale, polygon.notes
+        )
 
     def polygon(self) -> Polygon:
         rings = (self.vertices, *self.holes)
         outer, *holes = (np.frombuffer(base64.b64decode(ring), "<f8").reshape(-1, 2) for ring in rings)
-        return Polygon(outer, self.name, self.center, holes)
+        return Polygon(outer, self.name, self.center, holes, self.scale, self.notes)
 
 
 @dataclass(frozen=True)
 class Sample:
-    """All that it takes to play one game again. `weight` is as in `experiments.findings.weight`."""
+    """All that it takes to play one game again.
+
+    Attributes:
+        weight: as in `experiments.findings.weight`.
+        effort: the rounds for the whole map, and the rounds and the seed of the search that found the game.
+    """
 
     shape: Shape
     radius: float
@@ -53,6 +62,7 @@ class Sample:
     moves: str
     weight: int
     outside: list[str]
+    effort: tuple[int, int, int] = (0, 0, 0)
 
     @staticmethod
     def pack(path: NDArray[np.complex128]) -> str:
@@ -65,12 +75,18 @@ class Sample:
     @property
     def order(self) -> tuple[Any, ...]:
         """Smaller is better to show: within the assumptions first. The rest makes the order total."""
-        return bool(self.outside), self.weight, self.moves, self.evader, self.shape.name, self.radius
+        rest = self.moves, self.evader, self.shape.name, self.radius, self.effort
+        return bool(self.outside), self.weight, *rest
 
 
 @dataclass(frozen=True)
 class Hits:
-    """Games that break one claim for one cause, and the best of them to show."""
+    """Games that break one claim for one cause, and the best of them to show.
+
+    Attributes:
+        tie: the break is within rounding, and so is not confirmed.
+        place: the map's name if it is the user's own, so that each such map has findings of its own.
+    """
 
     claim: str
     cause: str
@@ -78,10 +94,12 @@ class Hits:
     verdict: str
     count: int
     sample: Sample
+    tie: bool = False
+    place: str = ""
 
     @property
     def key(self) -> str:
-        return f"{self.cause}|{self.confirmed}"
+        return f"{self.cause}|{self.confirmed}|{self.tie}|{self.place}"
 
 
 @dataclass(frozen=True)
@@ -129,8 +147,8 @@ class Harvest:
 
     Attributes:
         games: the longest game of each match, by its name in the run.
-        kept: samples of the few of those games that are worth a trace.
-        broken: in a study, the claims with a confirmed finding in each match.
+        kept: samples of those games that are worth a trace: the worst few, and all in the user's own maps.
+        broken: the claims with a confirmed finding in each match.
         seconds: the wall time that the driver spent waiting for these results.
         disputes: by claim, the audited games in which the referee and the compiled check disagree.
         unaudited: why the referee could not derive a claim.
@@ -208,7 +226,7 @@ class Harvest:
 
     def _thin(self) -> None:
         """Forget the samples that are not among the worst, and with them the games of evolved polygons."""
-        worst: set[str] = set()
+        worst = {name for name in self.kept if self.games[name].own}
         # Neither measure of a match ever falls, so what is forgotten would never have been wanted again.
         for measure in (severity, lambda game: (_escape(game), ratio(game))):
             ranked = sorted(self.kept, key=lambda name: (measure(self.games[name]), name))

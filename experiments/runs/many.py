@@ -61,7 +61,7 @@ def verify(
         pursuer: one or a list, each as for `search`. None of them is then expected to break.
         seed_offset: added to the seed of every generated polygon, to play on fresh ones.
         polygon_budget, polygon_minutes: search over polygons too, for so many more rounds or so long.
-        reading: scale, simplify, feature or center, for all of the campaign's polygon files.
+        reading: scale, simplify, feature, center or coordinates, for all of the campaign's polygon files.
         setup: out, resume, workers, ray_address, corpus and progress, as in `Setup`.
 
     Raises:
@@ -127,10 +127,31 @@ def _shapes(
         raise InputError(f"the seed offset must be 0 or more, not {seed_offset}")
     shapes: list[Polygon | Recipe] = []
     tables: dict[int, Polygons] = {}
+    files: dict[Polygon, Path] = {}
     for table in campaign.polygons:
-        shapes += table.recipes(seed_offset) if table.file is None else table.read(folder, reading)
+        if table.file is None:
+            shapes += table.recipes(seed_offset)
+        else:
+            shapes += (read := table.read(folder, reading))
+            files |= zip(read, table.files(folder), strict=True)
         tables |= {id(shape): table for shape in shapes[len(tables) :]}
+    _name_apart(files)
     return shapes, tables
+
+
+def _name_apart(files: dict[Polygon, Path]) -> None:
+    """Maps of one name, as ROS saves them, are told apart by their paths, or else by a number."""
+    namesakes: dict[str, list[Polygon]] = {}
+    for polygon in files:
+        namesakes.setdefault(polygon.name, []).append(polygon)
+    for name, polygons in namesakes.items():
+        paths = [Path(os.path.abspath(files[polygon])) for polygon in polygons]
+        root = os.path.commonpath([path.parent for path in paths])
+        for number, (polygon, path) in enumerate(zip(polygons, paths, strict=True), 1):
+            if len(set(paths)) > 1:
+                polygon.name = path.relative_to(root).as_posix() + f":{name}" * (name != path.stem)
+            if paths.count(path) > 1:
+                polygon.name += f" ({number})"
 
 
 def _refuse(problem: str) -> None:
@@ -199,4 +220,5 @@ def matches_of(
         )
     else:
         budgets = [1 + rounds for rounds in divide(campaign.budget - len(games), efforts)]
-    return [Match(*game, budget, label) for game, budget, label in zip(games, budgets, series, strict=True)]
+    rows = zip(games, budgets, series, strict=True)
+    return [Match(*game, budget, label, isinstance(game[0], Polygon)) for game, budget, label in rows]

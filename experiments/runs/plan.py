@@ -30,6 +30,8 @@ MAX_BUDGET = 10**15
 # Work is counted in compiled rounds. A round against a plain Python pursuer costs about this many.
 PYTHON_ROUND = 40
 
+# The default work for one map: from about two seconds to about twenty.
+_LEAST_WORK, _WORK_PER_SIZE, _MOST_WORK = 3_000_000, 1_000, 24_000_000
 # The work of a task that runs for about a second, and the most in any task: that bounds both a search's
 # memory and what an interruption loses.
 _SHORT_TASK = 2**20
@@ -79,13 +81,19 @@ _KEPT_POLYGONS, _KEPT_VERTICES = 1024, 128
 
 
 class Match(NamedTuple):
-    """One game to attack, and the simulated rounds to spend on it. Only a study's has a `series`."""
+    """One game to attack, and the simulated rounds to spend on it.
+
+    Attributes:
+        series: only a study's game has one.
+        own: the map is the user's own, and was not generated.
+    """
 
     shape: Polygon | Recipe
     strategy: Strategy
     radius: float
     budget: int
     series: str | None = None
+    own: bool = False
 
     def polygon(self) -> Polygon:
         if isinstance(self.shape, Polygon):
@@ -312,6 +320,12 @@ def with_audits(tasks: Sequence[Task], first_wave: bool) -> list[Task]:
 def cost(strategy: Strategy, evaders: Iterable[str] = ()) -> int:
     """The work of one round against her, by the slowest of these evaders."""
     return 1 if strategy.compiled and not any(map(is_plugin, evaders)) else PYTHON_ROUND
+
+
+def default_budget(polygon: Polygon, strategy: Strategy, evaders: Iterable[str] = ()) -> int:
+    """The rounds of a `search`. They grow with the polygon, as its games do."""
+    work = _WORK_PER_SIZE * (polygon.vertex_count + polygon.area)
+    return int(min(max(work, _LEAST_WORK), _MOST_WORK)) // cost(strategy, evaders)
 
 
 def _undivided(evader: str) -> bool:

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 from arena.errors import InputError
 from arena.rules import Rules
+from arena.text import counted
 from experiments.runs.plan import Match, Plan
 from experiments.runs.progress import Progress, stage
 from experiments.runs.results import Optimum
-from experiments.runs.verdicts import counted
 
 if TYPE_CHECKING:
     from arena.proof.certificate import Certificate

@@ -22,7 +22,9 @@ MAX_SUMMARY_BYTES = 512 * 2**20
 
 EVIDENCE = "A search that finds nothing is evidence, never proof."
 
-Status = Literal["held", "broken", "unconfirmed", "refuted", "never exercised", "inconclusive", "disputed"]
+Status = Literal[
+    "held", "broken", "unconfirmed", "tie", "refuted", "never exercised", "inconclusive", "disputed"
+]
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,8 @@ class ClaimResult:
     """How one claim fared against one pursuer.
 
     Attributes:
-        status: `broken` takes a finding that the referee confirmed, and `unconfirmed` has only others.
+        status: `broken` takes a finding that the referee confirmed. A claim that broke only in other games is
+            `unconfirmed`, or a `tie` if each of those breaks is within rounding.
             `refuted` is a claim known to be false as printed, which the run counted but did not enforce.
             `captures` is `inconclusive` if a game was cut off. A claim is `disputed` if the referee and the
             compiled check disagree on it in a clean game, unless that makes it `broken`.
@@ -96,6 +99,7 @@ class Finding:
         verdict: what the independent referee said of `trace`.
         corpus_trace: where its shrunk form was added to a corpus, as the user named that folder.
         story: what happens in `trace`, in one sentence.
+        tie: it is unconfirmed because the break is within rounding.
     """
 
     pursuer: str
@@ -110,6 +114,7 @@ class Finding:
     verdict: str
     corpus_trace: str | None = None
     story: str = ""
+    tie: bool = False
 
 
 @dataclass(frozen=True)
@@ -143,6 +148,9 @@ class GameResult:
         rounds, outcome, evader: those of the longest game.
         trace: kept for each pursuer's longest games, and for those longest against n + area.
         evolved: the polygon came from the polygon search.
+        own: the map is the user's own, and was not generated. Its game always has a trace.
+        scale: the factor that the map was read with.
+        broken: the claims with a confirmed finding in this map, in this game or another.
     """
 
     polygon: str
@@ -160,6 +168,9 @@ class GameResult:
     trace: str | None = None
     evolved: bool = False
     holes: int = 0
+    own: bool = False
+    scale: float | None = None
+    broken: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -244,12 +255,16 @@ class Summary:
 
     @property
     def inconclusive(self) -> bool:
-        """Whether nothing failed, but a claim is disputed or he outlasted a round limit that we chose."""
-        return not self.failed and any(
+        """Whether nothing failed, but something is unsettled: anything but a break within rounding."""
+        unsettled = any(
             her.claims_that("disputed")
-            or (her.claims_that("inconclusive") and self.max_rounds is None and not her.expected_to_break)
+            or (
+                not her.expected_to_break and her.claims_that("inconclusive") + her.claims_that("unconfirmed")
+            )
             for her in self.pursuers
         )
+        tied = any(finding.tie for finding in self.unconfirmed) and self.worst.outcome == "violation"
+        return not self.failed and (unsettled or not (self.worst_confirmed or tied))
 
 
 def _version(summary: Summary) -> int:

@@ -27,13 +27,14 @@ from experiments.runs.results import (
     ClaimResult,
     Disagreement,
     Finding,
+    GameResult,
     Summary,
     load_summary,
     save_summary,
 )
 from experiments.runs.study import study_rows
 from experiments.runs.summarise import summarise
-from experiments.runs.verdicts import checked, verdict
+from experiments.runs.verdicts import checked, setting, verdict
 from experiments.runs.warming import compile_side_by_side, trials, warm
 from experiments.studies import PLOT, write_study
 from pursuers.protocol import Strategy
@@ -88,6 +89,9 @@ class Run:
             "checked": checked(summary),
             "disagreements": list(map(self._located, summary.disagreements)),
             "notes": summary.notes,
+            "setting": setting(summary),
+            **{key: getattr(worst, key) for key in ("scale", "vertices", "area")},
+            "games": list(map(self._located, summary.games)),
             "capture_radius": worst.capture_radius,
             "evader_speed": summary.evader_speed,
             "sight_range": summary.sight_range,
@@ -113,7 +117,7 @@ class Run:
             "note": EVIDENCE,
         }
 
-    def _located(self, item: Finding | ClaimResult | Disagreement) -> dict[str, Any]:
+    def _located(self, item: Finding | ClaimResult | Disagreement | GameResult) -> dict[str, Any]:
         return asdict(item) | {"trace": item.trace and str(self.folder / item.trace)}
 
 

@@ -7,12 +7,9 @@ from typing import Any
 
 from arena.errors import InputError
 from arena.readers import load_polygon
-from experiments.runs.plan import MAX_BUDGET, Match, Plan, Rules, choose_evaders, cost, read_policy
+from experiments.runs.plan import MAX_BUDGET, Match, Plan, Rules, choose_evaders, default_budget, read_policy
 from experiments.runs.runner import Run, Setup, carry_out
 from pursuers.registry import find_pursuer
-
-# The default work grows with the polygon, as its games do: from about two seconds to about twenty.
-_LEAST_WORK, _WORK_PER_SIZE, _MOST_WORK = 3_000_000, 1_000, 24_000_000
 
 
 def search(
@@ -50,15 +47,14 @@ def search(
     strategy = find_pursuer(pursuer, polygon)
     evaders = choose_evaders(evader)
     if budget is None:
-        work = _WORK_PER_SIZE * (polygon.vertex_count + polygon.area)
-        budget = int(min(max(work, _LEAST_WORK), _MOST_WORK)) // cost(strategy, evaders)
+        budget = default_budget(polygon, strategy, evaders)
     if not 1 <= budget <= MAX_BUDGET:
         raise InputError(f"the budget must be from 1 to {MAX_BUDGET:.0e} rounds, not {budget}")
     enforced = (enforce,) if isinstance(enforce, str) else tuple(enforce)
     plan = Plan(
         command="search",
         title=polygon.name,
-        matches=[Match(polygon, strategy, float(capture_radius), int(budget))],
+        matches=[Match(polygon, strategy, float(capture_radius), int(budget), own=True)],
         evaders=evaders,
         seed=seed,
         rules=Rules(enforced, max_rounds, evader_speed=evader_speed, sight_range=sight_range),

@@ -7,10 +7,11 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from arena.text import counted, number
 from arena.trace import Trace
 from envs.game import Game
 from experiments.replay import broken_claim
-from experiments.report.story import counted, ending, number
+from experiments.report.story import ending
 from pursuers.claims import COMMON_CLAIMS, Claim
 
 # Her memory is compared in this many of the rounds that look like the last.

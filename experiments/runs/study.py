@@ -31,7 +31,7 @@ def study_rows(plan: Plan, harvests: dict[str, Harvest]) -> list[Row]:
                 rounds=game.rounds,
                 runner_up=lengths[-2] if len(lengths) > 1 else None,
                 outcome=game.outcome,
-                broken=harvest.broken[str(number)],
+                broken=harvest.broken.get(str(number), []),
             )
         )
     return rows

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from dataclasses import asdict, replace
 from pathlib import Path
+from typing import Any
 
 from arena.polygon import Polygon
 from arena.referee import Verdict, confirm
 from arena.rules import STEP
+from arena.text import counted
 from arena.trace import Trace
 from experiments.replay import broken_claim
 from experiments.runs.attack import judge, play_sample
@@ -27,7 +29,7 @@ from experiments.runs.results import (
     Summary,
 )
 from experiments.runs.stories import story, why_no_loop
-from experiments.runs.verdicts import counted
+from experiments.setting import read_as
 from pursuers.claims import CAPTURES, COMMON_CLAIMS, Claim
 from pursuers.protocol import Strategy
 
@@ -80,6 +82,7 @@ def summarise(
         )
     worst = max((game for game in games if game.trace), key=severity)
     verdict = _verdict(shelf.traces[str(worst.trace)], plan.strategies[worst.pursuer])
+    own = list(dict.fromkeys(match.polygon() for match in plan.matches if match.own))
     return Summary(
         command=plan.command,
         title=plan.title,
@@ -102,15 +105,14 @@ def summarise(
         sight_range=plan.rules.sight_range,
         max_rounds=plan.rules.max_rounds,
         disagreements=disagreements,
-        notes=[*plan.notes, *_tiny_maps(plan)],
+        notes=[*plan.notes, *read_as(*own), *_tiny_maps(own)],
         optimum=optimum_of(plan),
     )
 
 
-def _tiny_maps(plan: Plan) -> list[str]:
+def _tiny_maps(polygons: list[Polygon]) -> list[str]:
     """A map in degrees or kilometres is played as if it were in steps, and then any pursuer wins at once."""
-    files = {id(match.shape): match.shape for match in plan.matches if isinstance(match.shape, Polygon)}
-    tiny = [polygon for polygon in files.values() if polygon.diameter <= STEP]
+    tiny = [polygon for polygon in polygons if polygon.diameter <= STEP]
     if not tiny:
         return []
     others = f" So {'is' if len(tiny) == 2 else 'are'} {counted(len(tiny) - 1, 'other map')}." * (
@@ -135,8 +137,8 @@ class _Shelf:
         self.traces: dict[str, Trace] = {}
         self.longest: dict[tuple[str, str], str] = {}
 
-    def _play(self, strategy: Strategy, sample: Sample) -> Trace:
-        return play_sample(sample, strategy, self.plan.rules, seed=self.plan.seed)
+    def _play(self, strategy: Strategy, sample: Sample, **notes: Any) -> Trace:
+        return play_sample(sample, strategy, self.plan.rules, seed=self.plan.seed, **notes)
 
     def _save(self, trace: Trace, label: str) -> str:
         stem = f"{TRACES}/{slug(Path(trace.pursuer).name)}--{slug(label)}"
@@ -151,9 +153,10 @@ class _Shelf:
     def findings(self, strategy: Strategy, harvest: Harvest, confirmed: bool) -> list[Finding]:
         """Those that the referee confirmed, or the others. The commonest cause is first."""
         findings, claims = [], {claim.name: claim for claim in COMMON_CLAIMS + strategy.claims}
-        for hits in sorted(harvest.hits.values(), key=lambda hits: (-hits.count, hits.cause)):
+        for hits in sorted(harvest.hits.values(), key=lambda hits: (-hits.count, hits.cause, hits.key)):
             if hits.confirmed == confirmed:
-                trace = self._play(strategy, hits.sample)
+                effort = dict(zip(("budget", "rounds", "seed"), hits.sample.effort, strict=True))
+                trace = self._play(strategy, hits.sample, found_with=effort)
                 findings.append(
                     Finding(
                         pursuer=strategy.name,
@@ -167,6 +170,7 @@ class _Shelf:
                         outside=hits.sample.outside,
                         verdict=hits.verdict,
                         story=story(trace, claims[hits.claim], hits.verdict),
+                        tie=hits.tie,
                     )
                 )
         return findings
@@ -175,7 +179,7 @@ class _Shelf:
         """Every game in the plan's order, the worst of them with a trace."""
         games = []
         for name in sorted(harvest.games, key=lambda name: (len(name), name)):
-            game = harvest.games[name]
+            game = replace(harvest.games[name], broken=harvest.broken.get(name, []))
             if name in harvest.kept:
                 trace = self._play(strategy, harvest.kept[name])
                 game = replace(game, trace=self._save(trace, f"longest {game.polygon}"))
@@ -201,22 +205,24 @@ class _Shelf:
     ) -> ClaimResult:
         count = harvest.claims.get(claim.name, Count())
         confirmed, doubted = (
-            [finding.trace for finding in findings[kind] if finding.claim == claim.name]
-            for kind in (True, False)
+            [finding for finding in findings[kind] if finding.claim == claim.name] for kind in (True, False)
         )
         status: Status = "held" if count.checks else "never exercised"
-        traces, note = confirmed or doubted, None
+        traces, note = [found.trace for found in confirmed or sorted(doubted, key=lambda f: f.tie)], None
         if confirmed:
             status = "broken"
         elif dispute is not None:
             status, traces = "disputed", [dispute.trace]
-            note = f"in {dispute.polygon}, {dispute.reason}. One of the two checks is at fault."
+            note = f"in {dispute.polygon}, {dispute.reason}."
+            note += " One of the two checks is at fault." * (claim.name != "no-crash")
         elif claim.name not in self.plan.rules.enforced(strategy):
             status, traces = "refuted", self._refutation(strategy, claim, harvest)
         elif claim is COMMON_CLAIMS[CAPTURES] and (cutoff := self._cutoff(strategy, harvest)):
             status, traces, note = "inconclusive", [cutoff[0]], cutoff[1]
-        elif doubted or count.breaks:
-            status = "unconfirmed"
+        elif doubted:
+            status = "tie" if all(finding.tie for finding in doubted) else "unconfirmed"
+        elif count.breaks:
+            status, note = "unconfirmed", "it broke in a game that was not found to break it again."
         facts = {key: value for key, value in asdict(claim).items() if key != "refuted"}
         return ClaimResult(
             **facts,

@@ -5,7 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal
 
-from experiments.runs.results import PursuerResult, Summary
+from arena.rules import Rules
+from arena.text import counted
+from experiments.runs.results import GameResult, PursuerResult, Summary
+from experiments.setting import rules_text, size_text
 
 _SMALL_RADIUS = (
     "Under a capture radius of 1, Lemma 2.4 does not hold for this strategy: he can cross her frontier "
@@ -22,10 +25,6 @@ class Verdict:
     kind: Kind
     text: str
     remarks: list[str]
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def verdict(summary: Summary, pursuer: PursuerResult) -> Verdict:
@@ -48,6 +47,8 @@ def verdict(summary: Summary, pursuer: PursuerResult) -> Verdict:
 
 def _remarks(summary: Summary, pursuer: PursuerResult, kind: Kind) -> list[str]:
     remarks = [f"{claim.name} is {claim.status}: {claim.note}" for claim in pursuer.claims if claim.note]
+    if ties := pursuer.claims_that("tie"):
+        remarks.append(f"A tie, within rounding of a break and not counted: {', '.join(ties)}.")
     if kind != "unconfirmed" and (doubted := pursuer.claims_that("unconfirmed")):
         remarks.append(f"Broken, but not confirmed by the referee: {', '.join(doubted)}.")
     if pursuer.full_sight:
@@ -65,13 +66,46 @@ def _remarks(summary: Summary, pursuer: PursuerResult, kind: Kind) -> list[str]:
     return remarks
 
 
+def setting(summary: Summary) -> str:
+    """The maps and the rules that the verdicts are about."""
+    radii = dict.fromkeys(game.capture_radius for game in summary.games)
+    rules = "; or ".join(
+        rules_text(Rules(radius, summary.evader_speed, summary.sight_range)) for radius in radii
+    )
+    limit = "" if summary.max_rounds is None else f", for at most {counted(summary.max_rounds, 'round')}"
+    names = {game.polygon for game in summary.games}
+    where = (
+        f"{summary.worst.polygon} ({size_of(summary.worst)})" if len(names) == 1 else f"{len(names):,} maps"
+    )
+    return f"Played in {where}, with {rules}{limit}."
+
+
+def size_of(game: GameResult) -> str:
+    return size_text(game.scale, game.vertices, game.holes, game.area)
+
+
+def outcome_of(game: GameResult) -> str:
+    """How she fared in one map. Only a capture has a time that can be compared with another."""
+    rounds = counted(game.rounds, "round")
+    ending = {
+        "captured": f"he is captured after {rounds}",
+        "evades": "he evades forever",
+        "violation": f"a claim breaks after {rounds}",
+        "cutoff": f"it was cut off after {rounds}, which proves nothing",
+    }[game.outcome]
+    others = [claim for claim in game.broken if claim != "captures"]
+    return ending + f"; BROKEN: {', '.join(others)}" * bool(others)
+
+
 def checked(summary: Summary) -> str:
     """Just what the independent referee checked, and what it could not."""
     parts = []
     if summary.findings:
         parts.append(f"confirmed {counted(len(summary.findings), 'finding')}")
-    if summary.unconfirmed:
-        parts.append(f"did not confirm {counted(len(summary.unconfirmed), 'finding')}")
+    for tie, said in ((True, "found a tie, within rounding, in"), (False, "did not confirm")):
+        whose = (f"{one.claim} of {one.pursuer}" for one in summary.unconfirmed if one.tie == tie)
+        if listed := ", ".join(dict.fromkeys(whose)):
+            parts.append(f"{said} {listed}")
     if not summary.worst_confirmed:
         parts.append(f"does NOT confirm the worst game ({summary.worst_verdict})")
     elif summary.worst.outcome in ("captured", "cutoff"):

@@ -248,3 +248,5 @@ REDUCING: tuple[Pass, ...] = (
 # These come first when he evades forever.
 SHORTENING: tuple[Pass, ...] = (crop, scale_all)
 TIDYING: tuple[Pass, ...] = (move_to_origin, round_vertices, round_path)
+# Those that leave the map as it is.
+PATH_PASSES: tuple[Pass, ...] = (start_later, drop_rounds, round_path)

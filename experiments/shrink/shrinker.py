@@ -27,10 +27,11 @@ from envs.step import STATE
 from evaders.registry import run_evader
 from experiments.confirm import confirm_finding
 from experiments.findings import branch_kind, cause, weight
-from experiments.replay import broken_claim, ending, game_of
-from experiments.shrink.passes import REDUCING, SHORTENING, TIDYING, Pass
+from experiments.replay import CHANGED_MAP, broken_claim, ending, game_of
+from experiments.shrink.passes import PATH_PASSES, REDUCING, SHORTENING, TIDYING, Pass
 from experiments.shrink.rediscover import GOAL, rediscover
 from experiments.shrink.scene import Scene
+from pursuers.plugins.strategy import Plugin
 from pursuers.registry import find_pursuer
 
 # Effort is counted in compiled rounds, and other work at about its cost in those, so that no result
@@ -60,10 +61,11 @@ def shrink(
     """A simpler trace that breaks the same claim for the same `cause`. It need not be the simplest.
 
     Its polygon stays in the family of the original, and meets the assumptions that the original met,
-    unless that has obstacles. It may lose obstacles. The rules stay as they were.
+    unless that has obstacles. It may lose obstacles. The rules stay as they were. A plug-in may be written
+    for her own map, so her result also has `unshrunk`: a shortened game in that map, which a corpus keeps.
 
     Args:
-        pursuer: who plays, if not the trace's own pursuer.
+        pursuer: who plays, if not the trace's own built-in pursuer. A plug-in must be given.
         survivor: a second pursuer, such as the repaired one, who must break no claim against his moves.
         effort: the limit on work, in compiled rounds. The result depends only on the arguments.
 
@@ -73,6 +75,16 @@ def shrink(
     if effort < 0:
         raise InputError(f"the effort must be 0 or more, not {effort}")
     shrinker = _Shrinker(trace, pursuer, survivor, effort, seed)
+    small = _shrunk(shrinker, trace, effort)
+    if not isinstance(shrinker.game.strategy, Plugin) or small.polygon is trace.polygon:
+        return small
+    if trace.notes.get(CHANGED_MAP):
+        return replace(small, unshrunk=trace.unshrunk)
+    kept = _Shrinker(trace, shrinker.game.strategy, survivor, effort // 4, seed, keep_map=True)
+    return replace(small, notes=small.notes | {CHANGED_MAP: True}, unshrunk=_shrunk(kept, trace, effort // 4))
+
+
+def _shrunk(shrinker: _Shrinker, trace: Trace, effort: int) -> Trace:
     for patience in _PATIENCE:
         shrinker.repeat(SHORTENING * shrinker.endless + REDUCING, patience)
         if weight(shrinker.best) <= _SMALL_ENOUGH:
@@ -117,7 +129,10 @@ def _family(polygon: Polygon) -> str | None:
 class _Shrinker:
     """The best trace so far, and the test that a candidate must pass to replace it."""
 
-    def __init__(self, trace: Trace, pursuer: Any, survivor: Any, effort: int, seed: int) -> None:
+    def __init__(
+        self, trace: Trace, pursuer: Any, survivor: Any, effort: int, seed: int, keep_map: bool = False
+    ) -> None:
+        self.keep_map = keep_map
         self.game, self.best = _reproduce(trace, pursuer)
         self.original, self.notes, self.cause = trace.polygon, self.best.notes, cause(self.best)
         self.survivor = None if survivor is None else find_pursuer(survivor, trace.polygon)
@@ -140,7 +155,8 @@ class _Shrinker:
             branches=sum(1 << i for i, name in enumerate(strategy.branches) if branch_kind(name) in last),
             margin=max((violation["margin"] or -np.inf) / 2, -_VISIBLE),
         )
-        self._fix_sweep()
+        if not keep_map:
+            self._fix_sweep()
 
     def _fix_sweep(self) -> None:
         """Pin the sweep down, or it would swing about with every change to the polygon."""
@@ -161,7 +177,8 @@ class _Shrinker:
             before = self.best
             self._search(self.game, self.scene, self.best.rounds - 1, 4 * patience)
             for propose in passes:
-                self._run(propose, patience)
+                if propose in PATH_PASSES or not self.keep_map:
+                    self._run(propose, patience)
 
     def _run(self, propose: Pass, patience: int) -> None:
         """After a success the pass goes on from the same place in its list, since what failed would again."""

@@ -12,10 +12,12 @@ from arena.referee import Verdict, confirm
 from envs.game import Game
 from evaders import solver
 from evaders.defaults import DEFAULT_SPACING, DEFAULT_STATE_LIMIT
+from experiments.confirm import Judgement
 from experiments.replay import broken_claim
 from experiments.runs.attack import judge
-from experiments.runs.folder import TRACES, check_folder, claim_folder, slug
+from experiments.runs.folder import TRACES, claim_afresh, slug
 from experiments.runs.progress import Progress, announcing_compilation, stage
+from experiments.setting import facts_of
 
 
 class Breach(NamedTuple):
@@ -23,7 +25,7 @@ class Breach(NamedTuple):
 
     claim: str
     trace: Path
-    verdict: Verdict
+    verdict: Judgement
 
 
 @dataclass(frozen=True)
@@ -42,8 +44,10 @@ class Solved:
 
     @property
     def inconclusive(self) -> bool:
-        """Whether he outlasted the round limit, with no claim broken."""
-        return not self.failed and self.solution.outcome == "cutoff"
+        """Whether no claim is confirmed broken, but a limit was reached or the referee has a doubt."""
+        limited = self.solution.outcome == "cutoff" or not self.solution.complete
+        doubted = not all(breach.verdict.tie for breach in self.breaches)
+        return not self.failed and (limited or doubted or not (self.verdict or self.breaches))
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
@@ -52,6 +56,8 @@ class Solved:
         return {
             "pursuer": self.game.strategy.name,
             "full_sight": self.game.strategy.full_sight,
+            "map": self.game.polygon.name,
+            **facts_of(self.game.polygon),
             **self.game.rules.to_dict(),
             "rounds": solution.rounds,
             "outcome": solution.outcome,
@@ -84,12 +90,12 @@ def solve(
 ) -> Solved:
     """Run `evaders.solver.solve`, and write its traces under `out` or in a new folder in runs/."""
     progress, out = progress or Progress(), None if out is None else Path(out)
-    check_folder(out, resume=False)
     with announcing_compilation(progress):
         game = Game(polygon, pursuer, capture_radius, evader_speed=evader_speed, sight_range=sight_range)
         spacing = DEFAULT_SPACING * game.evader_speed if spacing is None else spacing
         settings = {"spacing": spacing, "max_states": max_states, "histories": histories}
-        with claim_folder(out, f"solve-{polygon.name}", {"solve": settings}, resume=False) as folder:
+        whole = settings | game.rules.to_dict() | {"pursuer": game.strategy.name}
+        with claim_afresh(out, "solve", polygon, whole, f"{TRACES}/worst.json") as folder:
             with stage(progress, f"Solving, for at most {max_states:,} states", max_states):
                 solution = solver.solve(
                     game,
@@ -103,7 +109,6 @@ def solve(
 
 def _save(game: Game, solution: solver.Solution, folder: Path, notes: dict[str, Any]) -> Solved:
     worst = game.play(solution.path, notes | {"statement": solution.statement})
-    worst.save(folder / "worst.json")
     breaches = []
     for claim, paths in solution.findings.items():
         trace = game.play(paths[0], notes)
@@ -114,5 +119,6 @@ def _save(game: Game, solution: solver.Solution, folder: Path, notes: dict[str, 
             game.enforce(enforced)
         file = folder / f"{game.claim_index(claim):02}-{slug(claim)}.json"
         trace.save(file)
-        breaches.append(Breach(claim, file, judge(trace, claim)))
+        breaches.append(Breach(claim, file, judge(trace, claim, game.strategy)))
+    worst.save(folder / "worst.json")  # last, as it marks the run as finished
     return Solved(game, solution, folder / "worst.json", confirm(worst), breaches)

@@ -60,7 +60,16 @@ def test_a_users_entry_fails_until_the_pursuer_is_fixed_wherever_the_project_mov
     before = Path("found.json").read_bytes()
 
     monkeypatch.chdir(tmp_path)
-    code, result = outrook("shrink", "project/found.json", "--corpus", "project/corpus", "--budget", "500k")
+    code, result = outrook(
+        "shrink",
+        "project/found.json",
+        "--corpus",
+        "project/corpus",
+        "--budget",
+        "500k",
+        "--pursuer",
+        "project/mine.py:Interceptor",
+    )
     assert (code, result["claim"]) == (1, "legal-move")
     assert len(Trace.load(result["trace"]).polygon) == result["vertices"] <= 10
     assert Path(result["picture"]).read_text().lstrip().startswith(("<svg", "<?xml"))
@@ -138,7 +147,8 @@ def test_no_entry_passes_because_a_game_is_cut_off(tmp_path, room):
         assert_corpus(tmp_path, Counter)
 
 
-def test_a_record_against_a_pursuer_who_never_catches_him_is_inconclusive(tmp_path):
+def test_a_record_against_a_pursuer_who_never_catches_him_is_inconclusive(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     (tmp_path / "counter.py").write_text(inspect.getsource(Counter))
     add_to_corpus(Game(ELL, f"{tmp_path}/counter.py:Counter").play(HIDING), tmp_path)
     result = CliRunner().invoke(app, ["regress", str(tmp_path), "--json"])
@@ -147,12 +157,12 @@ def test_a_record_against_a_pursuer_who_never_catches_him_is_inconclusive(tmp_pa
     assert f"Running {tmp_path}/counter.py, which" in result.stderr
 
 
-def test_a_file_that_only_the_notes_name_is_not_run(tmp_path):
+def test_a_file_elsewhere_that_the_notes_name_is_not_run(tmp_path):
     (tmp_path / "other.py").write_text("open(__file__ + '.ran', 'w').close()")
     path = add_to_corpus(Game(ELL, "chaser").play(HIDING), tmp_path, repaired=f"{tmp_path}/other.py:Mine")
     result = check_entry(path)
-    assert (result.expect, result.status, result.ran) == ("counterexample", "skipped", None)
-    assert "other.py:Mine was not played" in result.message
+    assert (result.expect, result.status, result.ran) == ("counterexample", "error", None)
+    assert "outside the working folder" in result.message
     assert not (tmp_path / "other.py.ran").exists()
 
 

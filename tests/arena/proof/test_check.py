@@ -201,3 +201,19 @@ def test_a_file_in_bad_form_is_refused_by_name(tmp_path):
     (tmp_path / "cut.npz").write_bytes(SAMPLE.read_bytes()[:-40])
     with pytest.raises(InputError, match="damaged"):
         Certificate.load(tmp_path / "cut.npz")
+
+
+def test_tables_that_are_too_large_together_are_refused_before_any_is_read(tmp_path):
+    with (
+        zipfile.ZipFile(Path(__file__).with_name("certificate-v1.npz")) as true,
+        zipfile.ZipFile(tmp_path / "large.npz", "w") as large,
+    ):
+        for name in true.namelist():
+            with large.open(name, "w") as member:
+                if name in ("pursuer_moves.npy", "pursuer_nodes.npy"):  # 60 MB each, and 8 times that as held
+                    header = {"descr": "|i1", "fortran_order": False, "shape": (30_000_000, 2)}
+                    np.lib.format.write_array_header_1_0(member, header)
+                else:
+                    member.write(true.read(name))
+    with pytest.raises(InputError, match="would take 915 MB"):
+        Certificate.load(tmp_path / "large.npz")

@@ -1,0 +1,54 @@
+"""Attacking an entry's claim again, as hard as it took to find."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from arena.trace import Trace
+from envs.game import Game
+from evaders.registry import SEARCHES, run_evader
+from experiments.runs.plan import LONGEST_TASK, MAX_BUDGET, Attempt, cost, default_budget, seed_from
+from experiments.runs.shares import share_out
+from pursuers.registry import split_plugin
+
+# The least work, in compiled rounds, however easily the entry was found.
+_LEAST_WORK = 160_000
+
+
+class Attacked(NamedTuple):
+    """The games that break the claim, the other claims that broke, and whether he outlasted the limit."""
+
+    breaks: list[Trace]
+    others: list[str]
+    cut_off: bool
+    rounds: int
+
+
+def attack_afresh(game: Game, entry: Trace, claim: str) -> Attacked:
+    """Search until the claim breaks, or the entry's effort is spent."""
+    others: set[str] = set()
+    cut_off, rounds = False, 0
+    for evader, budget, seed in _attempts(game, entry):
+        result = run_evader(evader, game, budget, seed)
+        rounds += result.rounds
+        if paths := result.findings.get(claim):
+            return Attacked(list(map(game.play, paths)), [], False, rounds)
+        others |= result.findings.keys()
+        cut_off |= len(result.longest) > game.max_rounds
+    return Attacked([], sorted(others), cut_off, rounds)
+
+
+def _attempts(game: Game, entry: Trace) -> Iterator[Attempt]:
+    """The very search that found the entry, if it is built in, and then all of them with the map's budget."""
+    longest = LONGEST_TASK // cost(game.strategy)
+    match entry.notes.get("found_with"):
+        case {"budget": int(budget), "rounds": int(rounds), "seed": int(seed)} if 0 < budget <= MAX_BUDGET:
+            if (evader := entry.notes.get("evader")) in (*SEARCHES, "random") and min(rounds - 1, seed) >= 0:
+                yield Attempt(evader, min(rounds, longest), seed % 2**31)
+        case _:
+            budget = default_budget(game.polygon, game.strategy) if split_plugin(entry.pursuer) else 0
+    budget = max(budget, _LEAST_WORK // cost(game.strategy))
+    for evader, share in share_out(budget, SEARCHES, bool(game.strategy.claims), False).items():
+        for part, spent in enumerate(range(0, share, longest)):
+            yield Attempt(evader, min(longest, share - spent), seed_from("afresh", evader, part))
