@@ -181,7 +181,7 @@ def _births(
     births = []
     for number, size in enumerate(sizes):
         name = f"evolved-{archive.generations}-{number}"
-        match = matches[rng.integers(len(matches))]._replace(budget=size)
+        match = matches[rng.integers(len(matches))]._replace(budget=size, own=False)
         evader = evaders[rng.integers(len(evaders))]
         attempt = Attempt(evader, size, int(rng.integers(2**31)))
         parent = None
