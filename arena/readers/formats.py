@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from arena.readers.counted import read_counted
-from arena.readers.foreign import refuse_binary, refuse_text
-from arena.readers.geometry import read_json
+from arena.readers.geojson import read_json
 from arena.readers.image import read_image
 from arena.readers.movingai import read_movingai
 from arena.readers.osmosis import read_osmosis
+from arena.readers.pol import read_pol
+from arena.readers.refused import refuse_binary, refuse_text
 from arena.readers.ros import read_ros
 from arena.readers.source import Outline, Source
 from arena.readers.svg import read_svg
@@ -30,7 +30,7 @@ FORMATS: tuple[Callable[[Source], Outline | None], ...] = (
     read_wkt,
     read_triangle,
     read_osmosis,
-    read_counted,
+    read_pol,
 )
 
 

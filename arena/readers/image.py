@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from arena.errors import InputError
-from arena.readers.grid import MAX_CELLS, check_cell_count, trace_grid
+from arena.readers.outline.grid import MAX_CELLS, check_cell_count, trace_grid
 from arena.readers.source import Outline, Source
 
 # ROS's usual threshold: a pixel that is less dark than this is free. Its grey for unknown is just darker.

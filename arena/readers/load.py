@@ -13,10 +13,10 @@ import numpy as np
 from arena import rings
 from arena.errors import InputError
 from arena.polygon import Polygon, as_center, check_vertex_limit
-from arena.readers import scaling
-from arena.readers.contact import parted
 from arena.readers.formats import read_source
-from arena.readers.geometry import read_geometry
+from arena.readers.geojson import read_geometry
+from arena.readers.outline import scaling
+from arena.readers.outline.contact import parted
 from arena.readers.simplify import simplified
 from arena.readers.source import Outline, Source
 

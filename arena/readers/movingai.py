@@ -7,7 +7,7 @@ import re
 import numpy as np
 
 from arena.errors import InputError
-from arena.readers.grid import check_cell_count, trace_grid
+from arena.readers.outline.grid import check_cell_count, trace_grid
 from arena.readers.source import Outline, Source
 
 _HEADER = re.compile(

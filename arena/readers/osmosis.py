@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 
 from arena.errors import InputError
-from arena.readers.geometry import read_geometry
-from arena.readers.nesting import nest
+from arena.readers.geojson import read_geometry
+from arena.readers.outline.nesting import nest
 from arena.readers.source import Outline, Source, check_vertex_count
 
 _ENDING = re.compile(r"\sEND\s+END\s*\Z")

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from arena.errors import InputError
-from arena.readers.geometry import read_geometry
+from arena.readers.geojson import read_geometry
 from arena.readers.source import Outline, Source, check_shape_count, check_vertex_count
 
 # Asking for two numbers keeps a title such as "Polygon (12 vertices)" from looking like geometry.

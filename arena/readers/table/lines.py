@@ -7,8 +7,9 @@ import re
 import unicodedata
 
 from arena.errors import InputError
-from arena.readers.cells import is_number, without_units
+from arena.readers.outline.axes import without_units
 from arena.readers.source import check_vertex_count
+from arena.readers.table.numbers import is_number
 
 Lines = list[tuple[int, str]]
 

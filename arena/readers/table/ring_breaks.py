@@ -11,7 +11,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from arena.errors import InputError
-from arena.readers.nesting import nest
+from arena.readers.outline.nesting import nest
 from arena.rings import as_ring, simple_shape
 
 # How strongly a break is marked. Blank rows count 1 each, up to `BLANKS`.

@@ -13,9 +13,9 @@ import shapely
 
 from arena.errors import InputError
 from arena.files import MAX_NESTING, parse_json, without_leading_comments
-from arena.readers.cells import find_axes
-from arena.readers.contact import untangled
-from arena.readers.nesting import nest
+from arena.readers.outline.axes import find_axes
+from arena.readers.outline.contact import untangled
+from arena.readers.outline.nesting import nest
 from arena.readers.source import Outline, Source, check_shape_count, check_vertex_count, is_index
 from arena.trace import FORMAT as TRACE_FORMAT
 

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from arena.errors import InputError
-from arena.readers.cells import decimal_mark, is_number, to_float
-from arena.readers.geometry import read_geometry
-from arena.readers.lines import content_lines
-from arena.readers.nesting import nest
+from arena.readers.geojson import read_geometry
+from arena.readers.outline.nesting import nest
 from arena.readers.source import Outline, Source, check_vertex_count, is_index
+from arena.readers.table.lines import content_lines
+from arena.readers.table.numbers import decimal_mark, is_number, to_float
 
 _Words = list[tuple[int, str]]
 
 
-def read_counted(source: Source) -> Outline | None:
+def read_pol(source: Source) -> Outline | None:
     """Under another suffix, each ring must be on one line. With a pair to a line, it is a table."""
     lines = content_lines(source.text)[0]
     first = lines[0][1].split(maxsplit=8) if lines else []

@@ -1,4 +1,4 @@
-"""Coordinates as text: CSV and its relatives, and plain columns."""
+"""Which rows of a table are vertices, and which of its columns are x and y."""
 
 from __future__ import annotations
 
@@ -9,12 +9,13 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from arena.errors import InputError
-from arena.readers.breaks import BLANKS, COLUMN, COMMENT, PLAIN, Break, closings, split_rings
-from arena.readers.cells import decimal_mark, find_axes, is_number, to_float, without_units
-from arena.readers.geometry import read_geometry
-from arena.readers.lines import Lines, content_lines, find_delimiter, split
-from arena.readers.sideways import upright
+from arena.readers.geojson import read_geometry
+from arena.readers.outline.axes import find_axes, without_units
 from arena.readers.source import Outline, Source
+from arena.readers.table.lines import Lines, content_lines, find_delimiter, split
+from arena.readers.table.numbers import decimal_mark, is_number, to_float
+from arena.readers.table.ring_breaks import BLANKS, COLUMN, COMMENT, PLAIN, Break, closings, split_rings
+from arena.readers.table.sideways import upright
 
 _RING_COLUMN = re.compile(
     r"(?:ring|part|hole|obstacle|polygon|poly|shape|piece|contour|loop)(?:[ _]?(?:id|index|no))?"

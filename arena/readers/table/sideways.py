@@ -6,9 +6,10 @@ import re
 from collections.abc import Sequence
 
 from arena.errors import InputError
-from arena.readers.cells import find_axes, is_number
-from arena.readers.lines import DELIMITERS, Lines, find_delimiter, split
+from arena.readers.outline.axes import find_axes
 from arena.readers.source import MAX_SOURCE_VERTICES, check_vertex_count
+from arena.readers.table.lines import DELIMITERS, Lines, find_delimiter, split
+from arena.readers.table.numbers import is_number
 
 _MOST = 4 * MAX_SOURCE_VERTICES
 _NUMERIC = re.compile(r"""\d["']?[,;\t| ]++["']?[-+.]*+\d""")

@@ -1,0 +1,1 @@
+"""What formats share on the way from rings or cells to a polygon."""
