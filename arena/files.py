@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 import contextlib
 import errno
 import json
@@ -13,6 +12,7 @@ import warnings
 from pathlib import Path
 from typing import Any
 
+import chardet
 import numpy as np
 
 from arena.errors import InputError
@@ -20,16 +20,11 @@ from arena.errors import InputError
 MAX_FILE_BYTES = 64 * 2**20
 MAX_NESTING = 64
 
-# UTF-32 comes first because its little-endian mark begins with that of UTF-16.
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8",
-}
-_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp932", "gbk", "cp949", "mac_roman", "cp850"]
-_CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1f]")
+# What editors and spreadsheets save. EBCDIC, UTF-7 and the like would only turn plain text into nonsense.
+_ENCODINGS = (
+    *("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-le", "utf-32-be"),
+    *("cp1250", "cp1251", "cp1252", "cp1253", "cp932", "gb18030", "cp949", "mac-roman", "cp850"),
+)
 _CODE_FENCE = re.compile(r"\s*+```\w*+(\n.*\n)```\s*+", re.DOTALL)
 _LEADING_COMMENTS = re.compile(r"(?:\s*+(?:#|//).*+)*+")
 _JSON_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
@@ -55,52 +50,21 @@ def read_bytes(path: str | os.PathLike[str], max_bytes: int = MAX_FILE_BYTES) ->
 
 def decode_text(data: bytes, path: str | os.PathLike[str]) -> str:
     """The content of a file as `read_text` gives it. `path` is for messages."""
-    encoding = _encoding(data)
+    data = data.removesuffix(b"\x1a")  # DOS tools end a file with Ctrl-Z
+    encoding = chardet.detect(
+        data, max_bytes=len(data) + 1, include_encodings=_ENCODINGS, compat_names=False
+    )["encoding"]
+    if encoding is None:
+        raise InputError(f"{path} is not a text file; export it as text first")
     try:
-        text = data.decode(encoding, errors="replace" if encoding in _CODE_PAGES else "strict")
+        text = data.decode(encoding).replace("\ufeff", "")  # joining files leaves marks in the middle
     except UnicodeDecodeError as error:
         raise InputError(f"{path} is not text, or is damaged at byte {error.start}") from error
-    # DOS tools end a file with Ctrl-Z, and joining files leaves marks in the middle.
-    text = text.rstrip("\x1a\x00").replace("\ufeff", "")
-    if len(_CONTROL_CHARACTER.findall(text, 0, 1024)) > 4:
-        raise InputError(f"{path} is not a text file; export it as text first")
-    if encoding in _CODE_PAGES:
+    if not (encoding.startswith("utf") or text.isascii()):
         warnings.warn(f"{path} is read as {encoding}; save it as UTF-8 if its names look wrong", stacklevel=2)
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     fenced = _CODE_FENCE.fullmatch(text)  # as copied from Markdown
     return fenced[1] if fenced else text
-
-
-def _encoding(data: bytes) -> str:
-    for mark, encoding in _BYTE_ORDER_MARKS.items():
-        if data.startswith(mark):
-            return encoding
-    head = data[:4096]
-    even, odd = head[::2].count(0), head[1::2].count(0)
-    if abs(even - odd) > len(head) / 4:  # mostly ASCII in UTF-16 without a mark
-        return "utf-16-le" if odd > even else "utf-16-be"
-    try:
-        data.decode("utf-8")
-    except UnicodeDecodeError:
-        return _code_page(data)
-    return "utf-8"
-
-
-def _code_page(data: bytes) -> str:
-    """The likeliest legacy encoding: Western Windows, unless the text makes no sense in it."""
-    # Accents come one or two at a time, and so few letters mislead a statistical guess.
-    if not re.search(rb"[\x80-\xff]{4}", data):
-        return "cp1252"
-    from charset_normalizer import from_bytes
-
-    phrases = re.findall(rb"(?:[\x80-\xff]++[@-~]?|[ A-Za-z])++", data[: 2**20])
-    sample = b" ".join(phrase for phrase in phrases if not phrase.isascii())[:65536]
-    plausible = {
-        codecs.lookup(encoding).name
-        for match in from_bytes(sample, cp_isolation=_CODE_PAGES)
-        for encoding in match.could_be_from_charset
-    }
-    return next((page for page in _CODE_PAGES if codecs.lookup(page).name in plausible), "cp1252")
 
 
 def without_leading_comments(text: str) -> str:
