@@ -13,10 +13,11 @@ import shapely
 
 from arena.errors import InputError
 from arena.files import MAX_NESTING, parse_json, without_leading_comments
-from arena.readers.outline.axes import find_axes
+from arena.readers.outline.axes import are_geographic, find_axes
 from arena.readers.outline.contact import untangled
 from arena.readers.outline.nesting import nest
-from arena.readers.source import Outline, Source, check_shape_count, check_vertex_count, is_index
+from arena.readers.outline.projection import declared
+from arena.readers.source import Coordinates, Outline, Source, check_shape_count, check_vertex_count, is_index
 from arena.trace import FORMAT as TRACE_FORMAT
 
 _RING_KEYS = (
@@ -35,6 +36,7 @@ _RING_KEYS = (
 _HOLE_KEYS = ("holes", "obstacles", "interiors", "inner", "inners")
 _WITHOUT_AREA = ("point", "multipoint")
 _LINES = ("linestring", "multilinestring")
+_GEOJSON = ("polygon", "linestring", "feature", "collection")
 _JSON_START = re.compile(r'\s*+(?:\{|\[\s*+[\[\]{"])')
 # What a file's JSON may hold, as told from these characters before any of it is built.
 _MOST_JSON = {"{": (1_000_000, "objects"), "[": (4_000_000, "lists"), ",": (12_000_000, "values")}
@@ -49,6 +51,7 @@ class _Feature(NamedTuple):
     number: int
     geometry: Any
     properties: dict[str, str]  # by lower-case key
+    crs: Any = None
 
     @property
     def name(self) -> str | None:
@@ -71,13 +74,38 @@ def read_geometry(data: Any, feature: int | str | None) -> Outline:
     """The polygon that `data` describes. `feature` chooses among several, as in `load_polygon`."""
     features = _features(data)
     chosen, part = _choose(features, None if feature is None else _tidy(feature))
-    outline = _outline(chosen, part)
+    outline = _outline(chosen, part)._replace(coordinates=_said(data, chosen))
+    kinds = [_kind(each.geometry) for each in features if each is not chosen]
+    own = [each.is_line for each in _parts(chosen.geometry)]
+    if lines := sum(kind in _LINES for kind in kinds) + (0 if all(own) else sum(own)):
+        outline = outline.noting(f"lines have no thickness and are not walls, so {lines:,} are passed over")
+    if points := sum(kind in _WITHOUT_AREA for kind in kinds):
+        outline = outline._replace(remarks=(f"points are not obstacles, so {points:,} are passed over",))
     if isinstance(data, Mapping) and data.get("format") == TRACE_FORMAT:
         name = data.get("polygon_name")
         return outline._replace(name=name if isinstance(name, str) else None, center=data.get("center"))
     if isinstance(data, Mapping) and "verts" in data:
         return untangled(outline)
     return outline._replace(name=chosen.name if len(features) > 1 else None)
+
+
+def _said(data: Any, chosen: _Feature) -> Coordinates | None:
+    """What the data says of its coordinates: by a coordinate system, their names, or being GeoJSON."""
+    holders = [each for each in (chosen.geometry, {"crs": chosen.crs}, data) if isinstance(each, Mapping)]
+    for holder in holders:
+        if kind := declared(holder.get("crs") or holder.get("spatialReference") or holder.get("srid")):
+            return kind
+    inner = chosen.geometry
+    for _ in range(MAX_NESTING):  # down to the first point, or to the columns
+        if isinstance(inner, Mapping):
+            members = {str(key).lower(): value for key, value in inner.items()}
+            key = next((key for key in _RING_KEYS if key in members), None)
+            if key is None and "geometries" not in members and are_geographic(list(members)):
+                return "geographic"
+            inner = members.get(key or "")
+        elif _is_list(inner) and len(inner):
+            inner = inner[0]
+    return "customary" if any(_kind(holder).endswith(_GEOJSON) for holder in holders) else None
 
 
 def _tidy(value: Any) -> str:
@@ -113,7 +141,7 @@ def _feature(number: int, member: Any) -> _Feature:
     given = member.get("properties")
     properties = {"id": member.get("id"), **(given if isinstance(given, Mapping) else {})}
     texts = {str(key).lower(): _tidy(v) for key, v in properties.items() if v is not None}
-    return _Feature(number, member["geometry"], texts)
+    return _Feature(number, member["geometry"], texts, member.get("crs"))
 
 
 def _choose(features: list[_Feature], wanted: str | None) -> tuple[_Feature, int | None]:

@@ -6,16 +6,17 @@ import os
 import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
+import shapely
 
 from arena import rings
 from arena.errors import InputError
 from arena.polygon import Polygon, as_center, check_vertex_limit
 from arena.readers.formats import read_source
 from arena.readers.geojson import read_geometry
-from arena.readers.outline import scaling
+from arena.readers.outline import projection, scaling
 from arena.readers.outline.contact import parted
 from arena.readers.simplify import simplified
 from arena.readers.source import Outline, Source
@@ -29,59 +30,116 @@ def load_polygon(
     feature: int | str | None = None,
     center: Sequence[float] | None = None,
     name: str | None = None,
+    coordinates: Literal["geographic", "planar"] | None = None,
 ) -> Polygon:
     """Read, check and scale a map. Anything wrong with it raises a one-line `InputError`.
 
-    A choice that was made for the user, such as among several free regions, is told in a warning.
+    Every choice is in the polygon's `notes`. One that was made for the user, such as among several free
+    regions, is also told in a warning.
 
     Args:
         source: a path, a Shapely geometry, anything with `__geo_interface__`, a GeoJSON dict, an array or
             list of points, or a `Polygon`. docs/input.md lists the file formats.
         scale: a factor for every coordinate, or "auto" to put the nearest two vertices 1 apart.
-        simplify: drop detail finer than this, in the source's units, before scaling.
+        simplify: drop detail finer than this, in the source's units or projected metres, before scaling.
         feature: which polygon of a collection: its index from 0, its name, or PROPERTY=VALUE.
             A suffix such as ":2" picks one part of a multipolygon. Of a grid, the rank of a free region
             by area, from 0.
         center: the scallop sweep centre, in the source's coordinates. It is scaled with the polygon.
         name: a label. By default, the chosen feature's name or else the file's.
+        coordinates: whether x and y are longitude and latitude, which are projected to metres.
+            By default, what the source says.
     """
+    if coordinates not in (None, "geographic", "planar"):
+        raise InputError(f"--coordinates must be geographic or planar, not {coordinates!r:.40}")
+    earlier = 1.0
     if isinstance(source, Polygon):
-        if all(option is None for option in (scale, simplify, feature, center, name)):
+        if all(option is None for option in (scale, simplify, feature, center, name, coordinates)):
             return source
-        outline = read_geometry([source.vertices, *source.holes], feature)
-        outline, label = outline._replace(name=source.name, center=source.center), source.name
+        outline, label = read_geometry([source.vertices, *source.holes], feature), source.name
+        outline = outline._replace(center=source.center, remarks=source.notes, coordinates="planar")
+        earlier = source.scale
     elif isinstance(source, str | os.PathLike):
         outline, label = _read_file(Path(source), feature), Path(source).stem
     else:
         outline, label = read_geometry(_as_data(source), feature), "polygon"
+        if hasattr(source, "__geo_interface__"):  # a Shapely geometry is planar, and GeoPandas has a `crs`
+            outline = outline._replace(coordinates=projection.declared(getattr(source, "crs", None)))
     name = name or outline.name or label
-    _warn(name, outline.notes)
-    names = [name, *(f"obstacle {number} of {name}" for number in range(1, len(outline.rings)))]
-    walls = [rings.as_ring(ring, label) for ring, label in zip(outline.rings, names, strict=True)]
-    _warn(name, scaling.date_line_notes(walls[0]))
-    # Faults are looked for before scaling, so that they are located in the source's own coordinates.
-    for ring, label in zip(walls, names, strict=True):
-        rings.simple_shape(ring, label)
-    walls, notes = parted(walls, name)
-    rings.check_apart(walls[0], walls[1:], name)
-    _warn(name, notes)
+    notes = _Notes(name, outline.remarks)
+    if feature is not None:
+        notes.add(f"--feature {feature} picks the map")
+    notes.warn(*outline.notes)
+    center = outline.center if center is None else center
+    walls, center = _walls(outline, None if center is None else as_center(center), coordinates, notes)
     if simplify is not None:
-        walls = simplified(walls, scaling.positive(simplify, "--simplify"), name)
+        tolerance, detailed = scaling.positive(simplify, "--simplify"), walls
+        walls = simplified(walls, tolerance, name)
+        notes.add(_simplifying_note(detailed, walls, tolerance))
     check_vertex_limit(walls[0], name, walls[1:])  # before the work of choosing a scale
     factor = scaling.scale_factor(walls, scale, name)
-    if center is None:
-        center = outline.center
+    if isinstance(scale, str) and scale.strip().lower() == "auto":
+        notes.add(f"--scale auto multiplies by {factor:.6g}, which puts the nearest two vertices 1 apart")
     if center is not None:
-        center = [value * factor for value in as_center(center)]
-    polygon = Polygon(walls[0] * factor, name, center, [hole * factor for hole in walls[1:]])
-    _warn(name, scaling.size_notes(polygon, factor))
+        center = [value * factor for value in center]
+    outer, *holes = (ring * factor for ring in walls)
+    polygon = Polygon(outer, name, center, holes, earlier * factor, notes.kept)
+    _Notes(name).warn(*scaling.size_notes(polygon, factor))  # advice, which a later scale would outdate
     return polygon
 
 
-def _warn(name: str, notes: Sequence[str]) -> None:
-    for note in notes:
-        line = "".join(character if character.isprintable() else " " for character in f"{name}: {note}")
-        warnings.warn(line, stacklevel=3)
+class _Notes:
+    def __init__(self, name: str, kept: Sequence[str] = ()) -> None:
+        self.name, self.kept = name, list(kept)
+
+    def add(self, note: str) -> None:
+        self.kept.append(_printable(note))
+
+    def warn(self, *notes: str) -> None:
+        for note in notes:
+            self.add(note)
+            warnings.warn(_printable(f"{self.name}: {note}"), stacklevel=3)
+
+
+def _printable(text: str) -> str:
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
+def _walls(
+    outline: Outline, center: Any, coordinates: str | None, notes: _Notes
+) -> tuple[list[rings.Ring], Any]:
+    """The checked rings and the centre, in the plane."""
+    name = notes.name
+    names = [name, *(f"obstacle {number} of {name}" for number in range(1, len(outline.rings)))]
+    walls = [rings.as_ring(ring, label) for ring, label in zip(outline.rings, names, strict=True)]
+    geographic = coordinates == "geographic"
+    if coordinates is None:
+        geographic, doubts = projection.kind_of(walls[0], outline.coordinates)
+        notes.warn(*doubts)
+    elif not geographic:
+        notes.add("--coordinates planar keeps the numbers as they are")
+    if geographic:
+        projection.check_degrees(np.concatenate(walls))
+        walls = projection.unwrapped(walls)
+    # Faults are looked for first, so that they are located in the source's own coordinates.
+    for ring, label in zip(walls, names, strict=True):
+        rings.simple_shape(ring, label)
+    if geographic:
+        walls, center, note = projection.projected(walls, center)
+        (notes.add if coordinates else notes.warn)(note)
+    walls, contacts = parted(walls, name)
+    rings.check_apart(walls[0], walls[1:], name)
+    notes.warn(*contacts)
+    return walls, center
+
+
+def _simplifying_note(before: list[rings.Ring], after: list[rings.Ring], tolerance: float) -> str:
+    old, new = (shapely.Polygon(walls[0], walls[1:]).area for walls in (before, after))
+    count = sum(map(len, before))
+    return (
+        f"--simplify {tolerance:g} removes {count - sum(map(len, after)):,} of {count:,} vertices, "
+        f"and changes the area by {new / old - 1:+.2%}"
+    )
 
 
 def _as_data(source: Any) -> Any:

@@ -14,8 +14,9 @@ _HEADER = re.compile(
     r"^(?P<fields>(?:[ \t]*+(?:type|height|width)[ \t]++\w++\s*\n){2,3})[ \t]*+map[ \t]*+$",
     re.IGNORECASE | re.MULTILINE,
 )
-# Ground and swamp can be walked. Trees, water and what is out of bounds cannot.
-_FREE, _BLOCKED = ".GS", "@OTW#"
+# Ground, swamp and the League of Robot Runners' stations (E, S) can be walked.
+# Trees, water and what is out of bounds cannot.
+_FREE, _BLOCKED = ".GSE", "@OTW#"
 
 
 def read_movingai(source: Source) -> Outline | None:
@@ -43,4 +44,4 @@ def read_movingai(source: Source) -> Outline | None:
         if len(row) != width:
             raise InputError(f"its width is {width}, but row {number} of the grid has {len(row)} cells")
     cells = np.frombuffer("".join(rows).encode(), np.uint8).reshape(height, width)
-    return trace_grid(np.isin(np.arange(256), list(_FREE.encode()))[cells], source.feature)
+    return trace_grid(np.isin(np.arange(256), list(_FREE.encode()))[cells], source.feature, on_paper=False)

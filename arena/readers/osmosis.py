@@ -31,4 +31,4 @@ def read_osmosis(source: Source) -> Outline | None:
             except ValueError:
                 raise InputError(f"line {number} ({line!r:.60}) should be x and y, or END") from None
             rings[-1].append((x, y))
-    return read_geometry(nest(rings), source.feature)
+    return read_geometry(nest(rings), source.feature)._replace(coordinates="customary")

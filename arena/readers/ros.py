@@ -19,7 +19,11 @@ from arena.readers.source import Outline, Source
 
 _KEY = re.compile(r"""(?:^|[{,])[ \t]*["']?(image|resolution|free_thresh)["']?[ \t]*:""", re.MULTILINE)
 _MAX_CHARACTERS = 2**16
-_UNKNOWN_GREY = 205
+# What map savers write for unknown and for free cells.
+_UNKNOWN_GREY, _FREE_GREY = 205, 254
+# Less unknown grey than this share of the image is only the fringe of walls.
+_FRINGE = 0.1
+_YES, _NO = ("1", "true", "yes", "y", "on"), ("0", "false", "no", "n", "off")
 
 
 def image_of(path: Path) -> Path | None:
@@ -105,27 +109,29 @@ def _image_path(yaml_path: Path, name: Any) -> tuple[Path, tuple[str, ...]]:
 
 
 def _free(pixels: Pixels, settings: dict[Any, Any]) -> tuple[NDArray[np.bool_], tuple[str, ...]]:
-    """The cells that ROS's map server calls free."""
+    """The cells that Nav2's map server calls free, less those that a map saver wrote as unknown."""
     mode, negate = (str(settings.get(*pair)).lower() for pair in (("mode", "trinary"), ("negate", "0")))
     if mode not in ("trinary", "scale", "raw"):
         raise InputError(f"its mode must be trinary, scale or raw, not {mode!r:.40}")
-    if negate not in ("0", "1", "false", "true"):
+    if negate not in _YES + _NO:
         raise InputError(f"its negate must be 0 or 1, not {negate!r:.40}")
     threshold = _number(settings.get("free_thresh", FREE_THRESHOLD), "free_thresh")
     occupied = _number(settings.get("occupied_thresh", 1), "occupied_thresh")
     if not (0 <= threshold <= 1 and 0 <= occupied <= 1):
         raise InputError("its free_thresh and occupied_thresh must be from 0 to 1")
     shades = pixels.shades()
-    darkness = (shades if negate in ("1", "true") else 255 - shades) / 255
-    occupancy = shades / 100 if mode == "raw" else darkness  # a raw shade is the percentage itself
-    is_free = (occupancy < threshold) & (occupancy <= occupied)
-    free = is_free[pixels.levels] & pixels.opaque
+    darkness = (shades if negate in _YES else 255 - shades) / 255
+    # A raw shade is the percentage itself.
+    is_free = shades < 0.5 if mode == "raw" else (darkness <= threshold) & (darkness <= occupied)
+    free = is_free[pixels.levels] & (pixels.alpha == 255)
     if not free.any():
         raise InputError(f"no cell is free, with free_thresh {threshold:g} and negate {negate}")
-    grey = _UNKNOWN_GREY * pixels.white // 255
-    if is_free[grey] and (free & (pixels.levels == grey)).mean() > 0.01:
-        return free, (
-            f"free_thresh {threshold:g} makes grey {_UNKNOWN_GREY} free, though map savers write it for "
-            f"unknown; set free_thresh to {FREE_THRESHOLD} to leave those cells out",
+    unknown, known = (pixels.levels == grey * pixels.white // 255 for grey in (_UNKNOWN_GREY, _FREE_GREY))
+    share = (free & unknown).mean()
+    if mode == "trinary" and share > _FRINGE and known.any():
+        return free & ~unknown, (
+            f"grey {_UNKNOWN_GREY} is left out, as map savers write it for unknown, though free_thresh "
+            f"{threshold:g} would make it free; `mode: scale` keeps it",
         )
-    return free, ()
+    note = f"free_thresh {threshold:g} makes grey {_UNKNOWN_GREY} free; {FREE_THRESHOLD} would leave it out"
+    return free, (note,) * bool(share > 0.01)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from arena.errors import InputError
 from arena.files import decode_text, read_bytes
@@ -13,6 +13,9 @@ from arena.files import decode_text, read_bytes
 # Before --simplify. What is left must be within the polygon's own, lower limit.
 MAX_SOURCE_VERTICES = 200_000
 MAX_SHAPES = 100_000
+
+# What a source says of its numbers. "Customary" is a hint of degrees: planar maps are saved as GeoJSON too.
+Coordinates = Literal["geographic", "planar", "customary"]
 
 
 class Source:
@@ -41,12 +44,15 @@ class Outline(NamedTuple):
 
     Attributes:
         notes: what the user should know of how they were read. Each becomes a warning.
+        remarks: notes that need no warning.
     """
 
     rings: Sequence[Any]
     name: str | None = None
     center: Sequence[float] | None = None
     notes: tuple[str, ...] = ()
+    remarks: tuple[str, ...] = ()
+    coordinates: Coordinates | None = None
 
     def noting(self, *notes: str) -> Outline:
         return self._replace(notes=self.notes + notes)

@@ -10,6 +10,7 @@ import shapely
 
 from arena.errors import InputError
 from arena.readers.geojson import read_geometry
+from arena.readers.outline.projection import declared
 from arena.readers.source import Outline, Source, check_shape_count, check_vertex_count
 
 # Asking for two numbers keeps a title such as "Polygon (12 vertices)" from looking like geometry.
@@ -33,7 +34,13 @@ _EMPTY = re.compile(r"POLYGON\s++(?:(?:ZM|Z|M)\s++)?EMPTY\s*+$", re.IGNORECASE)
 
 def read_wkt(source: Source) -> Outline | None:
     collection = _collection(source.text)
-    return None if collection is None else read_geometry(collection, source.feature)
+    if collection is None:
+        return None
+    srids = {*re.findall(r"SRID *= *(\d+) *;", _COMMENT_LINE.sub("", source.text), re.IGNORECASE)}
+    kinds = {declared(srid) for srid in sorted(srids)[:100]} or {None}
+    return read_geometry(collection, source.feature)._replace(
+        coordinates=kinds.pop() if len(kinds) == 1 else "customary"
+    )
 
 
 def _collection(text: str) -> dict[str, Any] | None:

@@ -1,4 +1,4 @@
-"""Choosing a map's scale, and noticing coordinates that are not what the game expects."""
+"""Choosing a map's scale, and noticing a size that is not what the game expects."""
 
 from __future__ import annotations
 
@@ -51,29 +51,10 @@ def size_notes(polygon: Polygon, factor: float) -> list[str]:
     if np.ptp(polygon.vertices, axis=0).max() > STEP or polygon.diameter > STEP:
         return []
     scale = float(f"{30 * factor / polygon.diameter:.1g}")
-    note = (
+    return [
         f"the map is only {polygon.diameter:.2g} across, smaller than a step; "
         f"--scale {scale:.12g} makes it {polygon.diameter * scale / factor:.0f} steps across"
-    )
-    source = polygon.vertices / factor
-    if _could_be_degrees(source) and np.abs(source).max() > 10 * polygon.diameter / factor:
-        note += ", though longitude and latitude are better projected to metres first"
-    return [note]
-
-
-def date_line_notes(ring: Ring) -> list[str]:
-    """A note for a ring that, as longitude and latitude, would jump across the line of 180 degrees."""
-    jumps = np.abs(ring[:, 0] - np.roll(ring[:, 0], 1))
-    if not (_could_be_degrees(ring) and ((jumps > 270) & (jumps < 360)).any()):
-        return []
-    return [
-        f"if this is longitude and latitude, it crosses longitude 180 and is read the long way round, "
-        f"{np.ptp(ring[:, 0]):.0f} degrees wide; add 360 to its negative longitudes, or project it"
     ]
-
-
-def _could_be_degrees(points: Ring) -> bool:
-    return bool((np.abs(points) <= (180, 90)).all())
 
 
 def _unit_feature_factor(ring: Ring) -> float:

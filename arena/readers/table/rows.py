@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from arena.errors import InputError
 from arena.readers.geojson import read_geometry
-from arena.readers.outline.axes import find_axes, without_units
+from arena.readers.outline.axes import are_geographic, find_axes, without_units
 from arena.readers.source import Outline, Source
 from arena.readers.table.lines import Lines, content_lines, find_delimiter, split
 from arena.readers.table.numbers import decimal_mark, is_number, to_float
@@ -94,7 +94,10 @@ def read_table(source: Source) -> Outline:
     parts, notes = split_rings(
         points, {at: Break(strength, data[at].line) for at, strength in breaks.items()}
     )
-    return read_geometry(parts, source.feature).noting(*notes, *_doubtful_comments(comments, axes, delimiter))
+    outline = read_geometry(parts, source.feature)
+    if header and are_geographic(header.cells):
+        outline = outline._replace(coordinates="geographic")
+    return outline.noting(*notes, *_doubtful_comments(comments, axes, delimiter))
 
 
 def _header(above: list[_Row], data: list[_Row]) -> _Row | None:

@@ -39,7 +39,7 @@ FORMS = {
     "quoted decimal commas": '"0,5",0\n4,-1\n3,"2,25"',
     "title, blank rows and comments": "Room 12\n\n# corners\n0.5 0 # door\n\n// 7 7\n4 -1\n3 2.25\nEND",
     "spreadsheet": "Survey 2024,,\n,,\nName,Y (m),X (m)\nA,0,0.5\n,,\nB 2,-1,4\n,2.25,3\nTotal,1.25,7.5",
-    "latitude first": "Latitude;Longitude\n0;0.5\n-1;4\n2.25;3",
+    "northing first": "Northing;Easting\n0;0.5\n-1;4\n2.25;3",
     "projected beside geographic": "lon,lat,POINT_X,POINT_Y\n9,9,0.5,0\n9,9,4,-1\n9,9,3,2.25",
     "header in a comment": "# columns: y, x\n0 0.5\n-1 4\n2.25 3",
     "header with units": "y [m] x [m]\n0 0.5\n-1 4\n2.25 3",
@@ -76,13 +76,10 @@ FORMS = {
     "WKT after a number sign": f"id\tWKT\n#12\tPOLYGON (({WKT}))",
     "EWKT commented out": f"#SRID=32633;POLYGON ((0 0, 1 0, 0 1, 0 0))\nPOLYGON (({WKT}))",
     "WKT with empty parts": f"MULTIPOLYGON (EMPTY, (({WKT})), EMPTY)",
-    "WKT beside a line": f"GEOMETRYCOLLECTION (LINESTRING (0 0, 1 1), POLYGON EMPTY, POLYGON (({WKT})))",
+    "WKT in a collection": f"GEOMETRYCOLLECTION (POINT (1 1), POLYGON EMPTY, POLYGON (({WKT})))",
     "GeoJSON with empty parts": geometry("MultiPolygon", [[], [[]], [CLOSED, []]]),
     "GeoJSON beside an empty polygon": collection(
         feature(geometry("Polygon", [])), feature(geometry("Polygon", [CLOSED]))
-    ),
-    "GeoJSON beside a line": feature(
-        {"geometries": [geometry("LineString", OTHER[:2]), geometry("Polygon", [CLOSED])]}
     ),
     "HouseExpo": {"verts": RING, "id": "7e", "bbox": {"min": [0, 0], "max": [4, 3]}},
     "WKT": f"polygon(({WKT}))",
@@ -161,6 +158,19 @@ def test_a_bad_or_ambiguous_file_is_refused_by_cause(load, content, message):
 @pytest.mark.parametrize("content", ["LINESTRING (0.5 0, 4 -1, 3 2.25)", geometry("LineString", RING)])
 def test_an_open_line_string_is_closed_with_a_warning(load, content):
     with pytest.warns(UserWarning, match="not closed"):
+        assert load(content).vertices.tolist() == RING
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        f"GEOMETRYCOLLECTION (LINESTRING (0 0, 1 1), POLYGON (({WKT})))",
+        collection(feature(geometry("Polygon", [CLOSED])), feature(geometry("LineString", OTHER[:2]))),
+        feature({"geometries": [geometry("LineString", OTHER[:2]), geometry("Polygon", [CLOSED])]}),
+    ],
+)
+def test_a_line_beside_the_polygon_is_not_dropped_silently(load, content):
+    with pytest.warns(UserWarning, match="not walls, so 1 "):
         assert load(content).vertices.tolist() == RING
 
 

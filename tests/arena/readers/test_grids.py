@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 import pytest
 import shapely
-from PIL import Image
+from PIL import ExifTags, Image
 
 from arena.errors import InputError
 
@@ -58,6 +58,7 @@ FILES = {
     "BMP": picture(GREYS, "BMP"),
     "Moving AI": moving_ai(PLAN),
     "Moving AI from Windows": moving_ai(PLAN).replace("\n", " \r\n").replace("..", "GS"),
+    "League of Robot Runners": moving_ai(PLAN).replace("..", "ES"),
 }
 
 
@@ -77,8 +78,95 @@ def test_a_ros_map_is_placed_by_resolution_origin_and_yaw(ros):
 def test_a_ros_map_obeys_negate_thresholds_and_mode(ros):
     assert ros(255 - GREYS, negate="true").local_shape.equals(ROOM)
     assert ros(np.choose(GREYS % 3, [100, 255, 0]).astype(np.uint8), mode="raw").local_shape.equals(ROOM)
-    with pytest.warns(UserWarning, match="grey 205 free"):
-        assert ros(free_thresh=0.25, feature=2).area == 4
+    assert ros(255 - GREYS, negate="yes").local_shape.equals(ROOM)
+    assert ros(np.where(GREYS == 254, 255, 0).astype(np.uint8), free_thresh=0, negate="off").area == 19
+    assert ros(np.where(GREYS == 254, 0, 1).astype(np.uint8), mode="raw").area == 19
+
+
+def test_a_ros_map_weighs_colours_by_luma(ros):
+    pixels = np.dstack([GREYS] * 3)
+    pixels[1, 1], pixels[1, 5] = (255, 150, 255), (255, 255, 0)
+    assert ros(pixels).area == 18
+
+
+def test_unexplored_space_is_no_floor_under_a_lax_threshold(ros):
+    pixels = np.pad(GREYS, 5, constant_values=205)
+    pixels[5, 7] = 205  # a window
+    with pytest.warns(UserWarning, match="grey 205 is left out"):
+        assert ros(pixels, free_thresh=0.25).area == 19
+    with pytest.warns(UserWarning, match="makes grey 205 free"):
+        assert ros(pixels, free_thresh=0.25, mode="scale", feature=0).area > 200
+
+
+def page(*rooms, size=100):
+    """White paper with the walls of rooms (top, left, height, width), one pixel thick."""
+    pixels = np.full((size, size), 255, np.uint8)
+    for top, left, height, width in rooms:
+        pixels[top : top + height, left : left + width] = 0
+        pixels[top + 1 : top + height - 1, left + 1 : left + width - 1] = 255
+    return pixels
+
+
+@pytest.mark.parametrize(
+    "rooms",
+    [
+        [(40, 30, 22, 32)],
+        [(40, 30, 22, 32), (90, 5, 3, 20)],
+        [(0, 0, 22, 32)],
+        [(40, 30, 22, 32), (40, 61, 22, 20), (61, 30, 20, 20), (40, 11, 22, 20)],
+    ],
+    ids=["alone", "with a scale bar", "in a corner", "with closed rooms"],
+)
+def test_the_floor_is_the_building_and_not_the_outdoors(load, ros, rooms):
+    with pytest.warns(UserWarning, match="outdoors"):
+        polygons = ros(page(*rooms), origin=[-7, 3, 0]), load(picture(page(*rooms)))
+    assert [polygon.area for polygon in polygons] == [600, 600]
+    assert polygons[0].local_shape.bounds[:2] == (rooms[0][1] - 6, 82 - rooms[0][0])
+    assert "outdoors" in polygons[0].notes[0]
+    assert ros(page(*rooms), feature=0).area > 7000
+
+
+def test_a_hall_that_fills_the_picture_is_the_floor(ros):
+    shelves = [(top, left, 20, 6) for top in (20, 60) for left in range(10, 90, 16)]
+    assert ros(page(*shelves)).area == 10_000 - 10 * 120
+    solid = page()
+    solid[30:70, 30:70] = 0
+    assert ros(solid).area == 8400
+
+
+def test_outdoors_that_cannot_be_told_from_indoors_is_refused(ros):
+    with pytest.raises(InputError, match=r"--feature 0.*--feature 1"):
+        ros(page((10, 10, 20, 20), (10, 50, 20, 20), (50, 10, 20, 20)))
+    framed = page((0, 0, 100, 100), (20, 20, 60, 60))
+    framed[20:70, 30:80:10] = 0
+    with pytest.raises(InputError, match=r"--feature 0.*--feature 1"):
+        ros(framed)
+    ajar = page((20, 20, 60, 60))
+    ajar[20, 40:43] = 255
+    with pytest.raises(InputError, match="walls have gaps"):
+        ros(ajar)
+
+
+def test_a_white_label_on_a_transparent_plan_is_not_the_floor(load):
+    greys = page((40, 30, 22, 32))
+    alpha = 255 - greys
+    alpha[45:50, 35:45] = 255
+    with pytest.warns(UserWarning, match="outdoors"):
+        assert load(picture(np.dstack([greys, alpha]))).area == 600
+
+
+def test_a_tinted_part_of_the_floor_is_refused_by_cause(load):
+    pixels = np.dstack([page((0, 0, 100, 100))] * 3)
+    pixels[1:-1, 70:-1] = (250, 180, 120)
+    with pytest.raises(InputError, match="pale colour"):
+        load(picture(pixels))
+
+
+def test_a_photograph_is_turned_as_viewers_turn_it(load):
+    file, exif = io.BytesIO(), Image.Exif()
+    exif[ExifTags.Base.Orientation] = 6
+    Image.fromarray(np.full((8, 24), 255, np.uint8)).save(file, "JPEG", exif=exif)
+    assert load(file.getvalue()).local_shape.bounds == (0, 0, 8, 24)
 
 
 def test_a_ros_map_that_has_moved_finds_its_image_beside_it(ros):

@@ -41,15 +41,27 @@ def test_a_trace_gives_its_polygon_with_name_and_center():
 
 def test_a_map_smaller_than_a_step_suggests_a_scale_that_works():
     park = [(-73.958, 40.8), (-73.981, 40.768), (-73.973, 40.764), (-73.949, 40.797)]
-    with pytest.warns(UserWarning, match="smaller than a step.*longitude") as warned:
-        load_polygon(park)
+    with pytest.warns(UserWarning, match="smaller than a step") as warned:
+        load_polygon(park, coordinates="planar")
     scale = re.search(r"--scale (\S+)", str(warned[0].message))[1]
-    assert 20 < load_polygon(park, scale=scale).diameter < 45
+    assert 20 < load_polygon(park, scale=scale, coordinates="planar").diameter < 45
 
 
 def test_a_map_across_longitude_180_is_a_warning():
-    with pytest.warns(UserWarning, match="longitude 180.*358 degrees"):
+    with pytest.warns(UserWarning, match="longitude 180.*--coordinates geographic"):
         load_polygon([(179, -17), (-179, -17), (-179, -16), (179, -16)])
+
+
+def test_scale_and_notes_tell_every_choice_and_are_carried_on():
+    rooms = {"geometries": [shapely.box(0, 0, 1, 1).__geo_interface__, {"points": blunt_spike(1e-3)}]}
+    first = load_polygon(rooms, feature=1, simplify=0.1, scale="auto")
+    assert first.scale == pytest.approx(0.1)
+    assert re.match(
+        "--feature 1.*--simplify 0.1 removes 1 of 8 vertices.*--scale auto", " ".join(first.notes)
+    )
+    second = load_polygon(first, scale=20)
+    assert (second.scale, second.notes) == (pytest.approx(2), first.notes)
+    assert (load_polygon(TRIANGLE).scale, load_polygon(TRIANGLE).notes) == (1, ())
 
 
 def test_the_diameter_limit_applies_after_scaling():
