@@ -93,7 +93,8 @@ def audit_game(trace: Trace, pursuer: Any = None, *, run_files: bool | None = No
         return Audit(legal)
     hearing = Hearing(trace, pursuer, run_files)
     replay = hearing.replay
-    limit = trace.notes.get("max_rounds", replay and replay.game.max_rounds)
+    # Without her, the limit is not known, and any game that was cut off may have reached it.
+    limit = trace.notes.get("max_rounds", replay.game.max_rounds if replay else trace.rounds)
     outlasted = trace.outcome == "cutoff" and isinstance(limit, int) and trace.rounds >= limit
     plain = None if replay is None else hearing.plain
     erratic = plain is not None and not plain.follows(np.flatnonzero(hearing.evidence.answered).tolist())

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from arena.trace import Trace
 from envs.game import Game
 from evaders.registry import SEARCHES, run_evader
+from experiments.findings import cause
 from experiments.runs.plan import LONGEST_TASK, MAX_BUDGET, Attempt, cost, default_budget, seed_from
 from experiments.runs.shares import share_out
 from pursuers.registry import split_plugin
@@ -26,15 +27,20 @@ class Attacked(NamedTuple):
 
 
 def attack_afresh(game: Game, entry: Trace, claim: str) -> Attacked:
-    """Search until the claim breaks, or the entry's effort is spent."""
+    """Search until the claim breaks, or the entry's effort is spent.
+
+    A built-in pursuer reports her branches, so her own entry is about one `cause`, and any other is listed.
+    """
+    by_cause = bool(game.strategy.branches) and game.strategy.name == entry.pursuer
     others: set[str] = set()
     cut_off, rounds = False, 0
     for evader, budget, seed in _attempts(game, entry):
         result = run_evader(evader, game, budget, seed)
         rounds += result.rounds
-        if paths := result.findings.get(claim):
-            return Attacked(list(map(game.play, paths)), [], False, rounds)
-        others |= result.findings.keys()
+        found = list(map(game.play, result.findings.get(claim, ())))
+        if breaks := [trace for trace in found if not by_cause or cause(trace) == cause(entry)]:
+            return Attacked(breaks, [], False, rounds)
+        others |= result.findings.keys() - {claim} | set(map(cause, found))
         cut_off |= len(result.longest) > game.max_rounds
     return Attacked([], sorted(others), cut_off, rounds)
 

@@ -264,6 +264,8 @@ class Summary:
             for her in self.pursuers
         )
         tied = any(finding.tie for finding in self.unconfirmed) and self.worst.outcome == "violation"
+        excused = {her.name for her in self.pursuers if her.expected_to_break}
+        unsettled |= any(not found.tie and found.pursuer not in excused for found in self.unconfirmed)
         return not self.failed and (unsettled or not (self.worst_confirmed or tied))
 
 

@@ -83,8 +83,8 @@ def test_a_broken_claim_gives_status_1_and_a_plug_ins_prints_spoil_nothing():
     assert violation["claim"] == "legal-move"
 
 
-def test_the_users_own_cutoff_is_inconclusive_with_status_0():
-    text = outrook("verify one.toml --max-rounds 3 --out run").stdout
+def test_the_users_own_cutoff_is_inconclusive():
+    text = outrook("verify one.toml --max-rounds 3 --out run", 3).stdout
     assert text.startswith("monotone: INCONCLUSIVE")
     assert "your own limit of 3 rounds" in text
     assert "evidence, never proof" in text

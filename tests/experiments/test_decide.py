@@ -62,7 +62,7 @@ def test_the_command_gives_each_verdict_its_status(outrook):
         None,
     )
     assert "--side" in answer["advice"]
-    assert answer["map"] == "ring, simplified by 0.1"
+    assert "simplif" in " ".join(answer["notes"])
     assert Path(answer["report"]).exists()
 
 

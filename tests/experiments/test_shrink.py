@@ -49,12 +49,12 @@ def finding(pursuer, family):
 )
 def test_a_finding_shrinks_and_keeps_its_cause_family_and_assumptions(pursuer, family):
     trace = finding(pursuer, family)
-    small = shrink(trace, effort=EFFORT)
+    small = shrink(trace, pursuer, effort=EFFORT)
     assert len(small.polygon) <= 10
     assert small.rounds <= 12
     assert cause(small) == cause(trace)
     assert confirm(small)
-    assert difference(small, replay(small)) is None
+    assert difference(small, replay(small, pursuer)) is None
     assert check_assumptions(small.polygon).hold
     assert (monotone_axis if family == "monotone" else scallop_center)(small.polygon) is not None
 
@@ -81,7 +81,7 @@ def test_a_patrol_who_is_evaded_among_pillars_is_evaded_round_one():
     pillars = [[(x, y), (x + 2, y), (x + 2, y + 2), (x, y + 2)] for x in (4, 14) for y in (4, 14)]
     game = Game(Polygon(ROOM.vertices, holes=pillars), PATROL)
     trace = game.play(run_evader("stealth", game, 1000, 0).findings["captures"][0])
-    small = shrink(trace, effort=EFFORT)
+    small = shrink(trace, PATROL, effort=EFFORT)
     assert (small.outcome, len(small.polygon.holes)) == ("evades", 1)
     assert small.rounds < trace.rounds / 2
     assert small.polygon.min_feature >= 1

@@ -26,7 +26,7 @@ def test_a_complete_solution_comes_with_a_confirmed_trace(solve):
 
 def test_the_text_names_the_lattice_and_says_when_nothing_was_proved(solve):
     result = solve("--spacing", "0.25", "--max-states", "10")
-    assert result.exit_code == 0
+    assert result.exit_code == 3
     assert "spacing 0.25" in result.stdout
     assert "Not proved" in result.stdout
 

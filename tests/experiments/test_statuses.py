@@ -125,7 +125,7 @@ def test_a_shrunk_map_is_never_taken_for_her_own():
     assert check_entry(stored, "mine.py:WholeTour").status == "inconclusive"
 
 
-@pytest.mark.parametrize("period", [97, 701, 1999])
+@pytest.mark.parametrize("period", [97, 211, 701])
 def test_an_exception_that_does_not_come_again_is_unsettled(period):
     Path("mine.py").write_text(PLUGINS.replace("701", str(period)))
     result = CliRunner().invoke(
@@ -195,7 +195,9 @@ def test_a_campaign_has_a_row_and_a_finding_for_each_of_the_users_maps():
     for folder in "abcd":
         Path(folder).mkdir()
         Path(folder, "map.wkt").write_text(Path("room.wkt" if folder == "d" else "ell.wkt").read_text())
-    Path("all.toml").write_text('pursuers = "chaser"\nbudget = 40000\n[[polygons]]\nfile = "*/map.wkt"\n')
+    Path("all.toml").write_text(
+        'pursuers = "chaser"\nbudget = 40000\nsight_range = 4\n[[polygons]]\nfile = "*/map.wkt"\n'
+    )
     result = as_json("verify all.toml", 1)
     rows = [(game["polygon"], game["outcome"], bool(game["trace"])) for game in result["games"]]
     assert rows == [(f"{name}/map.wkt", "captured" if name == "d" else "evades", True) for name in "abcd"]

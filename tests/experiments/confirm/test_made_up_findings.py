@@ -90,9 +90,8 @@ def test_a_loop_written_by_hand_is_never_said_to_repeat_her_memory(tmp_path):
     assert (answer["verdict"], answer["replayed"], answer["ran"]) == ("unchecked", False, None)
     assert not (tmp_path / "watcher.ran").exists()
 
-    result = outrook(trace, tmp_path)
-    assert result.exit_code == 2
-    assert f"Running {tmp_path / 'watcher.py'}, which" in result.stderr
+    assert outrook(trace, tmp_path).exit_code == 3
+    assert not (tmp_path / "watcher.ran").exists()
     assert (
         "her memory does not"
         in confirm_finding(Trace.load(tmp_path / "trace.json"), f"{tmp_path}/watcher.py:Watcher").reason
@@ -112,7 +111,7 @@ def test_replay_of_a_clean_game_says_how_many_claims_were_derived(tmp_path):
 def test_replay_of_a_game_that_outlasts_the_round_limit_is_inconclusive(tmp_path):
     (tmp_path / "watcher.py").write_text(WATCHER)
     game = Game(ELL, f"{tmp_path}/watcher.py:Watcher")
-    assert outrook(game.play([8 + 8j] * 50), tmp_path).exit_code == 0
+    assert outrook(game.play([8 + 8j] * 50), tmp_path, "--pursuer", game.strategy.name).exit_code == 0
     result = outrook(game.play([8 + 8j] * (game.max_rounds + 1)), tmp_path)
     assert result.exit_code == 3
     assert "captures is inconclusive" in result.stdout

@@ -41,8 +41,8 @@ def test_a_broken_claim_replays_with_status_1(replay, blunder, tmp_path):
 
 def test_without_its_plugin_a_trace_can_only_be_checked_as_recorded(replay, blunder):
     result = replay(blunder)
-    assert result.exit_code == 2
-    assert "--recorded" in result.stderr
+    assert result.exit_code == 1
+    assert "Not played again" in result.stdout
     assert replay(blunder, "--recorded").exit_code == 1
 
 

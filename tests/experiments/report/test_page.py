@@ -52,7 +52,7 @@ def test_a_clean_run_claims_no_proof_and_an_unconfirmed_finding_is_not_clean(mak
     assert "never proof" in clean
     doubtful = reading(make_run(findings=[], unconfirmed=found))
     assert "No claim broke" not in doubtful
-    assert "did not confirm 1 finding" in doubtful
+    assert f"did not confirm {found[0].claim} of" in doubtful
 
 
 def test_a_game_that_was_cut_off_is_inconclusive_and_other_rules_are_labelled(make_run):
@@ -81,6 +81,7 @@ def test_evaders_are_compared_game_by_game(make_run):
 @pytest.mark.parametrize("name", ["=1+1", "+1", "-1", "@SUM(A1)", " =1", '\t=1,"2"\n'])
 def test_a_name_is_never_a_formula_but_a_number_stays_a_number(make_run, name):
     folder = write_report(make_run(name)).parent
+    name = name.replace("\t", " ").replace("\n", " ")
     claim = table(folder / "claims.csv")[-1]
     assert (claim["pursuer"], claim["name"], claim["least_margin"]) == (f"'{name}", f"'{name}", "-0.6")
     for file in ("games.csv", "findings.csv", "evaders.csv"):

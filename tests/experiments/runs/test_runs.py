@@ -9,8 +9,9 @@ import pytest
 
 import experiments
 from arena.errors import InputError
-from arena.referee import Verdict, confirm
+from arena.referee import confirm
 from arena.trace import Trace
+from experiments.confirm import Judgement
 from experiments.replay import broken_claim, replay
 from experiments.runs import attack
 from experiments.runs.campaign import Campaign
@@ -93,9 +94,9 @@ def test_hits_with_one_cause_are_one_finding():
 def test_a_finished_runs_findings_can_be_shrunk_into_a_corpus():
     search(Leaper, budget=2000, out="run")
     (finding,) = search(Leaper, budget=2000, out="run", resume=True, corpus="corpus").summary.findings
-    assert list(Path("corpus").iterdir()) == [Path(finding.corpus_trace)]
-    shrunk = Trace.load(finding.corpus_trace)
-    assert (broken_claim(shrunk), len(shrunk.polygon)) == ("legal-move", 3)
+    assert list(Path("corpus").glob("*.json")) == [Path(finding.corpus_trace)]
+    entry = Trace.load(finding.corpus_trace)
+    assert (broken_claim(entry), entry.polygon.area) == ("legal-move", ROOM.area)
 
 
 def test_an_endless_game_is_the_worst_and_breaks_captures():
@@ -104,14 +105,14 @@ def test_an_endless_game_is_the_worst_and_breaks_captures():
     assert [violation["claim"] for violation in printed["violations"]] == ["captures"]
 
 
-def test_a_finding_that_the_referee_rejects_is_listed_apart_and_fails_nothing(monkeypatch):
-    monkeypatch.setattr(attack, "confirm_finding", lambda *_: Verdict(False, "only rounding"))
+def test_a_finding_that_the_referee_rejects_is_listed_apart_and_is_unsettled(monkeypatch):
+    monkeypatch.setattr(attack, "confirm_finding", lambda *_: Judgement(False, "it holds"))
     run = search(Leaper, budget=2000)
     (doubted,) = run.summary.unconfirmed
-    assert (doubted.claim, doubted.verdict) == ("legal-move", "only rounding")
+    assert (doubted.claim, doubted.verdict) == ("legal-move", "it holds")
     assert (run.folder / doubted.trace).is_file()
     assert statuses(run)["legal-move"] == "unconfirmed"
-    assert (run.summary.findings, run.summary.failed) == ([], False)
+    assert (run.summary.findings, run.summary.failed, run.summary.inconclusive) == ([], False, True)
 
 
 @pytest.mark.parametrize(("kind", "status"), [("missed", "broken"), ("invented", "disputed")])
