@@ -58,7 +58,7 @@ def load_polygon(
             return source
         outline, label = read_geometry([source.vertices, *source.holes], feature), source.name
         outline = outline._replace(center=source.center, remarks=source.notes, coordinates="planar")
-        earlier = source.scale
+        earlier = source.scale or 1.0
     elif isinstance(source, str | os.PathLike):
         outline, label = _read_file(Path(source), feature), Path(source).stem
     else:

@@ -9,6 +9,7 @@ import pytest
 
 import experiments
 from arena.errors import InputError
+from arena.polygon import Polygon
 from arena.referee import confirm
 from arena.trace import Trace
 from experiments.confirm import Judgement
@@ -96,7 +97,7 @@ def test_a_finished_runs_findings_can_be_shrunk_into_a_corpus():
     (finding,) = search(Leaper, budget=2000, out="run", resume=True, corpus="corpus").summary.findings
     assert list(Path("corpus").glob("*.json")) == [Path(finding.corpus_trace)]
     entry = Trace.load(finding.corpus_trace)
-    assert (broken_claim(entry), entry.polygon.area) == ("legal-move", ROOM.area)
+    assert (broken_claim(entry), entry.polygon.area) == ("legal-move", Polygon(ROOM).area)
 
 
 def test_an_endless_game_is_the_worst_and_breaks_captures():
