@@ -3,6 +3,8 @@
 import math
 from enum import IntEnum
 
+import numpy as np
+
 from arena.jit import Record, call, inlined, row_reader, struct
 from arena.points import length
 from arena.rules import Outcome
@@ -181,9 +183,12 @@ def slot_at(search: Record, index: int) -> Record:
 
 @inlined
 def mixed(digest: int, value: int) -> int:
-    """Fold a number into a hash. Every bit of the result depends on both."""
-    digest = (digest ^ value) * 0x2545F4914F6CDD1D + 0x632BE59BD9B4E019
-    return digest ^ ((digest >> 32) & 0xFFFFFFFF)
+    """Fold a number into a hash. Every bit of the result depends on both.
+
+    Here and in `_bits` the arithmetic is unsigned: a signed overflow lets the compiler give any answer.
+    """
+    bits = np.uint64(digest ^ value) * np.uint64(0x2545F4914F6CDD1D) + np.uint64(0x632BE59BD9B4E019)
+    return np.int64(bits ^ (bits >> np.uint64(32)))  # type: ignore[return-value]
 
 
 @inlined
@@ -207,7 +212,7 @@ def value_of(search: Record, key: int) -> Record:
 
 @inlined
 def _bits(search: Record) -> int:
-    search.random += 0x1E3779B97F4A7C15
+    search.random = np.int64(np.uint64(search.random) + np.uint64(0x1E3779B97F4A7C15))
     return mixed(mixed(search.random, search.random >> 29), 0)
 
 

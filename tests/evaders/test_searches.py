@@ -16,6 +16,7 @@ from evaders.passes import passes, polish_longest
 from evaders.playouts import LINE, play_with
 from evaders.protocol import ADVICE, Guide
 from evaders.registry import run_evader
+from evaders.rounds import attempt_round
 from evaders.search import Search
 from evaders.tables import ORIGIN, Move
 from experiments.bench.faults import choose_faults
@@ -296,3 +297,15 @@ def test_a_pass_is_never_given_no_rounds():
     search = Search(Game(Polygon([(0, 0), (20, 0), (20, 20), (0, 20)]), "monotone"), 1, 0)
     search.allowances = lambda first, most: iter([1])
     assert next(passes(search, first=1000, most=1000, polishing=0.4)) == 1
+
+
+@pytest.mark.parametrize("move", [move for move in Move if move < Move.LATTICE and "GUIDED" not in move.name])
+def test_no_move_aims_far_outside_the_map_whatever_the_random_state(move):
+    """Were the generator's arithmetic to overflow, the compiler could give a "fraction" of 1e19."""
+    search = Search(Game(room(20, 20)), 1000, 0)
+    search.replay(np.array([5.4 + 17.5j, 5.4 + 18.5j]))
+    search.record["move"], child = move, search.slots[LINE + 1]
+    for state in np.random.default_rng(0).integers(-(2**63), 2**63, 100):
+        search.record["random"] = state
+        attempt_round(search.record, child, search.slots[LINE])
+        assert abs(child["aim"]) < 100
