@@ -147,6 +147,7 @@ class Batch:
             BATCH,
             size=size,
             venue_count=len(games),
+            round_limit=max(game.max_rounds for game in games),
             continuous=continuous,
             for_claims=for_claims,
             by_moves=by_moves,

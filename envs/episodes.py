@@ -10,7 +10,7 @@ from arena.points import Frame, scaled
 from arena.rules import Outcome
 from arena.sight import edge_row
 from envs.observations import OUTLOOK, RANGES, observe_moves, observe_ranges
-from envs.rewards import PRESSURE, claims_reward, clear_pressure
+from envs.rewards import PRESSURE, claims_reward, clear_pressure, time_reward
 from envs.step import GAME, STATE, begin, play_round
 from envs.view import FAR_END, his_frame, target_of
 
@@ -41,6 +41,7 @@ BATCH = struct(
     [
         ("size", "i8"),
         ("venue_count", "i8"),
+        ("round_limit", "i8"),  # the highest of any venue
         ("continuous", "?"),
         ("for_claims", "?"),
         ("by_moves", "?"),
@@ -135,7 +136,10 @@ def advance(address: int, index: int, action: complex) -> bool:
         )
         play_round(game, state, target)
         _point(batch.paths, state.round * batch.size + index).value = target
-        reward = claims_reward(game, state, episode.pressure) if batch.for_claims else 1.0
+        if batch.for_claims:
+            reward = claims_reward(game, state, episode.pressure)
+        else:
+            reward = time_reward(state, batch.round_limit)
     episode.over = state.outcome != Outcome.PLAYING
     publish(address, index, reward)
     return bool(game.aborted)

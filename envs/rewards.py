@@ -29,9 +29,30 @@ def clear_pressure(pressure: Record) -> None:
 
 
 @inlined
+def has_won(state: Record) -> bool:
+    """Whether he evades forever or has broken a claim."""
+    return bool(state.outcome == Outcome.VIOLATION or state.outcome == Outcome.EVADES)
+
+
+@inlined
+def time_return(state: Record, limit: int) -> float:
+    """What a game of at most `limit` rounds has earned: its length, or for a win one more than the limit."""
+    return float(limit + 1 if has_won(state) else state.round)
+
+
+@inlined
+def time_reward(state: Record, limit: int) -> float:
+    """For the round just played: 1, or for a win all the rest of its return.
+
+    A win is thus paid no less than any other game, and no later, so no discount can put it behind one.
+    """
+    return float(time_return(state, limit) - (state.round - 1))
+
+
+@inlined
 def claims_reward(game: Record, state: Record, pressure: Record) -> float:
     """For the round just played: 1 if a claim broke, and up to 1 an episode for new least margins."""
-    reward = 1.0 if state.outcome == Outcome.VIOLATION or state.outcome == Outcome.EVADES else 0.0
+    reward = 1.0 if has_won(state) else 0.0
     checked = game.tally.checked & game.enforced
     while checked:
         claim = lowest_bit(checked)

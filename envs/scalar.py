@@ -39,7 +39,8 @@ class EvaderEnv(gymnasium.Env[Observation, Any]):
     A `Box` from -1 to 1: positions, her mode and frame, and range readings.
 
     ## Rewards
-    1 a round. With `reward="claims"`, 1 for breaking a claim, and a little for each new least margin.
+    1 a round. A round in which he evades forever or breaks a claim brings the return to `max_rounds` + 1.
+    With `reward="claims"`, 1 for breaking a claim, and a little for each new least margin.
 
     ## Starting state
     She picks her start. His is uniform over the points out of her reach, unless `reset` is given one.

@@ -81,6 +81,16 @@ class EvaderVectorEnv(VectorEnv[Observation, Any, Any]):
         self.envs = [EvaderEnv.of_episode(batch, index, self.render_mode) for index in range(num_envs)]
         self._ended = np.zeros(num_envs, bool)
 
+    @property
+    def np_random_seed(self) -> tuple[int, ...]:  # type: ignore[override]
+        """Each episode's seed."""
+        return self.get_attr("np_random_seed")
+
+    @property  # type: ignore[misc]
+    def np_random(self) -> tuple[np.random.Generator, ...]:  # type: ignore[override]
+        """Each episode's generator."""
+        return self.get_attr("np_random")
+
     def reset(
         self, *, seed: int | Sequence[int | None] | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Observation, dict[str, Any]]:
@@ -90,7 +100,6 @@ class EvaderVectorEnv(VectorEnv[Observation, Any, Any]):
         if mask.shape != (self.num_envs,) or mask.dtype != bool or not (batch.begun or mask.all()):
             raise InputError(f"reset_mask must be {self.num_envs} booleans, all true at the first reset")
         if isinstance(seed, int | np.integer):
-            super().reset(seed=int(seed))
             seed = range(seed, seed + self.num_envs)
         if seed is not None and len(seed) != self.num_envs:
             raise InputError(f"give one seed or {self.num_envs}, not {len(seed)}")
@@ -135,7 +144,7 @@ class EvaderVectorEnv(VectorEnv[Observation, Any, Any]):
             last[index] = self._batch.observations[index].copy()
         final = {"final_obs": last, "final_info": self._infos(ended)}
         self._batch.reset(np.flatnonzero(ended).tolist(), {})
-        return final | {f"_{key}": ended for key in final}
+        return final | {f"_{key}": ended.copy() for key in final}
 
     def _observations(self) -> Observation:
         return self._batch.observations.copy() if self.copy else self._batch.observations
@@ -180,7 +189,7 @@ class EvaderVectorEnv(VectorEnv[Observation, Any, Any]):
             "violation": self._claims[venue, claim],
             "polygon": venue,
         }
-        return infos | {f"_{key}": mask for key in infos}
+        return infos | {f"_{key}": mask.copy() for key in infos}
 
     def render(self) -> Any:
         return tuple(map(self._batch.render, range(self.num_envs))) if self.render_mode else None

@@ -48,6 +48,12 @@ class SearchResult:
     rounds: int
     first_finding: int | None
 
+    @property
+    def best(self) -> Path:
+        """His best game: the longest in which he evades forever or breaks a claim, or else `longest`."""
+        wins = (path for paths in self.findings.values() for path in paths)
+        return max(wins, key=len, default=self.longest)
+
 
 @dataclass
 class Guide:

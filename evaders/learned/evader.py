@@ -80,7 +80,7 @@ class _Player:
     def play(
         self, games: int, repeats: int = 0, weights: Weights | None = None, *, sampled: bool
     ) -> NDArray[np.float64]:
-        """The lengths of a series of games, as far as the budget goes. `weights` has a row for each."""
+        """The returns of a series of games, as far as the budget goes. `weights` has a row for each."""
         rows = self._brain.weights if weights is None else weights.astype(np.float32)
         stride = rows.strides[0] if rows.ndim == 2 else 0
         series = new_record(SERIES, games=games, repeats=repeats, weights=location(rows), stride=stride)
@@ -90,13 +90,13 @@ class _Player:
         self._brain.record["weights"] = location(self._brain.weights)
         if series["underway"]:
             self.search.finish()
-        return np.array(series["lengths"][: series["played"]])
+        return np.array(series["returns"][: series["played"]])
 
     def evolve(self, evolution: Evolution) -> None:
         """Let the last best start compete with new ones, then rank a population from the winner."""
         self._brain.weights[:] = evolution.mean
         self.play(_SCOUTS, repeats=min(evolution.generation, 1), sampled=True)
         population = evolution.ask()
-        lengths = self.play(_POPULATION, _POPULATION, population, sampled=False)
-        if len(lengths) == _POPULATION:
-            evolution.tell(population, lengths)
+        returns = self.play(_POPULATION, _POPULATION, population, sampled=False)
+        if len(returns) == _POPULATION:
+            evolution.tell(population, returns)

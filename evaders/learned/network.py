@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from arena.jit import Record, copy_record, inlined, kernel, routine, row_reader, struct
 from arena.rules import Outcome
 from envs.observations import MOVE_FEATURES, OUTLOOK, SITUATION, observe_moves
-from envs.rewards import PRESSURE, claims_reward, clear_pressure
+from envs.rewards import PRESSURE, claims_reward, clear_pressure, time_reward
 from envs.step import STATE, play_round
 from envs.view import FAR_END, MOVES, target_of
 
@@ -99,9 +99,10 @@ def play_out(
     state, total = brain.state, 0.0
     copy_record(state, start)
     clear_pressure(brain.pressure)
-    while state.outcome == Outcome.PLAYING and state.round - start.round < most_rounds:
+    limit = min(game.max_rounds, start.round + most_rounds)
+    while state.outcome == Outcome.PLAYING and state.round < limit:
         draw = (draw * 48271 + 1) % (2**31 - 1)
         move = choose(brain, game, state, brain.temperature, draw)
         play_round(game, state, target_of(game, state, brain.far_end, move))
-        total += claims_reward(game, state, brain.pressure) if for_claims else 1.0
+        total += claims_reward(game, state, brain.pressure) if for_claims else time_reward(state, limit)
     return total

@@ -1,8 +1,9 @@
 """A series of a policy's games inside a search, compiled, since many of them last only microseconds."""
 
 from arena.jit import Record, copy_record, kernel, struct
+from envs.rewards import time_return
 from evaders.playouts import LINE
-from evaders.tables import WORK, Move, attempt, open_game, paused, playing, slot_at
+from evaders.tables import WORK, Move, attempt, game_of, open_game, paused, playing, slot_at
 
 MAX_GAMES = 64
 BEST_START, _START, _NEXT = WORK, WORK + 1, WORK + 2
@@ -21,8 +22,8 @@ SERIES = struct(
         ("sampled", "i8"),  # whether moves are sampled, rather than the best
         ("played", "i8"),
         ("underway", "i8"),
-        ("longest", "i8"),
-        ("lengths", "f8", (MAX_GAMES,)),
+        ("best", "f8"),
+        ("returns", "f8", (MAX_GAMES,)),
     ]
 )
 
@@ -31,7 +32,7 @@ SERIES = struct(
 def play_series(search: Record, series: Record, brain: Record) -> None:
     """Play on, by the search's guide, until the series ends or the search pauses.
 
-    The start of the longest game is left in `BEST_START`. `brain` is pointed at each game's weights.
+    The start of the best game is left in `BEST_START`. `brain` is pointed at each game's weights.
     """
     line, start, after = slot_at(search, LINE), slot_at(search, _START), slot_at(search, _NEXT)
     while series.played < series.games and not paused(search):
@@ -47,8 +48,9 @@ def play_series(search: Record, series: Record, brain: Record) -> None:
         attempt(search, after, line, Move.GUIDED_NOISY if noisy else Move.GUIDED)
         copy_record(line, after)
         if not playing(line):
-            if line.state.round > series.longest:
-                series.longest = line.state.round
+            earned = time_return(line.state, game_of(search).max_rounds)
+            if earned > series.best:
+                series.best = earned
                 copy_record(slot_at(search, BEST_START), start)
-            series.lengths[series.played] = line.state.round
+            series.returns[series.played] = earned
             series.played, series.underway = series.played + 1, 0

@@ -1,6 +1,7 @@
 """`outrook train`."""
 
 import contextlib
+import shlex
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -54,7 +55,7 @@ def train(
     alone = seeds == 1 if algorithm == "ppo" else (budget or _WORTH_WORKERS) < _WORTH_WORKERS
     setup = running.given()
     setup.setdefault("workers", 0 if alone and running.ray_address is None else None)
-    with announcing_compilation(TerminalProgress()), _progress() as show:
+    with _saying_how_to_resume(), announcing_compilation(TerminalProgress()), _progress() as show:
         recipe = training.Recipe(
             algorithm, objective, pursuer, shapes, seed=seed, seeds=seeds, **rules.given()
         )
@@ -69,8 +70,21 @@ def train(
         page.print(
             f"A claim broke in {result.broken:,} training games. A search confirms and saves such games:"
         )
-    against = "" if pursuer == "auto" else f" --pursuer {pursuer}"
-    page.print(f"  outrook search POLYGON{against} --evader learned --policy {result.policy}")
+    against = [] if pursuer == "auto" else ["--pursuer", pursuer]
+    for name, value in rules.given().items():
+        against += [f"--{name.replace('_', '-')}", str(value)]
+    command = ["outrook", "search", "POLYGON", *against, "--evader", "learned", "--policy", result.policy]
+    page.print(f"  {shlex.join(map(str, command))}")
+
+
+@contextlib.contextmanager
+def _saying_how_to_resume() -> Iterator[None]:
+    try:
+        yield
+    except (KeyboardInterrupt, SystemExit) as stop:
+        for note in getattr(stop, "__notes__", ()):
+            options.say(note)
+        raise
 
 
 def _news(rounds: int, reward: float | None) -> str:

@@ -17,7 +17,7 @@ CURVE_PICTURE = "learning-curve.png"
 CURVE_TABLE = "learning-curve.csv"
 
 _AGREEMENT = "Chance of making the beam's move\nin games not yet learned"
-_MEASURES = {"time": "Rounds survived", "claims": "Claims reward"}
+_MEASURES = {"time": "Time reward", "claims": "Claims reward"}
 
 
 def points(lessons: list[Lesson], seed: int) -> NDArray[np.float64]:

@@ -1,4 +1,4 @@
-"""Learning from the searches: a policy is fitted to the moves of the longest games that a beam finds."""
+"""Learning from the searches: a policy is fitted to the moves of the best games that a beam finds."""
 
 from __future__ import annotations
 
@@ -39,7 +39,7 @@ def _examples(task: tuple[Recipe, int, int, int]) -> _Examples:
     recipe, index, budget, seed = task
     game = recipe.game(index)
     result = run_evader("beam", game, budget, seed)
-    states, batch = game.states(result.longest), Batch([game], 1, False, False, True)
+    states, batch = game.states(result.best), Batch([game], 1, False, False, True)
     end = np.array([far_end(game)], FAR_END)[0]
     outlooks, choices = (
         np.zeros((len(states) - 1, batch.observations.shape[1])),

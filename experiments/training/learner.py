@@ -17,7 +17,7 @@ class Lesson:
     """What one seed did in one step of training.
 
     Attributes:
-        reward: the mean reward of its games, or None if none of them ended.
+        reward: the mean return of its games, or None if it had no round to learn from.
         broken: how many of its games ended in a broken claim.
         untrained: the reward of the untrained policy in the same games, if it played them.
     """

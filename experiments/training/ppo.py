@@ -15,7 +15,7 @@ from experiments.training.recipe import Recipe
 from experiments.training.stint import ROLLOUT, Stint
 
 ENVIRONMENTS = 128
-# In one step. Episodes begin afresh with each step, so it must be well longer than most games.
+# In one step. Episodes begin afresh with each step, whose length is thus their round limit.
 ROLLOUTS = 8
 
 

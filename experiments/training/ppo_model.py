@@ -23,7 +23,7 @@ _CRITIC_WIDTH = 48
 _MOMENTS = ("step", "exp_avg", "exp_avg_sq")
 _SETTINGS: dict[str, Any] = {"learning_rate": 0.01, "n_epochs": 2, "gamma": 0.99, "gae_lambda": 0.9}
 _BATCHES = 8
-# Brings returns near 1, where the critic learns quickest.
+# Brings the returns of captured games near 1, where the critic learns quickest.
 _REWARD_SCALE = {"time": 0.03, "claims": 1.0}
 
 
@@ -72,12 +72,16 @@ class _ScoringPolicy(ActorCriticPolicy):
 
 
 class _SameStepEnv(VecEnv):
-    """Stable-Baselines3 expects the step that ends an episode to begin the next one too."""
+    """Stable-Baselines3 expects the step that ends an episode to begin the next one too.
+
+    Attributes:
+        first_returns: the return of each environment's first episode. A mean over all that ended would leave
+            out the games in which he is still free, and count quick captures many times.
+    """
 
     def __init__(self, envs: EvaderVectorEnv, reward_scale: float) -> None:
         self._envs, self._scale = envs, reward_scale
-        self._returns = np.zeros(envs.num_envs)
-        self.finished: list[float] = []
+        self.first_returns, self._in_first = np.zeros(envs.num_envs), np.ones(envs.num_envs, bool)
         self.broken = 0
         super().__init__(envs.num_envs, envs.single_observation_space, envs.single_action_space)
 
@@ -90,13 +94,12 @@ class _SameStepEnv(VecEnv):
     def step_wait(self) -> tuple[Any, Any, Any, list[dict[str, Any]]]:
         observations, rewards, terminated, truncated, facts = self._envs.step(self._actions)
         ended, infos = terminated | truncated, [{}] * self.num_envs  # type: Any, Any
-        self._returns += rewards
+        self.first_returns += rewards * self._in_first
+        self._in_first &= ~ended
         if ended.any():
             for index in np.flatnonzero(truncated):
                 infos[index] = {"terminal_observation": observations[index], "TimeLimit.truncated": True}
-            self.finished += self._returns[ended].tolist()
             self.broken += sum(claim is not None for claim in facts["violation"][ended])
-            self._returns[ended] = 0
             observations = self._envs.reset(options={"reset_mask": ended})[0]
         return observations, (rewards * self._scale).astype(np.float32), ended, infos
 
@@ -119,17 +122,19 @@ class _SameStepEnv(VecEnv):
 def run_stint(stint: Stint) -> tuple[Numbers, Lesson]:
     """Rebuild a learner from its numbers, train it, and give its numbers back."""
     recipe, number = stint.recipe, int(stint.state.get("stints", [0])[0])
-    if (key := f"environments {stint.environments}") not in recipe.kept:
+    length = ROLLOUT * stint.rollouts
+    if (key := f"{stint.environments} environments for {length} rounds") not in recipe.kept:
         recipe.kept[key] = EvaderVectorEnv(
             stint.environments,
             [recipe.polygon(index) for index in range(recipe.polygon_count)],
             recipe.pursuer,
             observation="moves",
             reward=recipe.objective,
+            max_rounds=length,
             **recipe.rules.to_dict(),
         )
     envs = _SameStepEnv(recipe.kept[key], _REWARD_SCALE[recipe.objective])
-    rounds, threads = ROLLOUT * stint.environments * stint.rollouts, torch.get_num_threads()
+    rounds, threads = length * stint.environments, torch.get_num_threads()
     torch.set_num_threads(1)  # sums then come out the same on any worker
     try:
         model = PPO(
@@ -148,7 +153,7 @@ def run_stint(stint: Stint) -> tuple[Numbers, Lesson]:
         model.learn(rounds)
     finally:
         torch.set_num_threads(threads)
-    reward = float(np.mean(envs.finished)) if envs.finished else None
+    reward = float(envs.first_returns.mean())
     return _numbers(model.policy) | {"stints": [number + 1]}, Lesson(stint.seed, rounds, reward, envs.broken)
 
 

@@ -60,7 +60,7 @@ class Recipe:
         if self.seeds > 1 and self.algorithm != "ppo":
             raise InputError("--seeds is for --algorithm ppo: the others spread one learner over the workers")
         if self.algorithm == "imitate" and self.objective != "time":
-            raise InputError("--algorithm imitate learns from the longest games, so its objective is time")
+            raise InputError("--algorithm imitate learns from a beam's best games, so its objective is time")
         if self.pursuer != "auto":
             object.__setattr__(self, "pursuer", find_pursuer(self.pursuer))
 

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 import os
+import shlex
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -83,7 +85,8 @@ def train(
         recipe.game(index)
     pool = Pool(workers, ray_address)
 
-    with claim_folder(out, "train", {"command": "train"} | recipe.describe(), resume) as folder, pool:
+    settings = {"command": "train"} | recipe.describe()
+    with claim_folder(out, "train", settings, resume) as folder, _noting_how_to_resume(folder), pool:
         lessons = _resume(folder, learner)
         began = saved = time.monotonic()
         rounds = sum(lesson.rounds for lesson in lessons)
@@ -105,6 +108,17 @@ def train(
         save_curve(recipe, lessons, folder.path)
     reward, broken = recent_reward(lessons, _best_seed(recipe, lessons)), sum(each.broken for each in lessons)
     return Training(folder.path / POLICY_FILE, folder.path / CURVE_PICTURE, rounds, reward, broken, elapsed)
+
+
+@contextlib.contextmanager
+def _noting_how_to_resume(folder: RunFolder) -> Iterator[None]:
+    """Put a note on an interruption, since the caller may not know which folder was chosen."""
+    try:
+        yield
+    except (KeyboardInterrupt, SystemExit) as stop:
+        out = shlex.quote(str(folder.path))
+        stop.add_note(f"Interrupted. To finish, repeat the command with --out {out} --resume")
+        raise
 
 
 def _fits(rounds: int, steps: int, budget: int) -> bool:

@@ -88,3 +88,16 @@ def test_each_episode_answers_calls_and_keeps_attributes():
 def test_bad_options_are_named(option):
     with pytest.raises(InputError, match=r"max_episode_steps|autoreset mode"):
         gymnasium.make_vec(ID, 2, **option)
+
+
+def test_each_episode_has_its_seed_and_each_key_its_mask():
+    native, plain = both(AutoresetMode.SAME_STEP, max_rounds=1)
+    for seed in (5, [9, 2, 4]):
+        native.reset(seed=seed), plain.reset(seed=seed)
+        assert native.np_random_seed == plain.np_random_seed
+    assert [type(each) for each in native.np_random] == [type(each) for each in plain.np_random]
+    given = np.array([True, False, True])
+    stepped, reset = native.step(np.array([1, 2, 3]))[-1], native.reset(options={"reset_mask": given})[1]
+    parts = (stepped, stepped["final_info"], reset)
+    masks = [given, *(mask for infos in parts for key, mask in infos.items() if key.startswith("_"))]
+    assert not any(np.shares_memory(one, other) for i, one in enumerate(masks) for other in masks[:i])

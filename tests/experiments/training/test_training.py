@@ -182,3 +182,19 @@ def test_imitation_comes_to_agree_with_the_beam_among_obstacles_and_under_other_
     assert learner.step(pool)[0].reward > 1.5 * before
     described = load_policy(train(recipe, tmp_path, 2000).policy).recipe
     assert (described["evader_speed"], described["sight_range"]) == (0.9, 30)
+
+
+@pytest.mark.parametrize(("stop", "status"), [(KeyboardInterrupt(), 130), (SystemExit(143), 143)])
+def test_an_interrupted_command_says_how_to_resume(tmp_path, monkeypatch, stop, status):
+    def interrupt(*_):
+        raise stop
+
+    monkeypatch.chdir(tmp_path)
+    command = ["train", "--budget", "1k"]
+    with monkeypatch.context() as patch:
+        patch.setattr(EvolutionLearner, "step", interrupt)
+        result = CliRunner().invoke(app, command)
+    assert result.exit_code == status
+    advice = result.stderr.partition("repeat the command with")[2].split()
+    assert CliRunner().invoke(app, command + advice).exit_code == 0
+    assert [path.parent for path in Path().glob("runs/*/policy.json")] == [Path(advice[1])]
