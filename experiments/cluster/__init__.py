@@ -1,5 +1,6 @@
 """Running tasks on Ray, or in this process (docs/cluster.md)."""
 
-from experiments.cluster.pool import Pool, cpu_count
+from experiments.cluster.pool import Pool
+from experiments.cluster.processors import cpu_count
 
 __all__ = ["Pool", "cpu_count"]

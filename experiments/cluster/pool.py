@@ -19,11 +19,13 @@ import tempfile
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from arena.cache import CACHE_VARIABLE, cache_folder
 from arena.errors import InputError
+from experiments.cluster.processors import cpu_count
 from experiments.cluster.signals import keeping_handler, stopping_gently
+from experiments.cluster.worker import entry_point
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -37,6 +39,10 @@ _MAX_FOLDER_BYTES = 38
 # Tasks and results are small, so the object store is the least that Ray allows.
 _OBJECT_STORE_BYTES = 80 * 2**20
 _CLOSED = "a Pool with workers runs tasks only inside its `with` block"
+_DIED = (
+    f"a worker died {RETRIES + 1} times on one task: it ran out of memory, or the pursuer's code ended the "
+    "process"
+)
 _UNCONFINED = (
     "Ray was imported before it could be confined to loopback, so the work stays in this process. For "
     "workers, connect to Ray yourself, or set RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER=0 before importing it"
@@ -48,9 +54,12 @@ _SILENT = {"RAY_USAGE_STATS_ENABLED": "0", "RAY_DISABLE_FAILURE_SIGNAL_HANDLER":
 _TOKEN = secrets.token_hex(32)
 
 
-def cpu_count() -> int:
-    """The processors that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+class _Job(NamedTuple):
+    """A task that has been sent to a worker."""
+
+    number: int
+    payload: bytes
+    deaths: int = 0
 
 
 class Pool:
@@ -103,7 +112,8 @@ class Pool:
                 self.workers = max(1, int(ray.cluster_resources().get("CPU", 1)))
             if not self._attach:
                 self.address = ray.get_runtime_context().gcs_address
-            self._remote = ray.remote(num_cpus=1, max_retries=RETRIES)(_entry_point(local=not self._shared))
+            # Ray's own retries have no limit for a task that its memory monitor kills, so we count them.
+            self._remote = ray.remote(num_cpus=1, max_retries=0)(entry_point(local=not self._shared))
             self._stack = stack.pop_all()
         return self
 
@@ -138,13 +148,43 @@ class Pool:
 
         # On a shared cluster, a task that is sent ahead would take a processor beyond our share.
         ahead = self.workers if self._shared and not self._whole_cluster else 2 * self.workers
-        running: dict[Any, int] = {}
+        running: dict[Any, _Job] = {}
         for index, task in enumerate(tasks):
-            running[self._remote.remote(cloudpickle.dumps((function, task)))] = index
+            payload = cloudpickle.dumps((function, task))
+            running[self._remote.remote(payload)] = _Job(index, payload)
             if len(running) >= ahead:
-                yield _next_result(running)
+                yield self._next_result(running)
         while running:
-            yield _next_result(running)
+            yield self._next_result(running)
+
+    def _next_result(self, running: dict[Any, _Job]) -> tuple[int, Any]:
+        import ray
+        from ray import exceptions
+
+        lost = (
+            exceptions.WorkerCrashedError,
+            exceptions.OutOfMemoryError,
+            exceptions.NodeDiedError,
+            exceptions.ObjectLostError,
+        )
+        while self._remote is not None and ray.is_initialized():  # or waiting would start Ray in the bare way
+            for ready in ray.wait(list(running), timeout=1.0)[0]:
+                job = running.pop(ready)
+                try:
+                    answer = ray.get(ready)
+                except exceptions.RayTaskError as error:
+                    raise error.cause from error
+                except lost as error:
+                    if job.deaths == RETRIES:
+                        raise InputError(_DIED) from error
+                    running[self._remote.remote(job.payload)] = job._replace(deaths=job.deaths + 1)
+                except exceptions.RayError as error:
+                    raise InputError(f"Ray failed: {_first_sentence(error)}") from error
+                else:
+                    if isinstance(answer, str):
+                        raise InputError(answer)
+                    return job.number, pickle.loads(answer)
+        raise RuntimeError(_CLOSED)
 
 
 def _connected() -> bool:
@@ -157,71 +197,8 @@ def _unconfined() -> bool:
     return ray is not None and not _connected() and bool(ray._private.ray_constants.ENABLE_RAY_CLUSTER)
 
 
-def _next_result(running: dict[Any, int]) -> tuple[int, Any]:
-    import ray
-
-    if not ray.is_initialized():  # waiting would start Ray again, in the bare way
-        raise RuntimeError(_CLOSED)
-    ready: list[Any] = []
-    while not ready:
-        ready, _ = ray.wait(list(running), timeout=1.0)
-    try:
-        return running.pop(ready[0]), pickle.loads(ray.get(ready[0]))
-    except ray.exceptions.RayTaskError as error:
-        raise error.cause from error
-    except (ray.exceptions.WorkerCrashedError, ray.exceptions.OutOfMemoryError) as error:
-        raise InputError(
-            f"a worker died {RETRIES + 1} times on one task: it ran out of memory, or the pursuer's code "
-            "ended the process"
-        ) from error
-    except ray.exceptions.RayError as error:
-        raise InputError(f"Ray failed: {_first_sentence(error)}") from error
-
-
 def _first_sentence(error: Exception) -> str:
     return (str(error).strip() or type(error).__name__).splitlines()[0].split(". ")[0]
-
-
-def _entry_point(local: bool) -> Callable[[bytes], bytes]:
-    """What a worker runs. It is sent by value and unpickles its task late, so it imports nothing of ours
-    until it has undone Ray's change to the import path, which puts the driver's working folder first."""
-    path = [os.path.abspath(folder) for folder in sys.path]
-    root, working = str(Path(__file__).resolve().parents[2]), os.getcwd()
-    # Ray may have been started with another HOME. On this machine, a task sees the caller's.
-    machine = socket.gethostname()
-    ours = {"HOME": os.path.expanduser("~"), CACHE_VARIABLE: str(cache_folder() or "")}
-
-    def run(payload: bytes) -> bytes:
-        here = ours if socket.gethostname() == machine else {}
-        before = {name: os.environ[name] for name in here if name in os.environ}
-        os.environ.update(here)
-        try:
-            return unpack_and_run(payload)
-        finally:
-            for name in here:
-                os.environ.pop(name, None)
-            os.environ.update(before)
-
-    def unpack_and_run(payload: bytes) -> bytes:
-        import gc
-        import importlib
-        import importlib.util
-
-        from ray import cloudpickle
-
-        if "experiments" not in sys.modules:
-            own = [folder for folder in sys.path if os.path.abspath(folder) != working]
-            sys.path[:] = path if local else own
-            if local:
-                gc.set_threshold(20_000)  # loading Numba makes a great many lasting objects
-            if local or importlib.util.find_spec("experiments") is None:
-                sys.path.insert(0, root)
-                importlib.import_module("experiments")  # from here on, it finds the other packages
-                sys.path.remove(root)
-        function, task = pickle.loads(payload)
-        return bytes(cloudpickle.dumps(function(task)))
-
-    return run
 
 
 def _start(stack: contextlib.ExitStack, workers: int) -> Any:
@@ -273,6 +250,11 @@ def _attach(stack: contextlib.ExitStack, address: str) -> Any:
 def _import_ray(stack: contextlib.ExitStack) -> Any:
     import ray
 
+    # Under `uv run`, Ray would ship the working folder to the workers and build an environment from it. Its
+    # variable for this is read on import, which the program may already have done.
+    constants, uv = ray._private.ray_constants, "RAY_ENABLE_UV_RUN_RUNTIME_ENV"
+    stack.callback(setattr, constants, uv, getattr(constants, uv))
+    setattr(constants, uv, False)
     stack.callback(ray.shutdown)
     return ray
 
