@@ -6,7 +6,7 @@ import math
 class Interceptor:
     def __init__(self, polygon):
         self.polygon = polygon
-        self.corners = [(x, y) for x, y in polygon.vertices.tolist()]
+        self.corners = [(x, y) for ring in (polygon.vertices, *polygon.holes) for x, y in ring.tolist()]
         self.goal = self.corners[0]
 
     def start(self):

@@ -83,4 +83,25 @@ def _view(
     return view
 
 
-RECIPES = (_array, _view)  # the functions that those pickles name
+def reduce_subclass(array: np.ndarray, plain: np.ndarray) -> Any:
+    """A recipe for such as a masked array: the plain array that lies over it, and its attributes."""
+    attributes = {} if isinstance(array, np.memmap) else getattr(array, "__dict__", {})  # not its open file
+    return _subclass, (type(array), plain, attributes)
+
+
+def _subclass(kind: type, plain: np.ndarray, attributes: dict[str, Any]) -> Any:
+    array: Any = plain.view(kind)
+    getattr(array, "__dict__", {}).update(attributes)
+    return array
+
+
+def reduce_objects(array: np.ndarray) -> Any:
+    """A recipe for an array of Python objects. They are not bytes, so a view is saved with all its base."""
+    base = array.base
+    if type(base) is not np.ndarray or not base.flags.forc or not array.size:
+        return NotImplemented
+    offset = array.ctypes.data - base.ctypes.data
+    return _view, (array.shape, array.dtype, base, offset, array.strides, array.flags.writeable)
+
+
+RECIPES = (_array, _view, _subclass)  # the functions that those pickles name

@@ -21,7 +21,8 @@ from numba.core.dispatcher import Dispatcher
 from shapely.prepared import PreparedGeometry
 
 from arena.errors import InputError
-from pursuers.plugins.arrays import RECIPES, Places, reduce_array, shared_blocks
+from pursuers.plugins import arrays, tensors
+from pursuers.plugins.arrays import Places, reduce_array, reduce_objects, reduce_subclass, shared_blocks
 
 # Bytes. An attribute over this is worth not copying. A memory over it is copied without the step that hides
 # which of its equal tuples and strings are one object; that can put off seeing a repeat, but never fakes one.
@@ -40,6 +41,15 @@ _UNCHANGING = (
 _SCALARS = (type(None), bool, int, float, complex, str, bytes, np.number, np.bool_)
 _NEVER_REDUCED = frozenset((dict, list, set, frozenset, bytearray))
 _ABSENT = object()
+# What a trained model writes in itself at each prediction, before reading it. That does not change the model.
+_SCRATCH = {
+    "torch.nn.modules.module.Module": ("training",),
+    "stable_baselines3.common.distributions.Distribution": (
+        "distribution",
+        "gaussian_actions",
+        "_latent_sde",
+    ),
+}
 
 
 class Memory:
@@ -66,7 +76,8 @@ class Memory:
         self._constants = {name: attributes[name] for name in constants}
         # Two objects of her class must give these the same places, however many parts their constants have.
         for item in (
-            *RECIPES,
+            *arrays.RECIPES,
+            *tensors.RECIPES,
             *(value for value in self._constants.values() if not isinstance(value, _SCALARS)),
         ):
             self._table.add(item)
@@ -145,7 +156,7 @@ class Memory:
         pickler = kind(file, self._table)
         pickler.dump(value)
         if pickler.arrays and (places := shared_blocks(pickler.arrays)):
-            kind(file := io.BytesIO(), self._table, places).dump(value)
+            kind(file := io.BytesIO(), self._table, places, pickler.overlays).dump(value)
         return file.getvalue()
 
     def _dump_attribute(self, name: str, value: Any) -> bytes:
@@ -197,10 +208,16 @@ def _from_table(place: int) -> Any:
     raise pickle.UnpicklingError("a plug-in's memory means nothing without its table")
 
 
+# The id of a tensor or an array of a subclass -> itself, and the plain array that lies over it.
+_Overlays = dict[int, tuple[Any, np.ndarray]]
+
+
 class _Pickler(pickle.Pickler):
-    def __init__(self, file: io.BytesIO, table: _Table, places: Places | None = None) -> None:
+    def __init__(
+        self, file: io.BytesIO, table: _Table, places: Places | None = None, overlays: _Overlays | None = None
+    ) -> None:
         super().__init__(file, protocol=4)
-        self.table, self.places = table, places or {}
+        self.table, self.places, self.overlays = table, places or {}, overlays or {}
         self.arrays: list[np.ndarray] = []  # those that it has copied
 
     def reducer_override(self, item: Any) -> Any:
@@ -208,10 +225,20 @@ class _Pickler(pickle.Pickler):
             return NotImplemented
         if id(item) in self.table.places or self._is_shared(item):
             return _from_table, (self.table.add(item),)
-        if type(item) is np.ndarray and not item.dtype.hasobject:
-            return reduce_array(item, self._place(item))
+        if type(item) is np.ndarray:
+            return reduce_objects(item) if item.dtype.hasobject else reduce_array(item, self._place(item))
+        if isinstance(item, np.ndarray) and item.ndim:
+            return reduce_subclass(item, self._overlay(item, np.asarray))
+        if tensors.is_tensor(item):
+            return tensors.reduce_tensor(item, self._overlay(item, tensors.array_over))
         reducer = _REDUCERS.get(type(item))
         return NotImplemented if reducer is None else reducer(item, self.table)
+
+    def _overlay(self, item: Any, make: Callable[[Any], np.ndarray]) -> np.ndarray:
+        """Each is made once, since a second pass finds an array's place by its id."""
+        if id(item) not in self.overlays:
+            self.overlays[id(item)] = item, make(item)
+        return self.overlays[id(item)][1]
 
     def _place(self, array: np.ndarray) -> tuple[np.ndarray, int] | None:
         """A view of a constant stays one, so that a write through it is found out."""
@@ -252,19 +279,22 @@ class _ExactPickler(_Pickler):
 
 
 class _ConstantPickler(_Pickler):
-    """Leaves out what `functools.cached_property` has stored, as NetworkX graphs do on first use."""
+    """Leaves out what `functools.cached_property` has stored, as in a NetworkX graph, and `_SCRATCH`."""
 
     def reducer_override(self, item: Any) -> Any:
         kind: Any = type(item)
         if id(item) not in self.table.places and not isinstance(item, type) and (lazy := _lazy_names(kind)):
-            return id, (), {name: value for name, value in vars(item).items() if name not in lazy}
+            state = item.__getstate__()
+            state = state if isinstance(state, dict) else vars(item)
+            return id, (), {name: value for name, value in state.items() if name not in lazy}
         return super().reducer_override(item)
 
 
 @functools.cache
 def _lazy_names(kind: type) -> frozenset[str]:
     members = (member for base in kind.__mro__ for member in vars(base).items())
-    return frozenset(name for name, member in members if isinstance(member, functools.cached_property))
+    cached = frozenset(name for name, member in members if isinstance(member, functools.cached_property))
+    return cached.union(*(_SCRATCH.get(f"{base.__module__}.{base.__name__}", ()) for base in kind.__mro__))
 
 
 class _Unpickler(pickle.Unpickler):

@@ -15,6 +15,7 @@ import pytest
 
 from arena.errors import InputError
 from arena.polygon import Polygon
+from arena.readers import load_polygon
 from arena.referee import confirm
 from envs.game import Game
 from evaders.registry import run_evader
@@ -313,3 +314,8 @@ def test_the_compiled_form_keeps_memory_and_reports_a_crash(tmp_path):
     crash = run_evader("random", game, 20_000, 0).findings["no-crash"][0]
     found = game.play(crash).violation
     assert (found["exception"], found["where"]) == ("IndexError", "fast.py:18")
+
+
+def test_the_example_interceptor_cuts_a_corner_where_obstacles_hide_every_outer_one():
+    game = Game(load_polygon(EXAMPLES / "hall.wkt"), f"{EXAMPLES}/interceptor.py:Interceptor")
+    assert "legal-move" in run_evader("hunt", game, 30_000, 0).findings
