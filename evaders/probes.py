@@ -6,7 +6,7 @@ from evaders.playouts import LINE, engaged
 from evaders.tables import ANY_JUMP, Move, attempt, below, open_game, paused, playing, slot_at, uniform
 from pursuers.protocol import Mode
 
-_TRIAL, _PROBE = LINE + 1, LINE + 2
+PROBE_SLOTS = _TRIAL, _PROBE = LINE + 1, LINE + 2
 _FIRST_MOVES = (Move.KEEP, Move.NUDGE, Move.NUDGE, Move.PROBING, Move.PROBING, Move.PROBING, Move.PROBING)
 _PROBES_A_START = 15
 # After a round that shows something new, a probe goes on for at least this many.
