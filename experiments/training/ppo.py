@@ -17,6 +17,8 @@ from experiments.training.stint import ROLLOUT, Stint
 ENVIRONMENTS = 128
 # In one step. Episodes begin afresh with each step, whose length is thus their round limit.
 ROLLOUTS = 8
+# A small budget gets fewer environments, so that it still has so many steps.
+_LEAST_STEPS = 6
 
 
 def _run(stint: Stint) -> tuple[Numbers, Lesson]:
@@ -37,7 +39,7 @@ class PPOLearner:
         require_stable_baselines()
         self._recipe, share = recipe, budget // recipe.seeds
         self._states: dict[int, Numbers] = {recipe.seed + index: {} for index in range(recipe.seeds)}
-        self._environments = int(np.clip(share // (ROLLOUT * ROLLOUTS), 1, ENVIRONMENTS))
+        self._environments = int(np.clip(share // (ROLLOUT * ROLLOUTS * _LEAST_STEPS), 1, ENVIRONMENTS))
         self._rollouts = int(np.clip(share // ROLLOUT, 1, ROLLOUTS))
 
     @property

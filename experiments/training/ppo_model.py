@@ -21,10 +21,12 @@ from experiments.training.stint import ROLLOUT, Stint
 
 _CRITIC_WIDTH = 48
 _MOMENTS = ("step", "exp_avg", "exp_avg_sq")
-_SETTINGS: dict[str, Any] = {"learning_rate": 0.01, "n_epochs": 2, "gamma": 0.99, "gae_lambda": 0.9}
+_SETTINGS: dict[str, Any] = {"n_epochs": 4, "gamma": 0.99, "gae_lambda": 0.95}
+# Both fall from step to step. He must first explore his way out of the first guess, and then settle.
+_FIRST_RATE, _FIRST_ENTROPY_BONUS = 0.04, 0.1
 _BATCHES = 8
-# Brings the returns of captured games near 1, where the critic learns quickest.
-_REWARD_SCALE = {"time": 0.03, "claims": 1.0}
+# Brings discounted returns near 1, where the critic learns quickest.
+_REWARD_SCALE = {"time": 0.01, "claims": 1.0}
 
 
 def _split(outlooks: Any) -> tuple[Any, Any, Any]:
@@ -144,6 +146,8 @@ def run_stint(stint: Stint) -> tuple[Numbers, Lesson]:
             batch_size=ROLLOUT * stint.environments // _BATCHES,
             policy_kwargs={"first": untrained_policy(stint.seed)},
             seed=int(np.random.default_rng([stint.seed, number]).integers(2**31)),
+            learning_rate=_FIRST_RATE / (1 + number) ** 0.5,
+            ent_coef=_FIRST_ENTROPY_BONUS / (1 + number),
             device="cpu",
             **_SETTINGS,
         )

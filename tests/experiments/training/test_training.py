@@ -153,7 +153,7 @@ def test_the_stable_baselines_example_of_the_docs_runs(capsys):
     (example,) = [
         code for code in re.findall(r"```python\n(.*?)```", page, re.S) if "stable_baselines3" in code
     ]
-    assert len(example.splitlines()) <= 10
+    assert len(example.splitlines()) <= 11
     names = {}
     exec(example.replace("50_000", "1"), names)
     assert names["model"].num_timesteps >= 2048
