@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from arena.chains import as_points
 from arena.families import monotone_axis, once_per_polygon, scallop_center
+from arena.geometry.chains import as_points
 from arena.polygon import Polygon
 from arena.rules import STEP, TOLERANCE
 
@@ -81,7 +81,7 @@ def area_holds(polygon: Polygon) -> bool:
 
 @once_per_polygon
 def in_general_position(polygon: Polygon) -> bool:
-    from arena.collinear import has_collinear_triple
+    from arena.geometry.collinear import has_collinear_triple
 
     points = as_points(np.concatenate(polygon.local_rings))
     if has_collinear_triple(points):

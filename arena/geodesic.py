@@ -6,7 +6,7 @@ vertices as an end, so that few trees are grown. In a round polygon it rules out
 never has an earlier farthest vertex, so the rest are taken middle first, each with a tree that reaches only
 the vertices between its neighbours' answers.
 
-Among obstacles the trees come from `arena.routes`. The farthest points need not be vertices there, so the
+Among obstacles the trees come from `arena.geometry.shortest_paths`. The farthest points need not be vertices there, so the
 answer can fall short.
 """
 
@@ -15,11 +15,11 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from arena.chains import as_points, following, preceding
 from arena.families import once_per_polygon
-from arena.jit import Record, inlined, kernel, struct
-from arena.points import cross, length
+from arena.geometry.chains import as_points, following, preceding
+from arena.geometry.points import cross, length
 from arena.polygon import Polygon
+from arena.system.jit import Record, inlined, kernel, struct
 
 # A funnel is a run of vertices, from the left end of a diagonal back to the apex and out to its right end.
 # A task writes `vertex` into `slot` of that run and, unless it only undoes a write, crosses `edge`.
@@ -78,7 +78,7 @@ def geodesic_diameter(polygon: Polygon) -> float:
 
 
 def _among_obstacles(polygon: Polygon) -> float:
-    from arena.routes import Tree
+    from arena.geometry.shortest_paths import Tree
 
     view, n = polygon.view, polygon.vertex_count
     best, source, most = 0.0, 0, np.full(n, np.inf)

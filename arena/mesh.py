@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from arena.jit import location, new_record
-from arena.sight import EDGE, MESH, NOWHERE, follow, locate
+from arena.geometry.sight import EDGE, MESH, NOWHERE, follow, locate
+from arena.system.jit import location, new_record
 
 __all__ = ["Mesh", "triangulate"]
 
@@ -19,7 +19,7 @@ def triangulate(vertices: Ring, holes: Sequence[Ring] = ()) -> NDArray[np.int64]
     Without holes there are n - 2, each with rising indices, in depth-first order from the edge that closes
     the ring. The triangles beyond any diagonal are then consecutive, which is what the kernel steers by.
     """
-    from arena.triangulation import triangles_of
+    from arena.geometry.triangulation import triangles_of
 
     triangles = triangles_of([vertices, *holes])
     # Any order would do among obstacles, but it should not depend on the library's.
@@ -36,7 +36,7 @@ class Mesh:
             its left.
         triangles: (cells, 3) vertex indices, as `triangulate` gives them. A row's index is a *cell*.
         edges: (3 cells,) `EDGE` records. Cell t has edges 3t to 3t + 2.
-        record: what the functions of `arena.sight` take.
+        record: what the functions of `arena.geometry.sight` take.
     """
 
     def __init__(self, vertices: Ring, holes: Sequence[Ring] = ()) -> None:

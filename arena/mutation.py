@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from arena.assumptions import area_holds, feature_size_holds, in_general_position
-from arena.centers import center_fault
-from arena.chains import Points, allowed_backtrack, as_points, backtracking, following
 from arena.errors import InputError
 from arena.families import check_family, monotone_axis, scallop_center
+from arena.families.centers import center_fault
 from arena.generators.outline import FEATURE, Rng, as_pairs, feature_size, log_uniform
+from arena.geometry.chains import Points, allowed_backtrack, as_points, backtracking, following
 from arena.polygon import Polygon
 from arena.rules import TOLERANCE
 

@@ -11,14 +11,14 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
 
-from arena import rings
 from arena.errors import InputError
+from arena.geometry import rings
 from arena.rules import TOLERANCE
 
 if TYPE_CHECKING:
+    from arena.geometry.shortest_paths import Routes
+    from arena.geometry.visibility import View
     from arena.mesh import Mesh
-    from arena.routes import Routes
-    from arena.visibility import View
 
 # Beyond this distance from (0, 0), games are played about a nearer origin, to keep rounding far below
 # the tolerance.
@@ -139,13 +139,13 @@ class Polygon:
     @cached_property
     def view(self) -> View:
         """What compiled code finds visible regions and shortest paths with."""
-        from arena.visibility import View
+        from arena.geometry.visibility import View
 
         return View(self.mesh)
 
     @cached_property
     def _routes(self) -> Routes:
-        from arena.routes import Routes
+        from arena.geometry.shortest_paths import Routes
 
         return Routes(self.view)
 

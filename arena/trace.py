@@ -15,10 +15,10 @@ from numpy.typing import NDArray
 
 from arena.display import trace_html
 from arena.errors import InputError
-from arena.files import parse_json, read_text, write_atomically
 from arena.polygon import Polygon
 from arena.provenance import KEY, provenance_of, read_provenance
 from arena.rules import STEP, Outcome, Rules
+from arena.system.files import parse_json, read_text, write_atomically
 
 FORMAT = "outrook-trace"
 VERSION = 2  # the newest that is read. A trace that needs none of `_SINCE_2` is written as version 1.

@@ -13,11 +13,11 @@ from gymnasium import spaces
 from numpy.typing import NDArray
 
 from arena.errors import InputError
-from arena.jit import Record, location, new_record
+from arena.geometry.shortest_paths import Tree
 from arena.polygon import Polygon
 from arena.readers import load_polygon
-from arena.routes import Tree
 from arena.rules import Outcome
+from arena.system.jit import Record, location, new_record
 from arena.trace import Trace
 from envs.episodes import ANY_VENUE, BATCH, EPISODE, REPORT, VENUE, publish, restart
 from envs.game import Game

@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageDraw
 
-from arena.chains import as_points
+from arena.geometry.chains import as_points
+from arena.geometry.sight import walk
 from arena.rules import Outcome
-from arena.sight import walk
 from envs.game import Game
 from pursuers.protocol import Mode
 

@@ -5,10 +5,10 @@ Python passes only the address of a `BATCH` record, which is the cheapest call t
 
 import numpy as np
 
-from arena.jit import Record, inlined, kernel, row_reader, struct
-from arena.points import Frame, scaled
+from arena.geometry.points import Frame, scaled
+from arena.geometry.sight import edge_row
 from arena.rules import Outcome
-from arena.sight import edge_row
+from arena.system.jit import Record, inlined, kernel, row_reader, struct
 from envs.observations import OUTLOOK, RANGES, observe_moves, observe_ranges
 from envs.rewards import PRESSURE, claims_reward, clear_pressure, time_reward
 from envs.step import GAME, STATE, begin, play_round

@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from arena.errors import InputError
-from arena.jit import Record, copy_record, kernel, new_record
+from arena.geometry.sight import NOWHERE, locate
 from arena.polygon import Polygon
 from arena.rules import MIN_LENGTH, STEP, TOLERANCE, Outcome, Rules
-from arena.sight import NOWHERE, locate
+from arena.system.jit import Record, copy_record, kernel, new_record
 from arena.trace import Trace
 from envs.step import GAME, STATE, begin, play_round
 from pursuers.claims import CAPTURES, COMMON_CLAIMS, MAX_CLAIMS

@@ -6,9 +6,9 @@ him, and is what learned policies read. Neither plays her reply.
 
 import math
 
-from arena.jit import Record, inlined, kernel, struct
-from arena.points import Frame, cross, dot, length, scaled, x_in, y_in
+from arena.geometry.points import Frame, cross, dot, length, scaled, x_in, y_in
 from arena.rules import STEP, TOLERANCE
+from arena.system.jit import Record, inlined, kernel, struct
 from envs.step import in_view
 from envs.view import (
     HEADINGS,

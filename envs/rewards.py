@@ -3,8 +3,8 @@
 from enum import IntEnum
 
 from arena.errors import InputError
-from arena.jit import Record, inlined, lowest_bit, struct
 from arena.rules import Outcome
+from arena.system.jit import Record, inlined, lowest_bit, struct
 from pursuers.claims import MAX_CLAIMS
 
 # How far below 1, down to 0, each claim's margin has been in this episode.

@@ -2,10 +2,10 @@
 
 import math
 
-from arena.jit import Record, call, copy_record, inlined, kernel, lowest_bit, mix, struct, word
-from arena.points import dot, length, scaled, unit
+from arena.geometry.points import dot, length, scaled, unit
+from arena.geometry.sight import MESH, NOWHERE, follow, locate, sees, walk
 from arena.rules import STEP, TOLERANCE, Outcome
-from arena.sight import MESH, NOWHERE, follow, locate, sees, walk
+from arena.system.jit import Record, call, copy_record, inlined, kernel, lowest_bit, mix, struct, word
 from pursuers.claims import CAPTURES, LEDGER_BYTES, LEGAL_MOVE, NO_CRASH, ROUND, TALLY, note
 from pursuers.protocol import MAX_BRANCHES, MEMORY, TURN, Trouble
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from arena.jit import Record, inlined, kernel, row_reader, struct
-from arena.points import Frame, cross, dot, length, nearest_on_segment, scaled, unit
-from arena.routes import TREE, next_point
+from arena.geometry.points import Frame, cross, dot, length, nearest_on_segment, scaled, unit
+from arena.geometry.shortest_paths import TREE, next_point
+from arena.geometry.sight import NOWHERE, edge_row, side_toward, walk
 from arena.rules import TOLERANCE
-from arena.sight import NOWHERE, edge_row, side_toward, walk
+from arena.system.jit import Record, inlined, kernel, row_reader, struct
 
 HEADINGS = 16
 STAY = HEADINGS

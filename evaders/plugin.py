@@ -17,14 +17,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from arena.errors import InputError
-from arena.jit import Record, new_record
+from arena.system.jit import Record, new_record
 from envs.batch import Batch, far_end
 from envs.view import FAR_END, MOVES, target_of
-from evaders.playouts import LINE
 from evaders.protocol import Evader, Request, SearchResult, evader
-from evaders.rounds import attempt_round
 from evaders.search import Search
-from evaders.tables import LONGEST, NO_TRAIL, SPARE, Intent, Move
+from evaders.search.playouts import LINE
+from evaders.search.rounds import attempt_round
+from evaders.search.tables import LONGEST, NO_TRAIL, SPARE, Intent, Move
 from pursuers.plugins.guard import Crash, Guard
 from pursuers.plugins.player import SETUP_FACTOR, as_point
 from pursuers.plugins.source import find_class, read_source

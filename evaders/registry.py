@@ -16,14 +16,14 @@ if TYPE_CHECKING:
 
 # name -> "module:function". Modules are imported on use, as each loads compiled code.
 EVADERS = {
-    "greedy": "evaders.greedy:greedy_search",
-    "beam": "evaders.beam:beam_search",
-    "mcts": "evaders.mcts:tree_search",
-    "stealth": "evaders.stealth:stealth_search",
-    "hunt": "evaders.hunt:hunt_search",
+    "greedy": "evaders.methods.greedy:greedy_search",
+    "beam": "evaders.methods.beam:beam_search",
+    "mcts": "evaders.methods.mcts:tree_search",
+    "stealth": "evaders.methods.stealth:stealth_search",
+    "hunt": "evaders.methods.hunt:hunt_search",
     "learned": "evaders.learned.evader:learned_search",
-    "solved": "evaders.solved:solved_search",
-    "random": "evaders.random_play:random_search",
+    "solved": "evaders.methods.certified:solved_search",
+    "random": "evaders.methods.random_play:random_search",
 }
 
 
@@ -56,7 +56,7 @@ def full_name(name: str) -> str:
 def find_evader(name: str) -> Evader:
     """The evader with a name. FILE.py:Class runs that file, and FILE.npz is from `outrook decide`."""
     if _is_certificate(name):
-        from evaders.solved import certified_search
+        from evaders.methods.certified import certified_search
 
         return certified_search(name)
     if plugin := split_plugin(name):

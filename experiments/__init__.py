@@ -10,16 +10,16 @@ __version__ = "0.2.0"
 
 # name -> the module that defines it, which is imported on first use.
 _EXPORTS = {
-    "Decision": "experiments.deciding.record",
-    "Progress": "experiments.runs.progress",
-    "Run": "experiments.runs.runner",
-    "decide": "experiments.deciding.decision",
-    "inspect_polygon": "experiments.inspection",
-    "load_summary": "experiments.runs.results",
-    "search": "experiments.runs.single",
-    "solve": "experiments.solving.best_response",
-    "survey": "experiments.questions.running",
-    "verify": "experiments.runs.many",
+    "Decision": "experiments.results.decision",
+    "Progress": "experiments.results.progress",
+    "Run": "experiments.commands.pipeline",
+    "decide": "experiments.commands.decide",
+    "inspect_polygon": "experiments.commands.inspect",
+    "load_summary": "experiments.results.summary",
+    "search": "experiments.commands.search",
+    "solve": "experiments.commands.solve",
+    "survey": "experiments.commands.survey",
+    "verify": "experiments.commands.verify",
 }
 __all__ = sorted(_EXPORTS)
 

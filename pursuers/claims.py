@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from arena.jit import Record, inlined, struct
 from arena.rules import TOLERANCE
+from arena.system.jit import Record, inlined, struct
 
 
 @dataclass(frozen=True)

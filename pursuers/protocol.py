@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from arena.jit import Record, inlined, new_record, struct
 from arena.rules import Rules
+from arena.system.jit import Record, inlined, new_record, struct
 from pursuers.claims import Claim
 
 if TYPE_CHECKING:

@@ -12,9 +12,9 @@ import numpy as np
 import pytest
 
 from arena.assumptions import check_assumptions
-from arena.exact import Sight
 from arena.polygon import Polygon
 from arena.referee import confirm, sight, sightings, sights
+from arena.referee.exact import Sight
 from arena.trace import Trace
 from envs.game import Game
 from experiments.confirm import confirm_finding

@@ -7,27 +7,27 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from arena.board.boards import Cutting
-from arena.board.crew import Crew, OutOfWork
-from arena.decision import hers
-from arena.decision.crowd import crowd_proof
-from arena.decision.her_proof import her_proof
-from arena.decision.his import HisGame
-from arena.decision.rungs import (
+from arena.decision import pursuer_antichains
+from arena.decision.attempts import (
     ANY,
     MOST_BYTES,
     SIDES,
     WORK,
-    HerRung,
-    HisRung,
-    Rung,
+    Attempt,
+    EvaderAttempt,
+    PursuerAttempt,
     Size,
+    attempts_for,
     read_effort,
-    rungs_for,
 )
+from arena.decision.board.boards import Cutting
+from arena.decision.board.threads import OutOfWork, Workers
+from arena.decision.evader_any_tokens import any_tokens_proof
+from arena.decision.evader_fixpoint import EvaderGame
+from arena.decision.pursuer_certificate import pursuer_proof
 from arena.errors import InputError
 from arena.polygon import Polygon
-from arena.proof.certificate import FOREVER, Certificate, HerProof, HisProof
+from arena.proof.certificate import FOREVER, Certificate, EvaderProof, PursuerProof
 from arena.proof.check import check
 from arena.rules import MIN_LENGTH, Rules
 
@@ -37,7 +37,7 @@ _NARROWING = 1 / 5
 _SHARE = 1 / 4
 
 
-class Attempt(NamedTuple):
+class Tried(NamedTuple):
     """One finite game that was solved, and what came of it."""
 
     side: str
@@ -57,7 +57,7 @@ class Settled:
     """
 
     certificate: Certificate
-    attempts: tuple[Attempt, ...]
+    attempts: tuple[Tried, ...]
     advice: str | None
 
 
@@ -105,51 +105,51 @@ class Ladder:
             raise InputError(f"{polygon.name} has a vertex that all but touches another wall: part them")
         self.polygon, self.rules, self.side, self.spacing = polygon, rules, side, spacing
         self.allowance, self._tighten = read_effort(effort) * WORK, tighten
-        self._size, self._rungs = Size.of(polygon), rungs_for(polygon, rules, side, spacing)
-        self._hers: list[HerProof] = []
-        self._his: list[HisProof] = []
-        self._attempts: list[Attempt] = []
-        self._begun: list[Rung] = []
-        self._untried = list(self._rungs)
+        self._size, self._planned = Size.of(polygon), attempts_for(polygon, rules, side, spacing)
+        self._hers: list[PursuerProof] = []
+        self._his: list[EvaderProof] = []
+        self._attempts: list[Tried] = []
+        self._begun: list[Attempt] = []
+        self._untried = list(self._planned)
         self._cuttings: dict[float, Cutting] = {}
 
     def climb(
         self,
         threads: int = 1,
-        tell: Callable[[Attempt], None] | None = None,
+        tell: Callable[[Tried], None] | None = None,
         watch: Callable[[float], None] | None = None,
     ) -> None:
         """Make the attempts that the effort allows. `tell` hears of each, and `watch` of the work so far."""
-        with Crew(threads, watch) as crew:
-            for rung in self._rungs:
+        with Workers(threads, watch) as workers:
+            for attempt in self._planned:
                 if self._finished():
                     break
-                if self._worth(rung, crew.spent):
-                    self._attempts.append(self._attempt(rung, crew))
+                if self._worth(attempt, workers.spent):
+                    self._attempts.append(self._attempt(attempt, workers))
                     if tell is not None:
                         tell(self._attempts[-1])
 
-    def _attempt(self, rung: Rung, crew: Crew) -> Attempt:
+    def _attempt(self, attempt: Attempt, workers: Workers) -> Tried:
         """None may take much more than was expected, and a side's first has a share whatever is left."""
-        share, left = self.allowance * _SHARE, self.allowance - crew.spent
-        if all(begun.side != rung.side for begun in self._begun):
+        share, left = self.allowance * _SHARE, self.allowance - workers.spent
+        if all(begun.side != attempt.side for begun in self._begun):
             left = max(left, share)
-        crew.limit = crew.spent + min(left, max(share, 4 * rung.work(self._size, self.rules)))
-        self._begun.append(rung)
-        if rung.density not in self._cuttings:
-            self._cuttings[rung.density] = Cutting(self.polygon, self.rules, float(rung.density))
-        cutting = self._cuttings[rung.density]
+        workers.limit = workers.spent + min(left, max(share, 4 * attempt.work(self._size, self.rules)))
+        self._begun.append(attempt)
+        if attempt.density not in self._cuttings:
+            self._cuttings[attempt.density] = Cutting(self.polygon, self.rules, float(attempt.density))
+        cutting = self._cuttings[attempt.density]
         try:
-            crew.spend(rung.board_work(self._size, self.rules))
-            if isinstance(rung, HerRung):
-                result = self._try_hers(rung, cutting, crew)
+            workers.spend(attempt.board_work(self._size, self.rules))
+            if isinstance(attempt, PursuerAttempt):
+                result = self._try_hers(attempt, cutting, workers)
             else:
-                result = self._try_his(rung, cutting, crew)
+                result = self._try_his(attempt, cutting, workers)
         except OutOfWork:
             result = "given up"
-        if crew.spent <= crew.limit:
-            self._untried.remove(rung)
-        return Attempt(rung.side, 1 / rung.density, cutting.cells, str(rung), result)
+        if workers.spent <= workers.limit:
+            self._untried.remove(attempt)
+        return Tried(attempt.side, 1 / attempt.density, cutting.cells, str(attempt), result)
 
     @property
     def _lower(self) -> int:
@@ -160,40 +160,40 @@ class Ladder:
             return self._lower == FOREVER
         return not self._tighten or self._hers[-1].bound <= self._lower
 
-    def _worth(self, rung: Rung, spent: float) -> bool:
+    def _worth(self, attempt: Attempt, spent: float) -> bool:
         """The first attempt of a side is always begun, and the others if they are likely to end in time."""
-        earlier = [begun for begun in self._begun if begun.side == rung.side]
+        earlier = [begun for begun in self._begun if begun.side == attempt.side]
         if not earlier:
             return True
-        if self._hers and not _narrows(rung, earlier):
+        if self._hers and not _narrows(attempt, earlier):
             return False
         allowance = self.allowance * (_NARROWING if self._hers else 1)
         if self._hers and self._hers[-1].bound == self._lower + 1:
             allowance /= 6
-        return spent + rung.work(self._size, self.rules) <= allowance
+        return spent + attempt.work(self._size, self.rules) <= allowance
 
-    def _try_hers(self, rung: HerRung, cutting: Cutting, crew: Crew) -> str:
-        points = cutting.posts(rung.stride)
+    def _try_hers(self, attempt: PursuerAttempt, cutting: Cutting, workers: Workers) -> str:
+        points = cutting.posts(attempt.stride)
         if not len(points):
             return "nowhere to stand"
-        board = cutting.her_board(points, crew)
-        most = self._hers[-1].bound - 1 if self._hers else hers.MOST_ROUNDS
-        solution = hers.HerGame(board, crew, rung.extra).solve(most)
+        board = cutting.pursuer_board(points, workers)
+        most = self._hers[-1].bound - 1 if self._hers else pursuer_antichains.MOST_ROUNDS
+        solution = pursuer_antichains.PursuerGame(board, workers, attempt.extra).solve(most)
         if solution is None:
             return "no quicker win" if self._hers else "no win"
-        self._hers.append(her_proof(cutting, points, board, solution))
+        self._hers.append(pursuer_proof(cutting, points, board, solution))
         return f"she wins by round {solution.rounds}"
 
-    def _try_his(self, rung: HisRung, cutting: Cutting, crew: Crew) -> str:
-        points = cutting.roadmap(rung.fineness, rung.centred)
+    def _try_his(self, attempt: EvaderAttempt, cutting: Cutting, workers: Workers) -> str:
+        points = cutting.roadmap(attempt.fineness, attempt.centred)
         if not len(points):
             return "nowhere to stand"
-        board = cutting.his_board(points, crew)
-        if rung.tokens == ANY:
-            proof = crowd_proof(cutting, points, board, crew)
+        board = cutting.evader_board(points, workers)
+        if attempt.tokens == ANY:
+            proof = any_tokens_proof(cutting, points, board, workers)
             self._his += [proof] if proof else []
             return "he evades for ever" if proof else "no win"
-        game = HisGame(board, crew, rung.tokens)
+        game = EvaderGame(board, workers, attempt.tokens)
         rounds = game.solve()
         if rounds > self._lower:
             self._his.append(game.proof(cutting, points, rounds))
@@ -216,7 +216,7 @@ class Ladder:
         return None
 
     def _advice(self) -> str:
-        tried, sides = {rung.side for rung in self._begun}, {rung.side for rung in self._rungs}
+        tried, sides = {attempt.side for attempt in self._begun}, {attempt.side for attempt in self._planned}
         ideas, untried = [], ""
         for side, whose in zip(SIDES, ("Her", "His"), strict=True):
             if self.side not in (None, side) or side in tried:
@@ -228,7 +228,9 @@ class Ladder:
                 ideas.append("a smaller --scale, at which it fits")
         if self._untried:
             size, effort = self._size, self.allowance / WORK
-            done = sum(rung.work(size, self.rules) for rung in self._rungs if rung not in self._untried)
+            done = sum(
+                attempt.work(size, self.rules) for attempt in self._planned if attempt not in self._untried
+            )
             needed = (2 * done + 3 * self._untried[0].work(size, self.rules)) / WORK
             ideas.append(
                 f"--effort {float(f'{max(needed, 4 * effort):.1g}'):g}, which allows a finer attempt"
@@ -246,9 +248,9 @@ class Ladder:
         return f"{untried}Try {'; or '.join(ideas or ['again'])}."
 
 
-def _narrows(rung: Rung, earlier: list[Rung]) -> bool:
+def _narrows(attempt: Attempt, earlier: list[Attempt]) -> bool:
     """Whether an attempt is likely to improve a bound, once she is known to win."""
-    if isinstance(rung, HisRung):
-        return rung.tokens != ANY
-    dense = [begun.density for begun in earlier if isinstance(begun, HerRung) and begun.stride == 1]
-    return rung.stride == 1 and rung.density > max(dense, default=0)
+    if isinstance(attempt, EvaderAttempt):
+        return attempt.tokens != ANY
+    dense = [begun.density for begun in earlier if isinstance(begun, PursuerAttempt) and begun.stride == 1]
+    return attempt.stride == 1 and attempt.density > max(dense, default=0)

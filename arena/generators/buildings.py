@@ -10,8 +10,8 @@ from typing import TypeVar
 import numpy as np
 import shapely
 
-from arena.chains import as_points, following, preceding
 from arena.generators.outline import Drawing, Rng
+from arena.geometry.chains import as_points, following, preceding
 
 Box = tuple[int, int, int, int]  # left, bottom, right, top
 T = TypeVar("T")

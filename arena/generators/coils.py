@@ -8,9 +8,9 @@ import math
 import numpy as np
 import shapely
 
-from arena.chains import as_points, following, preceding
 from arena.generators.corridors import Draft
 from arena.generators.outline import Rng
+from arena.geometry.chains import as_points, following, preceding
 from arena.walks import Witness
 
 

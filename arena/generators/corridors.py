@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arena.chains import Points
 from arena.generators.outline import Rng
+from arena.geometry.chains import Points
 from arena.walks import Witness
 
 LEFT, RIGHT = 1, -1

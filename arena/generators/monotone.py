@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from arena.chains import Points
 from arena.generators import sketches
 from arena.generators.outline import Drawing, Rng, log_uniform, straight
+from arena.geometry.chains import Points
 
 
 def jagged(rng: Rng, vertices: int) -> Drawing:

@@ -14,9 +14,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from arena import rings
-from arena.chains import Points
 from arena.errors import InputError
+from arena.geometry import rings
+from arena.geometry.chains import Points
 from arena.polygon import MAX_VERTICES, Polygon
 
 Floats = NDArray[np.float64]

@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from arena.assumptions import area_holds, check_assumptions
-from arena.chains import Points
 from arena.errors import InputError
 from arena.families import check_family, monotone_axis
 from arena.generators import buildings, figures, monotone, scallop
@@ -26,6 +25,7 @@ from arena.generators.outline import (
     seeded,
 )
 from arena.generators.witnessed import drawer
+from arena.geometry.chains import Points
 from arena.polygon import Polygon
 from arena.walks import OPEN_FAMILIES
 

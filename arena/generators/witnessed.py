@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from arena.chains import Points
 from arena.errors import InputError
 from arena.generators import coils, corridors
 from arena.generators.outline import Drawing, Rng, as_pairs, feature_size, seeded
+from arena.geometry.chains import Points
 from arena.polygon import Polygon
 from arena.walks import Witness, find_witness, witness_fault
 from arena.walks.witness import check_open_family

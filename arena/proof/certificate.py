@@ -14,10 +14,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from arena.errors import InputError
-from arena.files import parse_json, write_atomically
 from arena.polygon import Polygon
 from arena.provenance import KEY, provenance_of, read_provenance
 from arena.rules import Rules
+from arena.system.files import parse_json, write_atomically
 
 FORMAT = "outrook-certificate"
 VERSION = 1
@@ -65,7 +65,7 @@ class Layout(NamedTuple):
     points: Table  # (p, 2): in grid coordinates, times `POINT_UNIT`
 
 
-class HerProof(NamedTuple):
+class PursuerProof(NamedTuple):
     """She captures within `bound` rounds. She starts at the point of node 0."""
 
     bound: int
@@ -75,7 +75,7 @@ class HerProof(NamedTuple):
     cells: Bits  # a row for each node, lowest bit first: where he may be
 
 
-class HisProof(NamedTuple):
+class EvaderProof(NamedTuple):
     """No deterministic pursuer is sure to capture him before round `bound`. Node 0 is the start."""
 
     bound: int
@@ -91,8 +91,8 @@ class Certificate:
 
     polygon: Polygon
     rules: Rules
-    hers: HerProof | None = None
-    his: HisProof | None = None
+    hers: PursuerProof | None = None
+    his: EvaderProof | None = None
 
     @property
     def verdict(self) -> str:
@@ -205,7 +205,7 @@ def _read(archive: zipfile.ZipFile) -> Certificate:
             f"its tables would take {held // 2**20:,} MB, over the limit of {MOST_HELD_BYTES // 2**20} MB"
         )
     hers, his = (_read_proof(side, header[side], stored[side]) if side in sides else None for side in _SIDES)
-    return Certificate(polygon, Rules(**rules), hers and HerProof(*hers), his and HisProof(*his))  # type: ignore[arg-type]
+    return Certificate(polygon, Rules(**rules), hers and PursuerProof(*hers), his and EvaderProof(*his))  # type: ignore[arg-type]
 
 
 def _read_proof(side: str, facts: Any, tables: list[_StoredTable]) -> tuple[Any, ...]:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from arena.polygon import Polygon
-from arena.proof.certificate import FOREVER, NO_NODE, Certificate, HerProof, HisProof, Table
+from arena.proof.certificate import FOREVER, NO_NODE, Certificate, EvaderProof, PursuerProof, Table
 from arena.proof.sight import Reach, View, exposure
 from arena.proof.tiling import Refuted, Tiling, require
 from arena.rules import STEP, Rules
@@ -45,14 +45,14 @@ def _between(values: Table, least: int, limit: int) -> bool:
     return bool(((values >= least) & (values < limit)).all())
 
 
-def _sets(tiling: Tiling, proof: HerProof | HisProof) -> list[int]:
+def _sets(tiling: Tiling, proof: PursuerProof | EvaderProof) -> list[int]:
     require(0 < len(proof.nodes) == len(proof.cells), "the nodes and their cells do not match")
     sets = [int.from_bytes(row.tobytes(), "little") for row in proof.cells]
     require(max(sets) >> tiling.cells == 0, "a node names a cell that does not exist")
     return sets
 
 
-def _check_hers(polygon: Polygon, rules: Rules, proof: HerProof) -> None:
+def _check_hers(polygon: Polygon, rules: Rules, proof: PursuerProof) -> None:
     tiling = Tiling(polygon, proof.layout)
     sets, points = _sets(tiling, proof), len(tiling.points)
     require(proof.nodes.shape[1] == 3 and proof.moves.shape[1] == 2, "a table has the wrong shape")
@@ -98,7 +98,7 @@ def _check_hers(polygon: Polygon, rules: Rules, proof: HerProof) -> None:
     require(awaits(0, (1 << tiling.cells) - 1), "she has no answer to one of his starts")
 
 
-def _check_his(polygon: Polygon, rules: Rules, proof: HisProof) -> None:
+def _check_his(polygon: Polygon, rules: Rules, proof: EvaderProof) -> None:
     tiling = Tiling(polygon, proof.layout)
     sets, points, everywhere = _sets(tiling, proof), len(tiling.points), (1 << tiling.cells) - 1
     require(2 <= proof.nodes.shape[1] == proof.moves.shape[1] - 1, "a table has the wrong shape")

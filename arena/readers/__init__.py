@@ -1,6 +1,6 @@
 """Polygons from files and Python objects (docs/input.md)."""
 
-from arena.files import read_text
 from arena.readers.load import load_polygon
+from arena.system.files import read_text
 
 __all__ = ["load_polygon", "read_text"]

@@ -12,12 +12,12 @@ import numpy as np
 import shapely
 
 from arena.errors import InputError
-from arena.files import MAX_NESTING, parse_json, without_leading_comments
 from arena.readers.outline.axes import are_geographic, find_axes
 from arena.readers.outline.contact import untangled
 from arena.readers.outline.nesting import nest
 from arena.readers.outline.projection import declared
 from arena.readers.source import Coordinates, Outline, Source, check_shape_count, check_vertex_count, is_index
+from arena.system.files import MAX_NESTING, parse_json, without_leading_comments
 from arena.trace import FORMAT as TRACE_FORMAT
 
 _RING_KEYS = (

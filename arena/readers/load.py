@@ -11,8 +11,8 @@ from typing import Any, Literal
 import numpy as np
 import shapely
 
-from arena import rings
 from arena.errors import InputError
+from arena.geometry import rings
 from arena.polygon import Polygon, as_center, check_vertex_limit
 from arena.readers.formats import read_source
 from arena.readers.geojson import read_geometry

@@ -8,8 +8,8 @@ import numpy as np
 import shapely
 
 from arena.errors import InputError
+from arena.geometry.rings import Ring
 from arena.readers.source import is_index
-from arena.rings import Ring
 
 
 def rings_of(shape: shapely.Geometry) -> list[Ring]:

@@ -12,10 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from arena.errors import InputError
-from arena.files import read_bytes
 from arena.readers.image import FREE_THRESHOLD, Pixels, decode_image
 from arena.readers.outline.grid import trace_grid
 from arena.readers.source import Outline, Source
+from arena.system.files import read_bytes
 
 _KEY = re.compile(r"""(?:^|[{,])[ \t]*["']?(image|resolution|free_thresh)["']?[ \t]*:""", re.MULTILINE)
 _MAX_CHARACTERS = 2**16

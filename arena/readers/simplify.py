@@ -9,7 +9,7 @@ import shapely
 from numpy.typing import NDArray
 
 from arena.errors import InputError
-from arena.rings import Ring, diameter
+from arena.geometry.rings import Ring, diameter
 
 _Mask = NDArray[np.bool_]
 _Indices = NDArray[np.intp]

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from arena.errors import InputError
-from arena.files import decode_text, read_bytes
+from arena.system.files import decode_text, read_bytes
 
 # Before --simplify. What is left must be within the polygon's own, lower limit.
 MAX_SOURCE_VERTICES = 200_000

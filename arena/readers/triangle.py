@@ -9,9 +9,9 @@ from collections.abc import Iterator
 import shapely
 
 from arena.errors import InputError
-from arena.files import read_text
 from arena.readers.regions import choose_region, rings_of
 from arena.readers.source import MAX_SOURCE_VERTICES, Outline, Source, check_vertex_count, is_index
+from arena.system.files import read_text
 
 _Row = tuple[int, list[str]]
 _Point = tuple[float, float]

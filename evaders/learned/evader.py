@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from arena.jit import location, new_record
+from arena.system.jit import location, new_record
 from envs.game import Game
 from evaders.learned.evolution import Evolution, Weights
 from evaders.learned.network import PARAMETERS

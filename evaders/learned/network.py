@@ -7,8 +7,8 @@ best. There is one set of weights for her rook mode and one for the rest, as the
 import numpy as np
 from numpy.typing import NDArray
 
-from arena.jit import Record, copy_record, inlined, kernel, routine, row_reader, struct
 from arena.rules import Outcome
+from arena.system.jit import Record, copy_record, inlined, kernel, routine, row_reader, struct
 from envs.observations import MOVE_FEATURES, OUTLOOK, SITUATION, observe_moves
 from envs.rewards import PRESSURE, claims_reward, clear_pressure, time_reward
 from envs.step import STATE, play_round

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from arena.errors import InputError
-from arena.files import parse_json, read_text, write_atomically
-from arena.jit import address_of, location, new_record
+from arena.system.files import parse_json, read_text, write_atomically
+from arena.system.jit import address_of, location, new_record
 from envs.batch import far_end
 from envs.game import Game
 from envs.observations import MOVE_FEATURES, SITUATION

@@ -1,9 +1,9 @@
 """A series of a policy's games inside a search, compiled, since many of them last only microseconds."""
 
-from arena.jit import Record, copy_record, kernel, struct
+from arena.system.jit import Record, copy_record, kernel, struct
 from envs.rewards import time_return
-from evaders.playouts import LINE
-from evaders.tables import WORK, Move, attempt, game_of, open_game, paused, playing, slot_at
+from evaders.search.playouts import LINE
+from evaders.search.tables import WORK, Move, attempt, game_of, open_game, paused, playing, slot_at
 
 MAX_GAMES = 64
 BEST_START, _START, _NEXT = WORK, WORK + 1, WORK + 2

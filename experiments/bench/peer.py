@@ -10,7 +10,7 @@ from arena.polygon import Polygon
 from envs.game import Game
 from evaders.registry import run_evader
 from experiments.bench.figures import Figure, rounded
-from experiments.bench.rounds import VERTICES
+from experiments.bench.timing.rounds import VERTICES
 
 _TARGET = "a longer game"
 _GENERATORS = ("jagged", "comb", "teeth", "scallop-jagged", "scallop-wide", "scallop-overhangs")

@@ -8,7 +8,7 @@ from importlib import import_module
 
 from arena.errors import InputError
 from experiments.bench.figures import Figure
-from experiments.runs.progress import Progress
+from experiments.results.progress import Progress
 
 # name -> "module:function". A function takes `quick` and yields figures.
 ROWS = {

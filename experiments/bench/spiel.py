@@ -12,8 +12,8 @@ import numpy as np
 import pyspiel
 from open_spiel.python.algorithms import mcts
 
-from arena.jit import Record
 from arena.rules import Outcome
+from arena.system.jit import Record
 from envs.game import Game
 from envs.step import play_round
 from evaders.protocol import Path

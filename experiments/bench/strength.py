@@ -7,11 +7,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
 
-from experiments.bench.detection import Detection, changes_behaviour, detect, detect_by_polygon_search
-from experiments.bench.faults import Fault, choose_faults
+from experiments.bench.faults.detection import Detection, changes_behaviour, detect, detect_by_polygon_search
+from experiments.bench.faults.planted import Fault, choose_faults
 from experiments.bench.figures import Figure, rounded
 from experiments.cluster import Pool
-from experiments.runs.progress import Progress, announcing_compilation, stage
+from experiments.results.progress import Progress, announcing_compilation, stage
 
 DEFAULT, RANDOM, POLYGONS = "all", "random", "polygons"
 SINGLE = ("greedy", "beam", "mcts", "stealth", "hunt")

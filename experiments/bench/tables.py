@@ -13,7 +13,7 @@ from experiments.bench.figures import Figure, rounded
 from experiments.cluster import cpu_count
 
 if TYPE_CHECKING:
-    from experiments.bench.detection import Detection
+    from experiments.bench.faults.detection import Detection
     from experiments.bench.strength import Trial
 
 # The first row is the heading.

@@ -1,6 +1,7 @@
 """The `outrook` command. It only parses and prints (docs/commands.md).
 
-Each command is a function in the module of the same name, which imports anything heavy inside that function.
+Each command is a function in the module of its name in commands/, which
+ imports anything heavy inside that function.
 """
 
 import gc
@@ -10,7 +11,6 @@ import traceback
 import warnings
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated, Any, NoReturn
 
 import typer
@@ -18,7 +18,7 @@ from typer.core import TyperCommand, TyperGroup
 
 import experiments
 from arena.errors import InputError
-from arena.text import printable
+from arena.system.text import printable
 from experiments.cli.options import BAD_INPUT, FAILURE, QUIET, print_json, tell, with_groups
 from experiments.cluster.signals import stopping_gently
 
@@ -103,8 +103,8 @@ def outrook(version: Version = False, quiet: Quiet = False) -> None:
 
 
 for _name in COMMANDS:
-    if find_spec(f"{__name__}.{_name}"):
-        app.command(_name, cls=_Command)(with_groups(getattr(import_module(f"{__name__}.{_name}"), _name)))
+    _module = import_module(f"{__name__}.commands.{_name}")
+    app.command(_name, cls=_Command)(with_groups(getattr(_module, _name)))
 
 
 def main() -> None:

@@ -18,7 +18,7 @@ from typing import TYPE_CHECKING, Annotated, Any, NoReturn
 import typer
 
 from arena.errors import InputError
-from arena.text import printable
+from arena.system.text import printable
 
 if TYPE_CHECKING:
     from rich.console import Console

@@ -9,14 +9,14 @@ import textwrap
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from arena.text import counted, printable
+from arena.system.text import counted, printable
 from experiments.cli.options import console
 from experiments.replay import pursuer_option
-from experiments.runs.results import EVIDENCE, ClaimResult, Finding, PursuerResult
-from experiments.runs.verdicts import checked, outcome_of, setting, size_of, verdict
+from experiments.results.summary import EVIDENCE, ClaimResult, Finding, PursuerResult
+from experiments.results.verdicts import checked, outcome_of, setting, size_of, verdict
 
 if TYPE_CHECKING:
-    from experiments.runs.runner import Run
+    from experiments.results.run import Run
 
 # Findings told for each pursuer: by default, when they were expected, and with --verbose.
 _FEW_FINDINGS, _EXPECTED_FINDINGS, _MOST_FINDINGS = 3, 1, 8

@@ -8,13 +8,13 @@ import time
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from arena.text import counted
+from arena.system.text import counted
 from experiments.cli.options import console, finish, print_json, say
 from experiments.cli.page import Page
-from experiments.runs.progress import Progress
+from experiments.results.progress import Progress
 
 if TYPE_CHECKING:
-    from experiments.runs.runner import Run
+    from experiments.results.run import Run
 
 # Where standard error is a file or a pipe, progress is a line this often instead of a bar.
 _LINE_EVERY_SECONDS = 10.0

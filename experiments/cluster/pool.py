@@ -21,8 +21,8 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
-from arena.cache import CACHE_VARIABLE, cache_folder
 from arena.errors import InputError
+from arena.system.cache import CACHE_VARIABLE, cache_folder
 from experiments.cluster.processors import cpu_count
 from experiments.cluster.signals import keeping_handler, stopping_gently
 from experiments.cluster.worker import entry_point

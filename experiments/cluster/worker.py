@@ -11,7 +11,7 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from arena.cache import CACHE_VARIABLE, cache_folder
+from arena.system.cache import CACHE_VARIABLE, cache_folder
 from experiments import __version__
 
 

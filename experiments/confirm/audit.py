@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from arena.referee import Verdict, confirm
 from arena.trace import Trace
-from experiments.confirm.hearing import Hearing
 from experiments.confirm.plain import Unchecked
+from experiments.confirm.replayed import ReplayedGame
 from pursuers.evidence import NO, UNSURE, YES
 
 
@@ -91,24 +91,26 @@ def audit_game(trace: Trace, pursuer: Any = None, *, run_files: bool | None = No
     legal = confirm(trace)
     if not legal:
         return Audit(legal)
-    hearing = Hearing(trace, pursuer, run_files)
-    replay = hearing.replay
+    replayed_game = ReplayedGame(trace, pursuer, run_files)
+    replay = replayed_game.replay
     # Without her, the limit is not known, and any game that was cut off may have reached it.
     limit = trace.notes.get("max_rounds", replay.game.max_rounds if replay else trace.rounds)
     outlasted = trace.outcome == "cutoff" and isinstance(limit, int) and trace.rounds >= limit
-    plain = None if replay is None else hearing.plain
-    erratic = plain is not None and not plain.follows(np.flatnonzero(hearing.evidence.answered).tolist())
+    plain = None if replay is None else replayed_game.plain
+    erratic = plain is not None and not plain.follows(
+        np.flatnonzero(replayed_game.evidence.answered).tolist()
+    )
     audit = Audit(legal, replayed=replay is not None, outlasted=outlasted, erratic=erratic)
-    if hearing.strategy is None:
-        audit.unchecked["her own claims"] = hearing.absence
-    for claim in hearing.own_claims:
+    if replayed_game.strategy is None:
+        audit.unchecked["her own claims"] = replayed_game.absence
+    for claim in replayed_game.own_claims:
         try:
-            truths = hearing.breaks(claim)
+            truths = replayed_game.breaks(claim)
         except Unchecked as why:
             audit.unchecked[claim] = str(why)
             continue
         broken = _first(truths == YES)
-        compiled = None if replay is None else _first(hearing.compiled_breaks(claim))
+        compiled = None if replay is None else _first(replayed_game.compiled_breaks(claim))
         audit.claims[claim] = Derived(broken, _first(truths == UNSURE), compiled)
         if replay is not None and broken is not None and (compiled is None or broken < compiled):
             audit.missed[claim] = broken

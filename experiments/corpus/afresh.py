@@ -7,10 +7,9 @@ from typing import NamedTuple
 
 from arena.trace import Trace
 from envs.game import Game
+from evaders.budgets import LONGEST_TASK, MAX_BUDGET, Attempt, cost, default_budget, seed_from, share_out
 from evaders.registry import SEARCHES, run_evader
 from experiments.findings import cause
-from experiments.runs.plan import LONGEST_TASK, MAX_BUDGET, Attempt, cost, default_budget, seed_from
-from experiments.runs.shares import share_out
 from pursuers.registry import split_plugin
 
 # The least work, in compiled rounds, however easily the entry was found.

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from arena.errors import InputError
-from arena.text import printable
+from arena.system.text import printable
 from arena.trace import Trace
 from experiments.corpus.expectations import Status, expectation_of, judge
 from experiments.findings import cause

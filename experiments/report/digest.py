@@ -8,8 +8,7 @@ from dataclasses import dataclass
 from statistics import fmean
 
 from experiments.report.story import short_name
-from experiments.runs.harvest import severity
-from experiments.runs.results import GameResult, Summary
+from experiments.results.summary import GameResult, Summary, severity
 
 _LONGEST_ROWS = 20
 

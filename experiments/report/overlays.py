@@ -16,8 +16,8 @@ from numpy.typing import NDArray
 from arena.errors import InputError
 from arena.trace import Trace
 from envs.game import Game
+from experiments.report.drawing.regions import Points, as_pairs, as_points, drawn_paths
 from experiments.report.probes import extend, search_alone
-from experiments.report.regions import Points, as_pairs, as_points, drawn_paths
 from pursuers.claims import Claim
 from pursuers.protocol import Mode
 

@@ -16,18 +16,18 @@ import jinja2
 from markupsafe import Markup
 
 from arena.errors import InputError
-from arena.files import write_atomically
-from arena.text import counted, number
+from arena.system.files import write_atomically
+from arena.system.text import counted, number
 from arena.trace import Trace
 from experiments.report import digest
-from experiments.report.chart import bounds_chart
-from experiments.report.drawing import to_svg
+from experiments.report.drawing.chart import bounds_chart
+from experiments.report.drawing.shapes import to_svg
+from experiments.report.page_games import PageGames, script_json
 from experiments.report.player import looks
-from experiments.report.shelf import Shelf, script_json
 from experiments.report.tables import write_tables
-from experiments.runs.results import EVIDENCE, Summary, load_summary
-from experiments.runs.verdicts import checked, outcome_of, setting, size_of, verdict
-from experiments.studies import PLOT
+from experiments.results.folder import STUDY_PLOT
+from experiments.results.summary import EVIDENCE, Summary, load_summary
+from experiments.results.verdicts import checked, outcome_of, setting, size_of, verdict
 
 REPORT_FILE = "report.html"
 # The page holds games until either limit is reached, and links to the rest.
@@ -40,11 +40,11 @@ _ASSETS = Path(__file__).with_name("assets")
 
 def write_report(folder: str | os.PathLike[str]) -> Path:
     """Write report.html and the CSV files of the run in `folder`, and return the page's path."""
-    return report_on(load_summary(folder), Path(folder), Shelf())
+    return report_on(load_summary(folder), Path(folder), PageGames())
 
 
-def report_on(summary: Summary, folder: Path, shelf: Shelf) -> Path:
-    game_index, unread = _shelve(shelf, folder, digest.traces_to_show(summary))
+def report_on(summary: Summary, folder: Path, shown: PageGames) -> Path:
+    game_index, unread = _add_games(shown, folder, digest.traces_to_show(summary))
     chart = bounds_chart(summary)
     page = _render(
         "report.html",
@@ -60,8 +60,8 @@ def report_on(summary: Summary, folder: Path, shelf: Shelf) -> Path:
         standings=digest.standings(summary),
         chart=chart and Markup(to_svg(chart)),
         study=_study_plot(folder),
-        games=shelf.games,
-        maps=shelf.maps,
+        games=shown.games,
+        maps=shown.maps,
         game_index=game_index,
         unread=unread,
         tables=write_tables(summary, folder),
@@ -78,10 +78,10 @@ def player_page(trace: Trace) -> str:
 
 def render_page(template: str, traces: Iterable[Trace], **values: Any) -> str:
     """A page from a template in assets/, which may include player.html to show these games."""
-    shelf = Shelf()
+    shown = PageGames()
     for trace in traces:
-        shelf.add(trace)
-    return _render(template, games=shelf.games, maps=shelf.maps, **values)
+        shown.add(trace)
+    return _render(template, games=shown.games, maps=shown.maps, **values)
 
 
 def notebook_player(trace: Trace) -> str:
@@ -92,18 +92,18 @@ def notebook_player(trace: Trace) -> str:
     )
 
 
-def _shelve(shelf: Shelf, folder: Path, names: Iterable[str]) -> tuple[dict[str, int], list[str]]:
+def _add_games(shown: PageGames, folder: Path, names: Iterable[str]) -> tuple[dict[str, int], list[str]]:
     """Add the games that fit on the page. Returns each one's index by name, and why any could not be read."""
     games: dict[str, int] = {}
     unread: list[str] = []
     for name in names:
-        if len(games) >= MAX_GAMES or shelf.size >= MAX_GAME_BYTES:
+        if len(games) >= MAX_GAMES or shown.size >= MAX_GAME_BYTES:
             break
         if "\0" in name or not (folder / name).resolve().is_relative_to(folder.resolve()):
             unread.append(f"{name} is not in the run's folder")
             continue
         try:
-            games[name] = shelf.add(shelf.load(folder / name))
+            games[name] = shown.add(shown.load(folder / name))
         except InputError as error:
             unread.append(str(error).replace(str(folder / name), name))
     return games, unread
@@ -111,7 +111,7 @@ def _shelve(shelf: Shelf, folder: Path, names: Iterable[str]) -> tuple[dict[str,
 
 def _study_plot(folder: Path) -> str | None:
     """A study's plot as the address of an image, in which form no script of the file can run."""
-    path = folder / PLOT
+    path = folder / STUDY_PLOT
     if path.is_symlink() or not path.is_file() or path.stat().st_size > MAX_GAME_BYTES:
         return None
     return "data:image/svg+xml;base64," + base64.b64encode(path.read_bytes()).decode()

@@ -9,15 +9,15 @@ from pathlib import Path
 import numpy as np
 
 from arena.errors import InputError
-from arena.files import write_atomically
 from arena.polygon import Polygon
+from arena.system.files import write_atomically
 from arena.trace import Trace
-from experiments.report.drawing import Drawing, to_svg
+from experiments.report.drawing.scene import Scene, map_drawing
+from experiments.report.drawing.shapes import Drawing, to_svg
 from experiments.report.overlays import overlays_of
 from experiments.report.page import player_page, report_on
-from experiments.report.scene import Scene, map_drawing
-from experiments.report.shelf import Shelf
-from experiments.runs.results import Summary
+from experiments.report.page_games import PageGames
+from experiments.results.summary import Summary
 
 STILLS = ("svg", "pdf", "png")
 KINDS = (*STILLS, "gif", "html")
@@ -47,7 +47,7 @@ def save_picture(trace: Trace, path: str | os.PathLike[str]) -> Path:
     if kind == "html":
         write_atomically(path, player_page(trace))
     elif kind == "gif":
-        from experiments.report.raster import animate
+        from experiments.report.drawing.raster import animate
 
         rounds = frame_rounds(trace.rounds)
         write_atomically(path, animate(map(Scene(trace, overlays_of(trace), rounds).frame, rounds)))
@@ -58,10 +58,10 @@ def save_picture(trace: Trace, path: str | os.PathLike[str]) -> Path:
 
 def illustrate_run(summary: Summary, folder: Path, picture: str, polygons: Iterable[Polygon] = ()) -> Path:
     """`write_report`, and the worst game as an SVG file. Passing the run's own `polygons` saves time."""
-    shelf = Shelf(polygons)
-    worst = shelf.load(folder / summary.worst_trace)
-    _save(Scene(worst, shelf.overlays(worst), [worst.rounds]).still(), folder / picture, "svg")
-    return report_on(summary, folder, shelf)
+    shown = PageGames(polygons)
+    worst = shown.load(folder / summary.worst_trace)
+    _save(Scene(worst, shown.overlays(worst), [worst.rounds]).still(), folder / picture, "svg")
+    return report_on(summary, folder, shown)
 
 
 def save_map(polygon: Polygon, path: str | os.PathLike[str]) -> Path:
@@ -74,6 +74,6 @@ def _save(drawing: Drawing, path: str | os.PathLike[str], kind: str) -> None:
     if kind == "svg":
         write_atomically(path, to_svg(drawing))
     else:
-        from experiments.report.raster import render
+        from experiments.report.drawing.raster import render
 
         write_atomically(path, render(drawing, kind))

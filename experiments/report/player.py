@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 from arena.polygon import Polygon
 from arena.trace import Trace
 from experiments.report import story
-from experiments.report.drawing import MARKERS, STYLES
+from experiments.report.drawing.regions import Points, as_pairs, as_points, drawn_paths, wall_positions
+from experiments.report.drawing.shapes import MARKERS, STYLES
 from experiments.report.overlays import Overlays
-from experiments.report.regions import Points, as_pairs, as_points, drawn_paths, wall_positions
-from experiments.report.shade import Shade, Sightings
+from experiments.report.shade.possible import Shade, Sightings
 from pursuers.protocol import Mode
 
 # Of a longer game, the player gets this many rounds from the end.

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from arena.jit import Record, call, kernel
-from arena.points import cross, length
-from arena.sight import NOWHERE, follow, locate, walk
+from arena.geometry.points import cross, length
+from arena.geometry.sight import NOWHERE, follow, locate, walk
+from arena.system.jit import Record, call, kernel
 from envs.step import HIDDEN
 
 

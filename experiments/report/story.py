@@ -12,11 +12,11 @@ import shapely
 
 from arena.polygon import Polygon
 from arena.rules import STEP, TOLERANCE
-from arena.text import counted, number
+from arena.system.text import counted, number
 from arena.trace import Trace
+from experiments.report.drawing.regions import as_points
 from experiments.report.overlays import Overlays, is_paper_strategy
-from experiments.report.regions import as_points
-from experiments.report.shade import Shade
+from experiments.report.shade.possible import Shade
 from pursuers.claims import COMMON_CLAIMS
 from pursuers.protocol import Mode
 from pursuers.registry import split_plugin

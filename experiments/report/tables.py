@@ -9,9 +9,9 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from arena.files import write_atomically
-from arena.text import printable
-from experiments.runs.results import ClaimResult, EvaderResult, Finding, GameResult, Summary
+from arena.system.files import write_atomically
+from arena.system.text import printable
+from experiments.results.summary import ClaimResult, EvaderResult, Finding, GameResult, Summary
 
 # A spreadsheet takes a cell that starts with one of these for a formula.
 _FORMULA_STARTS = tuple("=+-@\uff1d\uff0b\uff0d\uff20")

@@ -1,1 +1,1 @@
-"""Running attacks: cutting them into tasks, saving results as they arrive, and summing them up."""
+"""Attacks at scale: a plan of tasks, their execution, and the summary of what they found."""

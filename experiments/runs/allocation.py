@@ -13,9 +13,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
+from evaders.budgets import LEAST_ATTEMPT, LONGEST_TASK, Attempt, cost, seed_from
 from experiments.runs.harvest import Harvest, Probe
-from experiments.runs.plan import LONGEST_TASK, Attempt, Plan, Task, cost, seed_from
-from experiments.runs.shares import LEAST_ATTEMPT
+from experiments.runs.plan import Plan, Task
 
 # The later waves share what the first leaves. A few more hand on what searches that ended early left over.
 _WAVES, _EXTRA_WAVES = 4, 3

@@ -17,10 +17,10 @@ from evaders.registry import run_evader
 from experiments.confirm import Judgement, audit_game, confirm_finding
 from experiments.findings import cause, weight
 from experiments.replay import broken_claim
+from experiments.results.summary import EvaderResult, GameResult, severity
 from experiments.runs.allocation import signs_of
-from experiments.runs.harvest import Count, Harvest, Hits, Probe, Sample, Shape, severity
+from experiments.runs.harvest import Count, Harvest, Hits, PackedPolygon, Probe, Sample
 from experiments.runs.plan import Rules, Task
-from experiments.runs.results import EvaderResult, GameResult
 from pursuers.protocol import Strategy
 from pursuers.registry import outside_theorems
 
@@ -34,12 +34,12 @@ def attack(task: Task) -> Harvest:
     match, rules = task.match, task.rules
     game = rules.game(match.polygon(), match.strategy, match.radius, rules.ending(match.strategy))
     total = Harvest(match.strategy.name)
-    reaper = _Reaper(task.game, game, rules, own=match.own)
+    collector = _Collector(task.game, game, rules, own=match.own)
     for number, (evader, budget, seed) in enumerate(task.attempts):
         game.clear_totals()
         result = run_evader(evader, game, budget, seed, policy=task.policy)
-        reaper.effort = match.budget, budget, seed
-        harvest = reaper.reap(evader, result, audit=number == task.audited)
+        collector.effort = match.budget, budget, seed
+        harvest = collector.collect(evader, result, audit=number == task.audited)
         if task.probing:
             longest = harvest.games[task.game].rounds
             harvest.probes = [Probe(task.game, evader, budget, harvest.rounds, longest, signs_of(harvest))]
@@ -80,12 +80,12 @@ def _count(score: Score) -> Count:
     return Count(score.checks, score.breaks, max(least, -sys.float_info.max) + 0.0)
 
 
-class _Reaper:
+class _Collector:
     """Turns the paths that searches hand back into harvests."""
 
     def __init__(self, name: str, game: Game, rules: Rules, own: bool) -> None:
         self.name, self.game, self.harvest = name, game, Harvest(game.strategy.name)
-        self.shape, self.own, self.effort = Shape.of(game.polygon), own, (0, 0, 0)
+        self.shape, self.own, self.effort = PackedPolygon.of(game.polygon), own, (0, 0, 0)
         self.place = game.polygon.name if own else ""
         self.outside = list(outside_theorems(game.strategy, game.polygon, game.rules))
         self.geodesic_diameter = geodesic_diameter(game.polygon)
@@ -93,7 +93,7 @@ class _Reaper:
         self.counting = set(rules.enforced(game.strategy))
         self.played_past = self.counting - set(game.enforced)
 
-    def reap(self, evader: str, result: SearchResult, audit: bool) -> Harvest:
+    def collect(self, evader: str, result: SearchResult, audit: bool) -> Harvest:
         game = self.game
         # The totals are taken first, so that the replays below add nothing to them.
         counts = {name: _count(score) for name, score in game.scores().items()}

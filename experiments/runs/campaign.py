@@ -16,17 +16,19 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 
 from arena.errors import InputError
 from arena.families import check_family
-from arena.files import read_text
 from arena.generators import GENERATORS
 from arena.polygon import Polygon
 from arena.readers import load_polygon
-from experiments.runs.plan import MAX_BUDGET, Evolution, Recipe
-from experiments.studies import STUDIES
+from arena.system.files import read_text
+from evaders.budgets import MAX_BUDGET
+from experiments.runs.plan import Evolution, PolygonRecipe
 from pursuers.registry import split_plugin
 
 PACKAGED = Path(__file__).parents[1] / "campaigns"
 MAX_CAMPAIGN_BYTES = 2**20
 MAX_POLYGONS = 100_000
+# Each is a module of `experiments.research.studies`.
+STUDIES = ("growth", "radius", "assumptions", "baselines")
 _READING = {"scale", "simplify", "feature", "center", "coordinates"}
 
 T = TypeVar("T")
@@ -123,7 +125,7 @@ class Polygons(Table):
     def _sizes(self) -> list[Any]:
         return [self.vertices or self.square or self.corridor or [None], self.area or [None], self.resize]
 
-    def recipes(self, seed_offset: int = 0) -> list[Recipe]:
+    def recipes(self, seed_offset: int = 0) -> list[PolygonRecipe]:
         """The generated polygons: `count` seeds for each combination of sizes."""
         seeds = range(self.first_seed + seed_offset, self.first_seed + seed_offset + self.count)
         recipes = []
@@ -132,21 +134,21 @@ class Polygons(Table):
             recipes[-1].draw()  # an impossible size is refused now, not halfway through the run
         return recipes
 
-    def _recipe(self, size: Any, area: float | None, seed: int) -> Recipe:
+    def _recipe(self, size: Any, area: float | None, seed: int) -> PolygonRecipe:
         if self.square is not None:
-            return Recipe(str(self.family), "square", (self.family, size))
+            return PolygonRecipe(str(self.family), "square", (self.family, size))
         if self.corridor is not None:
-            return Recipe("monotone", "corridor", (size, seed))
+            return PolygonRecipe("monotone", "corridor", (size, seed))
         vertices = size
         suffix = "" if vertices is None else f"-n{vertices}"
         if self.generator is not None:
-            return Recipe(
+            return PolygonRecipe(
                 GENERATORS[self.generator].family, "generate", (self.generator, seed, vertices), suffix
             )
         family = str(self.family)
         if area is None:
-            return Recipe(family, "sample", (family, seed, vertices), suffix)
-        return Recipe(family, "sized", (family, vertices, area, seed))
+            return PolygonRecipe(family, "sample", (family, seed, vertices), suffix)
+        return PolygonRecipe(family, "sized", (family, vertices, area, seed))
 
     def files(self, folder: Path) -> list[Path]:
         """Those that `file`, which may be a pattern, stands for."""

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from arena.polygon import Polygon
-from experiments.runs.results import EvaderResult, GameResult
+from experiments.results.summary import EvaderResult, GameResult, escape, severity
 
 # Traces are kept for this many of a pursuer's longest games, and as many of the longest for their size.
 KEPT_GAMES = 3
@@ -23,7 +23,7 @@ def _pack(values: NDArray[Any], dtype: str) -> str:
 
 
 @dataclass(frozen=True)
-class Shape:
+class PackedPolygon:
     """A polygon as exact JSON data."""
 
     name: str
@@ -34,7 +34,7 @@ class Shape:
     notes: tuple[str, ...] = ()
 
     @classmethod
-    def of(cls, polygon: Polygon) -> Shape:
+    def of(cls, polygon: Polygon) -> PackedPolygon:
         holes = tuple(_pack(hole, "<f8") for hole in polygon.holes)
         return cls(
             polygon.name, _pack(polygon.vertices, "<f8"), polygon.center, holes, polygon.scale, polygon.notes
@@ -55,7 +55,7 @@ class Sample:
         effort: the rounds for the whole map, and the rounds and the seed of the search that found the game.
     """
 
-    shape: Shape
+    shape: PackedPolygon
     radius: float
     enforced: list[str]
     evader: str
@@ -125,15 +125,6 @@ class Probe:
     spent: int
     longest: int
     signs: list[str]
-
-
-def _escape(game: GameResult) -> int:
-    return {"evades": 2, "cutoff": 1}.get(game.outcome, 0)
-
-
-def severity(game: GameResult) -> tuple[int, int, bool]:
-    """Greater is worse for her: an endless game, or else one that was cut off, or else a longer one."""
-    return _escape(game), game.rounds, game.outcome == "violation"
 
 
 def ratio(game: GameResult) -> float:
@@ -228,7 +219,7 @@ class Harvest:
         """Forget the samples that are not among the worst, and with them the games of evolved polygons."""
         worst = {name for name in self.kept if self.games[name].own}
         # Neither measure of a match ever falls, so what is forgotten would never have been wanted again.
-        for measure in (severity, lambda game: (_escape(game), ratio(game))):
+        for measure in (severity, lambda game: (escape(game), ratio(game))):
             ranked = sorted(self.kept, key=lambda name: (measure(self.games[name]), name))
             worst.update(ranked[-KEPT_GAMES:])
         for name in self.kept.keys() - worst:

@@ -18,24 +18,15 @@ from arena.polygon import Polygon
 from arena.rules import STEP
 from arena.rules import Rules as GameRules
 from envs.game import Game
-from evaders.registry import evader_names, full_name, is_plugin
-from experiments.runs.folder import CODE
-from experiments.runs.shares import first_probe, in_turn, share_out
+from evaders.budgets import LONGEST_TASK, Attempt, cost, first_probe, in_turn, seed_from, share_out
+from evaders.registry import evader_names, full_name
+from experiments.results.folder import CODE
 from pursuers.claims import COMMON_CLAIMS
 from pursuers.protocol import Strategy
 from pursuers.registry import split_plugin
 
-MAX_BUDGET = 10**15
-
-# Work is counted in compiled rounds. A round against a plain Python pursuer costs about this many.
-PYTHON_ROUND = 40
-
-# The default work for one map: from about two seconds to about twenty.
-_LEAST_WORK, _WORK_PER_SIZE, _MOST_WORK = 3_000_000, 1_000, 24_000_000
-# The work of a task that runs for about a second, and the most in any task: that bounds both a search's
-# memory and what an interruption loses.
+# The work of a task that runs for about a second.
 _SHORT_TASK = 2**20
-LONGEST_TASK = 2**25
 # The share of an adaptive run's budget that is spread evenly over its games, before any is favoured. A game
 # with few rounds gets the larger share, up to so many, since a shorter search would finish no game.
 _FIRST_WAVE, _SMALL_FIRST_WAVE, _FIRST_ROUNDS = 0.1, 0.4, 2000
@@ -57,7 +48,7 @@ _DRAWERS: dict[str, Any] = {
 
 
 @dataclass(frozen=True)
-class Recipe:
+class PolygonRecipe:
     """A generated polygon before it is drawn, so that the workers share the drawing."""
 
     family: str | None
@@ -76,7 +67,7 @@ class Recipe:
 
 
 # A later wave need not draw, triangulate and classify a small polygon again.
-_drawn: dict[Recipe, Polygon] = {}
+_drawn: dict[PolygonRecipe, Polygon] = {}
 _KEPT_POLYGONS, _KEPT_VERTICES = 1024, 128
 
 
@@ -88,7 +79,7 @@ class Match(NamedTuple):
         own: the map is the user's own, and was not generated.
     """
 
-    shape: Polygon | Recipe
+    shape: Polygon | PolygonRecipe
     strategy: Strategy
     radius: float
     budget: int
@@ -102,12 +93,6 @@ class Match(NamedTuple):
         if polygon.vertex_count <= _KEPT_VERTICES and len(_drawn) < _KEPT_POLYGONS:
             _drawn[self.shape] = polygon
         return polygon
-
-
-class Attempt(NamedTuple):
-    evader: str
-    budget: int
-    seed: int
 
 
 @dataclass(frozen=True)
@@ -317,17 +302,6 @@ def with_audits(tasks: Sequence[Task], first_wave: bool) -> list[Task]:
     return result
 
 
-def cost(strategy: Strategy, evaders: Iterable[str] = ()) -> int:
-    """The work of one round against her, by the slowest of these evaders."""
-    return 1 if strategy.compiled and not any(map(is_plugin, evaders)) else PYTHON_ROUND
-
-
-def default_budget(polygon: Polygon, strategy: Strategy, evaders: Iterable[str] = ()) -> int:
-    """The rounds of a `search`. They grow with the polygon, as its games do."""
-    work = _WORK_PER_SIZE * (polygon.vertex_count + polygon.area)
-    return int(min(max(work, _LEAST_WORK), _MOST_WORK)) // cost(strategy, evaders)
-
-
 def _undivided(evader: str) -> bool:
     """Whether he would only repeat himself if his share were cut into several searches."""
     return evader in ("stealth", "solved") or evader.lower().endswith(".npz")
@@ -359,11 +333,6 @@ def read_policy(policy: Any) -> Any:
     return load_policy(policy)
 
 
-def seed_from(*parts: object) -> int:
-    """A 31-bit seed that depends on all the parts, and is the same in every process."""
-    return int(_digest([repr(parts).encode()])[:8], 16) >> 1
-
-
 def _digest(parts: Iterable[bytes]) -> str:
     digest = hashlib.sha256()
     for part in parts:
@@ -371,8 +340,8 @@ def _digest(parts: Iterable[bytes]) -> str:
     return digest.hexdigest()[:16]
 
 
-def _identity(shape: Polygon | Recipe) -> bytes:
-    if isinstance(shape, Recipe):
+def _identity(shape: Polygon | PolygonRecipe) -> bytes:
+    if isinstance(shape, PolygonRecipe):
         return repr(shape).encode()
     rings = b"|".join(ring.tobytes() for ring in (shape.vertices, *shape.holes))
     return rings + repr((shape.name, shape.center)).encode()

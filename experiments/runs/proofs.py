@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 from arena.errors import InputError
 from arena.rules import Rules
-from arena.text import counted
+from arena.system.text import counted
+from experiments.results.progress import Progress, stage
+from experiments.results.summary import Optimum
 from experiments.runs.plan import Match, Plan
-from experiments.runs.progress import Progress, stage
-from experiments.runs.results import Optimum
 
 if TYPE_CHECKING:
     from arena.proof.certificate import Certificate
@@ -23,7 +23,7 @@ def _hers_is_needed(match: Match) -> bool:
 
 
 def _certificate(plan: Plan, match: Match) -> Certificate:
-    from arena.decision.store import proved
+    from arena.decision.certificate_cache import proved
 
     find = getattr(match.strategy, "certificate", proved)
     return find(match.polygon(), Rules(match.radius, plan.rules.evader_speed, plan.rules.sight_range))
@@ -65,7 +65,7 @@ def optimum_of(plan: Plan) -> Optimum | None:
     match = plan.matches[0]
     if plan.command != "search" or not _is_needed(plan, match):
         return None
-    from experiments.deciding.wording import statement
+    from experiments.results.statements import statement
 
     proof = _certificate(plan, match)
     return Optimum(proof.verdict, proof.lower, proof.upper, statement(proof))

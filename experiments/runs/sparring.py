@@ -1,9 +1,9 @@
 """The cheapest pursuer there can be, against whom the searches are compiled."""
 
-from arena.jit import Record, address_of, new_record, routine
-from arena.points import unit
+from arena.geometry.points import unit
 from arena.polygon import Polygon
 from arena.rules import Rules
+from arena.system.jit import Record, address_of, new_record, routine
 from pursuers.protocol import MEMORY, TURN, Binding, Strategy
 
 

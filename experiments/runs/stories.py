@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from arena.text import counted, number
+from arena.system.text import counted, number
 from arena.trace import Trace
 from envs.game import Game
 from experiments.replay import broken_claim

@@ -9,16 +9,12 @@ from typing import Any
 from arena.polygon import Polygon
 from arena.referee import Verdict, confirm
 from arena.rules import STEP
-from arena.text import counted
+from arena.system.text import counted
 from arena.trace import Trace
 from experiments.replay import broken_claim
-from experiments.runs.attack import judge, play_sample
-from experiments.runs.evolve import Archive
-from experiments.runs.folder import TRACES, slug
-from experiments.runs.harvest import Count, Harvest, Sample, severity
-from experiments.runs.plan import Plan
-from experiments.runs.proofs import optimum_of
-from experiments.runs.results import (
+from experiments.results.folder import TRACES, slug
+from experiments.results.setting import read_as
+from experiments.results.summary import (
     ClaimResult,
     Disagreement,
     Finding,
@@ -27,9 +23,14 @@ from experiments.runs.results import (
     PursuerResult,
     Status,
     Summary,
+    severity,
 )
+from experiments.runs.attack import judge, play_sample
+from experiments.runs.harvest import Count, Harvest, Sample
+from experiments.runs.plan import Plan
+from experiments.runs.polygon_search import Archive
+from experiments.runs.proofs import optimum_of
 from experiments.runs.stories import story, why_no_loop
-from experiments.setting import read_as
 from pursuers.claims import CAPTURES, COMMON_CLAIMS, Claim
 from pursuers.protocol import Strategy
 
@@ -44,7 +45,7 @@ def summarise(
     plan: Plan, harvests: dict[str, Harvest], archives: dict[str, Archive], folder: Path, workers: int
 ) -> Summary:
     """Write the traces that are worth keeping, and return the summary that names them."""
-    shelf = _Shelf(plan, folder)
+    writer = _TraceWriter(plan, folder)
     pursuers: list[PursuerResult] = []
     findings: dict[bool, list[Finding]] = {True: [], False: []}
     games: list[GameResult] = []
@@ -53,11 +54,11 @@ def summarise(
         harvest, archive = harvests[name], archives.get(name, Archive(Harvest(name)))
         polygons = [game for game in harvest.games.values() if game.capture_radius == plan.matches[0].radius]
         harvest.add(archive.harvest)
-        hers = {confirmed: shelf.findings(strategy, harvest, confirmed) for confirmed in findings}
+        hers = {confirmed: writer.findings(strategy, harvest, confirmed) for confirmed in findings}
         for confirmed, found in hers.items():
             findings[confirmed] += found
-        games += shelf.games(strategy, harvest)
-        disputed = shelf.disagreements(strategy, harvest)
+        games += writer.games(strategy, harvest)
+        disputed = writer.disagreements(strategy, harvest)
         disagreements += disputed.values()
         pursuers.append(
             PursuerResult(
@@ -69,7 +70,7 @@ def summarise(
                 outside_assumptions=sum(bool(game.outside) for game in polygons) + archive.outside,
                 simulated_rounds=harvest.rounds,
                 claims=[
-                    shelf.claim(strategy, harvest, claim, hers, disputed.get(claim.name))
+                    writer.claim(strategy, harvest, claim, hers, disputed.get(claim.name))
                     for claim in COMMON_CLAIMS + strategy.claims
                 ],
                 branches={branch: harvest.branches.get(branch, 0) for branch in strategy.branches},
@@ -81,7 +82,7 @@ def summarise(
             )
         )
     worst = max((game for game in games if game.trace), key=severity)
-    verdict = _verdict(shelf.traces[str(worst.trace)], plan.strategies[worst.pursuer])
+    verdict = _verdict(writer.traces[str(worst.trace)], plan.strategies[worst.pursuer])
     own = list(dict.fromkeys(match.polygon() for match in plan.matches if match.own))
     return Summary(
         command=plan.command,
@@ -129,7 +130,7 @@ def _verdict(trace: Trace, strategy: Strategy) -> Verdict:
     return confirm(trace) if claim is None else judge(trace, claim, strategy)
 
 
-class _Shelf:
+class _TraceWriter:
     """Plays samples again and saves their traces, each under a name that says what it shows."""
 
     def __init__(self, plan: Plan, folder: Path) -> None:

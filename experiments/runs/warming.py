@@ -10,12 +10,13 @@ from pathlib import Path
 from subprocess import DEVNULL
 from typing import Any
 
-from arena.cache import cache_folder
 from arena.polygon import Polygon
+from arena.system.cache import cache_folder
+from evaders.budgets import Attempt
 from evaders.registry import evader_names
+from experiments.results.progress import on_first_compilation
 from experiments.runs.attack import attack
-from experiments.runs.plan import Attempt, Match, Plan, Rules, Task
-from experiments.runs.progress import on_first_compilation
+from experiments.runs.plan import Match, Plan, Rules, Task
 from experiments.runs.sparring import Sparring
 
 # In a room this small, so many rounds take a search through all of its stages in a few milliseconds.

@@ -9,12 +9,12 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from arena.chains import Points, as_points
+from arena.geometry.chains import Points, as_points
 from arena.readers.regions import rings_of
 from arena.readers.simplify import simplified
-from experiments.shrink.scene import MAX_DECIMALS, Scene, as_pairs, decimals
+from experiments.shrink.scene import MAX_DECIMALS, Candidate, as_pairs, decimals
 
-Pass = Callable[[Scene], Iterator[Scene]]
+Pass = Callable[[Candidate], Iterator[Candidate]]
 
 # In a map with more vertices than this, dropping them run by run takes too long.
 _DETAILED = 64
@@ -32,18 +32,18 @@ def _with(points: Points, index: int, point: complex) -> Points:
     return changed
 
 
-def _farthest_first(scene: Scene, ring: Points) -> list[int]:
+def _farthest_first(scene: Candidate, ring: Points) -> list[int]:
     return np.argsort(-np.abs(ring - scene.focus), kind="stable").tolist()
 
 
-def _vertices(scene: Scene) -> Iterator[tuple[int, Points, int]]:
+def _vertices(scene: Candidate) -> Iterator[tuple[int, Points, int]]:
     """Each ring's number, the ring, and the index of each of its vertices, the farthest first."""
     for number, ring in enumerate(scene.rings):
         for index in _farthest_first(scene, ring):
             yield number, ring, index
 
 
-def start_later(scene: Scene) -> Iterator[Scene]:
+def start_later(scene: Candidate) -> Iterator[Candidate]:
     """He starts at a later point of his path, and either goes on at once or waits there for her."""
     rounds = len(scene.his) - 1
     for kept in reversed([*_halvings(rounds - 1)]):
@@ -52,7 +52,7 @@ def start_later(scene: Scene) -> Iterator[Scene]:
             yield replace(scene, his=np.concatenate((np.full(waited, tail[0]), tail)))
 
 
-def drop_rounds(scene: Scene) -> Iterator[Scene]:
+def drop_rounds(scene: Candidate) -> Iterator[Candidate]:
     """Leaves out a run of his moves."""
     for size in _halvings(len(scene.his) // 2):
         if len(scene.his) <= 64 * size:
@@ -60,7 +60,7 @@ def drop_rounds(scene: Scene) -> Iterator[Scene]:
                 yield replace(scene, his=np.delete(scene.his, slice(first, first + size)))
 
 
-def round_path(scene: Scene) -> Iterator[Scene]:
+def round_path(scene: Candidate) -> Iterator[Candidate]:
     """Rounds his points. A full step that is rounded outwards gets cut short, so inwards is tried too."""
     needed = decimals(scene.his).max(axis=1)
     for places in range(MAX_DECIMALS):
@@ -71,7 +71,7 @@ def round_path(scene: Scene) -> Iterator[Scene]:
                 yield replace(scene, his=np.where(scene.his == scene.his[index], point, scene.his))
 
 
-def cut_away(scene: Scene) -> Iterator[Scene]:
+def cut_away(scene: Candidate) -> Iterator[Candidate]:
     """Cuts off what lies beyond the last few rounds, so that she starts near them."""
     for kept in reversed([*_halvings(len(scene.his))]):
         action = np.concatenate((scene.his[-kept - 1 :], scene.hers[-kept - 1 :]))
@@ -83,7 +83,7 @@ def cut_away(scene: Scene) -> Iterator[Scene]:
                     )
 
 
-def _sides(scene: Scene, action: Points) -> Iterator[tuple[complex, complex]]:
+def _sides(scene: Candidate, action: Points) -> Iterator[tuple[complex, complex]]:
     """Lines that touch the action, as a point and an outward normal. A scallop is cut along its spokes."""
     if scene.center is None:
         for outward in (-1, 1, -1j, 1j):
@@ -95,7 +95,7 @@ def _sides(scene: Scene, action: Points) -> Iterator[tuple[complex, complex]]:
         yield action[index], turn * spokes[index] / abs(spokes[index])
 
 
-def _clipped(scene: Scene, edge: complex, outward: complex) -> list[Points]:
+def _clipped(scene: Candidate, edge: complex, outward: complex) -> list[Points]:
     """The rings of the piece around her last position, if the line cuts off anything much."""
     if ((scene.ring - edge) / outward).real.max() < 1:
         return []
@@ -104,7 +104,7 @@ def _clipped(scene: Scene, edge: complex, outward: complex) -> list[Points]:
     return _within(scene, window, scene.hers[-1])
 
 
-def _within(scene: Scene, window: Points, near: complex) -> list[Points]:
+def _within(scene: Candidate, window: Points, near: complex) -> list[Points]:
     """The rings of the piece of the map in a window that is nearest a point."""
     free = shapely.Polygon(as_pairs(scene.ring), [as_pairs(hole) for hole in scene.holes])
     inside = free.intersection(shapely.Polygon(as_pairs(window)))
@@ -116,7 +116,7 @@ def _within(scene: Scene, window: Points, near: complex) -> list[Points]:
     return [np.where(np.isin(ring, old), ring, ring.round(6)) for ring in map(as_points, rings_of(piece))]
 
 
-def crop(scene: Scene) -> Iterator[Scene]:
+def crop(scene: Candidate) -> Iterator[Candidate]:
     """Keeps a square round the end of his path. An endless game is as long as her tour of the map."""
     middle = complex(np.round(scene.his[-1]))
     for half in (2, 3, 4, 6, 8, 12, 16, 24, 32, 64, 128):
@@ -127,14 +127,14 @@ def crop(scene: Scene) -> Iterator[Scene]:
                     yield replace(scene.with_rings(rings), his=scene.his[-2:])
 
 
-def scale_all(scene: Scene) -> Iterator[Scene]:
+def scale_all(scene: Candidate) -> Iterator[Candidate]:
     """Shrinks his path with the map, which keeps him behind the same walls."""
     for factor in (0.25, 0.5, 0.75):
         for x, y in ((factor, factor), (factor, 1), (1, factor)):
             yield scene.mapped(_stretch(complex(np.round(scene.focus)), x, y))
 
 
-def drop_obstacles(scene: Scene) -> Iterator[Scene]:
+def drop_obstacles(scene: Candidate) -> Iterator[Candidate]:
     """Leaves out all the obstacles, all but the nearest few, or a run of them."""
     order = np.argsort([-np.abs(hole - scene.focus).min() for hole in scene.holes], kind="stable").tolist()
     count = len(order)
@@ -144,7 +144,7 @@ def drop_obstacles(scene: Scene) -> Iterator[Scene]:
         yield replace(scene, holes=tuple(scene.holes[index] for index in sorted(order[:first] + order[end:])))
 
 
-def straighten(scene: Scene) -> Iterator[Scene]:
+def straighten(scene: Candidate) -> Iterator[Candidate]:
     """Drops the fine detail of every wall at once, such as the staircases of a map traced from a grid."""
     if scene.vertex_count > _DETAILED:
         rings, width = [as_pairs(ring) for ring in scene.rings], np.abs(scene.ring - scene.ring[0]).max()
@@ -152,7 +152,7 @@ def straighten(scene: Scene) -> Iterator[Scene]:
             yield scene.with_rings(map(as_points, simplified(rings, width / share, "the map")))
 
 
-def drop_vertices(scene: Scene) -> Iterator[Scene]:
+def drop_vertices(scene: Candidate) -> Iterator[Candidate]:
     """Leaves out a run of vertices."""
     for number, ring in enumerate(scene.rings):
         count, order = len(ring), _farthest_first(scene, ring)
@@ -163,7 +163,7 @@ def drop_vertices(scene: Scene) -> Iterator[Scene]:
                     yield scene.with_ring(number, np.delete(ring, run))
 
 
-def merge_vertices(scene: Scene) -> Iterator[Scene]:
+def merge_vertices(scene: Candidate) -> Iterator[Candidate]:
     """Replaces an edge by one vertex: where its neighbours would meet, or its middle."""
     for number, ring, index in _vertices(scene):
         if (count := len(ring)) == 3:
@@ -178,7 +178,7 @@ def merge_vertices(scene: Scene) -> Iterator[Scene]:
             yield scene.with_ring(number, np.delete(_with(ring, index, point), (index + 1) % count))
 
 
-def scale_down(scene: Scene) -> Iterator[Scene]:
+def scale_down(scene: Candidate) -> Iterator[Candidate]:
     """Shrinks the polygon about the focus, as a whole or along one axis."""
     focus = scene.focus
     for factor in (0.25, 0.5, 0.75):
@@ -191,7 +191,7 @@ def _stretch(fixed: complex, x: float, y: float) -> Callable[[Points], Points]:
     return lambda points: fixed + x * (points - fixed).real + 1j * y * (points - fixed).imag
 
 
-def pull_in(scene: Scene) -> Iterator[Scene]:
+def pull_in(scene: Candidate) -> Iterator[Candidate]:
     """Draws one vertex along either of its edges, or towards the focus."""
     for fraction in (0.6, 0.25):
         for number, ring, index in _vertices(scene):
@@ -202,7 +202,7 @@ def pull_in(scene: Scene) -> Iterator[Scene]:
                     yield scene.with_ring(number, _with(ring, index, point))
 
 
-def move_to_origin(scene: Scene) -> Iterator[Scene]:
+def move_to_origin(scene: Candidate) -> Iterator[Candidate]:
     """Puts a scallop's centre, or else the lower left corner, at or near (0, 0)."""
     corner = complex(scene.ring.real.min(), scene.ring.imag.min()) if scene.center is None else scene.center
     for shift in (corner, complex(np.round(corner))):
@@ -213,7 +213,7 @@ def _shift(origin: complex) -> Callable[[Points], Points]:
     return lambda points: (points - origin).round(12)  # 1.1 - 1 should be 0.1
 
 
-def round_vertices(scene: Scene) -> Iterator[Scene]:
+def round_vertices(scene: Candidate) -> Iterator[Candidate]:
     """Rounds all vertices at once, and then one at a time."""
     for places in range(MAX_DECIMALS):
         center = None if scene.center is None else complex(np.round(scene.center, places))

@@ -9,9 +9,9 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from arena.jit import Record, copy_record, inlined, kernel, struct
-from arena.points import between, length, scaled
+from arena.geometry.points import between, length, scaled
 from arena.rules import Outcome
+from arena.system.jit import Record, copy_record, inlined, kernel, struct
 from envs.step import begin, play_round
 
 GOAL = struct(

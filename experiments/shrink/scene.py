@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from arena.chains import Points, as_points, following
+from arena.geometry.chains import Points, as_points, following
 from arena.polygon import Polygon
 from arena.trace import Trace
 
@@ -18,7 +18,7 @@ MAX_DECIMALS = 4
 
 
 @dataclass(frozen=True, eq=False)
-class Scene:
+class Candidate:
     """A polygon and both paths, as complex numbers in the input's coordinates.
 
     Attributes:
@@ -34,7 +34,7 @@ class Scene:
     holes: tuple[Points, ...] = ()
 
     @classmethod
-    def of(cls, trace: Trace) -> Scene:
+    def of(cls, trace: Trace) -> Candidate:
         polygon = trace.polygon
         center = None if polygon.center is None else complex(*polygon.center)
         his, hers = (as_points(path + polygon.origin) for path in (trace.evader_path, trace.pursuer_path))
@@ -50,11 +50,11 @@ class Scene:
     def vertex_count(self) -> int:
         return sum(map(len, self.rings))
 
-    def with_rings(self, rings: Iterable[Points]) -> Scene:
+    def with_rings(self, rings: Iterable[Points]) -> Candidate:
         ring, *holes = rings
         return replace(self, ring=ring, holes=tuple(holes))
 
-    def with_ring(self, index: int, ring: Points) -> Scene:
+    def with_ring(self, index: int, ring: Points) -> Candidate:
         """The scene with one of `rings` changed. An obstacle that a new outer wall leaves outside goes."""
         if index or not self.holes:
             return self.with_rings((*self.rings[:index], ring, *self.rings[index + 1 :]))
@@ -62,7 +62,7 @@ class Scene:
         inside = [hole for hole in self.holes if shapely.intersects_xy(room, as_pairs(hole)).any()]
         return self.with_rings((ring, *inside))
 
-    def has_map_of(self, other: Scene) -> bool:
+    def has_map_of(self, other: Candidate) -> bool:
         return self.ring is other.ring and self.holes is other.holes and self.center == other.center
 
     @property
@@ -75,11 +75,11 @@ class Scene:
         ring, *holes = (as_pairs(ring) + 0.0 for ring in self.rings)  # adding 0 turns -0.0 into 0.0
         return Polygon(ring, name, center, holes)
 
-    def mapped(self, change: Callable[[Points], Points]) -> Scene:
+    def mapped(self, change: Callable[[Points], Points]) -> Candidate:
         """The scene with every point changed in the same way."""
         center = None if self.center is None else complex(change(np.array([self.center]))[0])
         holes = tuple(map(change, self.holes))
-        return Scene(change(self.ring), center, change(self.his), change(self.hers), holes)
+        return Candidate(change(self.ring), center, change(self.his), change(self.hers), holes)
 
     def clutter(self) -> tuple[float, int]:
         """How hard the polygon is to read, by its decimals, size and place; and then his path."""

@@ -13,14 +13,14 @@ from typing import Any
 
 import numpy as np
 
-from arena.chains import Points
 from arena.errors import InputError
 from arena.families import monotone_axis, scallop_center
-from arena.jit import new_record
+from arena.geometry.chains import Points
+from arena.geometry.sight import NOWHERE, locate
 from arena.mutation import stays_within
 from arena.polygon import Polygon
 from arena.rules import STEP, TOLERANCE
-from arena.sight import NOWHERE, locate
+from arena.system.jit import new_record
 from arena.trace import Trace
 from envs.game import Game
 from envs.step import STATE
@@ -30,7 +30,7 @@ from experiments.findings import branch_kind, cause, weight
 from experiments.replay import CHANGED_MAP, broken_claim, ending, game_of
 from experiments.shrink.passes import PATH_PASSES, REDUCING, SHORTENING, TIDYING, Pass
 from experiments.shrink.rediscover import GOAL, rediscover
-from experiments.shrink.scene import Scene
+from experiments.shrink.scene import Candidate
 from pursuers.plugins.strategy import Plugin
 from pursuers.registry import find_pursuer
 
@@ -102,7 +102,7 @@ def _shrunk(shrinker: _Shrinker, trace: Trace, effort: int) -> Trace:
 
 def _complexity(trace: Trace) -> tuple[float, ...]:
     """The one order: fewer vertices and rounds, then a plainer polygon, then a plainer path."""
-    return weight(trace), *Scene.of(trace).clutter()
+    return weight(trace), *Candidate.of(trace).clutter()
 
 
 def _reproduce(trace: Trace, pursuer: Any) -> tuple[Game, Trace]:
@@ -144,7 +144,7 @@ class _Shrinker:
         self.rng = np.random.default_rng(seed)
         self.spent, self.limit = 0, effort * 3 // 4  # the rest is kept for tidying
         self.confirmed, self.endless = False, self.best.outcome == "evades"
-        self.scene, self.complexity = Scene.of(self.best), _complexity(self.best)
+        self.scene, self.complexity = Candidate.of(self.best), _complexity(self.best)
         self.axis: complex | None = None
 
         violation = self.best.violation or {}
@@ -189,7 +189,7 @@ class _Shrinker:
             else:
                 failures += 1
 
-    def _attempt(self, scene: Scene, patience: int, force: bool = False) -> bool:
+    def _attempt(self, scene: Candidate, patience: int, force: bool = False) -> bool:
         """Try a scene: his moves as they are, and in a new polygon a search as well."""
         self.spent += _REPLAY + len(scene.his) // 4
         if scene.has_map_of(self.scene):
@@ -217,7 +217,7 @@ class _Shrinker:
             self.spent += found.rounds * self.round_cost
             yield from found.findings.get("captures", [])[:1]
 
-    def _game_in(self, scene: Scene) -> Game | None:
+    def _game_in(self, scene: Candidate) -> Game | None:
         cost = _POLYGON + _VERTEX * scene.vertex_count
         self.spent += cost
         try:
@@ -243,7 +243,7 @@ class _Shrinker:
         roomy = polygon.diameter >= min(old.diameter, _LEAST_WIDTH)
         return roomy and polygon.min_feature >= min(old.min_feature, STEP) - TOLERANCE
 
-    def _search(self, game: Game, scene: Scene, rounds: int, patience: int, force: bool = False) -> bool:
+    def _search(self, game: Game, scene: Candidate, rounds: int, patience: int, force: bool = False) -> bool:
         rounds = min(rounds, game.max_rounds)
         budget = patience if self.round_cost == 1 else patience // 6
         if not 0 < rounds <= budget or len(scene.his) < 2:
@@ -279,7 +279,7 @@ class _Shrinker:
         self.spent += cost
         if not (self._survives(trace) and confirm_finding(trace, game.strategy)):
             return False
-        self.game, self.best, self.scene, self.complexity = game, trace, Scene.of(trace), complexity
+        self.game, self.best, self.scene, self.complexity = game, trace, Candidate.of(trace), complexity
         self.confirmed = True
         return True
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from arena.files import write_atomically
+from arena.system.files import write_atomically
 from evaders.learned.evolution import TRIES
 from experiments.training.learner import Lesson
 from experiments.training.recipe import Recipe

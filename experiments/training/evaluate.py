@@ -5,6 +5,7 @@ It prints the tables of docs/learning.md. Each policy trains on one core, with t
 
 from __future__ import annotations
 
+import sys
 import tempfile
 import time
 from collections.abc import Sequence
@@ -22,7 +23,6 @@ from evaders.learned.evader import play_alone
 from evaders.learned.policy import untrained_policy
 from evaders.protocol import SearchResult
 from evaders.registry import run_evader
-from experiments.cli.options import say
 from experiments.cluster import Pool
 from experiments.training import Recipe, train
 from pursuers.registry import PAPER_FAMILIES
@@ -125,7 +125,7 @@ def evaluate(
     """Train by each method over several seeds, then compare on unseen polygons of both families."""
     with tempfile.TemporaryDirectory() as scratch, Pool(workers) as pool:
         runs = [(name, seed) for name in algorithms.split(",") for seed in range(seeds)]
-        say(f"Training {len(runs)} policies for {seconds:g} s each.")
+        print(f"Training {len(runs)} policies for {seconds:g} s each.", file=sys.stderr)
         folder = (out or Path(scratch)).absolute()
         trained = pool.map(_trained, [(name, seed, seconds, folder) for name, seed in runs])
         policies = {f"{name} seed {seed}": policy for (name, seed), policy in zip(runs, trained, strict=True)}
@@ -133,7 +133,7 @@ def evaluate(
             print(f"- {name}: trained for {policy.recipe['rounds']:,} rounds")
         policies["untrained"] = untrained_policy()
         for family in PAPER_FAMILIES:
-            say(f"Playing {polygons} {family} polygons.")
+            print(f"Playing {polygons} {family} polygons.", file=sys.stderr)
             scores = pool.map(contest, [Contest(family, n, budget, policies) for n in range(polygons)])
             print(f"\n{polygons} unseen {family} polygons:\n\n{table(scores)}", flush=True)
     print("\nAlone is the longest of many sampled games, with no lookahead, backtracking or learning.")

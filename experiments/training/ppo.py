@@ -11,8 +11,8 @@ from evaders.learned.network import LAYERS
 from evaders.learned.policy import LearnedPolicy
 from experiments.cluster import Pool
 from experiments.training.learner import Lesson, Numbers
+from experiments.training.ppo_job import ROLLOUT, PpoJob
 from experiments.training.recipe import Recipe
-from experiments.training.stint import ROLLOUT, Stint
 
 ENVIRONMENTS = 128
 # In one step. Episodes begin afresh with each step, whose length is thus their round limit.
@@ -21,10 +21,10 @@ ROLLOUTS = 8
 _LEAST_STEPS = 6
 
 
-def _run(stint: Stint) -> tuple[Numbers, Lesson]:
+def _run(job: PpoJob) -> tuple[Numbers, Lesson]:
     from experiments.training.ppo_model import run_stint
 
-    return run_stint(stint)
+    return run_stint(job)
 
 
 def require_stable_baselines() -> None:
@@ -54,7 +54,7 @@ class PPOLearner:
 
     def step(self, pool: Pool) -> list[Lesson]:
         stints = [
-            Stint(self._recipe, seed, state, self._environments, self._rollouts)
+            PpoJob(self._recipe, seed, state, self._environments, self._rollouts)
             for seed, state in self._states.items()
         ]
         results = pool.map(_run, stints)

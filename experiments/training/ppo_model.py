@@ -17,7 +17,7 @@ from envs.vector import EvaderVectorEnv
 from envs.view import MOVES, STAY
 from evaders.learned.policy import LearnedPolicy, untrained_policy
 from experiments.training.learner import Lesson, Numbers
-from experiments.training.stint import ROLLOUT, Stint
+from experiments.training.ppo_job import ROLLOUT, PpoJob
 
 _CRITIC_WIDTH = 48
 _MOMENTS = ("step", "exp_avg", "exp_avg_sq")
@@ -121,13 +121,13 @@ class _SameStepEnv(VecEnv):
         return [False for _ in self._get_indices(indices)]
 
 
-def run_stint(stint: Stint) -> tuple[Numbers, Lesson]:
+def run_stint(job: PpoJob) -> tuple[Numbers, Lesson]:
     """Rebuild a learner from its numbers, train it, and give its numbers back."""
-    recipe, number = stint.recipe, int(stint.state.get("stints", [0])[0])
-    length = ROLLOUT * stint.rollouts
-    if (key := f"{stint.environments} environments for {length} rounds") not in recipe.kept:
+    recipe, number = job.recipe, int(job.state.get("stints", [0])[0])
+    length = ROLLOUT * job.rollouts
+    if (key := f"{job.environments} environments for {length} rounds") not in recipe.kept:
         recipe.kept[key] = EvaderVectorEnv(
-            stint.environments,
+            job.environments,
             [recipe.polygon(index) for index in range(recipe.polygon_count)],
             recipe.pursuer,
             observation="moves",
@@ -136,29 +136,29 @@ def run_stint(stint: Stint) -> tuple[Numbers, Lesson]:
             **recipe.rules.to_dict(),
         )
     envs = _SameStepEnv(recipe.kept[key], _REWARD_SCALE[recipe.objective])
-    rounds, threads = length * stint.environments, torch.get_num_threads()
+    rounds, threads = length * job.environments, torch.get_num_threads()
     torch.set_num_threads(1)  # sums then come out the same on any worker
     try:
         model = PPO(
             _ScoringPolicy,
             envs,
             n_steps=ROLLOUT,
-            batch_size=ROLLOUT * stint.environments // _BATCHES,
-            policy_kwargs={"first": untrained_policy(stint.seed)},
-            seed=int(np.random.default_rng([stint.seed, number]).integers(2**31)),
+            batch_size=ROLLOUT * job.environments // _BATCHES,
+            policy_kwargs={"first": untrained_policy(job.seed)},
+            seed=int(np.random.default_rng([job.seed, number]).integers(2**31)),
             learning_rate=_FIRST_RATE / (1 + number) ** 0.5,
             ent_coef=_FIRST_ENTROPY_BONUS / (1 + number),
             device="cpu",
             **_SETTINGS,
         )
         model.set_logger(Logger(None, []))
-        if stint.state:
-            _load(model.policy, stint.state)
+        if job.state:
+            _load(model.policy, job.state)
         model.learn(rounds)
     finally:
         torch.set_num_threads(threads)
     reward = float(envs.first_returns.mean())
-    return _numbers(model.policy) | {"stints": [number + 1]}, Lesson(stint.seed, rounds, reward, envs.broken)
+    return _numbers(model.policy) | {"stints": [number + 1]}, Lesson(job.seed, rounds, reward, envs.broken)
 
 
 def _numbers(policy: Any) -> Numbers:

@@ -14,7 +14,7 @@ from pathlib import Path
 from arena.errors import InputError
 from evaders.learned.policy import LearnedPolicy
 from experiments.cluster import Pool
-from experiments.runs.folder import PROGRESS, RunFolder, check_folder, claim_folder
+from experiments.results.folder import PROGRESS, RunFolder, check_folder, claim_folder
 from experiments.training.curve import CURVE_PICTURE, recent_reward, save_curve
 from experiments.training.es import EvolutionLearner
 from experiments.training.imitation import ImitationLearner

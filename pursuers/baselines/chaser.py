@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from arena.jit import Record, address_of, location, routine
-from arena.points import step_toward
+from arena.geometry.points import step_toward
+from arena.geometry.sight import MESH, NOWHERE, walk
 from arena.polygon import Polygon
 from arena.rules import Rules
-from arena.sight import MESH, NOWHERE, walk
+from arena.system.jit import Record, address_of, location, routine
 from pursuers.protocol import TURN, Binding, Strategy, memory_layout, new_memory, took
 
 _CHASE, _FOLLOW, _WAIT = range(3)

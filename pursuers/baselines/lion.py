@@ -13,12 +13,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from arena.jit import Record, address_of, inlined, location, new_record, routine, row_reader, struct
-from arena.points import cross, dot, length, scaled, unit
+from arena.geometry.points import cross, dot, length, scaled, unit
+from arena.geometry.shortest_paths import Tree
+from arena.geometry.sight import MESH, NOWHERE, edge_row, follow, sees
 from arena.polygon import Polygon
-from arena.routes import Tree
 from arena.rules import STEP, TOLERANCE, Rules
-from arena.sight import MESH, NOWHERE, edge_row, follow, sees
+from arena.system.jit import Record, address_of, inlined, location, new_record, routine, row_reader, struct
 from pursuers.protocol import MEMORY, TURN, Binding, Strategy, took
 
 # A vertex in the tree of shortest paths from her start, which is its own parent.

@@ -6,10 +6,10 @@ she began the round, and its y toward him. Every threshold lies where the second
 
 import math
 
-from arena.jit import Record, inlined, kernel
-from arena.points import Frame, dot, length, nearest_on_segment, point_in, x_in, y_in
+from arena.geometry.points import Frame, dot, length, nearest_on_segment, point_in, x_in, y_in
+from arena.geometry.sight import NOWHERE, Stop, follow, locate, sees, walk
 from arena.rules import STEP
-from arena.sight import NOWHERE, Stop, follow, locate, sees, walk
+from arena.system.jit import Record, inlined, kernel
 from pursuers.paper.sweep import ROUNDING, Chain, past, spoke_at, vertex_at
 
 

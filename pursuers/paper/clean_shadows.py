@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 import shapely
 
-from arena.jit import Record, kernel
-from arena.points import between, cross, length, unit
+from arena.geometry.points import between, cross, length, unit
+from arena.system.jit import Record, kernel
 from pursuers.claims import Claim
 from pursuers.evidence import YES, Evidence, Truths, every, fails
 from pursuers.paper.outline import Outline

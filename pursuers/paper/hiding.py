@@ -6,8 +6,7 @@ Frames here are rook frames: the origin is her position, and y points to his sid
 import math
 from typing import NamedTuple
 
-from arena.jit import Record, inlined, kernel
-from arena.points import (
+from arena.geometry.points import (
     Frame,
     between,
     cross,
@@ -19,8 +18,9 @@ from arena.points import (
     x_in,
     y_in,
 )
+from arena.geometry.sight import NOWHERE, follow
 from arena.rules import STEP, TOLERANCE
-from arena.sight import NOWHERE, follow
+from arena.system.jit import Record, inlined, kernel
 from pursuers.paper.shadows import direction_into, shadow_at
 from pursuers.paper.sweep import ROUNDING, ahead_of, reflex_index, reflex_near, vertex_at
 

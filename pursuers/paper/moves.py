@@ -6,8 +6,7 @@ upper and lower are one case.
 
 import math
 
-from arena.jit import Record, inlined, kernel
-from arena.points import (
+from arena.geometry.points import (
     Frame,
     between,
     dot,
@@ -18,8 +17,9 @@ from arena.points import (
     x_in,
     y_in,
 )
+from arena.geometry.sight import NOWHERE, Stop, follow, sees, walk
 from arena.rules import STEP
-from arena.sight import NOWHERE, Stop, follow, sees, walk
+from arena.system.jit import Record, inlined, kernel
 from pursuers.paper.branches import Branch
 from pursuers.paper.repairs import Repair
 from pursuers.paper.shadows import BELIEF, observe, side_bit, widen

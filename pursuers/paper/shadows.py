@@ -14,10 +14,10 @@ The belief errs only one way: he is never hidden in a place that it leaves out. 
 
 from typing import NamedTuple
 
-from arena.jit import Record, copy_record, inlined, kernel, row_reader, struct
-from arena.points import between, cross, dot, length, nearest_on_segment, scaled, unit
+from arena.geometry.points import between, cross, dot, length, nearest_on_segment, scaled, unit
+from arena.geometry.sight import NOWHERE, Stop, follow, sees, walk
 from arena.rules import STEP, TOLERANCE
-from arena.sight import NOWHERE, Stop, follow, sees, walk
+from arena.system.jit import Record, copy_record, inlined, kernel, row_reader, struct
 from pursuers.paper.sweep import ahead_of, reflex_index, reflex_near, vertex_at
 
 MOST_SHADOWS = 6  # with more, she takes him to be anywhere

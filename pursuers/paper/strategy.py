@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from arena.errors import InputError
-from arena.jit import address_of, location, new_record
+from arena.system.jit import address_of, location, new_record
 from pursuers.claims import ROUND, TALLY
 from pursuers.paper.repairs import READINGS, Repair
 from pursuers.paper.shadows import AHEAD, BELIEF

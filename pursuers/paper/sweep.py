@@ -13,11 +13,11 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from arena.jit import Record, inlined, kernel, location, new_record, row_reader, struct
-from arena.points import cross, unit
+from arena.geometry.points import cross, unit
+from arena.geometry.sight import MESH
 from arena.polygon import Polygon
 from arena.rules import STEP, TOLERANCE
-from arena.sight import MESH
+from arena.system.jit import Record, inlined, kernel, location, new_record, row_reader, struct
 
 # Differences this small are rounding, to her. It is well under the tolerance, so that what she lets pass
 # cannot add up to a broken rule.

@@ -14,7 +14,7 @@ from numba.extending import intrinsic, overload_method
 from numpy.typing import NDArray
 
 from arena.errors import InputError
-from arena.jit import Record, address_of, copy_record, location, new_record, struct
+from arena.system.jit import Record, address_of, copy_record, location, new_record, struct
 from pursuers.plugins.guard import Crash
 from pursuers.plugins.player import Player, PluginBinding, as_point
 from pursuers.plugins.relay import meant, sees_at

@@ -96,7 +96,7 @@ class Memory:
     def save(self) -> bytes:
         """Her attributes now. Raises `InputError` for one that cannot be copied."""
         fixed, attributes = self.fixed, self._attributes()
-        # Large attributes go first, where the shelf finds them unchanged.
+        # Large attributes go first, where the memories finds them unchanged.
         names = sorted(attributes) if self._exact else sorted(attributes, key=self._rank)
         copied = {
             name: attributes[name] for name in names if attributes[name] is not fixed.get(name, _ABSENT)

@@ -14,14 +14,14 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from arena.errors import InputError
-from arena.jit import Record, address_of, location, new_record
 from arena.polygon import Polygon
 from arena.rules import Rules
+from arena.system.jit import Record, address_of, location, new_record
 from pursuers.claims import ROUND, TALLY, Claim
 from pursuers.plugins.guard import Crash, Guard
+from pursuers.plugins.interning import Interner
 from pursuers.plugins.memory import Memory
 from pursuers.plugins.relay import CLAIM_BOX, MOVE_BOX, NO_LEDGER, relay_check, relay_move
-from pursuers.plugins.shelf import Shelf
 from pursuers.plugins.views import Map, Played, Point, Seen
 from pursuers.protocol import MEMORY, TURN, Binding, Trouble
 
@@ -87,7 +87,7 @@ class Player:
         self.pending: BaseException | None = None
         self.crash: dict[str, str] | None = None
         self.stillborn: Crash | None = None
-        self.shelf = Shelf()
+        self.memories = Interner()
         self._answers: dict[bytes, Answer] = {}
         self._asked: list[tuple[bytes, Answer]] = []
         self._moves = 0
@@ -118,7 +118,7 @@ class Player:
 
         binding = PluginBinding(
             start=self.polygon.snapped(self.polygon.to_local(self.start)),
-            memory=new_record(MEMORY, right=1, up=1j, token=self.shelf.put(self.first)),
+            memory=new_record(MEMORY, right=1, up=1j, token=self.memories.put(self.first)),
             move=address_of(relay_move, MOVE_BOX, MEMORY, TURN),
             chart=self._serve(box, move, lambda: box.__setitem__("trouble", Trouble.ABORT)),
             player=self,
@@ -154,7 +154,7 @@ class Player:
 
     def restore(self, memory: Record) -> None:
         """Give her object the attributes that a `MEMORY` record stands for."""
-        self.memory.restore(self.shelf.get(int(memory["token"])))
+        self.memory.restore(self.memories.get(int(memory["token"])))
 
     def _serve(self, box: Record, work: Callable[[], None], fail: Callable[[], None]) -> int:
         """Make a mailbox call `work`, and return its address.
@@ -196,12 +196,12 @@ class Player:
         if self.stillborn is not None:
             return Answer(_ANSWER.pack(0, 0, 0, Trouble.CRASH), self.stillborn.details)
         token, seen = self._read(question)
-        self.memory.restore(self.shelf.get(token))
+        self.memory.restore(self.memories.get(token))
         try:
             x, y = as_point(self.plugin.guard.call(self.plugin.time_limit, self.pursuer.move, seen), "move")
         except Crash as crash:
             return Answer(_ANSWER.pack(0, 0, 0, Trouble.CRASH), crash.details)
-        token = self.shelf.put(self.memory.save())
+        token = self.memories.put(self.memory.save())
         return Answer(_ANSWER.pack(token, x - self.x, y - self.y, Trouble.NONE), None)
 
     def _read(self, question: bytes) -> tuple[int, Seen]:
@@ -228,7 +228,7 @@ class Player:
         for answer in answers:
             token, x, y, _ = _ANSWER.unpack(answer.packed)
             moves.append("crashed" if answer.crash else f"went to {(x + self.x, y + self.y)}")
-            self.memory.restore(self.shelf.get(token))
+            self.memory.restore(self.memories.get(token))
             prints.append(self.memory.prints())
         if moves[0] == moves[1]:
             return _unsteady(f"one move from {seen.position}, made twice, left different memories", *prints)

@@ -6,10 +6,10 @@ that is cut short, by Ctrl-C for instance, can never be taken for a move.
 
 import numpy as np
 
-from arena.jit import Record, call, copy_record, kernel, routine, row_reader, struct
-from arena.points import length, scaled
+from arena.geometry.points import length, scaled
+from arena.geometry.sight import MESH, NOWHERE, follow, locate
 from arena.rules import STEP, TOLERANCE
-from arena.sight import MESH, NOWHERE, follow, locate
+from arena.system.jit import Record, call, copy_record, kernel, routine, row_reader, struct
 from pursuers.claims import FIRST_OWN_CLAIM, MAX_CLAIMS, ROUND, note
 from pursuers.protocol import MEMORY, Trouble
 

@@ -9,9 +9,9 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from arena.jit import location
 from arena.polygon import Polygon
 from arena.rules import Rules
+from arena.system.jit import location
 from pursuers.plugins.relay import sees_at
 
 Point = tuple[float, float]

@@ -2,10 +2,10 @@
 
 import math
 
-from arena.board.places import FENCE, NEAR, ROUNDING, SHARD, beyond_fence, square_key
-from arena.jit import Record, inlined, kernel, routine, row_reader, struct
+from arena.decision.board.places import FENCE, NEAR, ROUNDING, SHARD, beyond_fence, square_key
+from arena.geometry.sight import NOWHERE
 from arena.proof.certificate import NO_NODE
-from arena.sight import NOWHERE
+from arena.system.jit import Record, inlined, kernel, routine, row_reader, struct
 from pursuers.claims import FIRST_OWN_CLAIM, note
 from pursuers.protocol import Trouble, memory_layout, took
 

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from arena.board.places import Places
-from arena.decision import store
+from arena.decision import certificate_cache
+from arena.decision.board.places import Places
 from arena.errors import InputError
-from arena.jit import address_of, location, new_record, struct
 from arena.polygon import Polygon
-from arena.proof.certificate import NO_NODE, Certificate, HerProof
+from arena.proof.certificate import NO_NODE, Certificate, PursuerProof
 from arena.rules import Rules
+from arena.system.jit import address_of, location, new_record, struct
 from pursuers.claims import ROUND, TALLY, Claim
 from pursuers.protocol import TURN, Binding, Strategy, new_memory
 from pursuers.solved import play
@@ -45,7 +45,7 @@ class Solved(Strategy):
         self.effort, self.name = effort, name
 
     def certificate(self, polygon: Polygon, rules: Rules) -> Certificate:
-        return store.proved(polygon, rules, self.effort)
+        return certificate_cache.proved(polygon, rules, self.effort)
 
     def bind(self, polygon: Polygon, rules: Rules) -> Binding:
         certificate = self.certificate(polygon, rules)
@@ -80,7 +80,7 @@ class Certified(Solved):
         Certificate.bytes_of(self.name)  # a wrong path is refused at once
 
     def certificate(self, polygon: Polygon, rules: Rules) -> Certificate:
-        return store.for_game(self.name, polygon, rules)
+        return certificate_cache.for_game(self.name, polygon, rules)
 
 
 class InHand(Solved):
@@ -94,7 +94,7 @@ class InHand(Solved):
         return self._certificate
 
 
-def _binding(places: Places, proof: HerProof) -> Binding:
+def _binding(places: Places, proof: PursuerProof) -> Binding:
     post, rounds, unseen = proof.nodes.T
     order = np.lexsort((rounds, post))
     renumbered = np.argsort(order)

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from arena.assumptions import check_assumptions, in_general_position
-from arena.collinear import has_collinear_triple
 from arena.generators import generate, sized
+from arena.geometry.collinear import has_collinear_triple
 from arena.polygon import Polygon
 
 RECTANGLE = np.array([(0, 0), (4, 0), (4, 3), (0, 3)], float)

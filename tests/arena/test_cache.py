@@ -1,4 +1,4 @@
-from arena import cache
+from arena.system import cache
 
 
 def digest(root):

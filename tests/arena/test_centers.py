@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from arena import centers
-from arena.centers import center_fault, find_center
-from arena.chains import as_points
+from arena.families import centers
+from arena.families.centers import center_fault, find_center
 from arena.generators import sample
+from arena.geometry.chains import as_points
 
 
 def toothed(count, depth, bare=0):

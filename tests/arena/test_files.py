@@ -4,7 +4,7 @@ import os
 import pytest
 
 from arena.errors import InputError
-from arena.files import MAX_FILE_BYTES, MAX_NESTING, parse_json, read_text, write_atomically
+from arena.system.files import MAX_FILE_BYTES, MAX_NESTING, parse_json, read_text, write_atomically
 
 
 @pytest.fixture

@@ -6,10 +6,10 @@ import sys
 
 import pytest
 
-from arena import jit
 from arena.errors import InputError
+from arena.system import jit
 
-SOURCE = "from arena.jit import kernel\n\n\n@kernel\ndef answer():\n    return 42\n"
+SOURCE = "from arena.system.jit import kernel\n\n\n@kernel\ndef answer():\n    return 42\n"
 
 
 @pytest.fixture

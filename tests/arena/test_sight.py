@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from arena.generators import sample
+from arena.geometry.sight import NOWHERE, clearance, follow, locate, sees, walk
 from arena.polygon import Polygon
 from arena.referee import Sight, sights
-from arena.sight import NOWHERE, clearance, follow, locate, sees, walk
 
 SPIRAL = [(0, 0), (9, 0), (9, 9), (2, 9), (2, 4), (5, 4), (5, 6), (4, 5), (3, 5), (3, 8), (8, 8), (8, 1)]
 SPIRAL += [(4, 1), (0, 1)]

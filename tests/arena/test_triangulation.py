@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 import shapely
 
-from arena import triangulation
 from arena.generators import generate, sample
+from arena.geometry import triangulation
 from arena.polygon import Polygon
 
 # Grid points, turned and stretched, so that three are in line to within rounding. GEOS gives up on it.

@@ -6,20 +6,19 @@ import pytest
 
 from arena.errors import InputError
 from arena.generators import sample
-from arena.jit import address_of, location, new_record, routine, struct
 from arena.polygon import Polygon
 from arena.referee import confirm
+from arena.system.jit import address_of, location, new_record, routine, struct
 from envs.game import Game
 from envs.step import GAME, STATE
-from evaders import trail
-from evaders.passes import passes, polish_longest
-from evaders.playouts import LINE, play_with
 from evaders.protocol import ADVICE, Guide
 from evaders.registry import run_evader
-from evaders.rounds import attempt_round
-from evaders.search import Search
-from evaders.tables import ORIGIN, Move
-from experiments.bench.faults import choose_faults
+from evaders.search import Search, trail
+from evaders.search.passes import passes, polish_longest
+from evaders.search.playouts import LINE, play_with
+from evaders.search.rounds import attempt_round
+from evaders.search.tables import ORIGIN, Move
+from experiments.bench.faults.planted import choose_faults
 
 SEARCHES = ["greedy", "beam", "mcts", "stealth"]
 ALL = [*SEARCHES, "hunt", "random"]
@@ -156,7 +155,7 @@ def test_memory_is_flat_in_the_budget():
             run_evader("beam", game, budget, 0), run_evader("mcts", game, budget, 0)
             print(int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0]) // 1024)
     """
-    root = trail.__file__.removesuffix("evaders/trail.py")
+    root = trail.__file__.removesuffix("evaders/search/trail.py")
     printed = subprocess.run([sys.executable, "-c", script], cwd=root, capture_output=True, check=True)
     small, large = map(int, printed.stdout.split())
     assert large - small < 50

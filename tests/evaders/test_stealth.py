@@ -9,11 +9,11 @@ from arena.generators import generate
 from arena.polygon import Polygon
 from arena.referee import confirm
 from envs.game import Game
-from evaders.hidden.sites import lay_sites
-from evaders.hidden.sweep import Sweep
-from evaders.playouts import LINE
 from evaders.registry import run_evader
 from evaders.search import Search
+from evaders.search.hidden.sites import lay_sites
+from evaders.search.hidden.sweep import Sweep
+from evaders.search.playouts import LINE
 
 PATROL = f"{Path(__file__).parents[2] / 'docs/examples/patrol.py'}:Patrol"
 RING = Polygon([(0, 0), (12, 0), (12, 12), (0, 12)], holes=[[(1, 1), (11, 1), (11, 11), (1, 11)]])

@@ -214,7 +214,7 @@ def test_bad_input_is_still_one_object_with_json():
 
 
 def test_a_fault_of_outrook_is_not_taken_for_a_broken_claim(monkeypatch):
-    monkeypatch.setattr("experiments.inspection.inspect_polygon", lambda polygon: 1 / 0)
+    monkeypatch.setattr("experiments.commands.inspect.inspect_polygon", lambda polygon: 1 / 0)
     outrook("inspect room.txt", 70)
 
 

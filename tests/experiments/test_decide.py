@@ -6,7 +6,7 @@ import pytest
 from typer.testing import CliRunner
 
 import experiments
-from arena.decision import store
+from arena.decision import certificate_cache
 from arena.errors import InputError
 from arena.polygon import Polygon
 from arena.proof.certificate import Certificate
@@ -14,8 +14,8 @@ from arena.referee import confirm
 from arena.trace import Trace
 from envs.game import Game
 from evaders.registry import run_evader
+from experiments.bench.proof_trials import trial
 from experiments.cli import app
-from experiments.deciding.trials import trial
 from pursuers.solved.strategy import InHand
 
 HOOK = Polygon([(0, 0), (6, 0), (6, 4), (3, 4), (3, 3), (5, 3), (5, 1), (0, 1)], "<b>hook")
@@ -85,13 +85,13 @@ def test_a_false_certificate_fails_its_check_and_does_not_play(outrook, hook):
 
 
 def test_an_altered_certificate_in_the_cache_is_not_believed(hook, tmp_path, monkeypatch):
-    monkeypatch.setattr(store, "cache_folder", lambda: tmp_path)
-    store.remember(hook.proof, 0.05)
-    monkeypatch.setattr(store, "_recent", {})
-    assert store.recall(HOOK, hook.proof.rules, 0.05).upper == hook.upper
+    monkeypatch.setattr(certificate_cache, "cache_folder", lambda: tmp_path)
+    certificate_cache.remember(hook.proof, 0.05)
+    monkeypatch.setattr(certificate_cache, "_recent", {})
+    assert certificate_cache.recall(HOOK, hook.proof.rules, 0.05).upper == hook.upper
     replace(hook.proof, hers=hook.proof.hers._replace(bound=0)).save(next(tmp_path.rglob("*.npz")))
-    monkeypatch.setattr(store, "_recent", {})
-    assert store.recall(HOOK, hook.proof.rules, 0.05) is None
+    monkeypatch.setattr(certificate_cache, "_recent", {})
+    assert certificate_cache.recall(HOOK, hook.proof.rules, 0.05) is None
 
 
 def test_a_certificate_plays_only_its_own_game(hook):

@@ -6,9 +6,9 @@ import numpy as np
 import shapely
 
 from arena.errors import InputError
+from arena.geometry.rings import Ring, as_ring, point_text
 from arena.readers.regions import largest_first, rings_of
 from arena.readers.source import Outline
-from arena.rings import Ring, as_ring, point_text
 
 # As shares of the map's width: rings this near touch, and an obstacle is drawn in by this much to part them.
 _TOUCHING = 1e-10

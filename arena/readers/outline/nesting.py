@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from arena.errors import InputError
-from arena.rings import as_ring, simple_shape
+from arena.geometry.rings import as_ring, simple_shape
 
 # A ring may stick out of another by this share of its area, as rounding makes one that touches do.
 _SLIVER = 1e-9

@@ -10,9 +10,9 @@ import numpy as np
 import shapely
 
 from arena.errors import InputError
+from arena.geometry.rings import Ring
 from arena.readers.regions import rings_of
 from arena.readers.source import Coordinates
-from arena.rings import Ring
 
 
 def declared(crs: Any) -> Coordinates | None:

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from arena import rings
 from arena.errors import InputError
+from arena.geometry import rings
+from arena.geometry.rings import Ring
 from arena.polygon import MAX_DIAMETER, MAX_VERTICES, Polygon
 from arena.readers.simplify import simplified
-from arena.rings import Ring
 from arena.rules import STEP
 
 # A game in a polygon that is wider than this is too long to search well.

@@ -15,9 +15,9 @@ import svgelements as svg
 from shapely.geometry.base import BaseGeometry
 
 from arena.errors import InputError
+from arena.geometry.rings import Ring, as_ring, simple_shape
 from arena.readers.source import check_vertex_count
 from arena.readers.svg.styles import Colour, apply_styles, colour, share
-from arena.rings import Ring, as_ring, simple_shape
 
 MAX_ELEMENTS = 20_000
 _MAX_CHARACTERS = 8 * 2**20

@@ -11,8 +11,8 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from arena.errors import InputError
+from arena.geometry.rings import as_ring, simple_shape
 from arena.readers.outline.nesting import nest
-from arena.rings import as_ring, simple_shape
 
 # How strongly a break is marked. Blank rows count 1 each, up to `BLANKS`.
 BLANKS, COLUMN, COMMENT, PLAIN = 3, 4, 5, 6

@@ -8,10 +8,10 @@ constants.
 import math
 from enum import IntEnum
 
-from arena.jit import Record, inlined, routine, struct
-from arena.points import Frame, dot, length, nearest_on_segment, scaled, x_in, y_in
+from arena.geometry.points import Frame, dot, length, nearest_on_segment, scaled, x_in, y_in
+from arena.geometry.sight import clearance
 from arena.rules import STEP, TOLERANCE
-from arena.sight import clearance
+from arena.system.jit import Record, inlined, routine, struct
 from pursuers.claims import FIRST_OWN_CLAIM, Claim, note
 from pursuers.paper.claims import (
     capture_margin,

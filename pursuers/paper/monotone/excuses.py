@@ -3,10 +3,10 @@
 import math
 from enum import IntEnum
 
-from arena.jit import Record, inlined, kernel
-from arena.points import Frame, cross, dot, length, point_in, scaled, unit, x_in, y_in
+from arena.geometry.points import Frame, cross, dot, length, point_in, scaled, unit, x_in, y_in
+from arena.geometry.sight import walk
 from arena.rules import STEP, TOLERANCE
-from arena.sight import walk
+from arena.system.jit import Record, inlined, kernel
 from pursuers.paper.claims import chain_at, level_with, reaches_and_sees, walled_off
 from pursuers.paper.sweep import (
     ROUNDING,

@@ -1,9 +1,9 @@
 """Where he may have crossed her frontier unseen, and may instead be hiding above it (docs/errata.md)."""
 
-from arena.jit import Record, inlined, kernel
-from arena.points import Frame, x_in, y_in
+from arena.geometry.points import Frame, x_in, y_in
+from arena.geometry.sight import NOWHERE, follow
 from arena.rules import STEP, TOLERANCE
-from arena.sight import NOWHERE, follow
+from arena.system.jit import Record, inlined, kernel
 from pursuers.paper.moves import frontier
 from pursuers.paper.shadows import imagine, shadow_at
 from pursuers.paper.sweep import ROUNDING, vertex_at

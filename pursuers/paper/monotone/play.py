@@ -2,10 +2,10 @@
 
 import math
 
-from arena.jit import Record, inlined, kernel, routine
-from arena.points import Frame, point_in, x_in, y_in
+from arena.geometry.points import Frame, point_in, x_in, y_in
+from arena.geometry.sight import NOWHERE, follow
 from arena.rules import STEP, TOLERANCE
-from arena.sight import NOWHERE, follow
+from arena.system.jit import Record, inlined, kernel, routine
 from pursuers.paper.branches import Branch
 from pursuers.paper.hiding import crossing_vertex, round_the_vertex
 from pursuers.paper.monotone.forks import answers_both, level_with_crossing, lies_beyond

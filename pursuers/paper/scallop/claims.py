@@ -7,10 +7,10 @@ until she says that she searches, her rook frontier stays in force even after an
 
 import math
 
-from arena.jit import Record, inlined, kernel, mix, routine, struct
-from arena.points import cross, dot, length, nearest_on_segment, scaled, unit, x_in, y_in
+from arena.geometry.points import cross, dot, length, nearest_on_segment, scaled, unit, x_in, y_in
+from arena.geometry.sight import NOWHERE, walk
 from arena.rules import STEP, TOLERANCE
-from arena.sight import NOWHERE, walk
+from arena.system.jit import Record, inlined, kernel, mix, routine, struct
 from pursuers.claims import note
 from pursuers.paper.claims import (
     chain_at,

@@ -10,10 +10,20 @@ Each function that answers a turn returns False when it has changed her mode or 
 
 import math
 
-from arena.jit import Record, inlined, kernel
-from arena.points import Frame, length, point_in, scaled, step_onto_segment, step_toward, unit, x_in, y_in
+from arena.geometry.points import (
+    Frame,
+    length,
+    point_in,
+    scaled,
+    step_onto_segment,
+    step_toward,
+    unit,
+    x_in,
+    y_in,
+)
+from arena.geometry.sight import NOWHERE, follow
 from arena.rules import STEP, TOLERANCE
-from arena.sight import NOWHERE, follow
+from arena.system.jit import Record, inlined, kernel
 from pursuers.paper.branches import Branch
 from pursuers.paper.hiding import Corner, first_bend, overhang, short_of_shadows
 from pursuers.paper.moves import chain_of, direction_of, frontier

@@ -1,7 +1,7 @@
 """Going back to the search after he has escaped down a chute: Lemmas 3.3 and 3.5."""
 
-from arena.jit import Record, inlined, kernel
-from arena.points import dot, length, nearest_on_segment
+from arena.geometry.points import dot, length, nearest_on_segment
+from arena.system.jit import Record, inlined, kernel
 from pursuers.paper.branches import Branch
 from pursuers.paper.hiding import Corner
 from pursuers.paper.moves import direction_of

@@ -5,10 +5,10 @@ The ledger that they keep is described in `claims.py`.
 
 import math
 
-from arena.jit import Record, inlined, kernel
-from arena.points import Frame, between, cross, dot, length, scaled, unit, x_in, y_in
+from arena.geometry.points import Frame, between, cross, dot, length, scaled, unit, x_in, y_in
+from arena.geometry.sight import NOWHERE, Stop, follow, walk
 from arena.rules import STEP, TOLERANCE
-from arena.sight import NOWHERE, Stop, follow, walk
+from arena.system.jit import Record, inlined, kernel
 from pursuers.claims import note
 from pursuers.paper.claims import (
     capture_margin,

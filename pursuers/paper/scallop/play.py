@@ -1,6 +1,6 @@
 """The scallop strategy: Algorithm 1, with the search of Algorithms 5 and 6 and the rook of 7 to 9."""
 
-from arena.jit import Record, inlined, routine
+from arena.system.jit import Record, inlined, routine
 from pursuers.paper.moves import SEARCH_FIELDS, direction_of, searches, take_in
 from pursuers.paper.scallop.printed import WATCH_FIELDS, pause_cautious_search, resume_cautious_search
 from pursuers.paper.scallop.rook import name_rook, rook, take_stock

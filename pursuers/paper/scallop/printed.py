@@ -4,8 +4,8 @@ The figures guard the corner instead, so only strategies without the reading `po
 turns she declares the mode `CAUTIOUS`, and the search's own mode waits in `watching`.
 """
 
-from arena.jit import Record, inlined, kernel
-from arena.points import Frame, cross, dot
+from arena.geometry.points import Frame, cross, dot
+from arena.system.jit import Record, inlined, kernel
 from pursuers.paper.branches import Branch
 from pursuers.paper.moves import enter_rook, in_rook_position, search_frame
 from pursuers.paper.scallop.search import next_frame, rightward, start_transition

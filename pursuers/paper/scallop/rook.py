@@ -5,10 +5,10 @@ He hides behind it or blocks her with it. The other chain ends the frontier of a
 that. docs/scallop.md says what she keeps true, and why each move keeps it.
 """
 
-from arena.jit import Record, inlined, kernel
-from arena.points import Frame, dot, length, step_toward, x_in, y_in
+from arena.geometry.points import Frame, dot, length, step_toward, x_in, y_in
+from arena.geometry.sight import NOWHERE
 from arena.rules import STEP, TOLERANCE
-from arena.sight import NOWHERE
+from arena.system.jit import Record, inlined, kernel
 from pursuers.paper.branches import Branch
 from pursuers.paper.hiding import Corner
 from pursuers.paper.moves import (

@@ -8,10 +8,10 @@ without moving.
 import math
 from typing import NamedTuple
 
-from arena.jit import Record, inlined, kernel
-from arena.points import Frame, between, cross, dot, length, scaled, step_toward, unit, x_in, y_in
+from arena.geometry.points import Frame, between, cross, dot, length, scaled, step_toward, unit, x_in, y_in
+from arena.geometry.sight import NOWHERE
 from arena.rules import STEP, TOLERANCE
-from arena.sight import NOWHERE
+from arena.system.jit import Record, inlined, kernel
 from pursuers.paper.branches import Branch
 from pursuers.paper.moves import (
     along_spoke,

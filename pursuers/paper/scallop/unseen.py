@@ -3,10 +3,20 @@
 He is in a *pocket* of the facing chain, or has left by an *exit* behind the other, or either.
 """
 
-from arena.jit import Record, inlined, kernel
-from arena.points import Frame, between, dot, length, scaled, step_onto_segment, step_toward, unit, y_in
+from arena.geometry.points import (
+    Frame,
+    between,
+    dot,
+    length,
+    scaled,
+    step_onto_segment,
+    step_toward,
+    unit,
+    y_in,
+)
+from arena.geometry.sight import NOWHERE, follow
 from arena.rules import STEP, TOLERANCE
-from arena.sight import NOWHERE, follow
+from arena.system.jit import Record, inlined, kernel
 from pursuers.paper.branches import Branch
 from pursuers.paper.hiding import Corner, crossing_vertex, hiding_vertex, point_to_face, round_the_vertex
 from pursuers.paper.moves import direction_of

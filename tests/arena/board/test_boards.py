@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 import shapely
 
-from arena.board.boards import Cutting
-from arena.board.cells import cut
-from arena.board.crew import Crew
-from arena.board.masks import erode, links_of, pack, unpack
-from arena.board.places import Places
+from arena.decision.board.boards import Cutting
+from arena.decision.board.cells import cut
+from arena.decision.board.masks import erode, links_of, pack, unpack
+from arena.decision.board.places import Places
+from arena.decision.board.threads import Workers
 from arena.polygon import Polygon
 from arena.proof.sight import Reach, View, exposure
 from arena.proof.tiling import Tiling
@@ -65,8 +65,8 @@ def sampled(request):
 def test_sight_errs_on_the_safe_side_and_the_solver_more_than_the_checker(sampled):
     count = sampled.cutting.cells
     hers, his = (
-        sampled.cutting.her_board(sampled.posts, Crew()),
-        sampled.cutting.his_board(sampled.posts, Crew()),
+        sampled.cutting.pursuer_board(sampled.posts, Workers()),
+        sampled.cutting.evader_board(sampled.posts, Workers()),
     )
     limits, missed = (RULES.sight_limit, RULES.capture_reach), 0
     for post in range(0, len(sampled.posts), 5):
@@ -85,7 +85,7 @@ def test_sight_errs_on_the_safe_side_and_the_solver_more_than_the_checker(sample
 
 
 def test_every_move_ends_in_a_cell_that_is_reached(sampled):
-    count, board = sampled.cutting.cells, sampled.cutting.her_board(sampled.posts, Crew())
+    count, board = sampled.cutting.cells, sampled.cutting.pursuer_board(sampled.posts, Workers())
     reach = Reach(sampled.tiling, 1.0)
     for index in range(0, len(sampled.points), 53):
         cell = sampled.cell[index]
@@ -99,7 +99,7 @@ def test_every_move_ends_in_a_cell_that_is_reached(sampled):
 
 def test_he_crosses_as_many_squares_as_she_does_and_no_wall():
     cutting = Cutting(MAPS["thin wall"], Rules(), 4.0)
-    reach, shards = cutting.her_board(cutting.posts(), Crew()).reach, cutting.shards
+    reach, shards = cutting.pursuer_board(cutting.posts(), Workers()).reach, cutting.shards
     centres = np.zeros(cutting.cells, complex)
     centres[shards.cell] = cutting.grid.frame.axis * shards.corners[:, :3].mean(axis=1)
     centres += complex(cutting.grid.frame.x, cutting.grid.frame.y)

@@ -8,11 +8,11 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from arena.board.boards import HisBoard, graph_board, her_board
-from arena.board.crew import Crew
-from arena.board.masks import links_of, pack, spans_of
-from arena.decision.hers import HerGame
-from arena.decision.his import HisGame
+from arena.decision.board.boards import EvaderBoard, graph_board, pursuer_board
+from arena.decision.board.masks import links_of, pack, spans_of
+from arena.decision.board.threads import Workers
+from arena.decision.evader_fixpoint import EvaderGame
+from arena.decision.pursuer_antichains import PursuerGame
 from arena.proof.certificate import FOREVER
 
 HORIZON = 14
@@ -20,7 +20,7 @@ HORIZON = 14
 
 def test_the_cop_win_graphs_of_the_atlas_are_counted_rightly():
     graphs = [graph for graph in nx.graph_atlas_g()[1:] if nx.is_connected(graph)]
-    won = Counter(len(graph) for graph in graphs if HerGame(graph_board(graph), Crew(), 0).solve())
+    won = Counter(len(graph) for graph in graphs if PursuerGame(graph_board(graph), Workers(), 0).solve())
     assert [won[vertices] for vertices in range(1, 8)] == [1, 1, 2, 5, 16, 68, 403]
 
 
@@ -88,8 +88,8 @@ def test_her_game_is_exact_with_room_for_every_set_and_never_too_hopeful_without
     times = []
     for seed in range(60):
         hers, his, sees, catches = relations = tiny(seed)
-        board = her_board(*map(pack, (sees, catches, hers, his, his)))
-        exact, rough = (HerGame(board, Crew(), extra).solve(HORIZON - 1) for extra in (200, 0))
+        board = pursuer_board(*map(pack, (sees, catches, hers, his, his)))
+        exact, rough = (PursuerGame(board, Workers(), extra).solve(HORIZON - 1) for extra in (200, 0))
         times.append(plain_capture_time(*relations))
         assert (exact and exact.rounds) == times[-1]
         assert rough is None or rough.rounds >= times[-1]
@@ -103,8 +103,8 @@ def test_his_game_agrees_with_a_plain_search(size):
     for seed in range(25):
         hers, his, sees, catches = relations = tiny(seed, 8)
         moves = (links_of(pack(his)), links_of(pack(hers)), spans_of(pack(hers)))
-        board = HisBoard(pack(~sees.T), pack(~catches.T), *moves, pack(np.ones(8, bool)))
+        board = EvaderBoard(pack(~sees.T), pack(~catches.T), *moves, pack(np.ones(8, bool)))
         bounds.append(plain_survival(size, *relations))
-        assert HisGame(board, Crew(), size).solve() == bounds[-1]
+        assert EvaderGame(board, Workers(), size).solve() == bounds[-1]
     assert FOREVER in bounds
     assert len(set(bounds)) > 4

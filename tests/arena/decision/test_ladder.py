@@ -2,9 +2,9 @@ import re
 
 import pytest
 
-from arena.board.boards import Cutting
-from arena.board.crew import Crew
-from arena.decision.crowd import crowd_proof
+from arena.decision.board.boards import Cutting
+from arena.decision.board.threads import Workers
+from arena.decision.evader_any_tokens import any_tokens_proof
 from arena.decision.ladder import Ladder, settle
 from arena.errors import InputError
 from arena.polygon import Polygon
@@ -45,9 +45,9 @@ def test_any_number_of_tokens_wins_where_two_do_not():
     west = [(0, 0), (0, -7), (-3.5, -7), (-3.5, -6), (-1, -6), (-1, 1), (2, 1)]
     north = [(2, 4), (9, 4), (9, 6.5), (10, 6.5), (10, 3), (3, 3), (3, 1)]
     legs = Polygon([*west, *north, (6, 1), (6, -6), (8.5, -6), (8.5, -7), (5, -7), (5, 0)])
-    cutting, crew = Cutting(legs, Rules(), 4.0), Crew()
+    cutting, workers = Cutting(legs, Rules(), 4.0), Workers()
     points = cutting.roadmap(4, False)
-    proof = crowd_proof(cutting, points, cutting.his_board(points, crew), crew)
+    proof = any_tokens_proof(cutting, points, cutting.evader_board(points, workers), workers)
     certificate = Certificate(legs, Rules(), his=proof)
     assert certificate.verdict == "evader"
     assert check(certificate)

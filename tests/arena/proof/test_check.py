@@ -171,7 +171,14 @@ def test_the_checker_loads_nothing_of_the_solver_or_the_kernel():
     loaded = subprocess.run(
         [sys.executable, "-c", script], cwd=root, capture_output=True, text=True, check=True
     )
-    barred = ("numba", "arena.board", "arena.decision", "arena.sight", "arena.mesh", "arena.jit")
+    barred = (
+        "numba",
+        "arena.decision.board",
+        "arena.decision",
+        "arena.geometry.sight",
+        "arena.mesh",
+        "arena.system.jit",
+    )
     assert [name for name in loaded.stdout.split() if name.startswith(barred)] == []
 
 

@@ -7,7 +7,7 @@ from arena.errors import InputError
 
 # On a page 20 high, whose y runs downward.
 ROOM = shapely.Polygon([(2, 18), (18, 18), (18, 4), (2, 4)], [[(4, 16), (8, 16), (4, 12)]])
-WALL, DESK = '<rect x="2" y="2" width="16" height="14"/>', '<polygon id="desk" points="4,4 8,4 4,8"/>'
+WALL, DESK = '<rect x="2" y="2" width="16" height="14"/>', '<polygon id="batches" points="4,4 8,4 4,8"/>'
 FLOOR, BOX = WALL.replace("/>", ' fill="white"/>'), 'd="M11 11h2v2h-2z"'
 PAGE = '<rect width="100%" height="100%" fill="white"/>'
 LINED = WALL.replace("/>", ' fill="none" stroke="black"/>')
@@ -50,7 +50,7 @@ DRAWINGS = {
     "what is not drawn": WALL
     + DESK
     + '<marker><circle r="9"/></marker><g style="display:none"><circle r="9"/></g>'
-    + '<text x="5" y="5">desk</text>',
+    + '<text x="5" y="5">batches</text>',
 }
 
 
@@ -118,7 +118,7 @@ def test_a_background_is_not_the_floor_unless_it_is_asked_for(load):
     with pytest.warns(UserWarning, match="background"):
         assert load(drawing).local_shape.equals(ROOM)
     assert load(drawing, feature=0).area == 400 - 16 * 14
-    assert load(drawing, feature="desk").area == 8
+    assert load(drawing, feature="batches").area == 8
 
 
 @pytest.mark.parametrize(

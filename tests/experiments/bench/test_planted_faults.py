@@ -6,15 +6,15 @@ import pytest
 from arena.errors import InputError
 from arena.polygon import Polygon
 from envs.game import Game
-from experiments.bench import detection
-from experiments.bench.detection import (
+from experiments.bench.faults import detection
+from experiments.bench.faults.detection import (
     Detection,
     changes_behaviour,
     detect,
     detect_by_polygon_search,
     exposes,
 )
-from experiments.bench.faults import FAULTS, Fault, choose_faults
+from experiments.bench.faults.planted import FAULTS, Fault, choose_faults
 from experiments.bench.strength import Trial, judge_strength
 from experiments.bench.tables import trial_table
 from pursuers.paper.repairs import MONOTONE_REPAIRS, SCALLOP_REPAIRS

@@ -12,8 +12,8 @@ from arena.referee import confirm
 from envs.game import Game
 from evaders.registry import run_evader
 from experiments.bench import figures
-from experiments.bench.rounds import Recording
 from experiments.bench.speed import ROWS, SLOW_ROWS, choose_rows
+from experiments.bench.timing.rounds import Recording
 from experiments.bench.worst_cases import HALVES
 from experiments.cli import app
 

@@ -8,13 +8,13 @@ import numpy as np
 import pytest
 
 from arena.generators import generate, sample
-from arena.jit import address_of, location, new_record, routine, row_reader, struct
+from arena.geometry.sight import locate, walk
 from arena.polygon import Polygon
-from arena.sight import locate, walk
+from arena.system.jit import address_of, location, new_record, routine, row_reader, struct
 from arena.trace import Trace
 from envs.game import Game
 from evaders.registry import run_evader
-from experiments.bench.faults import FAULTS
+from experiments.bench.faults.planted import FAULTS
 from experiments.confirm import audit_game, confirm_finding, rule_on
 from pursuers.claims import ROUND, TALLY
 from pursuers.protocol import MEMORY, TURN, Mode, Strategy

@@ -7,7 +7,7 @@ from arena.proof.certificate import Certificate
 from arena.proof.check import check
 from arena.rules import Rules
 from arena.walks import find_witness
-from experiments.questions.census import CONJECTURED
+from experiments.research.survey.census import CONJECTURED
 
 PROOF = Certificate.load(Path(__file__).with_name("smallest.npz"))
 

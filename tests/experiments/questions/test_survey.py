@@ -15,9 +15,9 @@ from arena.proof.check import check
 from arena.readers import load_polygon
 from arena.walks import OPEN_FAMILIES, find_witness
 from experiments.cli import app
-from experiments.questions import desk
-from experiments.questions.changes import child
-from experiments.questions.file import PARTS, load_survey
+from experiments.research.survey import batches
+from experiments.research.survey.changes import child
+from experiments.research.survey.file import PARTS, load_survey
 
 HEAD = 'format = "outrook-survey"\n'
 CENSUS = '[census]\nfamilies = "spiral"\ncount = 2\nefforts = [1e-9, 0.01]\n'
@@ -43,7 +43,7 @@ def table(part, out="out"):
 
 
 def test_a_census_gives_more_effort_to_the_undecided_and_resumes(monkeypatch):
-    real, asked = desk.settle, []
+    real, asked = batches.settle, []
 
     def settle(polygon, *rest, **options):
         asked.append((polygon.name, options["effort"]))
@@ -51,7 +51,7 @@ def test_a_census_gives_more_effort_to_the_undecided_and_resumes(monkeypatch):
             raise KeyboardInterrupt
         return real(polygon, *rest, **options | ({"effort": 1e-9} if options["spacing"] else {}))
 
-    monkeypatch.setattr(desk, "settle", settle)
+    monkeypatch.setattr(batches, "settle", settle)
     with pytest.raises(KeyboardInterrupt):
         run(CENSUS)
     with pytest.raises(InputError, match="different census"):
@@ -66,8 +66,8 @@ def test_a_census_gives_more_effort_to_the_undecided_and_resumes(monkeypatch):
 
 
 def test_a_win_for_him_in_a_conjectured_family_is_an_alarm(monkeypatch):
-    real = desk.settle(load_polygon(shapely.from_wkt(FORK)), effort=0.02, side="evader")
-    monkeypatch.setattr(desk, "settle", lambda *_, **__: real)
+    real = batches.settle(load_polygon(shapely.from_wkt(FORK)), effort=0.02, side="evader")
+    monkeypatch.setattr(batches, "settle", lambda *_, **__: real)
     Path("mine.toml").write_text(HEAD + CENSUS)
     result = CliRunner().invoke(app, "survey mine.toml --workers 0 --out out --json")
     assert result.exit_code == 1
@@ -143,4 +143,4 @@ def test_the_packaged_survey_has_every_part():
     survey, home = load_survey("open-questions")
     assert all(getattr(survey, part) for part in PARTS)
     assert (survey.census.count, tuple(survey.census.families)) == (200, OPEN_FAMILIES)
-    assert desk.polygons_of(survey.smallest.polygons, home)
+    assert batches.polygons_of(survey.smallest.polygons, home)

@@ -13,7 +13,7 @@ import pytest
 from arena.polygon import Polygon
 from arena.trace import Trace
 from envs.game import Game
-from experiments.runs.results import (
+from experiments.results.summary import (
     ClaimResult,
     EvaderResult,
     Finding,

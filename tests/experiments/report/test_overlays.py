@@ -9,8 +9,8 @@ from arena.generators.registry import sample
 from arena.polygon import Polygon
 from envs.game import Game
 from experiments.report import save_picture
+from experiments.report.drawing.regions import as_pairs, territory, visibility
 from experiments.report.overlays import overlays_of
-from experiments.report.regions import as_pairs, territory, visibility
 from pursuers.protocol import Mode
 
 

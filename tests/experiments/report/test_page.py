@@ -8,7 +8,7 @@ import pytest
 
 from experiments.report import page, write_report
 from experiments.report.digest import standings
-from experiments.runs.results import OpenFinding, load_summary
+from experiments.results.summary import OpenFinding, load_summary
 
 
 def reading(folder):

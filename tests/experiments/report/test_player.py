@@ -9,8 +9,8 @@ import shapely
 from arena.generators.registry import generate
 from arena.trace import Trace
 from experiments.report import player, save_picture, write_report
+from experiments.report.drawing.regions import as_pairs, visibility
 from experiments.report.overlays import overlays_of
-from experiments.report.regions import as_pairs, visibility
 
 PIXELS = "document.getElementById('board').toDataURL()"
 

@@ -9,8 +9,9 @@ import shapely
 
 from arena.polygon import Polygon
 from arena.trace import Trace
-from experiments.report import save_picture, shade
-from experiments.report.shade import Shade
+from experiments.report import save_picture
+from experiments.report.shade import possible
+from experiments.report.shade.possible import Shade
 
 ROOM = [(0, 0), (20, 0), (20, 20), (0, 20)]
 HALL = Polygon(ROOM, holes=[[(8, 8), (12, 8), (12, 12), (8, 12)]])
@@ -88,7 +89,7 @@ def test_every_evader_whom_she_cannot_tell_from_him_is_in_the_set(seed):
 
 
 def test_the_end_of_a_long_game_is_shaded_from_a_stated_assumption(monkeypatch, tmp_path):
-    monkeypatch.setattr(shade, "MAX_ROUNDS", 3)
+    monkeypatch.setattr(possible, "MAX_ROUNDS", 3)
     picture = save_picture(game(HALL, [(10, 0)] * 11, (10, 15)), tmp_path / "game.svg").read_text()
     assert "he could be here" in picture
     assert "anywhere out of her sight in round 7" in picture

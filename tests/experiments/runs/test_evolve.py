@@ -6,17 +6,17 @@ from arena.families import monotone_axis
 from arena.polygon import Polygon
 from arena.referee import confirm
 from arena.trace import Trace
+from experiments.results.summary import GameResult
 from experiments.runs.campaign import Campaign
-from experiments.runs.evolve import BRANCH, MARGIN, RATIO, Archive
-from experiments.runs.harvest import KEPT_GAMES, Count, Harvest, Shape
-from experiments.runs.results import GameResult
+from experiments.runs.harvest import KEPT_GAMES, Count, Harvest, PackedPolygon
+from experiments.runs.polygon_search import BRANCH, MARGIN, RATIO, Archive
 
 
 def admit(archive, name, rounds=10, vertices=4, margins=None, branches=None):
     game = GameResult(name, "her", 1.0, vertices, 16.0, 6.0, None, [], rounds, "captured", "beam", {})
     claims = {claim: Count(1, 0, least) for claim, least in (margins or {}).items()}
     found = Harvest("her", 1000, claims=claims, branches=branches or {}, games={name: game})
-    archive.admit(Shape.of(Polygon([(0, 0), (4, 0), (0, 4)], name)), found, set(claims))
+    archive.admit(PackedPolygon.of(Polygon([(0, 0), (4, 0), (0, 4)], name)), found, set(claims))
 
 
 def parents(archive, goal):

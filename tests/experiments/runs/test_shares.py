@@ -1,6 +1,6 @@
 import pytest
 
-from experiments.runs.shares import LEAST_ATTEMPT, first_probe, in_turn, share_out
+from evaders.budgets import LEAST_ATTEMPT, first_probe, in_turn, share_out
 
 EVADERS = ["greedy", "beam", "mcts", "hunt"]
 

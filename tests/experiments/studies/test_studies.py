@@ -16,9 +16,10 @@ from arena.trace import Trace
 from envs.game import Game
 from experiments.cli import app
 from experiments.replay import broken_claim, replay
-from experiments.runs.campaign import load_campaign
-from experiments.studies import FILES, GAMES, PLOT, STUDIES, write_study
-from experiments.studies.rows import Row
+from experiments.research.studies import FILES, write_study
+from experiments.research.studies.rows import Row
+from experiments.results.folder import STUDY_GAMES, STUDY_PLOT
+from experiments.runs.campaign import STUDIES, load_campaign
 
 GAME = Row("s", "p", "monotone", "monotone", False, 1.0, 8, 100.0, 20.0, 1.0, [], 1e6, 50, 40, "captured", [])
 
@@ -34,7 +35,7 @@ def campaign(folder, text):
 
 
 def rows_of(run):
-    with open(run.folder / GAMES, newline="") as file:
+    with open(run.folder / STUDY_GAMES, newline="") as file:
         return list(csv.DictReader(file))
 
 
@@ -91,8 +92,8 @@ def test_a_study_with_nothing_to_fit_claims_no_exponent_and_keeps_names_as_text(
     label = "=$x^$ <b>"
     found = study(name, [{"series": label, "pursuer": label, "family": None, "rounds": 0}], tmp_path)
     assert not any("exponent" in figure for _, _, figure in found)
-    assert label in "".join(ElementTree.parse(tmp_path / PLOT).getroot().itertext())
-    assert f'"\'{label}"' in (tmp_path / GAMES).read_text()
+    assert label in "".join(ElementTree.parse(tmp_path / STUDY_PLOT).getroot().itertext())
+    assert f'"\'{label}"' in (tmp_path / STUDY_GAMES).read_text()
 
 
 @pytest.mark.parametrize("name", STUDIES)
@@ -134,13 +135,13 @@ def test_the_command_writes_the_study_with_each_table_s_sizes_series_and_effort(
     out = tmp_path / "run"
     with pytest.raises(SystemExit, match="0"):
         app(["verify", str(campaign(tmp_path, text)), f"--out={out}", "--json"])
-    assert json.loads(capsys.readouterr().out)["study"] == str(out / PLOT)
+    assert json.loads(capsys.readouterr().out)["study"] == str(out / STUDY_PLOT)
     assert all((out / file).exists() for file in FILES)
     games = experiments.load_summary(out).games
     assert [(game.vertices, game.area) for game in games][1:] == [(4, 16), (4, 64)]
     spent = [game.evaders["greedy"].simulated_rounds for game in games]
     assert spent == pytest.approx([12_000, 4000, 4000], rel=0.05)
-    assert (out / GAMES).read_text().count('"thin"') == 1
+    assert (out / STUDY_GAMES).read_text().count('"thin"') == 1
 
 
 @pytest.mark.parametrize(

@@ -14,8 +14,8 @@ from evaders.learned.network import PARAMETERS
 from evaders.protocol import Request
 from evaders.registry import run_evader
 from experiments.training import Recipe, imitation
+from experiments.training.ppo_job import ROLLOUT, PpoJob
 from experiments.training.ppo_model import run_stint
-from experiments.training.stint import ROLLOUT, Stint
 
 HALL = load_polygon(Path(__file__).parents[3] / "docs" / "examples" / "hall.wkt")
 ROOM = Polygon([(0, 0), (40, 0), (40, 40), (0, 40)])
@@ -58,7 +58,7 @@ def test_so_does_evolution_inside_a_search():
 def test_ppo_counts_the_games_in_which_he_is_still_free():
     """Its seeds are ranked by this reward."""
     recipes = (Recipe("ppo", pursuer=her, polygons=(ROOM,), capture_radius=0.01) for her in (Leaper, Counter))
-    assert [run_stint(Stint(recipe, 0, {}, 2, 1))[1].reward for recipe in recipes] == [ROLLOUT + 1, ROLLOUT]
+    assert [run_stint(PpoJob(recipe, 0, {}, 2, 1))[1].reward for recipe in recipes] == [ROLLOUT + 1, ROLLOUT]
 
 
 def test_imitation_copies_a_win_though_a_capture_lasts_longer():

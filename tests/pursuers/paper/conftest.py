@@ -1,7 +1,7 @@
 import pytest
 
+from arena.geometry.sight import locate, sees
 from arena.polygon import Polygon
-from arena.sight import locate, sees
 from envs.game import Game
 from pursuers.paper.sweep import slab_of
 from pursuers.protocol import Mode

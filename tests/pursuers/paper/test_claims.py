@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 from arena.generators import zigzag
-from arena.jit import new_record
+from arena.geometry.sight import locate, sees
 from arena.polygon import Polygon
-from arena.sight import locate, sees
+from arena.system.jit import new_record
 from envs.game import Game
 from pursuers.claims import ROUND
 from pursuers.paper.monotone import claims as monotone_claims

@@ -2,8 +2,8 @@
 
 import pytest
 
-from arena.jit import new_record
 from arena.polygon import Polygon
+from arena.system.jit import new_record
 from envs.game import Game
 from pursuers.paper.hiding import point_to_face, short_of_shadows
 from pursuers.paper.shadows import BELIEF

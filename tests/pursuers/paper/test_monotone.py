@@ -4,9 +4,9 @@ from math import sqrt
 
 import pytest
 
-from arena.exact import Sight
 from arena.polygon import Polygon
 from arena.referee import sight
+from arena.referee.exact import Sight
 from arena.rules import Outcome
 from envs.game import Game
 from pursuers.protocol import Mode

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from arena.generators import generate
-from arena.jit import new_record
+from arena.geometry.sight import locate, sees
 from arena.polygon import Polygon
 from arena.referee import Sight, sights
-from arena.sight import locate, sees
+from arena.system.jit import new_record
 from envs.game import Game
 from pursuers.paper.shadows import AHEAD, BEHIND, BELIEF, MOST_SHADOWS, imagine
 

@@ -9,7 +9,7 @@ import pytest
 import shapely
 
 from arena.errors import InputError
-from pursuers.plugins import shelf
+from pursuers.plugins import interning
 from pursuers.plugins.memory import Memory
 
 
@@ -147,8 +147,8 @@ def test_an_attribute_that_cannot_be_copied_is_named():
 
 
 def test_the_shelf_forgets_nothing_when_it_spills_to_disk(monkeypatch):
-    monkeypatch.setattr(shelf, "RAM_BYTES", 20_000)
-    store, rng = shelf.Shelf(), random.Random(0)
+    monkeypatch.setattr(interning, "RAM_BYTES", 20_000)
+    store, rng = interning.Interner(), random.Random(0)
     items = [rng.randbytes(rng.choice((9, 100, 4096, 10_000))) for _ in range(300)]
     numbers = [store.put(item) for item in items]
     assert store._ram < 30_000
@@ -157,16 +157,16 @@ def test_the_shelf_forgets_nothing_when_it_spills_to_disk(monkeypatch):
 
 
 def test_a_growing_history_is_not_kept_over_and_over():
-    store, history = shelf.Shelf(), random.Random(0).randbytes(400_000)
+    store, history = interning.Interner(), random.Random(0).randbytes(400_000)
     for end in range(2000, len(history), 2000):
         store.put(history[:end])
     assert store._ram < 4 * len(history)  # whole copies would take 100 times its length
 
 
 def test_a_full_shelf_says_so(monkeypatch):
-    monkeypatch.setattr(shelf, "RAM_BYTES", 1000)
-    monkeypatch.setattr(shelf, "DISK_BYTES", 5000)
-    store = shelf.Shelf()
+    monkeypatch.setattr(interning, "RAM_BYTES", 1000)
+    monkeypatch.setattr(interning, "DISK_BYTES", 5000)
+    store = interning.Interner()
     with pytest.raises(InputError, match="let her remember less"):
         list(map(store.put, (b"%d" % i for i in range(1000))))
 

@@ -1,0 +1,1 @@
+"""Compiled geometry: points, sight, visible regions, shortest paths and triangulation."""

@@ -1,0 +1,1 @@
+"""What any program needs: compilation and its cache, files, and text."""

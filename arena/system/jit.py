@@ -1,0 +1,239 @@
+"""How the project compiles: one decorator, and tables and routines reached by address.
+
+Compiled code passes records, which cost one pointer each, and no reference counts are kept. A record names
+its tables by their addresses, so the Python object that built it must outlive every call. A routine is also
+called by address, which lets one compiled game serve built-in, compiled and plain Python pursuers alike.
+"""
+
+import hashlib
+import inspect
+import pickle
+import secrets
+import sys
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from llvmlite import ir
+from numba.core import caching, types
+from numba.extending import intrinsic
+
+from arena.errors import InputError
+from arena.system.cache import cache_folder, source_digest
+
+# A NumPy record. Its fields are those of the dtype named where it is used.
+Record = Any
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+_digest = cache(source_digest)
+
+
+class _Locator(caching._CacheLocator):
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._py_file = inspect.getfile(function)
+        self._line = function.__code__.co_firstlineno
+        self._folder = f"{function.__module__}-{_digest(Path(self._py_file).resolve())}"
+
+    def get_cache_path(self) -> str:
+        return f"{cache_folder()}/{self._folder}"
+
+    def get_source_stamp(self) -> str:
+        return self._folder
+
+    def get_disambiguator(self) -> str:
+        return str(self._line)
+
+    @classmethod
+    def from_function(cls, py_func: Callable[..., Any], py_file: str) -> "_Locator":
+        return cls(py_func)
+
+
+class _CacheImpl(caching.CompileResultCacheImpl):
+    def __init__(self, function: Callable[..., Any]) -> None:
+        # Numba's own would obey NUMBA_CACHE_LOCATOR_CLASSES, and no other locator notices an edited callee.
+        self._lineno, self._locator = function.__code__.co_firstlineno, _Locator(function)
+        name = f"{Path(inspect.getfile(function)).stem}.{function.__qualname__}"
+        self._filename_base = self.get_filename_base(name, getattr(sys, "abiflags", ""))
+
+
+class _Index(caching.IndexDataCacheFile):
+    """Each file begins with a digest of the rest. One that is damaged counts as absent, and is replaced."""
+
+    def _load_data(self, name: str) -> Any:
+        data = Path(self._data_path(name)).read_bytes()
+        if hashlib.sha256(data[32:]).digest() != data[:32]:
+            raise OSError(f"{name} is damaged")
+        return pickle.loads(data[32:])
+
+    def _save_data(self, name: str, data: Any) -> None:
+        packed = self._dump(data)
+        with self._open_for_write(self._data_path(name)) as file:
+            file.write(hashlib.sha256(packed).digest() + packed)
+
+    def _load_index(self) -> Any:
+        try:
+            version, overloads = self._load_data(self._index_name)
+        except OSError:
+            return {}
+        return pickle.loads(overloads) if version == self._version else {}
+
+    def _save_index(self, overloads: Any) -> None:
+        self._save_data(self._index_name, (self._version, self._dump(overloads)))
+
+    def _data_name(self, number: int) -> str:
+        # Numba numbers these files, so two processes that compile at once could file different signatures
+        # under one name.
+        return str(self._data_name_pattern.format(number=secrets.randbits(48)))
+
+
+class _Cache(caching.FunctionCache):
+    _impl_class = _CacheImpl
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        stamp = self._impl.locator.get_source_stamp()
+        self._cache_file = _Index(self._cache_path, self._impl.filename_base, stamp)
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        try:
+            super().save_overload(sig, data)
+        except OSError:
+            self.disable()  # a full disk costs another compilation, not the run
+
+
+def _compile(function: F, **options: Any) -> F:
+    if numba.config.DISABLE_JIT:
+        raise InputError("NUMBA_DISABLE_JIT is set, but Outrook's game only runs compiled: unset it")
+    dispatcher = numba.njit(error_model="numpy", **options)(function)
+    if cache_folder() is not None and Path(inspect.getfile(function)).is_file():
+        dispatcher._cache = _Cache(function)
+    return cast(F, dispatcher)
+
+
+def kernel(function: F) -> F:
+    """Compile a function that allocates nothing. It may index and slice arrays that it is given."""
+    return _compile(function, _nrt=False, no_cfunc_wrapper=True)
+
+
+def inlined(function: F) -> F:
+    """A `kernel` that is always merged into its callers: for small functions on the hot path."""
+    return _compile(function, _nrt=False, no_cfunc_wrapper=True, forceinline=True)
+
+
+def allocating(function: F) -> F:
+    """Compile a function that makes arrays. Keep these off the hot path, as they count references."""
+    return _compile(function, _nrt=True, no_cfunc_wrapper=True)
+
+
+def routine(function: F) -> F:
+    """A `kernel` that takes only records, returns nothing, and can be called through `address_of`."""
+    return _compile(function, _nrt=False, no_cfunc_wrapper=False)
+
+
+def address_of(function: Any, *dtypes: np.dtype[Any]) -> int:
+    """The machine address of a `routine`, compiled for records of these dtypes."""
+    signature = tuple(map(_record_type, dtypes))
+    if signature not in function.overloads:
+        function.compile(signature)
+    compiled = function.overloads[signature]
+    return int(compiled.library.get_pointer_to_function(compiled.fndesc.llvm_cfunc_wrapper_name))
+
+
+_record_type = cache(numba.from_dtype)
+
+
+def struct(fields: list[Any]) -> np.dtype[np.void]:
+    """A record's dtype, aligned as a C compiler would align it."""
+    return np.dtype(fields, align=True)
+
+
+def new_record(dtype: np.dtype[Any], **fields: Any) -> Record:
+    """A zeroed record with the given fields set. Python reads them as `record["name"]`."""
+    record = np.zeros(1, dtype)[0]
+    for name, value in fields.items():
+        record[name] = value
+    return record
+
+
+def location(data: Any) -> int:
+    """The address of an array, or of a record made by `new_record`."""
+    array: Any = data.base if isinstance(data, np.void) else data
+    return int(array.ctypes.data)
+
+
+def row_reader(dtype: np.dtype[Any]) -> Callable[[int, int], Record]:
+    """Make `row(address, index)`, with which compiled code reaches a record of a table at that address."""
+    record_type = _record_type(dtype)
+
+    @intrinsic
+    def row(context: Any, address: Any, index: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            start = builder.inttoptr(arguments[0], context.get_value_type(record_type))
+            return builder.gep(start, [arguments[1]])
+
+        return record_type(types.int64, types.int64), generate
+
+    return cast(Callable[[int, int], Record], row)
+
+
+@intrinsic
+def _call(context: Any, address: Any, arguments: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        pointer = ir.IntType(8).as_pointer()
+        items = [builder.extract_value(values[1], i) for i in range(len(arguments))]
+        pointers = [
+            builder.inttoptr(item, pointer)
+            if isinstance(kind, types.Integer)
+            else builder.bitcast(item, pointer)
+            for item, kind in zip(items, arguments, strict=True)
+        ]
+        shape = ir.FunctionType(ir.VoidType(), [pointer] * len(pointers))
+        builder.call(builder.inttoptr(values[0], shape.as_pointer()), pointers)
+        return context.get_dummy_value()
+
+    return types.none(types.int64, arguments), generate
+
+
+@intrinsic
+def _copy(context: Any, target: Any, source: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        size = context.get_constant(types.int64, target.size)
+        numba.core.cgutils.raw_memmove(builder, values[0], values[1], size, 1)
+        return context.get_dummy_value()
+
+    return (types.none(target, source), generate) if target == source else None
+
+
+@intrinsic
+def _word(context: Any, record: Any, index: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        words = builder.bitcast(values[0], ir.IntType(64).as_pointer())
+        return builder.load(builder.gep(words, [values[1]]))
+
+    return types.int64(record, types.int64), generate
+
+
+@intrinsic
+def _lowest_bit(context: Any, mask: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.cttz(values[0], ir.Constant(ir.IntType(1), 0))
+
+    return types.int64(types.int64), generate
+
+
+# For compiled code only.
+call = cast(Callable[[int, tuple[Any, ...]], None], _call)  # call(address, (records or their addresses))
+copy_record = cast(Callable[[Record, Record], None], _copy)  # copy_record(target, source)
+word = cast(Callable[[Record, int], int], _word)  # word(record, i): its i-th eight bytes, as an integer
+lowest_bit = cast(Callable[[int], int], _lowest_bit)  # the index of the lowest bit that is set
+
+
+@inlined
+def mix(digest: int, value: int) -> int:
+    """Fold an integer into a 64-bit digest. The arithmetic is unsigned, as signed overflow is undefined."""
+    mixed = (np.uint64(digest) ^ np.uint64(value)) * np.uint64(0x9E3779B97F4A7C15) + np.uint64(1)
+    return np.int64(mixed ^ (mixed >> np.uint64(29)))  # type: ignore[return-value]

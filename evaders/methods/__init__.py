@@ -1,0 +1,1 @@
+"""The ways of attacking a game, each an entry of `evaders.registry`."""

@@ -1,0 +1,1 @@
+"""Faults planted in the paper's strategies, and how soon a search detects them."""

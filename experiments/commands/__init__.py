@@ -1,0 +1,1 @@
+"""The commands as Python calls, a file each. `experiments` exports them."""

@@ -1,0 +1,124 @@
+"""Decide one map: solve it, have the proof checked, and save it with a report."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, TypeVar
+
+from arena.decision import certificate_cache
+from arena.decision.attempts import read_effort
+from arena.decision.ladder import Ladder, Tried
+from arena.errors import InputError
+from arena.proof.certificate import SUFFIX
+from arena.readers import load_polygon
+from arena.rules import Rules
+from arena.system.files import write_atomically
+from experiments.cluster.pool import cpu_count
+from experiments.results.decision import Decision
+from experiments.results.folder import claim_afresh
+from experiments.results.progress import Progress, announcing_compilation
+
+CERTIFICATE_FILE, DECISION_FILE = f"certificate{SUFFIX}", "decision.json"
+# Progress is told of a long attempt after this much work.
+_NEWS_EVERY = 8e9
+
+T = TypeVar("T")
+
+
+class _Patience:
+    """The first Ctrl-C ends the refinement, and lets the rest finish. The second ends everything."""
+
+    def __init__(self, progress: Progress) -> None:
+        self.progress, self.interrupted = progress, False
+
+    def run(self, step: Callable[[], T], instead: Callable[[], T] | None = None) -> T:
+        try:
+            return step()
+        except KeyboardInterrupt:
+            if self.interrupted:
+                raise
+            self.interrupted = True
+            self.progress.say("Interrupted: keeping the best so far. Press Ctrl-C again to give that up.")
+            return (instead or step)()
+
+
+def decide(
+    polygon: Any,
+    *,
+    effort: float | str = "medium",
+    side: str | None = None,
+    spacing: float | None = None,
+    capture_radius: float = 1.0,
+    evader_speed: float = 1.0,
+    sight_range: float | None = None,
+    workers: int | None = None,
+    out: str | os.PathLike[str] | None = None,
+    progress: Progress | None = None,
+) -> Decision:
+    """Decide who wins a map. One effort gives one result, whatever the machine and the workers.
+
+    Args:
+        polygon: a `Polygon`, or anything that `arena.readers.load_polygon` reads.
+        effort: `low`, `medium`, `high`, or a multiple of `medium`.
+        side: `pursuer` or `evader`, to solve that game alone.
+        spacing: the one grid to use. By default it is refined from coarse to fine.
+        capture_radius, evader_speed, sight_range: as in `arena.rules.Rules`.
+        workers: how many threads to use. By default, one for each processor.
+        out: the folder for the results. By default, a new one in runs/.
+
+    Raises:
+        InputError: for bad input, for a map that is too large, and when results cannot be written.
+    """
+    shape, rules = load_polygon(polygon), Rules(capture_radius, evader_speed, sight_range)
+    if workers is not None and (not isinstance(workers, int) or workers < 0):
+        raise InputError(f"the number of workers must be 0 or more, not {workers!r:.60}")
+    threads = cpu_count() if workers is None else min(workers, cpu_count())
+    ladder, news = Ladder(shape, rules, effort, side, spacing), progress or Progress()
+    place = None if out is None else Path(out)
+    settings = {"effort": effort, "side": side, "spacing": spacing, **rules.to_dict()}
+    claim = claim_afresh(place, "decide", shape, settings, DECISION_FILE, CERTIFICATE_FILE)
+    with announcing_compilation(news), claim as folder:
+        patience = _Patience(news)
+        patience.run(lambda: _climb(ladder, threads, news), lambda: None)
+        whole = not patience.interrupted and side is None and spacing is None
+        news.say("Checking what was found.")
+        settled = patience.run(ladder.conclude)
+        proof, file = settled.certificate, folder.path / CERTIFICATE_FILE
+        if proved := bool(proof.hers or proof.his):
+            patience.run(lambda: proof.save(file))
+        if whole:
+            patience.run(lambda: certificate_cache.remember(proof, read_effort(effort)))
+
+        from experiments.commands.decide_report import REPORT_FILE, write_report
+
+        decision = Decision(
+            proof,
+            file if proved else None,
+            folder.path / REPORT_FILE,
+            None,
+            settled.attempts,
+            settled.advice,
+            patience.interrupted,
+        )
+        decision = replace(decision, worst_trace=patience.run(lambda: write_report(decision)))
+        write_atomically(folder.path / DECISION_FILE, json.dumps(decision.to_dict(), indent=1) + "\n")
+    return decision
+
+
+def _climb(ladder: Ladder, threads: int, progress: Progress) -> None:
+    told = 0.0
+
+    def tell(attempt: Tried) -> None:
+        progress.say(f"{attempt.game.capitalize()} ({attempt.cells:,} cells): {attempt.result}.")
+
+    def watch(spent: float) -> None:
+        nonlocal told
+        if spent - told > _NEWS_EVERY:
+            told = spent
+            progress.say(f"  {min(spent / ladder.allowance, 1):.0%} of the effort is spent.")
+
+    ladder.climb(threads, tell, watch)

@@ -1,1 +1,0 @@
-"""`outrook decide` as a Python call."""

@@ -1,0 +1,1 @@
+"""Pictures of maps and games, as plain shapes and then as files."""

@@ -1,0 +1,174 @@
+"""The compiled part of the shading: evaders who might have been, and the outline of where they are.
+
+Each square has at most one *runner*. He has made only legal moves, she has never seen him since she last saw
+the real evader, and he is at the square's site or on his way there.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from arena.geometry.points import between, length, scaled
+from arena.geometry.sight import NOWHERE, follow, locate, sees
+from arena.rules import TOLERANCE
+from arena.system.jit import Record, inlined, kernel, struct
+
+RUNNER = struct(
+    [
+        ("at", "c16"),
+        ("cell", "i8"),  # NOWHERE if the square has no runner
+        ("gap", "f8"),  # from him to the site
+        ("queued", "i8"),
+        ("sides", "i8"),  # while outlining: 16 if the square is shaded, and a bit for each side done
+    ]
+)
+
+_Table = NDArray[np.void]
+_Points = NDArray[np.complex128]
+_Integers = NDArray[np.int64]
+_SHADED = 16
+# From a square's middle to the outline, in squares. At a wall or her view it overshoots, to be cut exactly.
+_SIDE, _OVERSHOOT = 0.5, 1.2
+
+
+@kernel
+def locate_path(mesh: Record, path: _Points, cells: _Integers) -> None:
+    cell = NOWHERE
+    for index in range(len(path)):
+        if cell != NOWHERE:
+            cell = follow(mesh, path[index - 1], cell, path[index])
+        if cell == NOWHERE:
+            cell = locate(mesh, path[index])
+        cells[index] = cell
+
+
+@inlined
+def _in_view(mesh: Record, reach: float, eye: complex, eye_cell: int, point: complex, cell: int) -> bool:
+    if eye_cell == NOWHERE or cell == NOWHERE or length(point - eye) > reach + TOLERANCE:
+        return False
+    return sees(mesh, eye, eye_cell, point, cell)
+
+
+@kernel
+def sight_lines(
+    mesh: Record,
+    reach: float,
+    hers: _Points,
+    her_cells: _Integers,
+    his: _Points,
+    his_cells: _Integers,
+    seen: NDArray[np.bool_],
+) -> None:
+    for index in range(len(seen)):
+        seen[index] = _in_view(mesh, reach, hers[index], her_cells[index], his[index], his_cells[index])
+
+
+@inlined
+def _offer(mesh: Record, square: Record, runner: Record, start: complex, cell: int) -> bool:
+    """Give a square a runner from `start`, if that is nearer than its own and no wall is in the way."""
+    gap = length(square.site - start)
+    if gap >= runner.gap - TOLERANCE or not sees(mesh, start, cell, square.site, square.cell):
+        return False
+    runner.at, runner.cell, runner.gap = start, cell, gap
+    return True
+
+
+@kernel
+def spread(
+    mesh: Record,
+    squares: _Table,
+    runners: _Table,
+    queue: _Integers,
+    speed: float,
+    him: complex,
+    his_cell: int,
+    home: int,
+) -> None:
+    """His move. The real evader, and each runner who can reach his site, send runners to the sites beyond."""
+    count = len(squares)
+    for near in squares[home].around:
+        if near != NOWHERE and his_cell != NOWHERE:
+            _offer(mesh, squares[near], runners[near], him, his_cell)
+    head = tail = 0
+    for index in range(count):
+        if runners[index].gap <= speed:
+            queue[tail], runners[index].queued = index, 1
+            tail += 1
+    while head < tail:
+        index = queue[head % count]
+        head += 1
+        sender = runners[index]
+        sender.queued = 0
+        for step in range(8):
+            near = squares[index].around[step]
+            if near == NOWHERE or runners[near].gap == 0.0:
+                continue
+            runner = runners[near]
+            taken = _offer(mesh, squares[near], runner, sender.at, sender.cell)
+            if taken and runner.gap <= speed and not runner.queued:
+                queue[tail % count], runner.queued = near, 1
+                tail += 1
+    for index in range(count):
+        square, runner = squares[index], runners[index]
+        if runner.gap <= speed:
+            runner.at, runner.cell, runner.gap = square.site, square.cell, 0.0
+        elif runner.cell != NOWHERE:
+            ahead = between(runner.at, square.site, speed / runner.gap)
+            runner.at, runner.cell = ahead, follow(mesh, runner.at, runner.cell, ahead)
+            runner.gap = math.inf if runner.cell == NOWHERE else runner.gap - speed
+
+
+@kernel
+def look(mesh: Record, runners: _Table, reach: float, eye: complex, eye_cell: int) -> None:
+    """Remove the runners that she sees."""
+    for runner in runners:
+        if _in_view(mesh, reach, eye, eye_cell, runner.at, runner.cell):
+            runner.cell, runner.gap = NOWHERE, math.inf
+
+
+@inlined
+def _is_shaded(runners: _Table, index: int) -> bool:
+    return index != NOWHERE and runners[index].sides != 0
+
+
+@kernel
+def outline(
+    mesh: Record,
+    squares: _Table,
+    runners: _Table,
+    size: float,
+    home: int,
+    reach: float,
+    eye: complex,
+    eye_cell: int,
+    points: _Points,
+    rings: _Integers,
+) -> int:
+    """Walk round the squares that hold their runner or him. Fills in each point, as a place, and its ring."""
+    for index in range(len(squares)):
+        runners[index].sides = _SHADED if runners[index].gap <= size / 2 or index == home else 0
+    count = ring = 0
+    for first in range(len(squares)):
+        for first_side in range(4 if runners[first].sides else 0):
+            if _is_shaded(runners, squares[first].around[first_side]):
+                continue
+            index, side, before = first, first_side, count
+            while not runners[index].sides >> side & 1:
+                runners[index].sides |= 1 << side
+                beyond, out = squares[index].around[side], _OVERSHOOT
+                if beyond != NOWHERE:
+                    square = squares[beyond]
+                    out = out if _in_view(mesh, reach, eye, eye_cell, square.site, square.cell) else _SIDE
+                heading = complex((1 - side) * (1 - side % 2), (2 - side) * (side % 2))
+                points[count], rings[count] = squares[index].place + scaled(heading, out), ring
+                count += 1
+                ahead = squares[index].around[(side + 1) % 4]
+                if not _is_shaded(runners, ahead):
+                    side = (side + 1) % 4
+                elif _is_shaded(runners, squares[ahead].around[side]):
+                    index, side = squares[ahead].around[side], (side + 3) % 4
+                else:
+                    index = ahead
+            ring += count > before
+    return count

@@ -1,0 +1,1 @@
+"""Experiments on the paper: studies of its strategies, and the survey of its open questions."""

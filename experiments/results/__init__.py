@@ -1,0 +1,1 @@
+"""What a run leaves: its folder, summary and verdicts, and how it reports progress."""

@@ -1,0 +1,37 @@
+"""What a verdict is about, in words: the map as it was read, its scale, and the rules."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from arena.polygon import Polygon
+from arena.rules import Rules
+from arena.system.text import counted, exact
+
+
+def rules_text(rules: Rules) -> str:
+    sight = "unlimited sight" if rules.sight_range is None else f"sight range {exact(rules.sight_range)}"
+    return f"capture radius {exact(rules.capture_radius)}, evader speed {exact(rules.evader_speed)}, {sight}"
+
+
+def size_text(scale: float | None, vertices: int, holes: int, area: float) -> str:
+    parts = [] if scale is None else [f"scale {scale:.6g}"]
+    parts += [f"{vertices:,} vertices", *[counted(holes, "obstacle")] * bool(holes), f"area {area:,.6g}"]
+    return ", ".join(parts)
+
+
+def setting(polygon: Polygon, rules: Rules) -> str:
+    size = size_text(polygon.scale, polygon.vertex_count, len(polygon.holes), polygon.area)
+    return f"{polygon.name} ({size}), with {rules_text(rules)}"
+
+
+def read_as(*polygons: Polygon) -> list[str]:
+    """A sentence for each choice that was made in reading these maps."""
+    notes = (f"{one.name}: {note.rstrip('.')}." for one in polygons for note in one.notes)
+    return list(dict.fromkeys(notes))
+
+
+def facts_of(polygon: Polygon) -> dict[str, Any]:
+    """The same about a map, as keys for `--json`."""
+    size = {"scale": polygon.scale, "vertices": polygon.vertex_count, "area": polygon.area}
+    return size | {"notes": read_as(polygon)}

@@ -1,0 +1,24 @@
+"""What a certificate says, in words."""
+
+from arena.proof.certificate import Certificate
+from arena.system.text import counted
+from experiments.results.setting import setting
+
+
+def headline(certificate: Certificate) -> str:
+    winner = {"pursuer": "The pursuer wins", "evader": "The evader wins", "undecided": "Undecided"}
+    return f"{winner[certificate.verdict]} in {setting(certificate.polygon, certificate.rules)}"
+
+
+def statement(certificate: Certificate) -> str:
+    lower, upper = certificate.lower, certificate.upper
+    if lower is None:
+        return "He evades every deterministic pursuer for ever."
+    if upper is None:
+        bound = f" No deterministic pursuer can promise a capture in fewer than {counted(lower, 'round')}."
+        return f"Neither player is proved to win.{bound * (lower > 0)}"
+    if upper == 0:
+        return "She captures every evader at the start."
+    fewer = "fewer" if lower == upper else f"fewer than {lower:,}"
+    bound = f", and no deterministic pursuer can promise {fewer}"
+    return f"She captures every evader within {counted(upper, 'round')}{bound * (lower > 0)}."

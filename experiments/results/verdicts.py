@@ -1,0 +1,123 @@
+"""A run's verdicts in words, which the terminal, the JSON and the report share."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal
+
+from arena.rules import Rules
+from arena.system.text import counted
+from experiments.results.setting import rules_text, size_text
+from experiments.results.summary import GameResult, PursuerResult, Summary
+
+_SMALL_RADIUS = (
+    "Under a capture radius of 1, Lemma 2.4 does not hold for this strategy: he can cross her frontier "
+    "behind a vertex (docs/errata.md)."
+)
+
+Kind = Literal["held", "broken", "inconclusive", "unconfirmed"]
+
+
+@dataclass(frozen=True)
+class PursuerVerdict:
+    """How one pursuer fared. `text` is one sentence that starts with her name, and `remarks` qualify it."""
+
+    kind: Kind
+    text: str
+    remarks: list[str]
+
+
+def verdict(summary: Summary, pursuer: PursuerResult) -> PursuerVerdict:
+    played = f"{counted(pursuer.simulated_rounds, 'round')} in {counted(pursuer.polygons, 'map')}"
+    broken, doubted = (", ".join(pursuer.claims_that(status)) for status in ("broken", "unconfirmed"))
+    undecided = ", ".join(pursuer.claims_that("inconclusive") + pursuer.claims_that("disputed"))
+    kind: Kind
+    if broken:
+        kind, text = "broken", f"BROKEN{', as expected' * pursuer.expected_to_break}: {broken}"
+    elif undecided:
+        kind, text = "inconclusive", f"INCONCLUSIVE: no claim is confirmed broken, but {undecided} is open"
+    elif doubted:
+        kind, text = "unconfirmed", f"UNCONFIRMED: {doubted} broke, but the referee confirms no such game"
+    else:
+        untried = len(pursuer.claims_that("never exercised"))
+        kind, text = "held", f"no claim broke{', although that was expected' * pursuer.expected_to_break}"
+        text += f": {len(pursuer.claims_that('held'))} held" + f", {untried} never exercised" * bool(untried)
+    return PursuerVerdict(kind, f"{pursuer.name}: {text} ({played}).", _remarks(summary, pursuer, kind))
+
+
+def _remarks(summary: Summary, pursuer: PursuerResult, kind: Kind) -> list[str]:
+    remarks = [f"{claim.name} is {claim.status}: {claim.note}" for claim in pursuer.claims if claim.note]
+    if ties := pursuer.claims_that("tie"):
+        remarks.append(f"A tie, within rounding of a break and not counted: {', '.join(ties)}.")
+    if kind != "unconfirmed" and (doubted := pursuer.claims_that("unconfirmed")):
+        remarks.append(f"Broken, but not confirmed by the referee: {', '.join(doubted)}.")
+    if pursuer.full_sight:
+        remarks.append("Full sight: she is told where he is even when he is hidden.")
+    hers = [game for game in summary.games if game.pursuer == pursuer.name]
+    if pursuer.name.partition("-")[0] == pursuer.family and any(game.capture_radius < 1 for game in hers):
+        remarks.append(_SMALL_RADIUS)
+    if pursuer.outside_assumptions:
+        why = ", ".join(sorted({failure for game in hers for failure in game.outside}))
+        some = f" in {counted(pursuer.outside_assumptions, 'map')}" * (pursuer.polygons > 1)
+        remarks.append(f"Outside the theorems' assumptions{some} ({why}).")
+    for found in summary.open_findings:
+        if found.pursuer == pursuer.name:
+            remarks.append(f"Known and not yet repaired, {found.claim}: {found.summary}")
+    return remarks
+
+
+def setting(summary: Summary) -> str:
+    """The maps and the rules that the verdicts are about."""
+    radii = dict.fromkeys(game.capture_radius for game in summary.games)
+    rules = "; or ".join(
+        rules_text(Rules(radius, summary.evader_speed, summary.sight_range)) for radius in radii
+    )
+    limit = "" if summary.max_rounds is None else f", for at most {counted(summary.max_rounds, 'round')}"
+    names = {game.polygon for game in summary.games}
+    where = (
+        f"{summary.worst.polygon} ({size_of(summary.worst)})" if len(names) == 1 else f"{len(names):,} maps"
+    )
+    return f"Played in {where}, with {rules}{limit}."
+
+
+def size_of(game: GameResult) -> str:
+    return size_text(game.scale, game.vertices, game.holes, game.area)
+
+
+def outcome_of(game: GameResult) -> str:
+    """How she fared in one map. Only a capture has a time that can be compared with another."""
+    rounds = counted(game.rounds, "round")
+    ending = {
+        "captured": f"he is captured after {rounds}",
+        "evades": "he evades forever",
+        "violation": f"a claim breaks after {rounds}",
+        "cutoff": f"it was cut off after {rounds}, which proves nothing",
+    }[game.outcome]
+    others = [claim for claim in game.broken if claim != "captures"]
+    return ending + f"; BROKEN: {', '.join(others)}" * bool(others)
+
+
+def checked(summary: Summary) -> str:
+    """Just what the independent referee checked, and what it could not."""
+    parts = []
+    if summary.findings:
+        parts.append(f"confirmed {counted(len(summary.findings), 'finding')}")
+    for tie, said in ((True, "found a tie, within rounding, in"), (False, "did not confirm")):
+        whose = (f"{one.claim} of {one.pursuer}" for one in summary.unconfirmed if one.tie == tie)
+        if listed := ", ".join(dict.fromkeys(whose)):
+            parts.append(f"{said} {listed}")
+    if not summary.worst_confirmed:
+        parts.append(f"does NOT confirm the worst game ({summary.worst_verdict})")
+    elif summary.worst.outcome in ("captured", "cutoff"):
+        parts.append("found the worst game legal")
+    if audited := sum(pursuer.audited for pursuer in summary.pursuers):
+        rounds = counted(sum(pursuer.audited_rounds for pursuer in summary.pursuers), "round")
+        disputes = len(summary.disagreements)
+        result = f"DISAGREES on {counted(disputes, 'claim')}" if disputes else "agrees"
+        parts.append(f"checked {rounds} of {counted(audited, 'clean game')} again, and {result}")
+    text = f"The independent referee {'; '.join(parts or ['confirmed the worst game'])}."
+    for pursuer in summary.pursuers:
+        for why in dict.fromkeys(pursuer.unaudited.values()):
+            claims = ", ".join(claim for claim, reason in pursuer.unaudited.items() if reason == why)
+            text += f" For {pursuer.name} it could not check {claims}, as {why}."
+    return text

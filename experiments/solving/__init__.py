@@ -1,1 +1,0 @@
-"""Exhaustive answers about one map."""
