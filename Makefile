@@ -3,7 +3,7 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 MAPS := docs/examples
 
-.PHONY: demo test lint install
+.PHONY: demo test quick lint install
 
 install: .venv/.installed
 
@@ -31,6 +31,9 @@ lint: .venv/.installed-test
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+quick: lint
+	$(BIN)/pytest -q -n 2 -m 'not slow'
 
 test: lint
 	$(BIN)/pytest -q -n 2

@@ -6,8 +6,8 @@ vertices as an end, so that few trees are grown. In a round polygon it rules out
 never has an earlier farthest vertex, so the rest are taken middle first, each with a tree that reaches only
 the vertices between its neighbours' answers.
 
-Among obstacles the trees come from `arena.geometry.shortest_paths`. The farthest points need not be vertices there, so the
-answer can fall short.
+Among obstacles the trees come from `arena.geometry.shortest_paths`. The farthest points need not be vertices
+there, so the answer can fall short.
 """
 
 from __future__ import annotations

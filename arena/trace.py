@@ -6,7 +6,7 @@ import json
 import math
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import chain
 from typing import Any
 
@@ -17,11 +17,11 @@ from arena.display import trace_html
 from arena.errors import InputError
 from arena.polygon import Polygon
 from arena.provenance import KEY, provenance_of, read_provenance
-from arena.rules import STEP, Outcome, Rules
+from arena.rules import BASIC, Outcome, Rules
 from arena.system.files import parse_json, read_text, write_atomically
 
 FORMAT = "outrook-trace"
-VERSION = 2  # the newest that is read. A trace that needs none of `_SINCE_2` is written as version 1.
+VERSION = 3  # for a game with a rule beyond `BASIC`. Any other is written as version 2.
 MAX_TRACE_BYTES = 256 * 2**20
 
 _OUTCOMES = [outcome.name.lower() for outcome in Outcome]
@@ -29,10 +29,11 @@ _PATHS = ("pursuer_path", "evader_path")
 _REQUIRED = ("polygon", "pursuer", "capture_radius", *_PATHS, "rounds", "outcome")
 _OPTIONAL = ("violation", "polygon_name", "center", "full_sight", "notes", "local", KEY)
 _KNOWN = frozenset(("format", "version", *_REQUIRED, *_OPTIONAL))
-_SINCE_2 = ("holes", "evader_speed", "sight_range")
+_SINCE = {"holes": 2, "evader_speed": 2, "sight_range": 2, "rules": 3}
+_KEEP: Any = object()
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, init=False)
 class Trace:
     """One game, as it was played. `arena.referee.confirm` says whether it keeps to the rules.
 
@@ -45,33 +46,58 @@ class Trace:
         full_sight: whether she was told his position even when he was hidden.
         notes: free JSON metadata, such as the evader and the seed.
         extra: the top-level keys of a loaded file that this version does not know. They are saved again.
-        evader_speed, sight_range: as in `Rules`.
+        rules: those of the game. The keywords `capture_radius`, `evader_speed` and `sight_range` amend them.
         unshrunk: if `shrink` changed a plug-in's map, her shortened game in the map as it was. Not saved.
     """
 
     polygon: Polygon
     pursuer: str
-    capture_radius: float
+    rules: Rules
     pursuer_path: NDArray[np.float64] = field(repr=False)
     evader_path: NDArray[np.float64] = field(repr=False)
     outcome: str
-    violation: dict[str, Any] | None = None
-    full_sight: bool = False
-    notes: dict[str, Any] = field(default_factory=dict)
-    extra: dict[str, Any] = field(default_factory=dict, repr=False)
-    evader_speed: float = STEP
-    sight_range: float | None = None
-    unshrunk: Trace | None = field(default=None, repr=False)
+    violation: dict[str, Any] | None
+    full_sight: bool
+    notes: dict[str, Any]
+    extra: dict[str, Any] = field(repr=False)
+    unshrunk: Trace | None = field(repr=False)
 
-    def __post_init__(self) -> None:
+    def __init__(
+        self,
+        polygon: Polygon,
+        pursuer: str,
+        capture_radius: float = _KEEP,
+        pursuer_path: Any = (),
+        evader_path: Any = (),
+        outcome: str = "playing",
+        violation: dict[str, Any] | None = None,
+        full_sight: bool = False,
+        notes: dict[str, Any] | None = None,
+        extra: dict[str, Any] | None = None,
+        evader_speed: float = _KEEP,
+        sight_range: float | None = _KEEP,
+        *,
+        rules: Rules | None = None,
+        unshrunk: Trace | None = None,
+    ) -> None:
+        basic = zip(BASIC, (capture_radius, evader_speed, sight_range), strict=True)
+        vars(self).update(
+            polygon=polygon,
+            pursuer=pursuer,
+            rules=replace(rules or Rules(), **{name: value for name, value in basic if value is not _KEEP}),  # type: ignore[arg-type]
+            pursuer_path=pursuer_path,
+            evader_path=evader_path,
+            outcome=outcome,
+            violation=violation,
+            full_sight=full_sight,
+            notes={} if notes is None else notes,
+            extra=extra or {},
+            unshrunk=unshrunk,
+        )
         for key in _PATHS:
             object.__setattr__(self, key, _as_path(getattr(self, key), key))
         self._check_paths()
         _expect(isinstance(self.pursuer, str) and self.pursuer != "", "pursuer", "a name", self.pursuer)
-        radius = self.capture_radius
-        _expect(_is_number(radius) and 0 <= radius < 1e300, "capture_radius", "0 or more", radius)
-        for key, value in self.rules.to_dict().items():
-            object.__setattr__(self, key, value)
         _expect(self.outcome in _OUTCOMES, "outcome", f"one of {', '.join(_OUTCOMES)}", self.outcome)
         _expect(isinstance(self.full_sight, bool | np.bool_), "full_sight", "true or false", self.full_sight)
         _expect(isinstance(self.notes, dict), "notes", "an object", self.notes)
@@ -104,14 +130,14 @@ class Trace:
     def rounds(self) -> int:
         return len(self.evader_path) - 1
 
-    @property
-    def rules(self) -> Rules:
-        return Rules(self.capture_radius, self.evader_speed, self.sight_range)
+    capture_radius = property(lambda self: self.rules.capture_radius)
+    evader_speed = property(lambda self: self.rules.evader_speed)
+    sight_range = property(lambda self: self.rules.sight_range)
 
     @property
     def version(self) -> int:
-        """The oldest version of the format that can hold this game."""
-        return 2 if self.polygon.holes or self.rules.departures else 1
+        """The version of the format that it is written in."""
+        return 2 if self.rules.basic else VERSION
 
     def _repr_html_(self) -> str:
         return trace_html(self)
@@ -119,22 +145,25 @@ class Trace:
     def to_dict(self) -> dict[str, Any]:
         """The trace as strict JSON data in the input's coordinates. NaN and infinity become null."""
         origin, version = self.polygon.origin, self.version
+        extra = [(key, value) for key, value in self.extra.items() if key not in _KNOWN]
         data = {
             "format": FORMAT,
             "version": version,
             "pursuer": self.pursuer,
             "full_sight": self.full_sight,
-            **(self.rules.to_dict() if version > 1 else {"capture_radius": self.capture_radius}),
+            **{name: getattr(self.rules, name) for name in BASIC},
+            **({"rules": self.rules.to_dict()} if version > 2 else {}),
             "rounds": self.rounds,
             "outcome": self.outcome,
             "violation": self.violation,
             "notes": self.notes,
-            **{key: value for key, value in self.extra.items() if key not in _known(version)},
+            # A user's own key in an older file may have a name that the format has taken since.
+            **{f"{key}_note" if _SINCE.get(key, 9) <= version else key: value for key, value in extra},
             "polygon_name": self.polygon.name,
             **provenance_of(self.polygon),
             "center": self.polygon.center,
             "polygon": self.polygon.vertices,
-            **({"holes": self.polygon.holes} if version > 1 else {}),
+            "holes": self.polygon.holes,
         }
         paths = {key: getattr(self, key) for key in _PATHS}
         if origin.any():  # adding the origin rounds away digits that a replay needs
@@ -151,12 +180,13 @@ class Trace:
         name = data.get("polygon_name") or "polygon"
         _expect(isinstance(name, str), "polygon_name", "text", name)
         known = _known(data["version"])
-        newer = {key: data[key] for key in _SINCE_2 if key in known and data.get(key) is not None}
+        newer = {key: data[key] for key in _SINCE if key in known and data.get(key) is not None}
         holes = newer.pop("holes", [])
         _expect(isinstance(holes, list | tuple), "holes", "a list of rings", holes)
         holes = [_as_path(hole, f"holes[{index}]") for index, hole in enumerate(holes)]
         ring = _as_path(data["polygon"], "polygon")
         polygon = Polygon(ring, name, data.get("center"), holes, **read_provenance(data.get(KEY)))
+        rules = Rules.from_dict(newer.pop("rules", {}))
         trace = cls(
             polygon=polygon,
             pursuer=data["pursuer"],
@@ -168,6 +198,7 @@ class Trace:
             full_sight=data.get("full_sight", False),
             notes={} if data.get("notes") is None else data["notes"],
             extra={key: value for key, value in data.items() if key not in known},
+            rules=rules,
             **newer,
         )
         rounds = data["rounds"]
@@ -194,7 +225,7 @@ class Trace:
 
 
 def _known(version: int) -> frozenset[str]:
-    return _KNOWN.union(_SINCE_2) if version > 1 else _KNOWN
+    return _KNOWN.union(key for key, since in _SINCE.items() if since <= version)
 
 
 def _check_header(data: Any) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,7 @@ from arena.errors import InputError
 from arena.geometry.shortest_paths import Tree
 from arena.polygon import Polygon
 from arena.readers import load_polygon
-from arena.rules import Outcome
+from arena.rules import Outcome, Rules
 from arena.system.jit import Record, location, new_record
 from arena.trace import Trace
 from envs.episodes import ANY_VENUE, BATCH, EPISODE, REPORT, VENUE, publish, restart
@@ -93,15 +93,14 @@ def make_batch(
     actions: str = "discrete",
     observation: str = "ranges",
     reward: str = "time",
-    capture_radius: float = 1.0,
-    evader_speed: float = 1.0,
-    sight_range: float | None = None,
     max_rounds: int | None = None,
     enforce: Iterable[str] | None = None,
     scale: float | str | None = None,
     simplify: float | None = None,
     feature: int | str | None = None,
     center: Sequence[float] | None = None,
+    coordinates: Any = None,
+    **rules: Any,
 ) -> Batch:
     """A batch from an environment's keyword arguments, which docs/environment.md describes."""
     continuous = _choose("kind of actions", actions, "discrete", "continuous")
@@ -112,13 +111,13 @@ def make_batch(
     polygon = DEFAULT_POLYGON if polygon is None else polygon
     enforce = None if enforce is None else [enforce] if isinstance(enforce, str) else list(enforce)
     polygons = [
-        load_polygon(source, scale=scale, simplify=simplify, feature=feature, center=center)
+        load_polygon(
+            source, scale=scale, simplify=simplify, feature=feature, center=center, coordinates=coordinates
+        )
         for source in ([polygon] if _is_one_polygon(polygon) else polygon)
     ]
-    make = partial(
-        Game, max_rounds=max_rounds, enforce=enforce, evader_speed=evader_speed, sight_range=sight_range
-    )
-    games = [make(each, pursuer, capture_radius) for each in polygons]
+    chosen = Rules.given(**rules)
+    games = [Game(each, pursuer, max_rounds=max_rounds, enforce=enforce, rules=chosen) for each in polygons]
     return Batch(games, size, continuous, for_claims, by_moves)
 
 

@@ -8,7 +8,7 @@ from arena.geometry.chains import as_points
 from arena.geometry.sight import walk
 from arena.rules import Outcome
 from envs.game import Game
-from pursuers.protocol import Mode
+from pursuers.protocol import HOLDING
 
 # Every frame has this size, whatever the polygon, so that episodes can share a video.
 WIDTH, HEIGHT, MARGIN = 640, 480, 32
@@ -34,7 +34,7 @@ def draw(game: Game, states: NDArray[np.void]) -> NDArray[np.uint8]:
         pen.polygon(pixels(*ring), fill=_SOLID if number else "white")
         pen.line(pixels(*ring, ring[0]), _INK, 3)
     her, him, memory = complex(state["pursuer"]), complex(state["evader"]), state["memory"]
-    if memory["mode"] == Mode.ROOK and state["outcome"] != Outcome.VIOLATION:
+    if memory["mode"] == HOLDING and state["outcome"] != Outcome.VIOLATION:
         reach = complex(memory["right"]) * game.polygon.diameter
         ends = [
             walk(mesh.record, her, int(state["pursuer_cell"]), her + way).point for way in (reach, -reach)
@@ -51,7 +51,7 @@ def draw(game: Game, states: NDArray[np.void]) -> NDArray[np.uint8]:
         for spot in pixels(state[player]):
             pen.circle(spot, 5 * _FINE, colour)
 
-    status = Outcome(state["outcome"]).name if state["outcome"] else Mode(memory["mode"]).name
+    status = Outcome(state["outcome"]).name
     caption = f"round {state['round']}, {status.lower()}" + ("" if state["in_sight"] else ", hidden")
     pen.text((8 * _FINE, 6 * _FINE), caption, _INK, font_size=15 * _FINE)
     return np.array(image.reduce(_FINE))

@@ -20,7 +20,6 @@ from envs.step import GAME, STATE, begin, play_round
 from pursuers.claims import CAPTURES, COMMON_CLAIMS, MAX_CLAIMS
 from pursuers.registry import check_obstacles, find_pursuer
 
-MIN_CAPTURE_RADIUS = MIN_LENGTH
 MAX_ROUNDS = 2**31 - 2
 
 
@@ -55,10 +54,9 @@ class Game:
             a pursuer without one, 1,000 rounds more than 20 (n + area) / radius.
         enforce: the names of the claims that end a game when they break. The default is every claim that is
             not refuted. The others are still checked and counted. The three common claims always end it.
-        evader_speed, sight_range: as in `Rules`.
+        rules: the `Rules`, which each rule's own keyword amends.
 
     Attributes:
-        rules: the capture radius, his speed and her sight range.
         claims: every claim that is checked; a claim's index here is its bit in the masks.
         bound: the most rounds that her claims allow, or None.
     """
@@ -67,22 +65,29 @@ class Game:
         self,
         polygon: Polygon,
         pursuer: Any = "auto",
-        capture_radius: float = 1.0,
+        capture_radius: float | None = None,
         *,
         max_rounds: int | None = None,
         enforce: Iterable[str] | None = None,
-        evader_speed: float = STEP,
+        evader_speed: float | None = None,
         sight_range: float | None = None,
+        rules: Rules | None = None,
+        **other_rules: Any,
     ) -> None:
-        if not MIN_CAPTURE_RADIUS <= capture_radius < math.inf:
-            raise InputError(f"the capture radius must be {MIN_CAPTURE_RADIUS} or more, not {capture_radius}")
+        rules = Rules.given(
+            rules,
+            capture_radius=capture_radius,
+            evader_speed=evader_speed,
+            sight_range=sight_range,
+            **other_rules,
+        )
+        if rules.capture_radius < MIN_LENGTH:
+            raise InputError(f"the capture radius must be {MIN_LENGTH} or more, not {rules.capture_radius}")
         if polygon.walls_touch:
             raise InputError(
                 f"{polygon.name} has a vertex within {4 * TOLERANCE:g} of another wall: part them, or --scale"
             )
-        self.rules = rules = Rules(float(capture_radius), evader_speed, sight_range)
-        self.polygon, self.capture_radius = polygon, rules.capture_radius
-        self.evader_speed, self.sight_range = rules.evader_speed, rules.sight_range
+        self.polygon, self.rules = polygon, rules
         self.strategy = find_pursuer(pursuer, polygon)
         check_obstacles(self.strategy, polygon)
         self.claims = COMMON_CLAIMS + self.strategy.claims
@@ -103,7 +108,7 @@ class Game:
         self.record = new_record(
             GAME,
             mesh=polygon.mesh.record,
-            radius=capture_radius,
+            radius=rules.capture_radius,
             speed=rules.evader_speed,
             sight_range=rules.sight_limit,
             max_rounds=self.max_rounds,
@@ -208,15 +213,13 @@ class Game:
         return Trace(
             self.polygon,
             self.strategy.name,
-            self.capture_radius,
-            np.column_stack([states["pursuer"].real, states["pursuer"].imag]),
-            np.column_stack([states["evader"].real, states["evader"].imag]),
-            (Outcome.CUTOFF if outcome == Outcome.PLAYING else outcome).name.lower(),
-            self.violation(states[-1]),
-            self.strategy.full_sight,
-            dict(notes or {}),
-            evader_speed=self.evader_speed,
-            sight_range=self.sight_range,
+            rules=self.rules,
+            pursuer_path=np.column_stack([states["pursuer"].real, states["pursuer"].imag]),
+            evader_path=np.column_stack([states["evader"].real, states["evader"].imag]),
+            outcome=(Outcome.CUTOFF if outcome == Outcome.PLAYING else outcome).name.lower(),
+            violation=self.violation(states[-1]),
+            full_sight=self.strategy.full_sight,
+            notes=dict(notes or {}),
         )
 
     def violation(self, state: Record) -> dict[str, Any] | None:
@@ -238,4 +241,4 @@ class Game:
 
 
 def _rebuild(polygon: Polygon, pursuer: Any, rules: Rules, max_rounds: int, enforce: tuple[str]) -> Game:
-    return Game(polygon, pursuer, max_rounds=max_rounds, enforce=enforce, **rules.to_dict())
+    return Game(polygon, pursuer, max_rounds=max_rounds, enforce=enforce, rules=rules)

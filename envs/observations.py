@@ -21,11 +21,10 @@ from envs.view import (
     next_corner,
     ray,
 )
-from pursuers.protocol import Mode
+from pursuers.protocol import HOLDING, MODES
 
 RAYS = 8
 RAY_LENGTH = 8.0
-_MODES = len(Mode)
 
 RANGES = struct(
     [
@@ -33,7 +32,7 @@ RANGES = struct(
         ("pursuer", "f4", (2,)),
         ("offset", "f4", (2,)),  # from her to him, in the action frame, squashed
         ("in_sight", "f4"),
-        ("mode", "f4", (_MODES,)),  # one-hot
+        ("mode", "f4", (MODES,)),  # one-hot
         ("her_right", "f4", (2,)),  # her x axis on the map
         ("mirror", "f4", (2,)),  # the signs that turn her frame into his
         ("ranges", "f4", (RAYS,)),  # counter-clockwise from the action frame's x axis, over RAY_LENGTH
@@ -104,7 +103,7 @@ def observe_ranges(
     _put(out.pursuer, scaled(state.pursuer - middle, 1.0 / half))
     _put(out.offset, complex(squash(x_in(frame, state.evader)), squash(y_in(frame, state.evader))))
     out.in_sight = state.in_sight
-    for mode in range(_MODES):
+    for mode in range(MODES):
         out.mode[mode] = state.memory.mode == mode
     right, his = her_right(state), his_frame(state)
     _put(out.her_right, right)
@@ -185,7 +184,7 @@ def observe_moves(game: Record, state: Record, far_end: Record, out: Record) -> 
     corner = complex(x_in(frame, bend), y_in(frame, bend))
     _probe_moves(game, state, frame, bend, moves)
     _describe_moves(game, here, corner, forward, ahead, behind, moves)
-    out.rook = state.memory.mode == Mode.ROOK
+    out.rook = state.memory.mode == HOLDING
     now.in_sight, now.forward, now.height = state.in_sight, forward, squash(here.imag)
     now.headroom = moves.room[HEADINGS // 4]
     now.room_ahead, now.room_behind = moves.room[0], moves.room[HEADINGS // 2]

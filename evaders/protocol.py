@@ -60,7 +60,7 @@ class Guide:
     """A policy made ready for one game. Searches try its moves first and play it in their rollouts.
 
     Attributes:
-        advise: address of a routine `advise(data, game, state, advice)` (see `arena.system.jit.address_of`), which
+        advise: address of a routine `advise(data, game, state, advice)` (see `address_of`), which
             reads a `GAME` and a `STATE`, changes neither, and sets the target of an `ADVICE`.
         data: address of the record passed to it.
         owned: whatever those addresses point to.

@@ -1,33 +1,55 @@
-"""Campaigns, shrinking, the corpus, reports, benchmarks and the `outrook` command."""
+"""Outrook's front door: `search`, `verify`, `decide` and the other commands, as Python calls."""
 
 import os
 import sys
 from importlib import import_module
 from importlib.machinery import ModuleSpec, PathFinder
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
-# name -> the module that defines it, which is imported on first use.
-_EXPORTS = {
-    "Decision": "experiments.results.decision",
-    "Progress": "experiments.results.progress",
-    "Run": "experiments.commands.pipeline",
-    "decide": "experiments.commands.decide",
-    "inspect_polygon": "experiments.commands.inspect",
-    "load_summary": "experiments.results.summary",
-    "search": "experiments.commands.search",
-    "solve": "experiments.commands.solve",
-    "survey": "experiments.commands.survey",
-    "verify": "experiments.commands.verify",
+# Editors and type checkers read these. At run time each is imported on first use, as it loads compiled code.
+if TYPE_CHECKING:
+    from experiments.commands.decide import decide
+    from experiments.commands.inspect import inspect_polygon
+    from experiments.commands.search import search
+    from experiments.commands.solve import solve
+    from experiments.commands.survey import survey
+    from experiments.commands.verify import verify
+    from experiments.results.decision import Decision
+    from experiments.results.progress import Progress
+    from experiments.results.run import Run
+    from experiments.results.summary import load_summary
+
+__all__ = [
+    "Decision",
+    "Progress",
+    "Run",
+    "decide",
+    "inspect_polygon",
+    "load_summary",
+    "search",
+    "solve",
+    "survey",
+    "verify",
+]
+
+_HOMES = {
+    **{name: f"commands.{name}" for name in ("decide", "search", "solve", "survey", "verify")},
+    **{name: f"results.{name.lower()}" for name in ("Decision", "Progress", "Run")},
+    "inspect_polygon": "commands.inspect",
+    "load_summary": "results.summary",
 }
-__all__ = sorted(_EXPORTS)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _EXPORTS:
+    if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(_EXPORTS[name]), name)
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
 
 
 class _SiblingFinder:

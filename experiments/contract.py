@@ -64,7 +64,7 @@ def check_plugin(
     """Try a plug-in, given as `FILE.py:Class` or as a class, in a few small polygons or in the given ones.
 
     Args:
-        rules: capture_radius, evader_speed and sight_range, as in `arena.rules.Rules`.
+        rules: any fields of `arena.rules.Rules`, or `rules` itself.
 
     Raises:
         InputError: she cannot be searched at all. Her class is malformed, she hangs, she is not

@@ -72,10 +72,9 @@ def game_of(trace: Trace, pursuer: Any = None) -> Game:
         raise InputError(
             f"a trace never runs the file that it names: if you trust it, add{pursuer_option(trace.pursuer)}"
         )
-    rules = trace.rules.to_dict()
-    game = Game(trace.polygon, trace.pursuer if pursuer is None else pursuer, **rules)
+    game = Game(trace.polygon, trace.pursuer if pursuer is None else pursuer, rules=trace.rules)
     if trace.rounds > game.max_rounds:
-        game = Game(trace.polygon, game.strategy, max_rounds=trace.rounds, **rules)
+        game = Game(trace.polygon, game.strategy, max_rounds=trace.rounds, rules=trace.rules)
     listed = trace.notes.get("enforced")
     wanted = [*(listed if isinstance(listed, list) else game.enforced), broken_claim(trace)]
     game.enforce(claim.name for claim in game.claims if claim.name in wanted)

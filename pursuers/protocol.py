@@ -22,16 +22,6 @@ if TYPE_CHECKING:
     from pursuers.evidence import Evidence, SecondChecks
 
 
-class Mode(IntEnum):
-    """What she is doing. Pursuers that have no modes stay in `SEARCH`."""
-
-    SEARCH = 0
-    ROOK = 1
-    TRANSITION = 2  # descending a spoke line to change frames
-    APPROACH = 3  # making for a hiding vertex or a blocking point
-    CAUTIOUS = 4  # searching, while watching the earlier rook frame
-
-
 class Trouble(IntEnum):
     """What went wrong in a call to `move`."""
 
@@ -40,20 +30,19 @@ class Trouble(IntEnum):
     ABORT = 2  # the run cannot go on; `Binding.raise_pending` says why
 
 
-# What observations, searches and pictures read of any pursuer's memory. Points are local coordinates, as
-# complex numbers.
+# Hints, which any pursuer may give in her memory. Searches and observations read them, and no rule does.
 _SHARED = [
-    ("right", "c16"),  # her frame's unit axes
+    ("right", "c16"),  # the unit axes of the frame that she thinks in. His likeliest moves run along them
     ("up", "c16"),
-    ("checkpoint", "c16"),
-    ("guard_up", "c16"),  # the vertical of the latest frame in which she guarded it, if hers turn
-    ("corner", "c16"),  # the point that she is making for, in the mode `APPROACH`
-    ("mode", "i4"),
-    ("side", "i2"),  # in rook mode, +1 when he is above the frontier and -1 when below
-    ("checkpoint_chain", "i2"),  # +1 on the upper chain, -1 on the lower
-    ("token", "i8"),  # stands for memory that is kept elsewhere, as a Python plug-in's is
+    ("mode", "i4"),  # what she is doing, as a number below `MODES`. States in two modes are never merged
+    ("side", "i4"),  # -1, 0 or 1: tells apart the mirror images of a mode
+    ("token", "i8"),  # no hint: it stands for memory that is kept elsewhere, as a Python plug-in's is
 ]
-MEMORY = struct([*_SHARED, ("own", [("words", "i8", (24,))])])
+MEMORY = struct([*_SHARED, ("own", [("words", "i8", (31,))])])
+
+MODES = 5
+SEARCHING = 0  # she has no lead on him. A pursuer who gives no hints stays in this mode
+HOLDING = 1  # she holds a line along `right`, and gains only by moving it along `up`
 
 
 def memory_layout(fields: list[Any]) -> np.dtype[np.void]:

@@ -1,5 +1,6 @@
 """The public names are those of docs/api.md, and programs written for version 0.1 keep working."""
 
+import doctest
 import inspect
 import re
 from importlib import import_module
@@ -9,7 +10,9 @@ import pytest
 import typer
 
 import experiments
+from arena.rules import RULES, option_of
 from experiments.cli import app
+from experiments.runs.campaign import Campaign
 
 PAGE = (Path(__file__).parents[1] / "docs" / "api.md").read_text()
 LISTED = {
@@ -131,3 +134,22 @@ def test_a_released_command_keeps_its_options(command):
     parameters = typer.main.get_command(app).commands[command].params
     flags = {flag for parameter in parameters for flag in parameter.opts}
     assert {f"--{name}" for name in [*RELEASED_OPTIONS[command].split(), "json"]} <= flags
+
+
+def test_the_front_door_shows_its_calls():
+    assert set(experiments.__all__) <= set(dir(experiments))
+
+
+@pytest.mark.parametrize("name", [name for name in experiments.__all__ if name.islower()])
+def test_each_call_has_an_example_that_runs(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (example,) = doctest.DocTestFinder().find(getattr(experiments, name), globs={})
+    failed, attempted = doctest.DocTestRunner().run(example)
+    assert (failed, attempted > 0) == (0, True)
+
+
+def test_each_rule_is_an_option_and_a_campaign_key():
+    commands = typer.main.get_command(app).commands
+    for command in ("search", "verify", "decide", "solve", "train", "check"):
+        assert set(map(option_of, RULES)) <= {flag for one in commands[command].params for flag in one.opts}
+    assert set(RULES) - {"capture_radius"} <= set(Campaign.model_fields)

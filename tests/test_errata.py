@@ -203,7 +203,7 @@ def test_look_ahead():
     hers, his = paths(trace)
     seen = next(now for now, moments in enumerate(sightings(trace)) if Sight.INSIDE in moments)
     assert sightings(trace)[seen].after_his_move == Sight.INSIDE
-    checkpoint = game_of(trace).states(trace.evader_path)["memory"]["checkpoint"][seen - 1]
+    checkpoint = game_of(trace).states(trace.evader_path)["memory"].view(PAPER_MEMORY)["checkpoint"][seen - 1]
     # Even running straight at him from where she first sees him, she is never within the capture radius.
     for steps, place in enumerate(his[seen:-1], start=1):
         assert abs(place - hers[seen - 1]) - steps > 1

@@ -29,7 +29,7 @@ from arena.errors import InputError
 from arena.polygon import Polygon
 from arena.proof.certificate import FOREVER, Certificate, EvaderProof, PursuerProof
 from arena.proof.check import check
-from arena.rules import MIN_LENGTH, Rules
+from arena.rules import BASIC, MIN_LENGTH, Rules
 
 # Once she is known to win, no more than this share of the effort goes into narrowing the bounds.
 _NARROWING = 1 / 5
@@ -99,6 +99,7 @@ class Ladder:
         spacing: float | None = None,
         tighten: bool = True,
     ) -> None:
+        rules.require_only(BASIC, "decide")
         if rules.capture_radius < MIN_LENGTH:
             raise InputError(f"the capture radius must be {MIN_LENGTH} or more, not {rules.capture_radius}")
         if polygon.walls_touch:

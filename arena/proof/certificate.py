@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from arena.errors import InputError
 from arena.polygon import Polygon
 from arena.provenance import KEY, provenance_of, read_provenance
-from arena.rules import Rules
+from arena.rules import BASIC, Rules, option_of
 from arena.system.files import parse_json, write_atomically
 
 FORMAT = "outrook-certificate"
@@ -115,10 +115,10 @@ class Certificate:
         """In what way a game is not the one that this is about. A ring may be listed from any vertex."""
         if _walls(polygon) != _walls(self.polygon):
             return f"about another map ({self.polygon.name}), or this one at another --scale"
-        ours = self.rules.to_dict()
+        ours = vars(self.rules)
         flags = [
-            f"{'no ' * (ours[name] is None)}--{name.replace('_', '-')} {ours[name] or ''}".strip()
-            for name, value in rules.to_dict().items()
+            f"{'no ' * (ours[name] is None)}{option_of(name)} {ours[name] or ''}".strip()
+            for name, value in vars(rules).items()
             if value != ours[name]
         ]
         return f"about other rules: {', '.join(flags)}" if flags else None
@@ -194,8 +194,8 @@ def _read(archive: zipfile.ZipFile) -> Certificate:
     if header.get("version") != VERSION:
         raise InputError(f"it has version {header.get('version')!r:.20}, and this Outrook reads {VERSION}")
     rules = header.get("rules")
-    if not isinstance(rules, dict) or set(rules) != set(Rules().to_dict()):
-        raise InputError(f"its rules must be {', '.join(Rules().to_dict())}")
+    if not isinstance(rules, dict) or set(rules) != set(BASIC):
+        raise InputError(f"its rules must be {', '.join(BASIC)}")
     name, holes = str(header.get("name", "map")), header.get("holes", ())
     polygon = Polygon(header.get("polygon", ()), name, holes=holes, **read_provenance(header.get(KEY)))
     sides = [side for side in _SIDES if header.get(side) is not None]

@@ -61,8 +61,8 @@ def sightings(trace: Trace) -> list[Sighting]:
     """Item r is her sight of him, range included, at both moments of round r. Item 0 is the start, twice."""
     hers, his = _moments(trace)
     seen = sights(trace.polygon, hers, his)
-    if trace.sight_range is not None:
-        seen = list(map(min, seen, _reaches(hers, his, trace.sight_range)))
+    if trace.rules.sight_range is not None:
+        seen = list(map(min, seen, _reaches(hers, his, trace.rules.sight_range)))
     return list(map(Sighting, seen[:1] + seen[1::2], seen[::2]))
 
 
@@ -137,8 +137,8 @@ def _move_faults(trace: Trace, claim: str | None) -> _Faults:
     accused = claim == "legal-move"
     # He picks his start after hers, so he has none if hers is illegal.
     if not (accused and trace.rounds == 0):
-        for round_ in _illegal_rounds(trace.polygon, trace.evader_path, trace.evader_speed)[:1]:
-            yield round_, f"his {_illegality(trace.evader_path, round_, trace.evader_speed)}"
+        for round_ in _illegal_rounds(trace.polygon, trace.evader_path, trace.rules.evader_speed)[:1]:
+            yield round_, f"his {_illegality(trace.evader_path, round_, trace.rules.evader_speed)}"
     hers = _illegal_rounds(trace.polygon, trace.pursuer_path, STEP)
     if hers and not (accused and hers[0] == trace.rounds):
         yield hers[0], f"her {_illegality(trace.pursuer_path, hers[0], STEP)}"

@@ -9,7 +9,7 @@ from evaders.protocol import Request, SearchResult, evader
 from evaders.search import Search, trail
 from evaders.search.passes import passes, prepare_jumps
 from evaders.search.tables import LATEST
-from pursuers.protocol import Mode
+from pursuers.protocol import SEARCHING
 
 # The fields of a `FACTION` after its share.
 _FACTIONS = (
@@ -49,8 +49,8 @@ def beam_search(request: Request) -> SearchResult:
         )
         beam["widest"] = min(MAX_WIDTH, trail.CAPACITY // (4 * expected + 1) + 1)
         kept = LATEST + np.flatnonzero(search.record["latest"])
-        modal = bool((search.slots["state"]["memory"]["mode"][kept] != Mode.SEARCH).any())
-        beam["density"] = _DENSITY[modal] * draw.uniform(1, 1.5) / min(game.capture_radius, 1)
+        modal = bool((search.slots["state"]["memory"]["mode"][kept] != SEARCHING).any())
+        beam["density"] = _DENSITY[modal] * draw.uniform(1, 1.5) / min(game.rules.capture_radius, 1)
         factions["share"] = np.cumsum(_SHARES[modal]).round(6)
         factions["caution"] = [row[0] * 2 ** draw.uniform(-1, 1) for row in _FACTIONS]
         factions["thrift"] = [row[1] * 2 ** draw.uniform(-1, 0) for row in _FACTIONS]

@@ -123,7 +123,7 @@ class _Tokens:
 
         def is_legal(line: _Line) -> bool:
             start, cell = complex(line.state["evader"]), int(line.state["evader_cell"])
-            near = abs(target - start) <= game.evader_speed + TOLERANCE / 16
+            near = abs(target - start) <= game.rules.evader_speed + TOLERANCE / 16
             return near and follow(game.polygon.mesh.record, start, cell, target) != NOWHERE
 
         line = max(kept, key=is_legal)

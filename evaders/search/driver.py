@@ -83,7 +83,7 @@ class Search:
         self._outcomes = self.slots["state"]["outcome"]
         self._values = np.zeros(tables.VALUES, tables.VALUE)
         self.owned: list[Any] = []
-        self.lattice = None if lattice is None else Lattice(game.polygon, lattice, game.evader_speed)
+        self.lattice = None if lattice is None else Lattice(game.polygon, lattice, game.rules.evader_speed)
         self._trail = np.zeros(trail.CAPACITY, tables.FOOTPRINT)  # pages that are never used cost nothing
         self._features = np.zeros(tables.FEATURES, tables.FEATURE)
         self._corners = _corners(game.polygon)

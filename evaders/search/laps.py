@@ -37,7 +37,7 @@ def lap_obstacles(search: Search, until: float) -> None:
         if search.evaded or not search.within(min(until, search.budget)):
             break
         hull = shapely.Polygon(draw.choice(polygon.local_rings[1:])).convex_hull
-        lap = _lap(hull, search.game.evader_speed, draw.choice((0.0, 0.0, draw.uniform(0.05, 0.4))))
+        lap = _lap(hull, search.game.rules.evader_speed, draw.choice((0.0, 0.0, draw.uniform(0.05, 0.4))))
         lap = np.roll(lap[:: draw.choice((1, -1))], draw.randrange(len(lap)))
         path = search.path(ORIGIN) if search.record["fixed_start"] else lap[-1:]
         if polygon.mesh.sees(path[-1], lap[0]) and search.play_laps(path, lap):

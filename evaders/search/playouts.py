@@ -19,7 +19,7 @@ from evaders.search.tables import (
     slot_at,
     uniform,
 )
-from pursuers.protocol import Mode
+from pursuers.protocol import HOLDING, SEARCHING
 
 # How he judges and tries moves. No one taste suits every polygon, so searches vary it.
 TASTE = struct(
@@ -54,7 +54,7 @@ def vary_taste(search: Record, taste: Record) -> None:
 
 @inlined
 def engaged(slot: Record) -> bool:
-    return bool(slot.state.memory.mode != Mode.SEARCH or gap(slot) < 4.0)
+    return bool(slot.state.memory.mode != SEARCHING or gap(slot) < 4.0)
 
 
 @inlined
@@ -75,7 +75,7 @@ def _outlook(search: Record, slot: Record, taste: Record) -> float:
 @inlined
 def _going_well(search: Record, line: Record, trial: Record, taste: Record) -> bool:
     """Whether a move is good enough for a hasty evader to take it without trying others."""
-    if trial.state.memory.mode == Mode.ROOK:
+    if trial.state.memory.mode == HOLDING:
         return bool(trial.ground - line.ground < taste.haste)
     return bool(taste.haste > 0.0 and not engaged(trial) and uniform(search) < 0.8)
 

@@ -4,7 +4,7 @@ from arena.system.jit import Record, copy_record, inlined, kernel
 from evaders.search.novelty import rare_round
 from evaders.search.playouts import LINE, engaged
 from evaders.search.tables import ANY_JUMP, Move, attempt, below, open_game, paused, playing, slot_at, uniform
-from pursuers.protocol import Mode
+from pursuers.protocol import SEARCHING
 
 PROBE_SLOTS = _TRIAL, _PROBE = LINE + 1, LINE + 2
 _FIRST_MOVES = (Move.KEEP, Move.NUDGE, Move.NUDGE, Move.PROBING, Move.PROBING, Move.PROBING, Move.PROBING)
@@ -17,7 +17,7 @@ _MOST_MISSES = 3
 @inlined
 def _shaken_off(line: Record, trial: Record) -> bool:
     """Whether she has just gone back to searching, which is long and shows little."""
-    resumes = line.state.memory.mode != Mode.SEARCH and trial.state.memory.mode == Mode.SEARCH
+    resumes = line.state.memory.mode != SEARCHING and trial.state.memory.mode == SEARCHING
     return bool(resumes and not trial.novelty)
 
 

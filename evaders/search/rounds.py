@@ -24,7 +24,7 @@ from evaders.search.tables import (
     slot_at,
 )
 from evaders.search.trail import leave_footprint
-from pursuers.protocol import Mode
+from pursuers.protocol import HOLDING
 
 _START_TRIES = 20
 
@@ -88,7 +88,7 @@ def attempt_round(search: Record, child: Record, parent: Record) -> None:
         state.outcome = Outcome.CUTOFF.value
         return
     moved = state.pursuer - child.pursuer_before
-    if state.memory.mode == Mode.ROOK:
+    if state.memory.mode == HOLDING:
         child.ground += abs(dot(moved, state.memory.up))
     else:
         child.ground, child.travel = 0.0, child.travel + length(moved)

@@ -64,7 +64,7 @@ SLOT = struct(
         ("aim", "c16"),
         ("evader_before", "c16"),
         ("pursuer_before", "c16"),
-        ("ground", "f8"),  # how far she has advanced her rook frontier. Running along it gains her none
+        ("ground", "f8"),  # how far she has advanced the line that she holds. Running along it gains her none
         ("travel", "f8"),  # how far she has moved in her other modes
         ("bend", "f8"),
         ("stride", "f8"),  # his latest part of a step. In a beam, those that serve him well are handed down

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from arena.errors import InputError
-from arena.rules import Outcome
+from arena.rules import BASIC, Outcome
 from arena.system.jit import location, new_record
 from envs.game import Game
 from evaders.methods.beam import beam_search
@@ -78,7 +78,8 @@ def solve(
     """
     if max_states < 1:
         raise InputError(f"the state limit must be at least 1, not {max_states}")
-    spacing = DEFAULT_SPACING * game.evader_speed if spacing is None else spacing
+    game.rules.require_only(BASIC, "solve")
+    spacing = DEFAULT_SPACING * game.rules.evader_speed if spacing is None else spacing
     max_depth = min(game.max_rounds + 1, _MAX_DEPTH)
     search = Search(game, UNLIMITED, 0, lattice=spacing, work=max_depth + 1)
     search.record["blind"] = True
@@ -128,7 +129,7 @@ def solve(
         states,
         result.rounds,
         f"The lattice has spacing {spacing:g} ({sites:,} points in the polygon), and he moves straight to a "
-        f"point of it at most {game.evader_speed:g} away, or stays. {verdict}",
+        f"point of it at most {game.rules.evader_speed:g} away, or stays. {verdict}",
     )
 
 

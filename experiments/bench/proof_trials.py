@@ -66,7 +66,7 @@ def trial(
     if hers and his and his.bound > hers.bound:
         faults.append("the two sides contradict each other")
     if hers:
-        game = Game(polygon, InHand(certificate), **rules.to_dict())
+        game = Game(polygon, InHand(certificate), rules=rules)
         results = {name: run_evader(name, game, budget, seed) for name in searches}
         faults += [f"{name} broke {claim}" for name, result in results.items() for claim in result.findings]
         worst = game.play(max((result.longest for result in results.values()), key=len))
@@ -82,7 +82,7 @@ def _his_faults(certificate: Certificate, bound: int) -> list[str]:
     polygon, rules, faults = certificate.polygon, certificate.rules, []
     pursuers = [her for her in map(find_pursuer, ("chaser", "monotone")) if plays(her, polygon)]
     for her in pursuers + [InHand(certificate)] * bool(certificate.hers):
-        game = Game(polygon, her, enforce=(), max_rounds=400, **rules.to_dict())
+        game = Game(polygon, her, enforce=(), max_rounds=400, rules=rules)
         result = play_certificate(Request(game, 1, 0), certificate)
         for path in (result.longest, *(paths[0] for paths in result.findings.values())):
             trace = game.play(path)

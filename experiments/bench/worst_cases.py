@@ -10,6 +10,7 @@ import numpy as np
 
 from arena.generators import generate, sized
 from arena.polygon import Polygon
+from arena.rules import Rules
 from envs.game import Game
 from evaders.registry import run_evader
 from experiments.bench import opponents
@@ -67,7 +68,7 @@ HALVES = {
 def longest_found(case: Case, scale: float = 1.0, seed: int = 0) -> float:
     """The longest game of `--evader all` with a multiple of the usual budget, or `EVADES`."""
     game = Game(case.draw(), case.pursuer)
-    match = Match(game.polygon, game.strategy, 1.0, int(scale * BUDGETS[game.strategy.compiled]))
+    match = Match(game.polygon, game.strategy, Rules(), int(scale * BUDGETS[game.strategy.compiled]))
     longest = 0
     for task in Plan("bench", case.name, [match], choose_evaders("all"), seed).tasks():
         for name, budget, part in task.attempts:

@@ -18,6 +18,7 @@ from typing import TYPE_CHECKING, Annotated, Any, NoReturn
 import typer
 
 from arena.errors import InputError
+from arena.rules import RULES, Rules, option_of
 from arena.system.text import printable
 
 if TYPE_CHECKING:
@@ -114,7 +115,7 @@ Corpus = Annotated[
 
 
 class Group:
-    """Options that go together, as the fields of a dataclass. Their names are those of the Python calls."""
+    """Options that go together, as the parameters of a class. Their names are those of the Python calls."""
 
     def given(self) -> dict[str, Any]:
         """Those that were given, as keywords."""
@@ -146,19 +147,26 @@ class Reading(Group):
         return load_polygon(path, **self.given())
 
 
-@dataclass(frozen=True)
-class Rules(Group):
-    """The rules of the game. `arena.rules.Rules(**given())` fills in the defaults."""
+class RuleOptions(Group):
+    """An option for each field of `Rules`."""
 
-    capture_radius: Annotated[
-        float | None, _option("--capture-radius", "R", "She captures him this near, in sight. By default, 1.")
-    ] = None
-    evader_speed: Annotated[
-        float | None, _option("--evader-speed", "V", "His longest move. By default 1, as hers is.")
-    ] = None
-    sight_range: Annotated[
-        float | None, _option("--sight-range", "D", "How far she sees. By default, without limit.")
-    ] = None
+    __signature__ = inspect.Signature(
+        [
+            inspect.Parameter(
+                name,
+                inspect.Parameter.KEYWORD_ONLY,
+                default=None,
+                annotation=Annotated[str | None, _option(option_of(name), rule.metavar, rule.help)],
+            )
+            for name, rule in RULES.items()
+        ]
+    )
+
+    def __init__(self, **given: str | None) -> None:
+        vars(self).update(given)
+
+    def chosen(self) -> Rules:
+        return Rules.given(**self.given())
 
 
 @dataclass(frozen=True)

@@ -52,28 +52,43 @@ def decide(
     effort: float | str = "medium",
     side: str | None = None,
     spacing: float | None = None,
-    capture_radius: float = 1.0,
-    evader_speed: float = 1.0,
+    capture_radius: float | None = None,
+    evader_speed: float | None = None,
     sight_range: float | None = None,
+    rules: Rules | None = None,
     workers: int | None = None,
     out: str | os.PathLike[str] | None = None,
     progress: Progress | None = None,
+    **other_rules: Any,
 ) -> Decision:
     """Decide who wins a map. One effort gives one result, whatever the machine and the workers.
+
+    >>> import experiments
+    >>> room = [(0, 0), (4, 0), (4, 3), (0, 3)]
+    >>> decision = experiments.decide(room, effort="low")
+    >>> decision.verdict, decision.certificate.name
+    ('pursuer', 'certificate.npz')
 
     Args:
         polygon: a `Polygon`, or anything that `arena.readers.load_polygon` reads.
         effort: `low`, `medium`, `high`, or a multiple of `medium`.
         side: `pursuer` or `evader`, to solve that game alone.
         spacing: the one grid to use. By default it is refined from coarse to fine.
-        capture_radius, evader_speed, sight_range: as in `arena.rules.Rules`.
+        rules: the `arena.rules.Rules`, which each rule's own keyword, such as `evader_speed`, amends.
         workers: how many threads to use. By default, one for each processor.
         out: the folder for the results. By default, a new one in runs/.
 
     Raises:
         InputError: for bad input, for a map that is too large, and when results cannot be written.
     """
-    shape, rules = load_polygon(polygon), Rules(capture_radius, evader_speed, sight_range)
+    rules = Rules.given(
+        rules,
+        capture_radius=capture_radius,
+        evader_speed=evader_speed,
+        sight_range=sight_range,
+        **other_rules,
+    )
+    shape = load_polygon(polygon)
     if workers is not None and (not isinstance(workers, int) or workers < 0):
         raise InputError(f"the number of workers must be 0 or more, not {workers!r:.60}")
     threads = cpu_count() if workers is None else min(workers, cpu_count())

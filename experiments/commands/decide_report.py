@@ -29,7 +29,7 @@ def worst_game(certificate: Certificate, name: str) -> Trace:
     """The longest game found against her strategy, which goes by `name`; or, if she has none, his against the
     baseline that runs at him."""
     pursuer = "chaser" if certificate.hers is None else InHand(certificate, name)
-    game = Game(certificate.polygon, pursuer, **certificate.rules.to_dict())
+    game = Game(certificate.polygon, pursuer, rules=certificate.rules)
     results = {"solved": play_certificate(Request(game, 1, 0), certificate)}
     if certificate.hers is not None:
         results["beam"] = run_evader("beam", game, _BUDGET, 0)

@@ -15,6 +15,12 @@ def inspect_polygon(polygon: Any) -> dict[str, Any]:
     """A polygon's size, families and standing against the theorems' assumptions, as JSON data.
 
     It takes anything that `load_polygon` reads. docs/commands.md lists the keys.
+
+    >>> import experiments
+    >>> room = [(0, 0), (4, 0), (4, 3), (0, 3)]
+    >>> facts = experiments.inspect_polygon(room)
+    >>> facts["area"], facts["pursuer"]
+    (12.0, 'monotone')
     """
     polygon = load_polygon(polygon)
     directions, center = monotone_ranges(polygon), scallop_center(polygon)

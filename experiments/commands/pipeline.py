@@ -37,16 +37,7 @@ StrPath = str | os.PathLike[str]
 
 @dataclass(frozen=True)
 class Setup:
-    """Where and how a run is carried out. None of this changes what it finds.
-
-    Attributes:
-        out: the run's folder. By default, a new one under runs/.
-        resume: finish the run in `out` that was interrupted.
-        workers: 0 stays in this process. By default a short run does, and a long one uses every processor.
-        ray_address: HOST:PORT of a running Ray instance.
-        corpus: a folder to which each confirmed finding is added, after shrinking.
-        progress: hears how the run is going.
-    """
+    """Where and how a run is carried out, as `search` describes. None of this changes what it finds."""
 
     out: StrPath | None = None
     resume: bool = False

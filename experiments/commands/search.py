@@ -7,10 +7,12 @@ from typing import Any
 
 from arena.errors import InputError
 from arena.readers import load_polygon
+from arena.rules import Rules
 from evaders.budgets import MAX_BUDGET, default_budget
-from experiments.commands.pipeline import Setup, carry_out
+from experiments.commands.pipeline import Setup, StrPath, carry_out
+from experiments.results.progress import Progress
 from experiments.results.run import Run
-from experiments.runs.plan import Match, Plan, Rules, choose_evaders, read_policy
+from experiments.runs.plan import Enforcement, Match, Plan, choose_evaders, read_policy
 from pursuers.registry import find_pursuer
 
 
@@ -21,30 +23,55 @@ def search(
     evader: str | Iterable[str] = "all",
     budget: int | None = None,
     seed: int = 0,
-    capture_radius: float = 1.0,
-    evader_speed: float = 1.0,
+    capture_radius: float | None = None,
+    evader_speed: float | None = None,
     sight_range: float | None = None,
+    rules: Rules | None = None,
     max_rounds: int | None = None,
     enforce: str | Iterable[str] = (),
     policy: Any = None,
     optimum: bool = False,
-    **setup: Any,
+    out: StrPath | None = None,
+    resume: bool = False,
+    workers: int | None = None,
+    ray_address: str | None = None,
+    corpus: StrPath | None = None,
+    progress: Progress | None = None,
+    **other_rules: Any,
 ) -> Run:
     """Attack one pursuer in one polygon. One seed and budget give one result, whatever the workers.
+
+    >>> import experiments
+    >>> ell = [(0, 0), (9, 0), (9, 9), (6, 9), (6, 3), (0, 3)]
+    >>> run = experiments.search(ell, "chaser", evader="greedy", budget=2000, evader_speed=0.5)
+    >>> run.summary.worst.outcome, [finding.claim for finding in run.summary.findings]
+    ('evades', ['captures'])
 
     Args:
         polygon: a `Polygon`, or anything that `arena.readers.load_polygon` reads.
         pursuer: anything that `pursuers.registry.find_pursuer` takes.
         budget: simulated rounds in all. The default suits the polygon's size and the pursuer's speed.
-        capture_radius, evader_speed, sight_range: as in `arena.rules.Rules`.
+        rules: the `arena.rules.Rules`, which each rule's own keyword, such as `evader_speed`, amends.
         enforce: refuted claims that are to count as findings.
         policy: a trained policy, or its file.
         optimum: decide the map too, for `summary.optimum`. A solved player implies it.
-        setup: out, resume, workers, ray_address, corpus and progress, as in `Setup`.
+        out: the run's folder. By default, a new one under runs/.
+        resume: finish the run in `out` that was interrupted.
+        workers: 0 stays in this process. By default a short run does, and a long one uses every processor.
+        ray_address: HOST:PORT of a running Ray instance.
+        corpus: a folder to which each confirmed finding is added.
+        progress: hears how the run is going.
 
     Raises:
         InputError: for any bad input, and when results cannot be written.
     """
+    rules = Rules.given(
+        rules,
+        capture_radius=capture_radius,
+        evader_speed=evader_speed,
+        sight_range=sight_range,
+        **other_rules,
+    )
     polygon = load_polygon(polygon)
     strategy = find_pursuer(pursuer, polygon)
     evaders = choose_evaders(evader)
@@ -56,11 +83,11 @@ def search(
     plan = Plan(
         command="search",
         title=polygon.name,
-        matches=[Match(polygon, strategy, float(capture_radius), int(budget), own=True)],
+        matches=[Match(polygon, strategy, rules, int(budget), own=True)],
         evaders=evaders,
         seed=seed,
-        rules=Rules(enforced, max_rounds, evader_speed=evader_speed, sight_range=sight_range),
+        enforcement=Enforcement(enforced, max_rounds),
         policy=read_policy(policy),
         optimum=optimum,
     )
-    return carry_out(plan, Setup(**setup))
+    return carry_out(plan, Setup(out, resume, workers, ray_address, corpus, progress))

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from arena.polygon import Polygon
+from arena.readers import load_polygon
 from arena.referee import Verdict, confirm
+from arena.rules import Rules
 from envs.game import Game
 from evaders import solver
 from evaders.solver.best_response import DEFAULT_SPACING, DEFAULT_STATE_LIMIT
@@ -76,23 +77,47 @@ class BestResponse:
 
 
 def solve(
-    polygon: Polygon,
+    polygon: Any,
     pursuer: Any = "auto",
     *,
     spacing: float | None = None,
-    max_states: int = DEFAULT_STATE_LIMIT,
+    max_states: int | None = None,
     histories: bool = False,
-    capture_radius: float = 1.0,
-    evader_speed: float = 1.0,
+    capture_radius: float | None = None,
+    evader_speed: float | None = None,
     sight_range: float | None = None,
+    rules: Rules | None = None,
     out: str | os.PathLike[str] | None = None,
     progress: Progress | None = None,
+    **other_rules: Any,
 ) -> BestResponse:
-    """Run `evaders.solver.solve`, and write its traces under `out` or in a new folder in runs/."""
+    """Find his best response to one pursuer: try every game that is open to him on a lattice.
+
+    >>> import experiments
+    >>> room = [(0, 0), (4, 0), (4, 3), (0, 3)]
+    >>> solution = experiments.solve(room, "monotone", spacing=1).solution
+    >>> solution.complete, solution.outcome
+    (True, 'captured')
+
+    Args:
+        spacing: of the lattice. By default, half his speed.
+        max_states: where to stop, with nothing proved. By default, after 2 million.
+        histories: check the claims along every history, which takes far more states.
+        rules: the `arena.rules.Rules`, which each rule's own keyword, such as `evader_speed`, amends.
+        out: the folder for the traces. By default, a new one in runs/.
+    """
+    rules = Rules.given(
+        rules,
+        capture_radius=capture_radius,
+        evader_speed=evader_speed,
+        sight_range=sight_range,
+        **other_rules,
+    )
+    polygon, max_states = load_polygon(polygon), DEFAULT_STATE_LIMIT if max_states is None else max_states
     progress, out = progress or Progress(), None if out is None else Path(out)
     with announcing_compilation(progress):
-        game = Game(polygon, pursuer, capture_radius, evader_speed=evader_speed, sight_range=sight_range)
-        spacing = DEFAULT_SPACING * game.evader_speed if spacing is None else spacing
+        game = Game(polygon, pursuer, rules=rules)
+        spacing = DEFAULT_SPACING * game.rules.evader_speed if spacing is None else spacing
         settings = {"spacing": spacing, "max_states": max_states, "histories": histories}
         whole = settings | game.rules.to_dict() | {"pursuer": game.strategy.name}
         with claim_afresh(out, "solve", polygon, whole, f"{TRACES}/worst.json") as folder:

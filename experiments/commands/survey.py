@@ -62,6 +62,12 @@ def survey(
 ) -> Surveyed:
     """Run a survey. One file gives one result, whatever the workers.
 
+    >>> import experiments, pathlib
+    >>> text = '[census]\\npolygons = {family = "monotone", square = 3}'
+    >>> _ = pathlib.Path("survey.toml").write_text(text)
+    >>> experiments.survey("survey.toml", workers=0).alarms
+    []
+
     Args:
         source: a TOML file, or the name of a packaged survey.
         parts: those to run. By default, all that the file has.

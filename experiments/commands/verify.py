@@ -10,12 +10,21 @@ from typing import Any
 
 from arena.errors import InputError
 from arena.polygon import Polygon
+from arena.rules import Rules
 from evaders.budgets import cost, divide
-from experiments.commands.pipeline import Setup, carry_out
+from experiments.commands.pipeline import Setup, StrPath, carry_out
 from experiments.results.progress import Progress
 from experiments.results.run import Run
 from experiments.runs.campaign import Campaign, Polygons, load_campaign
-from experiments.runs.plan import Evolution, Match, Plan, PolygonRecipe, Rules, choose_evaders, read_policy
+from experiments.runs.plan import (
+    Enforcement,
+    Evolution,
+    Match,
+    Plan,
+    PolygonRecipe,
+    choose_evaders,
+    read_policy,
+)
 from pursuers.protocol import Strategy
 from pursuers.registry import find_pursuer, plays
 
@@ -44,9 +53,20 @@ def verify(
     polygon_budget: int | None = None,
     polygon_minutes: float | None = None,
     reading: dict[str, Any] | None = None,
-    **setup: Any,
+    out: StrPath | None = None,
+    resume: bool = False,
+    workers: int | None = None,
+    ray_address: str | None = None,
+    corpus: StrPath | None = None,
+    progress: Progress | None = None,
+    **other_rules: Any,
 ) -> Run:
     """Run a campaign. An argument that is given replaces the campaign's own, and `enforce` adds to it.
+
+    >>> import experiments
+    >>> run = experiments.verify("demo", "monotone", evader="greedy", budget=5000)
+    >>> run.summary.failed
+    False
 
     Args:
         campaign: a TOML file, the name of a packaged campaign, or a `Campaign`.
@@ -54,7 +74,8 @@ def verify(
         seed_offset: added to the seed of every generated polygon, to play on fresh ones.
         polygon_budget, polygon_minutes: search over polygons too, for so many more rounds or so long.
         reading: scale, simplify, feature, center or coordinates, for all of the campaign's polygon files.
-        setup: out, resume, workers, ray_address, corpus and progress, as in `Setup`.
+        out, resume, workers, ray_address, corpus, progress: as for `search`.
+        other_rules: any other field of `arena.rules.Rules`.
 
     Raises:
         InputError: for any bad input, and when results cannot be written.
@@ -70,13 +91,16 @@ def verify(
     campaign = campaign.with_changes(
         budget=budget,
         seed=seed,
-        capture_radii=capture_radius,
+        capture_radii=None
+        if capture_radius is None
+        else Rules.given(capture_radius=capture_radius).capture_radius,
         evader_speed=evader_speed,
         sight_range=sight_range,
         max_rounds=max_rounds,
         polygon_search=evolving,
+        **other_rules,
     )
-    where = Setup(**setup)
+    where = Setup(out, resume, workers, ray_address, corpus, progress)
     shapes, tables = _shapes(campaign, folder, seed_offset, reading or {})
     if pursuer is None:
         pairs = _pairs(shapes, campaign.pursuers, _refuse)
@@ -93,12 +117,10 @@ def verify(
         matches=matches,
         evaders=evaders,
         seed=campaign.seed,
-        rules=Rules(
+        enforcement=Enforcement(
             (*campaign.enforce, *([enforce] if isinstance(enforce, str) else enforce)),
             campaign.max_rounds,
             campaign.play_on,
-            campaign.evader_speed,
-            campaign.sight_range,
         ),
         policy=read_policy(campaign.policy if policy is None else policy),
         expected_to_break=frozenset(strategy.name for strategy in expected),
@@ -197,10 +219,10 @@ def matches_of(
     evaders: Sequence[str] = (),
 ) -> list[Match]:
     """`tables` has each pair's table. Without it, all get the same effort."""
-    radii = dict.fromkeys(campaign.capture_radii)
-    efforts = [table.effort for table in tables for _ in radii] or [1] * (len(pairs) * len(radii))
-    series = [campaign.study and table.series for table in tables for _ in radii] or [None] * len(efforts)
-    games = [(*pair, radius) for pair in pairs for radius in radii]
+    rule_sets = campaign.rules()
+    efforts = [table.effort for table in tables for _ in rule_sets] or [1] * (len(pairs) * len(rule_sets))
+    series = [campaign.study and table.series for table in tables for _ in rule_sets] or [None] * len(efforts)
+    games = [(*pair, rules) for pair in pairs for rules in rule_sets]
     if campaign.budget is None:
         work = max(_WORK_PER_GAME, _LEAST_WORK // len(games))
         budgets = [

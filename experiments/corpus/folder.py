@@ -107,8 +107,8 @@ def _portable(pursuer: str, folder: StrPath) -> str:
 def _fingerprint(trace: Trace) -> str:
     game: tuple[Any, ...]
     game = (trace.pursuer, trace.capture_radius, trace.polygon.vertices.tolist(), trace.evader_path.tolist())
-    if trace.version > 1:
-        game += ([hole.tolist() for hole in trace.polygon.holes], trace.evader_speed, trace.sight_range)
+    if trace.polygon.holes or trace.rules.departures:
+        game += ([hole.tolist() for hole in trace.polygon.holes], *list(trace.rules.to_dict().values())[1:])
     return hashlib.sha256(repr(game).encode()).hexdigest()[:6]
 
 

@@ -19,7 +19,7 @@ from envs.game import Game
 from experiments.report.drawing.regions import Points, as_pairs, as_points, drawn_paths
 from experiments.report.probes import extend, search_alone
 from pursuers.claims import Claim
-from pursuers.protocol import Mode
+from pursuers.paper.memory import Mode
 
 _PAPER_NAME = re.compile(r"(monotone|scallop)(-literal|-without-[a-z0-9+-]+)?")
 # Points this near are one point in any picture.
@@ -67,8 +67,7 @@ def overlays_of(trace: Trace) -> Overlays | None:
     if not is_paper_strategy(trace.pursuer):
         return None
     try:
-        rules = trace.rules.to_dict()
-        game = Game(trace.polygon, trace.pursuer, max_rounds=trace.rounds + 1, enforce=(), **rules)
+        game = Game(trace.polygon, trace.pursuer, max_rounds=trace.rounds + 1, enforce=(), rules=trace.rules)
         states = game.states(trace.evader_path)
     except InputError:
         return None

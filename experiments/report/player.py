@@ -15,7 +15,7 @@ from experiments.report.drawing.regions import Points, as_pairs, as_points, draw
 from experiments.report.drawing.shapes import MARKERS, STYLES
 from experiments.report.overlays import Overlays
 from experiments.report.shade.possible import Shade, Sightings
-from pursuers.protocol import Mode
+from pursuers.paper.memory import Mode
 
 # Of a longer game, the player gets this many rounds from the end.
 MAX_ROUNDS = 25_000
@@ -63,7 +63,7 @@ def game_data(trace: Trace, overlays: Overlays | None, shading: int) -> dict[str
         "first": first,
         "opening": _opening(trace, shade) - first,
         "radius": trace.rules.capture_reach,
-        "sightRange": trace.sight_range,
+        "sightRange": trace.rules.sight_range,
         "hers": _flat(hers),
         "his": _flat(his),
         "lastStand": _flat(stands[-1:]),

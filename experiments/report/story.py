@@ -18,7 +18,7 @@ from experiments.report.drawing.regions import as_points
 from experiments.report.overlays import Overlays, is_paper_strategy
 from experiments.report.shade.possible import Shade
 from pursuers.claims import COMMON_CLAIMS
-from pursuers.protocol import Mode
+from pursuers.paper.memory import Mode
 from pursuers.registry import split_plugin
 
 

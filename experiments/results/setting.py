@@ -6,12 +6,7 @@ from typing import Any
 
 from arena.polygon import Polygon
 from arena.rules import Rules
-from arena.system.text import counted, exact
-
-
-def rules_text(rules: Rules) -> str:
-    sight = "unlimited sight" if rules.sight_range is None else f"sight range {exact(rules.sight_range)}"
-    return f"capture radius {exact(rules.capture_radius)}, evader speed {exact(rules.evader_speed)}, {sight}"
+from arena.system.text import counted
 
 
 def size_text(scale: float | None, vertices: int, holes: int, area: float) -> str:
@@ -22,7 +17,7 @@ def size_text(scale: float | None, vertices: int, holes: int, area: float) -> st
 
 def setting(polygon: Polygon, rules: Rules) -> str:
     size = size_text(polygon.scale, polygon.vertex_count, len(polygon.holes), polygon.area)
-    return f"{polygon.name} ({size}), with {rules_text(rules)}"
+    return f"{polygon.name} ({size}), with {rules}"
 
 
 def read_as(*polygons: Polygon) -> list[str]:

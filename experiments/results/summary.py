@@ -12,11 +12,13 @@ from pathlib import Path
 from typing import Literal
 
 from arena.errors import InputError
+from arena.rules import Rules
 from arena.system.files import parse_json, read_text, write_atomically
 
 FORMAT = "outrook-summary"
-# A summary is version 1 unless a reader of that version would misread it.
-VERSIONS = (1, 2)
+VERSION = 3
+# These stand at the top level too. Before version 3 they were the only rules of a whole run.
+_FLAT_RULES = ("evader_speed", "sight_range")
 SUMMARY_FILE = "summary.json"
 MAX_SUMMARY_BYTES = 512 * 2**20
 
@@ -223,6 +225,7 @@ class Summary:
         unconfirmed: reported by the fast game but not confirmed. They do not count as broken claims.
         worst_trace: a game that he never loses if there is one, else one that was cut off, else the longest.
         worst_confirmed, worst_verdict: what the referee said of it.
+        rules: those of every game, but that each game has its own `capture_radius`.
         max_rounds: the user's own round limit, if there was one.
         notes: what a reader should know of the whole run.
     """
@@ -244,12 +247,14 @@ class Summary:
     worst_verdict: str
     open_findings: list[OpenFinding] = field(default_factory=list)
     polygon_search: list[PolygonSearchResult] = field(default_factory=list)
-    evader_speed: float = 1.0
-    sight_range: float | None = None
+    rules: Rules = field(default_factory=Rules)
     max_rounds: int | None = None
     disagreements: list[Disagreement] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     optimum: Optimum | None = None
+
+    evader_speed = property(lambda self: self.rules.evader_speed)
+    sight_range = property(lambda self: self.rules.sight_range)
 
     @property
     def worst(self) -> GameResult:
@@ -278,19 +283,21 @@ class Summary:
         return not self.failed and (unsettled or not (self.worst_confirmed or tied))
 
 
-def _version(summary: Summary) -> int:
-    other_rules = summary.evader_speed != 1 or summary.sight_range is not None
-    undecided = any(her.claims_that("inconclusive") for her in summary.pursuers) or summary.disagreements
-    return 2 if other_rules or undecided or any(game.holes for game in summary.games) else 1
-
-
 def save_summary(summary: Summary, folder: str | os.PathLike[str]) -> None:
-    data = {"format": FORMAT, "version": _version(summary), **vars(summary)}
+    data = {"format": FORMAT, "version": VERSION, **vars(summary), "rules": summary.rules.to_dict()}
+    data |= {name: getattr(summary, name) for name in _FLAT_RULES}
     write_atomically(Path(folder, SUMMARY_FILE), json.dumps(data, default=vars, allow_nan=False) + "\n")
 
 
 def load_summary(folder: str | os.PathLike[str]) -> Summary:
-    """The summary of the run in `folder`. Raises `InputError` if there is none, or it is malformed."""
+    """The summary of the run in `folder`. Raises `InputError` if there is none, or it is malformed.
+
+    >>> import experiments
+    >>> room = [(0, 0), (4, 0), (4, 3), (0, 3)]
+    >>> run = experiments.search(room, evader="greedy", budget=1000)
+    >>> experiments.load_summary(run.folder) == run.summary
+    True
+    """
     from pydantic import TypeAdapter, ValidationError
 
     path = Path(folder, SUMMARY_FILE)
@@ -301,9 +308,10 @@ def load_summary(folder: str | os.PathLike[str]) -> Summary:
         data = parse_json(text)
         if not isinstance(data, dict) or data.get("format") != FORMAT:
             raise InputError(f'not a summary: it lacks "format": "{FORMAT}"')
-        if data.get("version") not in VERSIONS:
-            raise InputError(f"it has version {data.get('version')}, and this Outrook reads 1 and 2")
-        summary = TypeAdapter(Summary).validate_python(data)
+        if data.get("version") not in range(1, VERSION + 1):
+            raise InputError(f"it has version {data.get('version')}, and this Outrook reads 1 to {VERSION}")
+        rules = Rules.from_dict(data.get("rules", {name: data[name] for name in _FLAT_RULES if name in data}))
+        summary = TypeAdapter(Summary).validate_python(data | {"rules": rules})
         if all(game.trace != summary.worst_trace for game in summary.games):
             raise InputError("worst_trace is the trace of none of its games")
     except InputError as error:

@@ -7,7 +7,7 @@ from typing import Literal
 
 from arena.rules import Rules
 from arena.system.text import counted
-from experiments.results.setting import rules_text, size_text
+from experiments.results.setting import size_text
 from experiments.results.summary import GameResult, PursuerResult, Summary
 
 _SMALL_RADIUS = (
@@ -69,9 +69,7 @@ def _remarks(summary: Summary, pursuer: PursuerResult, kind: Kind) -> list[str]:
 def setting(summary: Summary) -> str:
     """The maps and the rules that the verdicts are about."""
     radii = dict.fromkeys(game.capture_radius for game in summary.games)
-    rules = "; or ".join(
-        rules_text(Rules(radius, summary.evader_speed, summary.sight_range)) for radius in radii
-    )
+    rules = "; or ".join(str(Rules.given(summary.rules, capture_radius=radius)) for radius in radii)
     limit = "" if summary.max_rounds is None else f", for at most {counted(summary.max_rounds, 'round')}"
     names = {game.polygon for game in summary.games}
     where = (

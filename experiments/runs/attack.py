@@ -20,7 +20,7 @@ from experiments.replay import broken_claim
 from experiments.results.summary import EvaderResult, GameResult, severity
 from experiments.runs.allocation import signs_of
 from experiments.runs.harvest import Count, Harvest, Hits, PackedPolygon, Probe, Sample
-from experiments.runs.plan import Rules, Task
+from experiments.runs.plan import Enforcement, Task
 from pursuers.protocol import Strategy
 from pursuers.registry import outside_theorems
 
@@ -31,10 +31,10 @@ _LEAST_AUDITED_ROUNDS = 50
 
 def attack(task: Task) -> Harvest:
     """Run a task. The same task always gives the same harvest."""
-    match, rules = task.match, task.rules
-    game = rules.game(match.polygon(), match.strategy, match.radius, rules.ending(match.strategy))
+    match, enforcement = task.match, task.enforcement
+    game = enforcement.game(match.polygon(), match.strategy, match.rules, enforcement.ending(match.strategy))
     total = Harvest(match.strategy.name)
-    collector = _Collector(task.game, game, rules, own=match.own)
+    collector = _Collector(task.game, game, enforcement, own=match.own)
     for number, (evader, budget, seed) in enumerate(task.attempts):
         game.clear_totals()
         result = run_evader(evader, game, budget, seed, policy=task.policy)
@@ -57,12 +57,12 @@ def attack_all(tasks: Iterable[Task]) -> Harvest:
     return total
 
 
-def play_sample(sample: Sample, strategy: Strategy, rules: Rules, **notes: Any) -> Trace:
-    if sample.enforced != Rules().enforced(strategy):
+def play_sample(sample: Sample, strategy: Strategy, enforcement: Enforcement, **notes: Any) -> Trace:
+    if sample.enforced != Enforcement().enforced(strategy):
         notes["enforced"] = sample.enforced
-    if rules.max_rounds is not None:
-        notes["max_rounds"] = rules.max_rounds
-    game = rules.game(sample.shape.polygon(), strategy, sample.radius, sample.enforced)
+    if enforcement.max_rounds is not None:
+        notes["max_rounds"] = enforcement.max_rounds
+    game = enforcement.game(sample.shape.polygon(), strategy, sample.rules, sample.enforced)
     return game.play(sample.path, {"evader": sample.evader, **notes})
 
 
@@ -83,14 +83,14 @@ def _count(score: Score) -> Count:
 class _Collector:
     """Turns the paths that searches hand back into harvests."""
 
-    def __init__(self, name: str, game: Game, rules: Rules, own: bool) -> None:
+    def __init__(self, name: str, game: Game, enforcement: Enforcement, own: bool) -> None:
         self.name, self.game, self.harvest = name, game, Harvest(game.strategy.name)
         self.shape, self.own, self.effort = PackedPolygon.of(game.polygon), own, (0, 0, 0)
         self.place = game.polygon.name if own else ""
         self.outside = list(outside_theorems(game.strategy, game.polygon, game.rules))
         self.geodesic_diameter = geodesic_diameter(game.polygon)
         self.enforced = list(game.enforced)
-        self.counting = set(rules.enforced(game.strategy))
+        self.counting = set(enforcement.enforced(game.strategy))
         self.played_past = self.counting - set(game.enforced)
 
     def collect(self, evader: str, result: SearchResult, audit: bool) -> Harvest:
@@ -173,16 +173,14 @@ class _Collector:
 
     def _sample(self, evader: str, path: Path, enforced: list[str], size: int | None = None) -> Sample:
         moves, size = Sample.pack(np.asarray(path)), len(path) if size is None else size
-        return Sample(
-            self.shape, self.game.capture_radius, enforced, evader, moves, size, self.outside, self.effort
-        )
+        return Sample(self.shape, self.game.rules, enforced, evader, moves, size, self.outside, self.effort)
 
     def _row(self, trace: Trace, evader: str, spent: dict[str, EvaderResult]) -> GameResult:
         polygon = self.game.polygon
         return GameResult(
             polygon=polygon.name,
             pursuer=self.game.strategy.name,
-            capture_radius=self.game.capture_radius,
+            capture_radius=self.game.rules.capture_radius,
             vertices=polygon.vertex_count,
             area=polygon.area,
             geodesic_diameter=self.geodesic_diameter,

@@ -12,13 +12,21 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    model_validator,
+)
 
 from arena.errors import InputError
 from arena.families import check_family
 from arena.generators import GENERATORS
 from arena.polygon import Polygon
 from arena.readers import load_polygon
+from arena.rules import RULES, Rules
 from arena.system.files import read_text
 from evaders.budgets import MAX_BUDGET
 from experiments.runs.plan import Evolution, PolygonRecipe
@@ -179,6 +187,10 @@ class PolygonSearch(Table):
         return self
 
 
+# A key for each rule. `capture_radii` stands in the place of the capture radius.
+RULE_KEYS = [name for name in RULES if name != "capture_radius"]
+
+
 class Campaign(Table):
     """A campaign file. `load_campaign` reads one, and `with_changes` gives a checked, changed copy."""
 
@@ -189,8 +201,7 @@ class Campaign(Table):
     expected_to_break: Many[str] = []
     evaders: Many[str] = ["all"]
     capture_radii: Annotated[Many[Positive], Field(min_length=1)] = [1.0]
-    evader_speed: Positive = 1.0
-    sight_range: Annotated[float, Field(gt=0)] | None = None
+    __annotations__.update(dict.fromkeys(RULE_KEYS, Annotated[Any, Field(default=None)]))
     enforce: Many[str] = []
     play_on: bool = False
     study: str | None = None
@@ -210,7 +221,13 @@ class Campaign(Table):
             raise ValueError(f"unknown study {self.study!r}: choose from {', '.join(STUDIES)}")
         if sum(table.size for table in self.polygons) > MAX_POLYGONS:
             raise ValueError(f"it has more than the limit of {MAX_POLYGONS:,} polygons")
+        self.rules()
         return self
+
+    def rules(self) -> list[Rules]:
+        """The rules that each map is played by: one set for each capture radius."""
+        keys = {name: getattr(self, name) for name in RULE_KEYS}
+        return [Rules.given(capture_radius=radius, **keys) for radius in dict.fromkeys(self.capture_radii)]
 
     def with_changes(self, **changes: Any) -> Campaign:
         """A copy with these keys changed. None leaves a key as it is."""

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from arena.polygon import Polygon
+from arena.rules import Rules
 from experiments.results.summary import EvaderResult, GameResult, escape, severity
 
 # Traces are kept for this many of a pursuer's longest games, and as many of the longest for their size.
@@ -56,7 +57,7 @@ class Sample:
     """
 
     shape: PackedPolygon
-    radius: float
+    rules: Rules
     enforced: list[str]
     evader: str
     moves: str
@@ -75,7 +76,7 @@ class Sample:
     @property
     def order(self) -> tuple[Any, ...]:
         """Smaller is better to show: within the assumptions first. The rest makes the order total."""
-        rest = self.moves, self.evader, self.shape.name, self.radius, self.effort
+        rest = self.moves, self.evader, self.shape.name, self.rules.capture_radius, self.effort
         return bool(self.outside), self.weight, *rest
 
 

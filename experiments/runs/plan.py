@@ -15,8 +15,7 @@ from typing import Any, NamedTuple
 from arena.errors import InputError
 from arena.generators import generate, sample, sized, zigzag
 from arena.polygon import Polygon
-from arena.rules import STEP
-from arena.rules import Rules as GameRules
+from arena.rules import RULES, Rules
 from envs.game import Game
 from evaders.budgets import LONGEST_TASK, Attempt, cost, first_probe, in_turn, seed_from, share_out
 from evaders.registry import evader_names, full_name
@@ -81,7 +80,7 @@ class Match(NamedTuple):
 
     shape: Polygon | PolygonRecipe
     strategy: Strategy
-    radius: float
+    rules: Rules
     budget: int
     series: str | None = None
     own: bool = False
@@ -96,8 +95,8 @@ class Match(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Rules:
-    """What all the games of a run share.
+class Enforcement:
+    """What ends the games of a run, besides their rules.
 
     Attributes:
         enforce: the refuted claims that count as findings all the same.
@@ -107,24 +106,9 @@ class Rules:
     enforce: tuple[str, ...] = ()
     max_rounds: int | None = None
     play_on: bool = False
-    evader_speed: float = STEP
-    sight_range: float | None = None
 
-    def __post_init__(self) -> None:
-        checked = GameRules(evader_speed=self.evader_speed, sight_range=self.sight_range)
-        object.__setattr__(self, "evader_speed", checked.evader_speed)
-        object.__setattr__(self, "sight_range", checked.sight_range)
-
-    def game(self, polygon: Polygon, strategy: Strategy, radius: float, enforce: Iterable[str]) -> Game:
-        return Game(
-            polygon,
-            strategy,
-            radius,
-            max_rounds=self.max_rounds,
-            enforce=enforce,
-            evader_speed=self.evader_speed,
-            sight_range=self.sight_range,
-        )
+    def game(self, polygon: Polygon, strategy: Strategy, rules: Rules, enforce: Iterable[str]) -> Game:
+        return Game(polygon, strategy, rules=rules, max_rounds=self.max_rounds, enforce=enforce)
 
     def enforced(self, strategy: Strategy) -> list[str]:
         claims = COMMON_CLAIMS + strategy.claims
@@ -147,7 +131,7 @@ class Task(NamedTuple):
     game: str
     match: Match
     attempts: tuple[Attempt, ...]
-    rules: Rules
+    enforcement: Enforcement
     policy: Any = None
     audited: int | None = None
     probing: bool = False
@@ -182,7 +166,7 @@ class Plan:
     matches: Sequence[Match]
     evaders: tuple[str, ...]
     seed: int
-    rules: Rules = Rules()
+    enforcement: Enforcement = Enforcement()
     policy: Any = None
     expected_to_break: frozenset[str] = field(default_factory=frozenset)
     evolution: Evolution | None = None
@@ -196,7 +180,7 @@ class Plan:
             raise InputError(f"the seed must be 0 or more, not {self.seed}")
         claims = [claim for strategy in self.strategies.values() for claim in COMMON_CLAIMS + strategy.claims]
         refuted = ", ".join(dict.fromkeys(claim.name for claim in claims if claim.refuted)) or "none"
-        for name in sorted(set(self.rules.enforce) - {claim.name for claim in claims}):
+        for name in sorted(set(self.enforcement.enforce) - {claim.name for claim in claims}):
             raise InputError(f"there is no claim {name!r} to enforce; the refuted claims here are: {refuted}")
 
     @cached_property
@@ -233,7 +217,7 @@ class Plan:
     def task(self, number: int, attempts: Sequence[Attempt]) -> Task:
         policy = self.policy_for(attempts[0].evader)
         return Task(
-            str(number), self.matches[number], (*attempts,), self.rules, policy, probing=self.adaptive
+            str(number), self.matches[number], (*attempts,), self.enforcement, policy, probing=self.adaptive
         )
 
     def tasks(self) -> Iterator[Task]:
@@ -265,24 +249,24 @@ class Plan:
     def settings(self) -> dict[str, Any]:
         """All that the result depends on, as JSON data, so that a run is resumed only as itself."""
         budgets, series = zip(*((match.budget, match.series) for match in self.matches), strict=True)
+        changed = self.matches[0].rules.changed
         return {
             "command": self.command,
             "polygons": _digest(_identity(match.shape) for match in self.matches),
             "pursuers": [[name, _plugin_digest(name)] for name in self.strategies],
-            "capture radii": sorted({match.radius for match in self.matches}),
-            "evader speed": None if self.rules.evader_speed == STEP else self.rules.evader_speed,
-            "sight range": self.rules.sight_range,
+            "capture radii": sorted({match.rules.capture_radius for match in self.matches}),
+            **{name.replace("_", " "): changed.get(name) for name in RULES if name != "capture_radius"},
             "evaders": list(self.evaders),
             "evader files": list(filter(None, map(_plugin_digest, self.evaders))) or None,
             "optimum": self.optimum or None,
             "allocation": "adaptive" if self.adaptive else None,
             "budget": self.budget,
             "seed": self.seed,
-            "enforced claims": sorted(self.rules.enforce),
-            "play_on": self.rules.play_on or None,
+            "enforced claims": sorted(self.enforcement.enforce),
+            "play_on": self.enforcement.play_on or None,
             "study": self.study and [self.study, _digest([repr(series).encode()])],
             "effort": _digest([repr(budgets).encode()]) if max(budgets) > min(budgets) + 1 else None,
-            "round limit": self.rules.max_rounds,
+            "round limit": self.enforcement.max_rounds,
             "policy": None if self.policy is None else _digest([pickle.dumps(self.policy)]),
             "polygon search": self.evolution and asdict(self.evolution),
             CODE: code_digest(),

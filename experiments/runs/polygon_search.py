@@ -188,7 +188,7 @@ def _births(
         if elites and rng.random() >= _NEWCOMERS:
             parent = elites[rng.choice(len(elites), p=odds)].shape
         audited = 0 if number == 0 else None
-        task = Task(name, match, (attempt,), plan.rules, plan.policy_for(evader), audited)
+        task = Task(name, match, (attempt,), plan.enforcement, plan.policy_for(evader), audited)
         births.append(_Birth(task, parent, int(rng.integers(2**31))))
     return births
 

@@ -6,7 +6,6 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from arena.errors import InputError
-from arena.rules import Rules
 from arena.system.text import counted
 from experiments.results.progress import Progress, stage
 from experiments.results.summary import Optimum
@@ -22,11 +21,11 @@ def _hers_is_needed(match: Match) -> bool:
     return hasattr(match.strategy, "certificate")  # asking for her class would load the solver in every run
 
 
-def _certificate(plan: Plan, match: Match) -> Certificate:
+def _certificate(match: Match) -> Certificate:
     from arena.decision.certificate_cache import proved
 
     find = getattr(match.strategy, "certificate", proved)
-    return find(match.polygon(), Rules(match.radius, plan.rules.evader_speed, plan.rules.sight_range))
+    return find(match.polygon(), match.rules)
 
 
 def _is_needed(plan: Plan, match: Match) -> bool:
@@ -46,7 +45,7 @@ def with_proofs(plan: Plan, progress: Progress) -> Plan:
     what = needed[0].polygon().name if len(needed) == 1 else counted(len(needed), "map")
     with stage(progress, f"Deciding {what}", len(needed)):
         for done, match in enumerate(needed, 1):
-            if _certificate(plan, match).upper is None and _hers_is_needed(match):
+            if _certificate(match).upper is None and _hers_is_needed(match):
                 lost.append(match)
             progress.update(done, 0, 0)
     if len(lost) in (0, len(plan.matches)):  # with no game left, she herself says why
@@ -67,5 +66,5 @@ def optimum_of(plan: Plan) -> Optimum | None:
         return None
     from experiments.results.statements import statement
 
-    proof = _certificate(plan, match)
+    proof = _certificate(match)
     return Optimum(proof.verdict, proof.lower, proof.upper, statement(proof))

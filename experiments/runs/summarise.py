@@ -50,9 +50,10 @@ def summarise(
     findings: dict[bool, list[Finding]] = {True: [], False: []}
     games: list[GameResult] = []
     disagreements: list[Disagreement] = []
+    radius = plan.matches[0].rules.capture_radius
     for name, strategy in plan.strategies.items():
         harvest, archive = harvests[name], archives.get(name, Archive(Harvest(name)))
-        polygons = [game for game in harvest.games.values() if game.capture_radius == plan.matches[0].radius]
+        polygons = [game for game in harvest.games.values() if game.capture_radius == radius]
         harvest.add(archive.harvest)
         hers = {confirmed: writer.findings(strategy, harvest, confirmed) for confirmed in findings}
         for confirmed, found in hers.items():
@@ -102,9 +103,8 @@ def summarise(
         worst_confirmed=verdict.confirmed,
         worst_verdict=verdict.reason,
         polygon_search=[archive.result() for archive in archives.values()],
-        evader_speed=plan.rules.evader_speed,
-        sight_range=plan.rules.sight_range,
-        max_rounds=plan.rules.max_rounds,
+        rules=plan.matches[0].rules,
+        max_rounds=plan.enforcement.max_rounds,
         disagreements=disagreements,
         notes=[*plan.notes, *read_as(*own), *_tiny_maps(own)],
         optimum=optimum_of(plan),
@@ -139,7 +139,7 @@ class _TraceWriter:
         self.longest: dict[tuple[str, str], str] = {}
 
     def _play(self, strategy: Strategy, sample: Sample, **notes: Any) -> Trace:
-        return play_sample(sample, strategy, self.plan.rules, seed=self.plan.seed, **notes)
+        return play_sample(sample, strategy, self.plan.enforcement, seed=self.plan.seed, **notes)
 
     def _save(self, trace: Trace, label: str) -> str:
         stem = f"{TRACES}/{slug(Path(trace.pursuer).name)}--{slug(label)}"
@@ -216,7 +216,7 @@ class _TraceWriter:
             status, traces = "disputed", [dispute.trace]
             note = f"in {dispute.polygon}, {dispute.reason}."
             note += " One of the two checks is at fault." * (claim.name != "no-crash")
-        elif claim.name not in self.plan.rules.enforced(strategy):
+        elif claim.name not in self.plan.enforcement.enforced(strategy):
             status, traces = "refuted", self._refutation(strategy, claim, harvest)
         elif claim is COMMON_CLAIMS[CAPTURES] and (cutoff := self._cutoff(strategy, harvest)):
             status, traces, note = "inconclusive", [cutoff[0]], cutoff[1]
@@ -241,13 +241,13 @@ class _TraceWriter:
         if not cut:
             return None
         name = max(cut, key=lambda name: (severity(harvest.games[name]), name))
-        worst, sample, rules = harvest.games[name], harvest.kept[name], self.plan.rules
-        game = rules.game(sample.shape.polygon(), strategy, sample.radius, sample.enforced)
+        worst, sample, enforcement = harvest.games[name], harvest.kept[name], self.plan.enforcement
+        game = enforcement.game(sample.shape.polygon(), strategy, sample.rules, sample.enforced)
         rounds = counted(worst.rounds, "round")
         where = worst.polygon + f" (and {counted(len(cut) - 1, 'other game')})" * (len(cut) > 1)
         if worst.rounds < game.max_rounds:
             note = f"in {where} he was still free when {worst.evader} stopped, after {rounds}."
-        elif rules.max_rounds is not None:
+        elif enforcement.max_rounds is not None:
             note = f"in {where} he was still free at your own limit of {rounds} (--max-rounds)."
         else:
             note = f"in {where} he outlasts the default limit of {rounds}; {why_no_loop(game, sample.path)}."

@@ -11,12 +11,13 @@ from subprocess import DEVNULL
 from typing import Any
 
 from arena.polygon import Polygon
+from arena.rules import Rules
 from arena.system.cache import cache_folder
 from evaders.budgets import Attempt
 from evaders.registry import evader_names
 from experiments.results.progress import on_first_compilation
 from experiments.runs.attack import attack
-from experiments.runs.plan import Match, Plan, Rules, Task
+from experiments.runs.plan import Enforcement, Match, Plan, Task
 from experiments.runs.sparring import Sparring
 
 # In a room this small, so many rounds take a search through all of its stages in a few milliseconds.
@@ -31,9 +32,10 @@ def trials(plan: Plan) -> list[Task]:
 
     Each pursuer starts one of her own games, so that a polygon or a radius that she refuses is refused now.
     """
-    firsts = {(match.strategy.name, match.radius): match for match in reversed(plan.matches)}
+    firsts = {(match.strategy.name, match.rules): match for match in reversed(plan.matches)}
     brief = replace(
-        plan.rules, max_rounds=min(3, 3 if plan.rules.max_rounds is None else plan.rules.max_rounds)
+        plan.enforcement,
+        max_rounds=min(3, 3 if plan.enforcement.max_rounds is None else plan.enforcement.max_rounds),
     )
     tasks = [Task("trial", match, (Attempt(_searches(plan)[0], 1, 0),), brief) for match in firsts.values()]
     return tasks + [_sparring(evader, plan.policy_for(evader)) for evader in _searches(plan)]
@@ -47,8 +49,8 @@ def _searches(plan: Plan) -> list[str]:
 
 
 def _sparring(evader: str, policy: Any = None) -> Task:
-    room = Match(Polygon(_ROOM), Sparring(), 1.0, _ROUNDS)
-    return Task("trial", room, (Attempt(evader, _ROUNDS, 0),), Rules(), policy)
+    room = Match(Polygon(_ROOM), Sparring(), Rules(), _ROUNDS)
+    return Task("trial", room, (Attempt(evader, _ROUNDS, 0),), Enforcement(), policy)
 
 
 def compile_side_by_side(plan: Plan) -> None:
@@ -67,7 +69,7 @@ def compile_side_by_side(plan: Plan) -> None:
     try:
         with on_first_compilation(start):
             for match in firsts.values():
-                plan.rules.game(match.polygon(), match.strategy, match.radius, ())
+                plan.enforcement.game(match.polygon(), match.strategy, match.rules, ())
         for child in children:
             child.wait()
     finally:

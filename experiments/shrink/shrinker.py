@@ -231,7 +231,7 @@ class _Shrinker:
         self.spent += cost
         old = self.game
         try:
-            return Game(polygon, old.strategy, enforce=old.enforced, **old.rules.to_dict())
+            return Game(polygon, old.strategy, enforce=old.enforced, rules=old.rules)
         except InputError:  # she does not play this polygon
             return None
 
@@ -287,7 +287,7 @@ class _Shrinker:
         if self.survivor is None:
             return True
         try:
-            game = Game(trace.polygon, self.survivor, **trace.rules.to_dict())
+            game = Game(trace.polygon, self.survivor, rules=trace.rules)
         except InputError:  # the polygon has left the survivor's family
             return False
         return game.play(trace.evader_path).violation is None

@@ -49,7 +49,7 @@ def _examples(task: tuple[Recipe, int, int, int]) -> _Examples:
         outlooks[number] = batch.observation_of(state)
         targets = np.array([target_of(game.record, state, end, move) for move in range(MOVES)])
         likeness = np.exp(
-            -((np.abs(targets - states[number + 1]["evader"]) / game.evader_speed / _BLUR) ** 2)
+            -((np.abs(targets - states[number + 1]["evader"]) / game.rules.evader_speed / _BLUR) ** 2)
         )
         engaged = outlooks[number, 0] or abs(state["evader"] - state["pursuer"]) < _NEAR
         choices[number] = likeness / likeness.sum() * (1.0 if engaged else _IDLE_WEIGHT)

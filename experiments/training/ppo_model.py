@@ -133,7 +133,7 @@ def run_stint(job: PpoJob) -> tuple[Numbers, Lesson]:
             observation="moves",
             reward=recipe.objective,
             max_rounds=length,
-            **recipe.rules.to_dict(),
+            rules=recipe.rules,
         )
     envs = _SameStepEnv(recipe.kept[key], _REWARD_SCALE[recipe.objective])
     rounds, threads = length * job.environments, torch.get_num_threads()

@@ -11,7 +11,7 @@ from typing import Any
 from arena.errors import InputError
 from arena.generators import sample
 from arena.polygon import Polygon
-from arena.rules import Rules
+from arena.rules import BASIC, Rules
 from envs.game import Game
 from envs.rewards import Objective
 from pursuers.protocol import Strategy
@@ -35,17 +35,19 @@ class Recipe:
         pursuer: a name or a `Strategy`. With "auto", each polygon gets the strategy of its family.
         polygons: where to train. By default, generated ones of each family that the pursuer plays.
         seeds: how many PPO learners train side by side, from `seed` up. They share the budget.
+        rules: those of the games, which the three keywords before it amend.
     """
 
     algorithm: str = "es"
     objective: str = "time"
     pursuer: Any = "auto"
     polygons: tuple[Polygon, ...] = ()
-    capture_radius: float = 1.0
+    capture_radius: float | None = None
     seed: int = 0
     seeds: int = 1
-    evader_speed: float = 1.0
+    evader_speed: float | None = None
     sight_range: float | None = None
+    rules: Rules = field(default_factory=Rules)
     # Tells a worker that the games which it has built are still the right ones.
     key: str = field(default_factory=lambda: secrets.token_hex(8), init=False, repr=False, compare=False)
 
@@ -53,6 +55,8 @@ class Recipe:
         if self.algorithm not in ALGORITHMS:
             raise InputError(f"unknown algorithm {self.algorithm!r}: choose {' or '.join(ALGORITHMS)}")
         Objective.named(self.objective)
+        rules = Rules.given(self.rules, **{name: getattr(self, name) for name in BASIC})
+        vars(self).update({name: getattr(rules, name) for name in BASIC}, rules=rules)
         if not 0 <= self.seed < 2**63:
             raise InputError(f"the seed must be from 0 to 2^63 - 1, not {self.seed}")
         if not 1 <= self.seeds <= MAX_SEEDS:
@@ -63,10 +67,6 @@ class Recipe:
             raise InputError("--algorithm imitate learns from a beam's best games, so its objective is time")
         if self.pursuer != "auto":
             object.__setattr__(self, "pursuer", find_pursuer(self.pursuer))
-
-    @property
-    def rules(self) -> Rules:
-        return Rules(self.capture_radius, self.evader_speed, self.sight_range)
 
     @property
     def families(self) -> tuple[str, ...]:
@@ -86,7 +86,7 @@ class Recipe:
     def game(self, index: int) -> Game:
         """The game in one of the polygons, which this process builds once."""
         if index not in self.kept:
-            self.kept[index] = Game(self.polygon(index), self.pursuer, **self.rules.to_dict())
+            self.kept[index] = Game(self.polygon(index), self.pursuer, rules=self.rules)
         game: Game = self.kept[index]
         return game
 

@@ -21,10 +21,11 @@ from arena.geometry.sight import NOWHERE, Stop, follow, sees, walk
 from arena.rules import STEP
 from arena.system.jit import Record, inlined, kernel
 from pursuers.paper.branches import Branch
+from pursuers.paper.memory import Mode
 from pursuers.paper.repairs import Repair
 from pursuers.paper.shadows import BELIEF, observe, side_bit, widen
 from pursuers.paper.sweep import ON_SPOKE, ROUNDING, Chain, past, repaired, spoke_at, vertex_at
-from pursuers.protocol import Mode, took
+from pursuers.protocol import took
 
 # What these moves keep in her memory.
 SEARCH_FIELDS = [

@@ -33,7 +33,7 @@ def spacings(search: Search, most_sites: float) -> list[float]:
     game = search.game
     if game.strategy.full_sight:
         return []
-    finest = math.floor(math.log2(min(game.evader_speed, 1) / _SPAN))
+    finest = math.floor(math.log2(min(game.rules.evader_speed, 1) / _SPAN))
     coarsest = max(math.ceil(math.log2(math.sqrt(game.polygon.area) / 32)), finest + 2)
     every = [2.0**power for power in range(coarsest, finest - 1, -1)]
     if search.lattice is not None:
@@ -46,7 +46,7 @@ class Sweep:
 
     def __init__(self, search: Search, spacing: float) -> None:
         self._search, game, on_lattice = weakref.proxy(search), search.game, search.lattice is not None
-        reach = game.evader_speed if on_lattice else min(game.evader_speed, _SPAN * spacing)
+        reach = game.rules.evader_speed if on_lattice else min(game.rules.evader_speed, _SPAN * spacing)
         self._sites = sites = lay_sites(game.polygon, spacing, reach, on_lattice)
         words = len(sites) // 64 + 1
         self._layers: NDArray[np.void] = np.zeros(0, LAYER)

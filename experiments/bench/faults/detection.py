@@ -150,7 +150,9 @@ class _Lookout(Pool):
                 shape, harvest = function(task)
             self.detection = Detection(self.detection.rounds + harvest.rounds, 0.0)
             for hits in harvest.hits.values():
-                if exposes(play_sample(hits.sample, self.fault.strategy(), self.plan.rules), self.fault):
+                if exposes(
+                    play_sample(hits.sample, self.fault.strategy(), self.plan.enforcement), self.fault
+                ):
                     self.detection = replace(self.detection, claim=hits.claim, polygon=shape.name)
                     raise _DetectedError
             results.append((shape, harvest))

@@ -7,12 +7,13 @@ from arena.geometry.sight import NOWHERE, follow
 from arena.rules import TOLERANCE
 from arena.system.jit import Record, call, copy_record, inlined, routine, row_reader, struct
 from envs.step import memory_digest
+from pursuers.paper.memory import Mode
 from pursuers.paper.moves import direction_of, set_checkpoint
 from pursuers.paper.scallop.play import MEMORY
 from pursuers.paper.scallop.search import next_frame
 from pursuers.paper.shadows import direction_into, shadow_at
 from pursuers.paper.sweep import CHART, Chain, slab_of, vertex_at
-from pursuers.protocol import TURN, Mode
+from pursuers.protocol import TURN
 
 
 class Slip(IntEnum):

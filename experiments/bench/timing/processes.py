@@ -14,6 +14,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from arena.errors import InputError
+from arena.rules import Rules
 from arena.system.cache import CACHE_VARIABLE
 from experiments.bench.figures import Figure, rounded
 from experiments.cluster import Pool, cpu_count
@@ -116,7 +117,7 @@ def _peak_bytes(budget: int) -> int:
     from experiments.runs.plan import Match, Plan, choose_evaders
     from pursuers.registry import find_pursuer
 
-    match = Match(generate("jagged", 0, 40), find_pursuer("monotone"), 1.0, budget)
+    match = Match(generate("jagged", 0, 40), find_pursuer("monotone"), Rules(), budget)
     for task in Plan("bench", "memory", [match], choose_evaders("all"), 0).tasks():
         attack(task)
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)

@@ -17,7 +17,7 @@ from envs.step import STATE
 from evaders.registry import run_evader
 from experiments.bench.figures import Figure, compared, rates, rounded
 from experiments.bench.timing.recorded import play_recorded
-from pursuers.protocol import Mode
+from pursuers.paper.memory import Mode
 
 VERTICES = 40
 OBSTACLES = 30

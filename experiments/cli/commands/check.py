@@ -21,7 +21,7 @@ def check(
     pursuer: PluginName,
     *,
     polygon: Own = None,
-    rules: options.Rules,
+    rules: options.RuleOptions,
     reading: options.Reading,
     budget: options.Budget = None,
     seed: options.Seed = 0,

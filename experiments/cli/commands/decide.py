@@ -2,11 +2,12 @@
 
 from fractions import Fraction
 from pathlib import Path
-from typing import Annotated, NoReturn
+from typing import Annotated, Any, NoReturn
 
 import typer
 
 from arena.errors import InputError
+from arena.rules import Rules
 from experiments.cli import options
 from experiments.cli.options import show
 
@@ -51,7 +52,7 @@ def decide(
     side: Side = None,
     spacing: Spacing = None,
     check: Check = None,
-    rules: options.Rules,
+    rules: options.RuleOptions,
     reading: options.Reading,
     workers: Threads = None,
     out: options.Out = None,
@@ -77,7 +78,7 @@ def decide(
     from experiments.results.setting import read_as
     from experiments.results.statements import headline
 
-    settings = {
+    settings: dict[str, Any] = {
         "effort": effort or "medium",
         "side": side,
         "spacing": spacing,
@@ -85,7 +86,7 @@ def decide(
         "out": out,
     }
     with watching() as progress:
-        decided = experiments.decide(shape, progress=progress, **settings, **rules.given())  # type: ignore[arg-type]
+        decided = experiments.decide(shape, progress=progress, rules=rules.chosen(), **settings)
     if as_json:
         options.print_json(decided.to_dict())
     else:
@@ -100,11 +101,9 @@ def decide(
 
 
 def _check(
-    file: Path, polygon: Path | None, rules: options.Rules, reading: options.Reading, as_json: bool
+    file: Path, polygon: Path | None, rules: options.RuleOptions, reading: options.Reading, as_json: bool
 ) -> NoReturn:
     """A map or rules that are given as well must be the certificate's."""
-    from dataclasses import replace
-
     from arena.proof.certificate import Certificate
     from arena.proof.check import Checked, check
     from experiments.results.setting import facts_of, read_as
@@ -114,7 +113,7 @@ def _check(
         raise InputError(f"--{next(iter(reading.given()))} needs a map to apply to")
     certificate = Certificate.load(file)
     shape = certificate.polygon if polygon is None else reading.load(polygon)
-    mismatch = certificate.mismatch(shape, replace(certificate.rules, **rules.given()))
+    mismatch = certificate.mismatch(shape, Rules.given(certificate.rules, **rules.given()))
     checked = Checked(False, f"it is {mismatch}") if mismatch else check(certificate)
     if as_json:
         answer = {

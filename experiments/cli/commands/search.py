@@ -19,7 +19,7 @@ def search(
     seed: options.Seed = 0,
     optimum: Optimum = False,
     attack: options.Attack,
-    rules: options.Rules,
+    rules: options.RuleOptions,
     reading: options.Reading,
     running: options.Running,
     verbose: options.Verbose = False,
@@ -31,7 +31,9 @@ def search(
     import experiments
     from experiments.cli.terminal import conclude, watching
 
-    given = attack.given() | rules.given() | running.given() | {"optimum": optimum}
+    given = attack.given() | rules.given() | running.given()
     with watching() as progress:
-        run = experiments.search(shape, pursuer, evader=evader, seed=seed, progress=progress, **given)
+        run = experiments.search(
+            shape, pursuer, evader=evader, seed=seed, optimum=optimum, progress=progress, **given
+        )
     conclude(run, as_json, verbose)

@@ -27,7 +27,7 @@ def solve(
     max_states: MaxStates = None,
     histories: Histories = False,
     *,
-    rules: options.Rules,
+    rules: options.RuleOptions,
     reading: options.Reading,
     out: options.Out = None,
     as_json: options.Json = False,
@@ -47,7 +47,8 @@ def solve(
             histories=histories,
             out=out,
             progress=progress,
-            **rules.given() | ({"max_states": max_states} if max_states else {}),
+            max_states=max_states,
+            rules=rules.chosen(),
         )
     if as_json:
         options.print_json(solved.to_dict())

@@ -40,7 +40,7 @@ def train(
     seed: options.Seed = 0,
     seeds: Annotated[int, typer.Option(metavar="N", help="PPO learners side by side; the best is kept.")] = 1,
     *,
-    rules: options.Rules,
+    rules: options.RuleOptions,
     reading: options.Reading,
     running: options.Running,
     as_json: options.Json = False,
@@ -57,7 +57,7 @@ def train(
     setup.setdefault("workers", 0 if alone and running.ray_address is None else None)
     with _saying_how_to_resume(), announcing_compilation(TerminalProgress()), _progress() as show:
         recipe = training.Recipe(
-            algorithm, objective, pursuer, shapes, seed=seed, seeds=seeds, **rules.given()
+            algorithm, objective, pursuer, shapes, seed=seed, seeds=seeds, rules=rules.chosen()
         )
         result = training.train(recipe, budget=budget, seconds=seconds, progress=show, **setup)
     if as_json:

@@ -36,7 +36,7 @@ def verify(
     polygon_budget: PolygonBudget = None,
     polygon_minutes: PolygonMinutes = None,
     attack: options.Attack,
-    rules: options.Rules,
+    rules: options.RuleOptions,
     reading: options.Reading,
     running: options.Running,
     verbose: options.Verbose = False,

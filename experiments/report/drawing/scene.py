@@ -26,7 +26,7 @@ from experiments.report.drawing.shapes import (
 )
 from experiments.report.overlays import Overlays
 from experiments.report.shade.possible import Shade
-from pursuers.protocol import Mode
+from pursuers.paper.memory import Mode
 
 WIDTH = 760
 _EDGE = 10
@@ -124,7 +124,7 @@ class Scene:
     def _draw(self, panel: Panel, round_: int, detailed: bool) -> None:
         polygon, stand, him = self.trace.polygon, self.stands[round_], self.his[round_]
         panel.shape(self.shade.uncut(round_), "shade")
-        panel.area(visibility(polygon, stand, self.trace.sight_range), "floor", "visible")
+        panel.area(visibility(polygon, stand, self.trace.rules.sight_range), "floor", "visible")
         panel.surround(polygon.local_shape, "outside")
         if self.overlays and np.isfinite(gate := self.overlays.gate[round_]).all():
             panel.area(territory(polygon, gate), "territory")

@@ -95,7 +95,7 @@ class Shade:
         if round_ not in self.outlines:
             return shapely.Polygon()
         polygon, eye = self.trace.polygon, self._seen.eyes[round_ - self.first]
-        view = shapely.Polygon(as_pairs(visibility(polygon, eye, self.trace.sight_range)))
+        view = shapely.Polygon(as_pairs(visibility(polygon, eye, self.trace.rules.sight_range)))
         return self.uncut(round_).intersection(polygon.local_shape).difference(shapely.make_valid(view))
 
     def uncut(self, round_: int) -> BaseGeometry:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import median
@@ -11,7 +10,7 @@ from typing import Any, NamedTuple
 from arena.errors import InputError
 from arena.families import FAMILIES, in_family
 from arena.polygon import Polygon
-from experiments.commands.search import search
+from arena.rules import Rules
 from experiments.research.survey import pictures
 from experiments.research.survey.batches import (
     Answer,
@@ -23,6 +22,9 @@ from experiments.research.survey.batches import (
     ring_of,
 )
 from experiments.research.survey.file import Comparison, Radius
+from experiments.runs.attack import attack_all
+from experiments.runs.plan import Match, Plan
+from pursuers.registry import find_pursuer
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,8 @@ def optimum(comparison: Comparison, batches: Batches) -> PartResult:
     series = {name: [row for row in rows if row["series"] == name] for name, *_ in games}
     pictures.bounds(batches.folder.path / "optimum.svg", series)
     alarms = [
-        f"He wins in {batches.keep(answer)}, against the theorem for {game.attack.pursuer}: {answer.certificate}"
+        f"He wins in {batches.keep(answer)}, against the theorem for {game.attack.pursuer}: "
+        f"{answer.certificate}"
         for game, answer in pairs
         if answer.verdict == "evader"
     ]
@@ -109,13 +112,14 @@ def _strategy(polygon: Polygon) -> str:
 
 def _attack(task: tuple[Ring, Any, str, float, int, int]) -> tuple[Attack, None]:
     ring, center, pursuer, radius, budget, seed = task
-    with tempfile.TemporaryDirectory() as folder:
-        options: dict[str, Any] = {"budget": budget, "seed": seed, "capture_radius": radius, "workers": 0}
-        summary = search(
-            Polygon(ring, center=center), pursuer, evader="beam,mcts", out=folder, **options
-        ).summary
-    broken = sorted({finding.claim for finding in summary.findings})
-    return Attack(pursuer, summary.worst.rounds, summary.worst.outcome, broken), None
+    polygon = Polygon(ring, center=center)
+    match = Match(polygon, find_pursuer(pursuer, polygon), Rules(radius), budget)
+    found = attack_all(Plan("survey", pursuer, [match], ("beam", "mcts"), seed).tasks())
+    (worst,), broken = (
+        found.games.values(),
+        sorted({hits.claim for hits in found.hits.values() if hits.confirmed}),
+    )
+    return Attack(pursuer, worst.rounds, worst.outcome, broken), None
 
 
 def _decided(games: list[_Game], comparison: Comparison, batches: Batches, tighten: bool) -> list[Answer]:

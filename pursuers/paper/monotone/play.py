@@ -8,6 +8,7 @@ from arena.rules import STEP, TOLERANCE
 from arena.system.jit import Record, inlined, kernel, routine
 from pursuers.paper.branches import Branch
 from pursuers.paper.hiding import crossing_vertex, round_the_vertex
+from pursuers.paper.memory import Mode, paper_layout
 from pursuers.paper.monotone.forks import answers_both, level_with_crossing, lies_beyond
 from pursuers.paper.moves import (
     SEARCH_FIELDS,
@@ -30,9 +31,9 @@ from pursuers.paper.moves import (
 from pursuers.paper.repairs import Repair
 from pursuers.paper.shadows import look_ahead, shadow_at, side_bit, sides_of, surely_past, widen
 from pursuers.paper.sweep import ROUNDING, Chain, repaired, slab_of, spoke_at, vertex_at
-from pursuers.protocol import Mode, memory_layout, took
+from pursuers.protocol import took
 
-MEMORY = memory_layout(SEARCH_FIELDS)
+MEMORY = paper_layout(SEARCH_FIELDS)
 
 
 @kernel

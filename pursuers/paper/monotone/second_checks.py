@@ -25,6 +25,7 @@ from pursuers.evidence import (
     surely,
 )
 from pursuers.paper.clean_shadows import hides_in_the_clean
+from pursuers.paper.memory import PAPER_MEMORY
 from pursuers.paper.monotone.play import MEMORY
 from pursuers.paper.outline import LOWER, UPPER, Outline, Reals, agreed, along, distance_to_segment
 from pursuers.paper.rounds import Rounds, counted, latest, only_where
@@ -226,7 +227,7 @@ class _Game(Rounds):
 
     @cached_property
     def _checkpoints(self) -> Points:
-        return np.concatenate([[self.outline.first], self.evidence.memories()["checkpoint"][1:]])
+        return np.concatenate([[self.outline.first], self.evidence.memories(PAPER_MEMORY)["checkpoint"][1:]])
 
     @cached_property
     def checkpoint_gaps(self) -> list[Reals]:

@@ -20,10 +20,10 @@ from pursuers.paper.claims import (
     slab_near,
 )
 from pursuers.paper.clean_shadows import belief_margin
+from pursuers.paper.memory import Mode
 from pursuers.paper.scallop.frontiers import ahead, capture_time_bound, check_rook_phase, upright
 from pursuers.paper.scallop.statements import ASIDE, CLAIMS, Check
 from pursuers.paper.sweep import ON_SPOKE, ROUNDING, Chain, past, spoke_at
-from pursuers.protocol import Mode
 
 __all__ = ["CLAIMS", "LEDGER", "Check", "capture_time_bound", "check"]
 

@@ -26,6 +26,7 @@ from arena.rules import STEP, TOLERANCE
 from arena.system.jit import Record, inlined, kernel
 from pursuers.paper.branches import Branch
 from pursuers.paper.hiding import Corner, first_bend, overhang, short_of_shadows
+from pursuers.paper.memory import Mode
 from pursuers.paper.moves import chain_of, direction_of, frontier
 from pursuers.paper.repairs import Repair
 from pursuers.paper.scallop.escape import escapes, search_on
@@ -33,7 +34,7 @@ from pursuers.paper.scallop.printed import start_cautious_search
 from pursuers.paper.scallop.search import rightward
 from pursuers.paper.shadows import AHEAD, BEHIND, sides_of
 from pursuers.paper.sweep import ON_SPOKE, ROUNDING, Chain, past, repaired, slab_of, spoke_at, vertex_at
-from pursuers.protocol import Mode, took
+from pursuers.protocol import took
 
 # Until she can step onto a corner, she stays this far beneath its level. A frontier that grazed it would run
 # on behind it, where he could cross out of her reach. Nor does she stop where rounding blurs its shadow.

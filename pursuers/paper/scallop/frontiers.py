@@ -17,9 +17,9 @@ from pursuers.paper.claims import (
     slab_near,
     walled_off,
 )
+from pursuers.paper.memory import Mode
 from pursuers.paper.scallop.statements import ASIDE, POCKET_PERIOD, SAME_END, Check
 from pursuers.paper.sweep import ON_SPOKE, ROUNDING, Chain, reflex_index, reflex_near, spoke_at, vertex_at
-from pursuers.protocol import Mode
 
 
 @inlined

@@ -14,9 +14,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from arena.rules import STEP, TOLERANCE
 from pursuers.evidence import UNSURE, YES, Evidence, Points, earlier, every, holds, some, surely
+from pursuers.paper.memory import PAPER_MEMORY, Mode
 from pursuers.paper.outline import LOWER, UPPER, Outline, along
 from pursuers.paper.rounds import Rounds, only_where
-from pursuers.protocol import Mode
 
 Flags = NDArray[np.bool_]
 
@@ -95,7 +95,7 @@ class Phases:
     def __init__(self, evidence: Evidence, outline: Outline, generous: bool) -> None:
         self.evidence, self.outline, self.generous = evidence, outline, generous
         self.offset = min(evidence.trace.capture_radius, STEP) / 2
-        count, declared = evidence.trace.rounds + 1, evidence.memories()
+        count, declared = evidence.trace.rounds + 1, evidence.memories(PAPER_MEMORY)
         self.rook, self.takes, self.escaped, self.searches, self.at_large, self.read = np.zeros(
             (6, count), bool
         )

@@ -1,14 +1,14 @@
 """The scallop strategy: Algorithm 1, with the search of Algorithms 5 and 6 and the rook of 7 to 9."""
 
 from arena.system.jit import Record, inlined, routine
+from pursuers.paper.memory import Mode, paper_layout
 from pursuers.paper.moves import SEARCH_FIELDS, direction_of, searches, take_in
 from pursuers.paper.scallop.printed import WATCH_FIELDS, pause_cautious_search, resume_cautious_search
 from pursuers.paper.scallop.rook import name_rook, rook, take_stock
 from pursuers.paper.scallop.search import face, search, start_transition, transition
 from pursuers.paper.shadows import look_ahead, side_bit, sides_of, surely_past, widen
-from pursuers.protocol import Mode, memory_layout
 
-MEMORY = memory_layout(
+MEMORY = paper_layout(
     [
         *SEARCH_FIELDS,
         ("base", "c16"),  # in the mode `CAUTIOUS`, a point of the frontier that she holds

@@ -7,10 +7,11 @@ turns she declares the mode `CAUTIOUS`, and the search's own mode waits in `watc
 from arena.geometry.points import Frame, cross, dot
 from arena.system.jit import Record, inlined, kernel
 from pursuers.paper.branches import Branch
+from pursuers.paper.memory import Mode
 from pursuers.paper.moves import enter_rook, in_rook_position, search_frame
 from pursuers.paper.scallop.search import next_frame, rightward, start_transition
 from pursuers.paper.sweep import Chain, slab_of, spoke_at
-from pursuers.protocol import Mode, took
+from pursuers.protocol import took
 
 WATCH_FIELDS = [
     ("watching", "i2"),  # 0, or 1 more than the mode of the search

@@ -11,6 +11,7 @@ from arena.rules import STEP, TOLERANCE
 from arena.system.jit import Record, inlined, kernel
 from pursuers.paper.branches import Branch
 from pursuers.paper.hiding import Corner
+from pursuers.paper.memory import Mode
 from pursuers.paper.moves import (
     highest_reachable,
     in_rook_position,
@@ -25,7 +26,7 @@ from pursuers.paper.scallop.escape import search_on
 from pursuers.paper.scallop.search import face
 from pursuers.paper.scallop.unseen import answer_hiding
 from pursuers.paper.sweep import ROUNDING, Chain, repaired
-from pursuers.protocol import Mode, took
+from pursuers.protocol import took
 
 
 @inlined

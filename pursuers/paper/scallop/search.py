@@ -13,6 +13,7 @@ from arena.geometry.sight import NOWHERE
 from arena.rules import STEP, TOLERANCE
 from arena.system.jit import Record, inlined, kernel
 from pursuers.paper.branches import Branch
+from pursuers.paper.memory import Mode
 from pursuers.paper.moves import (
     along_spoke,
     direction_of,
@@ -28,7 +29,7 @@ from pursuers.paper.moves import (
 from pursuers.paper.repairs import Repair
 from pursuers.paper.shadows import side_bit, widen
 from pursuers.paper.sweep import ON_SPOKE, ROUNDING, Chain, past, repaired, slab_of, spoke_at
-from pursuers.protocol import Mode, took
+from pursuers.protocol import took
 
 
 class Guard(NamedTuple):

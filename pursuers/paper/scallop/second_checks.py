@@ -27,6 +27,7 @@ from pursuers.evidence import (
     surely,
 )
 from pursuers.paper.clean_shadows import hides_in_the_clean
+from pursuers.paper.memory import PAPER_MEMORY
 from pursuers.paper.outline import LOWER, UPPER, Outline, Reals, agreed, along
 from pursuers.paper.rounds import Rounds, counted, latest, only_where
 from pursuers.paper.scallop.phases import Frontier, Phases
@@ -77,7 +78,7 @@ class _Game(Rounds):
     def __init__(self, phases: Phases) -> None:
         super().__init__(phases.evidence, phases.outline, phases.up * -1j)
         self.phases, self.vertices = phases, len(phases.outline.points)
-        self.declared, rows = phases.evidence.memories(), latest(phases.read)
+        self.declared, rows = phases.evidence.memories(PAPER_MEMORY), latest(phases.read)
         # Until she declares others, her checkpoint is the first vertex, and her frame is its spoke's.
         self.checkpoint = np.where(rows > 0, self.declared["checkpoint"][rows], self.outline.first)
         self.search_up = np.where(rows > 0, self.declared["guard_up"][rows], phases.declared_up[0])

@@ -8,12 +8,12 @@ from arena.geodesic import geodesic_diameter
 from arena.polygon import Polygon
 from arena.rules import Rules
 from pursuers.paper.branches import SCALLOP_BRANCHES
+from pursuers.paper.memory import Mode
 from pursuers.paper.repairs import SCALLOP_REPAIRS
 from pursuers.paper.scallop import claims, play
 from pursuers.paper.scallop.second_checks import second_checks
 from pursuers.paper.strategy import PaperBinding, PaperStrategy
 from pursuers.paper.sweep import Sweep
-from pursuers.protocol import Mode
 
 
 class Scallop(PaperStrategy):
@@ -35,5 +35,6 @@ class Scallop(PaperStrategy):
         diameter = sweep.record["diameter"] = geodesic_diameter(polygon)
         bound = claims.capture_time_bound(len(polygon), polygon.area, diameter, rules.capture_radius)
         binding = self._bind(sweep, play.move, claims.check, claims.LEDGER, bound)
-        binding.memory["mode"], binding.memory["guard_up"] = Mode.TRANSITION, binding.memory["up"]
+        memory = binding.memory.base.view(self.layout)
+        memory["mode"], memory["guard_up"] = Mode.TRANSITION, memory["up"]
         return binding

@@ -19,6 +19,7 @@ from arena.rules import STEP, TOLERANCE
 from arena.system.jit import Record, inlined, kernel
 from pursuers.paper.branches import Branch
 from pursuers.paper.hiding import Corner, crossing_vertex, hiding_vertex, point_to_face, round_the_vertex
+from pursuers.paper.memory import Mode
 from pursuers.paper.moves import direction_of
 from pursuers.paper.repairs import Repair
 from pursuers.paper.scallop.corner import CLEARANCE, blocking_point, gambit, make_for
@@ -26,7 +27,7 @@ from pursuers.paper.scallop.escape import escapes
 from pursuers.paper.scallop.search import start_transition
 from pursuers.paper.shadows import AHEAD, BEHIND, shadow_at, sides_of, surely_past
 from pursuers.paper.sweep import ROUNDING, Chain, ahead_of, repaired, vertex_at
-from pursuers.protocol import Mode, took
+from pursuers.protocol import took
 
 
 @inlined

@@ -17,7 +17,8 @@ from evaders.registry import run_evader
 from experiments.bench.faults.planted import FAULTS
 from experiments.confirm import audit_game, confirm_finding, rule_on
 from pursuers.claims import ROUND, TALLY
-from pursuers.protocol import MEMORY, TURN, Mode, Strategy
+from pursuers.paper.memory import PAPER_MEMORY, Mode
+from pursuers.protocol import MEMORY, TURN, Strategy
 from pursuers.registry import find_pursuer
 
 THICKETS = {"monotone": "thicket", "scallop": "scallop-thicket"}
@@ -82,7 +83,7 @@ class Actor(Strategy):
 
     def bind(self, polygon, rules):
         binding, script = Game(polygon, self.role).binding, new_record(SCRIPT, lines=location(self.lines))
-        binding.move, binding.chart = address_of(_recite, SCRIPT, MEMORY, TURN), location(script)
+        binding.move, binding.chart = address_of(_recite, SCRIPT, PAPER_MEMORY, TURN), location(script)
         if self.blind:
             binding.check = address_of(_check_nothing, SCRIPT, ROUND, MEMORY, SCRIPT, TALLY)
         binding.start = self.start

@@ -11,7 +11,7 @@ from envs.game import Game
 from experiments.report import save_picture
 from experiments.report.drawing.regions import as_pairs, territory, visibility
 from experiments.report.overlays import overlays_of
-from pursuers.protocol import Mode
+from pursuers.paper.memory import Mode
 
 
 def region(points):

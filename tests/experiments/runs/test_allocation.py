@@ -6,6 +6,7 @@ from collections import Counter
 import pytest
 
 from arena.polygon import Polygon
+from arena.rules import Rules
 from experiments.runs.allocation import Allocation
 from experiments.runs.harvest import Probe
 from experiments.runs.plan import Match, Plan
@@ -16,7 +17,7 @@ ROOM = Polygon([(0, 0), (9, 0), (9, 9), (0, 9)])
 
 def spend(signs, used=lambda evader: 1, order=0, budget=50_000):
     """The rounds that each pair of a game and an evader gets, over 40 games."""
-    matches = [Match(ROOM, find_pursuer("monotone"), 1.0, budget)] * 40
+    matches = [Match(ROOM, find_pursuer("monotone"), Rules(), budget)] * 40
     plan = Plan("verify", "waves", matches, ("greedy", "beam", "mcts"), 0, adaptive=True)
     allocation, tasks, spent = Allocation(plan, "monotone"), list(plan.tasks()), Counter()
     while tasks:

@@ -1,6 +1,7 @@
 import pytest
 
 from arena.polygon import Polygon
+from arena.rules import Rules
 from experiments.runs.plan import Match, Plan, choose_evaders
 from pursuers.registry import find_pursuer
 
@@ -8,7 +9,7 @@ ROOM = Polygon([(0, 0), (9, 0), (9, 9), (0, 9)])
 
 
 def tasks(budget, games=1, seed=0, evader="all"):
-    matches = [Match(ROOM, find_pursuer("monotone"), 1.0, budget)] * games
+    matches = [Match(ROOM, find_pursuer("monotone"), Rules(), budget)] * games
     return list(Plan("verify", "plan", matches, choose_evaders(evader), seed).tasks())
 
 

@@ -11,6 +11,7 @@ import experiments
 from arena.errors import InputError
 from arena.polygon import Polygon
 from arena.referee import confirm
+from arena.rules import Rules
 from arena.trace import Trace
 from evaders.budgets import Attempt
 from experiments.confirm import Judgement
@@ -18,7 +19,7 @@ from experiments.replay import broken_claim, replay
 from experiments.runs import attack
 from experiments.runs.campaign import Campaign
 from experiments.runs.harvest import KEPT_GAMES, Harvest
-from experiments.runs.plan import Match, PolygonRecipe, Rules, Task
+from experiments.runs.plan import Enforcement, Match, PolygonRecipe, Task
 from pursuers.registry import find_pursuer
 
 ROOM = [(0, 0), (8, 0), (8, 6), (0, 6)]
@@ -178,8 +179,8 @@ def test_only_the_pursuers_expected_to_break_are_excused():
 def test_harvests_add_up_to_the_same_in_any_order_and_keep_few_games():
     strategy, harvests = find_pursuer("monotone-literal"), []
     for game in range(10):
-        match = Match(PolygonRecipe("monotone", "sample", ("monotone", game, 8)), strategy, 1.0, 2000)
-        tasks = (Task(str(game), match, (Attempt("greedy", 1000, seed),), Rules()) for seed in (0, 1))
+        match = Match(PolygonRecipe("monotone", "sample", ("monotone", game, 8)), strategy, Rules(), 2000)
+        tasks = (Task(str(game), match, (Attempt("greedy", 1000, seed),), Enforcement()) for seed in (0, 1))
         harvests += map(attack.attack, tasks)
     sums = []
     for seed in range(8):

@@ -3,8 +3,8 @@ import pytest
 from arena.geometry.sight import locate, sees
 from arena.polygon import Polygon
 from envs.game import Game
+from pursuers.paper.memory import Mode
 from pursuers.paper.sweep import slab_of
-from pursuers.protocol import Mode
 
 
 class Position:

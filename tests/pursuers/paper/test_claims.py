@@ -14,11 +14,11 @@ from arena.polygon import Polygon
 from arena.system.jit import new_record
 from envs.game import Game
 from pursuers.claims import ROUND
+from pursuers.paper.memory import Mode
 from pursuers.paper.monotone import claims as monotone_claims
 from pursuers.paper.scallop import claims as scallop_claims
 from pursuers.paper.scallop.statements import POCKET_PERIOD
 from pursuers.paper.shadows import AHEAD, BEHIND, BELIEF
-from pursuers.protocol import Mode
 
 CHECKERS = {"monotone": monotone_claims, "scallop": scallop_claims}
 RINGS = {

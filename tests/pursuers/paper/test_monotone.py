@@ -9,7 +9,7 @@ from arena.referee import sight
 from arena.referee.exact import Sight
 from arena.rules import Outcome
 from envs.game import Game
-from pursuers.protocol import Mode
+from pursuers.paper.memory import PAPER_MEMORY, Mode
 
 ROOM = [(0, 0), (20, 0), (20, 20), (0, 20)]
 TOOTH = [(0, 0), (20, 0), (20, 20), (10.3, 20), (10.2, 7), (9, 20), (0, 20)]
@@ -35,7 +35,7 @@ def test_the_search_path_stays_level_until_a_chain_is_in_the_way():
 def test_she_climbs_a_vertical_wall():
     hers = Game(Polygon([(0, 0), (1, 0), (1, 2), (9, 2), (9, 3), (0, 3)]), "monotone").states([9 + 2j] * 5)
     assert hers["pursuer"] == pytest.approx([0, 1, 1 + 1j, 1 + 2j, 2 + 2j])
-    assert hers["memory"]["checkpoint"][3] == pytest.approx(1 + 2j)
+    assert hers["memory"].view(PAPER_MEMORY)["checkpoint"][3] == pytest.approx(1 + 2j)
 
 
 @pytest.mark.parametrize("radius", [1.0, 0.25])

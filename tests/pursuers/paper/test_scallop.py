@@ -6,8 +6,8 @@ import pytest
 
 from arena.polygon import Polygon
 from envs.game import Game
+from pursuers.paper.memory import Mode
 from pursuers.paper.scallop.corner import CLEARANCE
-from pursuers.protocol import Mode
 
 # A tooth hangs from the upper chain, with its tip at (-6, 8) and a pocket above and left of it.
 UPPER_TOOTH = [(-14, 4), (14, 4), (10, 14), (-8, 14), (-6, 8), (-12, 12)]

@@ -20,7 +20,7 @@ from pursuers.solved.strategy import InHand
 
 HOOK = Polygon([(0, 0), (6, 0), (6, 4), (3, 4), (3, 3), (5, 3), (5, 1), (0, 1)], "<b>hook")
 RING = Polygon([(0, 0), (5, 0), (5, 5), (0, 5)], "ring", holes=[[(1, 1), (4, 1), (4, 4), (1, 4)]])
-PATROL = f"{Path(__file__).parents[2] / 'docs' / 'examples' / 'patrol.py'}:Patrol"
+PATROL = f"{Path(__file__).parents[3] / 'docs' / 'examples' / 'patrol.py'}:Patrol"
 
 
 @pytest.fixture(scope="module")

@@ -6,7 +6,7 @@ from pathlib import Path
 from arena.trace import Trace
 from experiments.replay import EARLIER_SCALLOP_LITERAL, difference, load_trace, replay
 
-CORPUS = Path(__file__).parents[1] / "counterexamples"
+CORPUS = Path(__file__).parents[2] / "counterexamples"
 
 
 def test_a_game_of_the_earlier_scallop_literal_is_played_by_her(tmp_path):

@@ -15,7 +15,7 @@ from evaders.search.hidden.sites import lay_sites
 from evaders.search.hidden.sweep import Sweep
 from evaders.search.playouts import LINE
 
-PATROL = f"{Path(__file__).parents[2] / 'docs/examples/patrol.py'}:Patrol"
+PATROL = f"{Path(__file__).parents[3] / 'docs/examples/patrol.py'}:Patrol"
 RING = Polygon([(0, 0), (12, 0), (12, 12), (0, 12)], holes=[[(1, 1), (11, 1), (11, 11), (1, 11)]])
 FORK = Polygon([(0, 0), (7, 0), (7, 7), (5, 7), (5, 2), (2, 2), (2, 7), (0, 7)])
 

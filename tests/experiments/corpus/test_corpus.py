@@ -18,7 +18,7 @@ from experiments.corpus import add_to_corpus, assert_corpus, check_entry, regres
 from experiments.shrink import shrink
 from pursuers.paper.monotone.strategy import Monotone
 
-TESTS = Path(__file__).parents[1]
+TESTS = Path(__file__).parents[2]
 EXAMPLE = TESTS.parent / "docs" / "examples" / "interceptor.py"
 ELL = Polygon([(0, 0), (9, 0), (9, 9), (6, 9), (6, 3), (0, 3)])
 HIDING = [8 + 8j, 8 + 8j]

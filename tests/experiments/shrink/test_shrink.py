@@ -17,8 +17,8 @@ from experiments.findings import cause, group_findings
 from experiments.replay import difference, replay
 from experiments.shrink import shrink
 
-INTERCEPTOR = f"{Path(__file__).parents[2]}/docs/examples/interceptor.py:Interceptor"
-PATROL = f"{Path(__file__).parents[2]}/docs/examples/patrol.py:Patrol"
+INTERCEPTOR = f"{Path(__file__).parents[3]}/docs/examples/interceptor.py:Interceptor"
+PATROL = f"{Path(__file__).parents[3]}/docs/examples/patrol.py:Patrol"
 ROOM = Polygon([(0, 0), (20, 0), (20, 20), (0, 20)])
 EFFORT = 1_500_000
 

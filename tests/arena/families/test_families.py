@@ -13,7 +13,7 @@ from arena.families import monotone_axis, monotone_ranges, scallop_center
 from arena.generators import generate, sample
 from arena.polygon import Polygon
 
-MAPS = Path(__file__).parents[2].parent / "shared" / "polygons"
+MAPS = Path(__file__).parents[3].parent / "shared" / "polygons"
 SQUARE = [(0, 0), (4, 0), (4, 4), (0, 4)]
 COMB = np.array(
     [(0, 0), (5, 0), (5, 3), (4, 3), (4, 1), (3, 1), (3, 3), (2, 3), (2, 1), (1, 1), (1, 3), (0, 3)], float
