@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from arena.families import monotone_axis, once_per_polygon, scallop_center
-from arena.geometry.chains import as_points
+from arena.geometry.arrays import as_points
 from arena.polygon import Polygon
 from arena.rules import STEP, TOLERANCE
 

@@ -4,37 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from html import escape
-from typing import Any, Protocol
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
-from arena.polygon import Polygon
+if TYPE_CHECKING:
+    from arena.trace import Trace
 
 _SIZE = np.array([640, 360])
 _MARGIN = 10
 
 
-class Played(Protocol):
-    """What a sketch reads of a trace."""
-
-    @property
-    def polygon(self) -> Polygon: ...
-    @property
-    def pursuer(self) -> str: ...
-    @property
-    def pursuer_path(self) -> NDArray[np.float64]: ...
-    @property
-    def evader_path(self) -> NDArray[np.float64]: ...
-    @property
-    def outcome(self) -> str: ...
-    @property
-    def violation(self) -> dict[str, Any] | None: ...
-    @property
-    def rounds(self) -> int: ...
-
-
-def sketch(trace: Played) -> str:
+def sketch(trace: Trace) -> str:
     """The polygon and both paths as an HTML figure."""
     low, high = trace.polygon.local.min(axis=0), trace.polygon.local.max(axis=0)
     scale = (_SIZE / (high - low)).min()
@@ -61,12 +43,12 @@ def sketch(trace: Played) -> str:
     )
 
 
-_renderers: list[Callable[[Any], str]] = [sketch]
+_renderers: list[Callable[[Trace], str]] = [sketch]
 
 
-def register_renderer(renderer: Callable[[Any], str]) -> None:
+def register_renderer(renderer: Callable[[Trace], str]) -> None:
     _renderers.append(renderer)
 
 
-def trace_html(trace: Played) -> str:
+def trace_html(trace: Trace) -> str:
     return _renderers[-1](trace)

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from arena.families import once_per_polygon
-from arena.geometry.chains import as_points, following, preceding
+from arena.geometry.arrays import as_points, following, preceding
 from arena.geometry.points import cross, length
 from arena.polygon import Polygon
 from arena.system.jit import Record, inlined, kernel, struct

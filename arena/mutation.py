@@ -13,8 +13,9 @@ from arena.assumptions import area_holds, feature_size_holds, in_general_positio
 from arena.errors import InputError
 from arena.families import check_family, monotone_axis, scallop_center
 from arena.families.centers import center_fault
-from arena.generators.outline import FEATURE, Rng, as_pairs, feature_size, log_uniform
-from arena.geometry.chains import Points, allowed_backtrack, as_points, backtracking, following
+from arena.generators.outline import FEATURE, Rng, feature_size, log_uniform
+from arena.geometry.arrays import Points, as_pairs, as_points, following
+from arena.geometry.chains import allowed_backtrack, backtracking
 from arena.polygon import Polygon
 from arena.rules import TOLERANCE
 

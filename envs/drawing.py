@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageDraw
 
-from arena.geometry.chains import as_points
+from arena.geometry.arrays import as_pairs, as_points
 from arena.geometry.sight import walk
 from arena.rules import Outcome
 from envs.game import Game
@@ -28,7 +28,7 @@ def draw(game: Game, states: NDArray[np.void]) -> NDArray[np.uint8]:
     def pixels(*points: complex) -> list[tuple[float, float]]:
         spots = (np.array(points) - complex(*(low + high) / 2)).conj() * zoom
         spots = spots[np.isfinite(spots)] + complex(*image.size) / 2
-        return [(x, y) for x, y in np.column_stack([spots.real, spots.imag]).clip(-1e5, 1e5).tolist()]
+        return [(x, y) for x, y in as_pairs(spots).clip(-1e5, 1e5).tolist()]
 
     for number, ring in enumerate(map(as_points, game.polygon.local_rings)):
         pen.polygon(pixels(*ring), fill=_SOLID if number else "white")

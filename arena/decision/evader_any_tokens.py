@@ -14,10 +14,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from arena.decision.board.boards import Cutting, EvaderBoard, PursuerBoard
-from arena.decision.board.grid import Points
 from arena.decision.board.masks import Links, Masks, dilate, erode, pack, spans_of, unpack
 from arena.decision.board.threads import Workers
 from arena.decision.pursuer_antichains import PursuerGame, Wins
+from arena.geometry.arrays import Points
 from arena.proof.certificate import FOREVER, EvaderProof
 
 EXTRA_SETS = 122
@@ -44,7 +44,7 @@ def any_tokens_proof(
     if game.solve() is not None:
         return None
     try:
-        return _Strategy(board, steps, game.wins, workers).proof(cutting, points)
+        return _Answers(board, steps, game.wins, workers).proof(cutting, points)
     except _Stuck:
         return None
 
@@ -56,7 +56,7 @@ def _matrix(links: Links) -> NDArray[np.bool_]:
     return matrix
 
 
-class _Strategy:
+class _Answers:
     """His answers to her wins.
 
     Attributes:

@@ -13,7 +13,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from arena.decision.board.boards import Cutting, EvaderBoard
-from arena.decision.board.grid import Points
 from arena.decision.board.masks import (
     BATCH,
     ZERO,
@@ -27,6 +26,7 @@ from arena.decision.board.masks import (
     wipe,
 )
 from arena.decision.board.threads import OutOfWork, Workers
+from arena.geometry.arrays import Points
 from arena.proof.certificate import FOREVER, MOST_TABLE_BYTES, EvaderProof
 from arena.system.jit import kernel
 

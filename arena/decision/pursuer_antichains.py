@@ -61,7 +61,7 @@ class _Shadows(NamedTuple):
     bits: Masks
 
 
-class Solution(NamedTuple):
+class PursuerWin(NamedTuple):
     """How she wins: from `start` she captures within `rounds`, by the plan `opening`."""
 
     rounds: int
@@ -336,7 +336,7 @@ class PursuerGame:
         workers.spend(20 * int(np.bitwise_count(board.everywhere & ~board.clear).sum()))
         workers.share(find, posts, 256)
 
-    def solve(self, most_rounds: int = MOST_ROUNDS) -> Solution | None:
+    def solve(self, most_rounds: int = MOST_ROUNDS) -> PursuerWin | None:
         """Her quickest win, if she finds one within `most_rounds`."""
         board, wins = self.board, self.wins
         posts, history = np.arange(len(board.clear), dtype=np.int32), [wins.plans.copy()]
@@ -355,7 +355,7 @@ class PursuerGame:
             posts = np.flatnonzero(np.logical_or.reduceat(stirred, board.steps.starts[:-1])).astype(np.int32)
         start = int(standing[:, _LEFT_OUT].argmin())
         opening = int(wins.plans[start, standing[start, _BEST_SLOT]])
-        return Solution(len(history) - 1, start, opening, wins.cells, self.cell_plans, np.array(history))
+        return PursuerWin(len(history) - 1, start, opening, wins.cells, self.cell_plans, np.array(history))
 
     def _advance(self, posts: Indices, sweep: int, standing: NDArray[np.int64]) -> None:
         """Give her one more round at these posts."""

@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from arena.decision.board.boards import Cutting, PursuerBoard
-from arena.decision.board.grid import Points
 from arena.decision.board.masks import (
     ONE,
     Indices,
@@ -25,7 +24,8 @@ from arena.decision.board.masks import (
     width,
 )
 from arena.decision.board.threads import OutOfWork
-from arena.decision.pursuer_antichains import SLOT_BITS, STEP_BITS, Solution, post_of, slot_of, sweep_of
+from arena.decision.pursuer_antichains import SLOT_BITS, STEP_BITS, PursuerWin, post_of, slot_of, sweep_of
+from arena.geometry.arrays import Points
 from arena.proof.certificate import MOST_TABLE_BYTES, NO_NODE, PursuerProof
 from arena.system.jit import kernel
 
@@ -57,7 +57,7 @@ def _node(nodes: _Nodes, post: int, plan: int) -> int:
 
 @kernel
 def _arrive(
-    board: PursuerBoard, solution: Solution, nodes: _Nodes, post: int, plan: int, cells: Masks
+    board: PursuerBoard, solution: PursuerWin, nodes: _Nodes, post: int, plan: int, cells: Masks
 ) -> int:
     """She comes to a post while he is in one of some cells. Returns her node if she does not see him."""
     unseen = _node(nodes, post, plan)
@@ -72,7 +72,7 @@ def _arrive(
 
 
 @kernel
-def _chase(board: PursuerBoard, solution: Solution, nodes: _Nodes, post: int, cell: int) -> None:
+def _chase(board: PursuerBoard, solution: PursuerWin, nodes: _Nodes, post: int, cell: int) -> None:
     """Answer a sighting with the step that wins soonest."""
     best, least = post, 1 << 30
     for target in board.steps.items[board.steps.starts[post] : board.steps.starts[post + 1]]:
@@ -83,7 +83,7 @@ def _chase(board: PursuerBoard, solution: Solution, nodes: _Nodes, post: int, ce
 
 
 @unlocked
-def _follow(board: PursuerBoard, solution: Solution, nodes: _Nodes, landing: Masks) -> None:
+def _follow(board: PursuerBoard, solution: PursuerWin, nodes: _Nodes, landing: Masks) -> None:
     _arrive(board, solution, nodes, solution.start, solution.opening, board.everywhere)
     for sweep in range(solution.rounds, 0, -1):
         for post in range(len(board.clear)):
@@ -106,7 +106,9 @@ def _follow(board: PursuerBoard, solution: Solution, nodes: _Nodes, landing: Mas
                 node = nodes.facts[node, _SIBLING]
 
 
-def pursuer_proof(cutting: Cutting, points: Points, board: PursuerBoard, solution: Solution) -> PursuerProof:
+def pursuer_proof(
+    cutting: Cutting, points: Points, board: PursuerBoard, solution: PursuerWin
+) -> PursuerProof:
     """Raises `OutOfWork` if the strategy is too large for a certificate."""
     posts, words = board.clear.shape
     capacity = min(MOST_TABLE_BYTES // (8 * words), 16 * posts * (solution.rounds + 1))

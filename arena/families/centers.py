@@ -15,7 +15,8 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from arena.geometry.chains import Points, allowed_backtrack, as_points, backtracking, following, reflex_runs
+from arena.geometry.arrays import Points, as_points, following
+from arena.geometry.chains import allowed_backtrack, backtracking, reflex_runs
 
 # Half-widths of the squares searched, in polygon sizes. Beyond the last, doubles cannot tell a rotation about
 # the centre from a translation to within the game's tolerance.

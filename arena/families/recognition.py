@@ -13,7 +13,8 @@ import numpy as np
 
 from arena.errors import InputError
 from arena.families.centers import center_fault, find_center
-from arena.geometry.chains import Points, allowed_backtrack, as_points, backtracking, reflex_runs
+from arena.geometry.arrays import Points, as_points
+from arena.geometry.chains import allowed_backtrack, backtracking, reflex_runs
 from arena.polygon import Polygon
 
 FAMILIES = ("monotone", "scallop")

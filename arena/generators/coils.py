@@ -8,13 +8,13 @@ import math
 import numpy as np
 import shapely
 
-from arena.generators.corridors import Draft
+from arena.generators.corridors import Witnessed
 from arena.generators.outline import Rng
-from arena.geometry.chains import as_points, following, preceding
+from arena.geometry.arrays import as_points, following, preceding
 from arena.walks import Witness
 
 
-def spiral(rng: Rng, area: float) -> Draft:
+def spiral(rng: Rng, area: float) -> Witnessed:
     """From three quarters of a turn to three turns. Both walls have their corners on a few shared spokes."""
     spokes = int(rng.integers(4, 9))
     count = math.ceil(spokes * rng.uniform(0.75, 1 + area / 75)) + 1
@@ -30,7 +30,7 @@ def spiral(rng: Rng, area: float) -> Draft:
     return ring * math.sqrt(area / abs(drawn)), Witness("spiral", ((0, count - 1),))
 
 
-def never_backward(rng: Rng, area: float) -> Draft:
+def never_backward(rng: Rng, area: float) -> Witnessed:
     """Three staircases from one landing. Two make the way from south-west to north-east."""
     legs, boxes = int(rng.integers(2, 7)), []
     for first, second in ((-1, -1j), (1j, -1), (1, 1j)):

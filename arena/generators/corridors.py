@@ -13,12 +13,12 @@ from typing import NamedTuple
 import numpy as np
 
 from arena.generators.outline import Rng
-from arena.geometry.chains import Points
+from arena.geometry.arrays import Points
 from arena.walks import Witness
 
 LEFT, RIGHT = 1, -1
 
-Draft = tuple[Points, Witness]
+Witnessed = tuple[Points, Witness]
 
 
 class _Station(NamedTuple):
@@ -100,22 +100,22 @@ class _Corridor:
         self.move(self.half)
 
 
-def strictly_sweepable(rng: Rng, area: float) -> Draft:
+def strictly_sweepable(rng: Rng, area: float) -> Witnessed:
     """The sweep's centre changes sides at every bend."""
     return _joined(_confined(_Corridor(rng, area, (2, 3.4)).wind((20, 60))), "strictly-sweepable")
 
 
-def sweepable(rng: Rng, area: float) -> Draft:
+def sweepable(rng: Rng, area: float) -> Witnessed:
     """While the line turns about a point inside, one of its ends goes back along the wall."""
     return _joined(_confined(_Corridor(rng, area, (1.4, 2.6)).wind((15, 50), pivots=0.35)), "sweepable")
 
 
-def straight_walkable(rng: Rng, area: float) -> Draft:
+def straight_walkable(rng: Rng, area: float) -> Witnessed:
     """A snake, whose bends are too long for a whole line to follow."""
     return _joined(_Corridor(rng, area, (1.5, 2.8)).wind((80, 200)), "straight-walkable")
 
 
-def weakly_monotone(rng: Rng, area: float) -> Draft:
+def weakly_monotone(rng: Rng, area: float) -> Witnessed:
     """Each wall is monotone in a direction of its own, so their teeth lean as in a herringbone."""
     corridor = _Corridor(rng, area, (2, 3.6))
     while corridor.left_to_go > 2:
@@ -149,7 +149,7 @@ def _walls(stations: list[_Station]) -> tuple[list[int], list[int]]:
     return right, left
 
 
-def _joined(stations: list[_Station], family: str) -> Draft:
+def _joined(stations: list[_Station], family: str) -> Witnessed:
     """The ring, and at each station the chord from its vertex to where its line meets the other wall."""
     points = np.array([at.foot + 1j * at.heading * at.offset for at in stations])
     right, left = _walls(stations)

@@ -5,31 +5,31 @@ from __future__ import annotations
 import numpy as np
 
 from arena.generators import sketches
-from arena.generators.outline import Drawing, Rng, log_uniform, straight
-from arena.geometry.chains import Points
+from arena.generators.outline import Generated, Rng, log_uniform, straight
+from arena.geometry.arrays import Points
 
 
-def jagged(rng: Rng, vertices: int) -> Drawing:
+def jagged(rng: Rng, vertices: int) -> Generated:
     return straight(sketches.jagged(rng, vertices, rng.uniform(2.5, 8), rng.uniform(0.3, 1.0)), gap=0.3)
 
 
-def teeth(rng: Rng, vertices: int) -> Drawing:
+def teeth(rng: Rng, vertices: int) -> Generated:
     return straight(sketches.interlocking(rng, vertices), gap=0.3)
 
 
-def needles(rng: Rng, vertices: int) -> Drawing:
+def needles(rng: Rng, vertices: int) -> Generated:
     return straight(sketches.needles(rng, vertices), gap=0.2)
 
 
-def gaps(rng: Rng, vertices: int) -> Drawing:
+def gaps(rng: Rng, vertices: int) -> Generated:
     return straight(sketches.pinched(rng, vertices), gap=log_uniform(rng, 1e-4, 0.1))
 
 
-def thicket(rng: Rng, vertices: int) -> Drawing:
+def thicket(rng: Rng, vertices: int) -> Generated:
     return straight(sketches.thicket(rng, vertices, log_uniform(rng, 2, 7)), gap=log_uniform(rng, 0.1, 1))
 
 
-def comb(rng: Rng, vertices: int) -> Drawing:
+def comb(rng: Rng, vertices: int) -> Generated:
     """Square teeth on one chain."""
     columns = (vertices - 2) // 2
     spine, depth = rng.integers(1, 4), rng.integers(1, 6)
@@ -39,7 +39,7 @@ def comb(rng: Rng, vertices: int) -> Drawing:
     return _squared(rng, ring if rng.random() < 0.5 else ring.conj(), vertices)
 
 
-def staircase(rng: Rng, vertices: int) -> Drawing:
+def staircase(rng: Rng, vertices: int) -> Generated:
     """A corridor whose floor and ceiling step by turns, with the odd change between up and down."""
     floor, ceiling = [0], [int(rng.integers(1, 4))]
     direction = rng.choice([-1, 1])
@@ -58,7 +58,7 @@ def staircase(rng: Rng, vertices: int) -> Drawing:
     return _squared(rng, ring, vertices)
 
 
-def room(rng: Rng, vertices: int) -> Drawing:
+def room(rng: Rng, vertices: int) -> Generated:
     """A wide room, where rook mode lasts long, with shallow alcoves."""
     columns = 1 + int(rng.integers((vertices - 4) // 4, (vertices - 4) // 2 + 1))
     in_floor = rng.random(columns) < 0.5
@@ -68,12 +68,12 @@ def room(rng: Rng, vertices: int) -> Drawing:
     return _squared(rng, _columns(widths, floor, ceiling), vertices)
 
 
-def zigzag(rng: Rng, vertices: int) -> Drawing:
+def zigzag(rng: Rng, vertices: int) -> Generated:
     """A steep corridor. One in three is left too thin for the assumption on area."""
     thin = rng.random() < 1 / 3
     height = rng.uniform(2, 6)
     thickness = rng.uniform(1, 2) if thin else height + 1
-    return Drawing(zigzag_ring(rng, vertices, height, thickness), thin)
+    return Generated(zigzag_ring(rng, vertices, height, thickness), thin)
 
 
 def zigzag_ring(rng: Rng, vertices: int, height: float, thickness: float) -> Points:
@@ -98,7 +98,7 @@ def _columns(widths: np.ndarray, floor: np.ndarray, ceiling: np.ndarray) -> Poin
     return np.array(chains[0] + chains[1][::-1])
 
 
-def _squared(rng: Rng, ring: Points, vertices: int) -> Drawing:
+def _squared(rng: Rng, ring: Points, vertices: int) -> Generated:
     """Fills a ring on the integer lattice up to `vertices`, then puts half of them in general position."""
     while len(ring) < vertices:
         edges = np.roll(ring, -1) - ring
@@ -109,7 +109,7 @@ def _squared(rng: Rng, ring: Points, vertices: int) -> Drawing:
         else:
             ring = np.insert(ring, longest + 1, ring[longest] + edges[longest] / length * (length // 2))
     if rng.random() < 0.5:
-        return Drawing(ring + 0j)
+        return Generated(ring + 0j)
     # Leaning every wall the way its chain runs keeps both chains monotone.
     ring = np.roll(ring, -int(np.argmin(ring.real)))
     turn = int(np.argmax(ring.real))
@@ -119,4 +119,4 @@ def _squared(rng: Rng, ring: Points, vertices: int) -> Drawing:
         for x in np.unique(ring.real[chain]):
             wall = chain[ring.real[chain] == x]
             lean[wall] = forwards * np.sort(rng.uniform(0, limit, len(wall)))
-    return Drawing(ring + lean + 1j * rng.uniform(0, limit, len(ring)))
+    return Generated(ring + lean + 1j * rng.uniform(0, limit, len(ring)))

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from arena.errors import InputError
 from arena.geometry import rings
-from arena.geometry.chains import Points
+from arena.geometry.arrays import Points, as_pairs
 from arena.polygon import MAX_VERTICES, Polygon
 
 Floats = NDArray[np.float64]
@@ -30,7 +30,7 @@ MIN_VERTICES = 6
 FEATURE = 1 + 1e-12
 
 
-class Drawing(NamedTuple):
+class Generated(NamedTuple):
     """What a generator returns. A scallop's centre is (0, 0)."""
 
     ring: Points
@@ -64,15 +64,11 @@ def as_polygon(ring: Points, name: str, family: str | None, holes: Iterable[Poin
     return Polygon(as_pairs(ring), name, (0, 0) if family == "scallop" else None, map(as_pairs, holes))
 
 
-def as_pairs(ring: Points) -> Floats:
-    return np.column_stack((ring.real, ring.imag))
-
-
 def log_uniform(rng: Rng, low: float, high: float) -> float:
     return math.exp(rng.uniform(math.log(low), math.log(high)))
 
 
-def straight(sketch: Sketch, gap: float) -> Drawing:
+def straight(sketch: Sketch, gap: float) -> Generated:
     """The sketch as an x-monotone polygon whose chains stay `gap` apart."""
     places, sides = sketch.places, sketch.sides
     heights = sketch.heights.copy()
@@ -85,7 +81,7 @@ def straight(sketch: Sketch, gap: float) -> Drawing:
     )
 
 
-def bent(sketch: Sketch, degrees: float, inner: float, gap: float) -> Drawing:
+def bent(sketch: Sketch, degrees: float, inner: float, gap: float) -> Generated:
     """The sketch as a scallop that sweeps `degrees`, with its lowest vertex `inner` from the centre."""
     places, sides = sketch.places, sketch.sides
     angles = math.radians(degrees) * ((places - places[0]) / (places[-1] - places[0]) - 0.5)
@@ -115,7 +111,7 @@ def _chain(sides: Floats, side: float) -> NDArray[np.intp]:
     return np.concatenate(([0], 1 + np.flatnonzero(sides[1:-1] == side), [len(sides) - 1]))
 
 
-def _spread(feet: Points, ups: Points, heights: Floats, sides: Floats, limits: Floats) -> Drawing:
+def _spread(feet: Points, ups: Points, heights: Floats, sides: Floats, limits: Floats) -> Generated:
     """Pushes each vertex outwards until it is 1 from those before it, unless that is beyond its limit."""
     points = feet + ups * heights
     for i in range(1, len(points) - 1):
@@ -129,4 +125,4 @@ def _spread(feet: Points, ups: Points, heights: Floats, sides: Floats, limits: F
                 push = end
         if push < limits[i]:
             points[i] += outwards * push
-    return Drawing(points[np.concatenate((_chain(sides, LOWER), _chain(sides, UPPER)[-2:0:-1]))])
+    return Generated(points[np.concatenate((_chain(sides, LOWER), _chain(sides, UPPER)[-2:0:-1]))])

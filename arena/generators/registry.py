@@ -16,7 +16,7 @@ from arena.generators import buildings, figures, monotone, scallop
 from arena.generators.outline import (
     FEATURE,
     MIN_VERTICES,
-    Drawing,
+    Generated,
     Rng,
     as_polygon,
     check_vertices,
@@ -25,7 +25,7 @@ from arena.generators.outline import (
     seeded,
 )
 from arena.generators.witnessed import drawer
-from arena.geometry.chains import Points
+from arena.geometry.arrays import Points
 from arena.polygon import Polygon
 from arena.walks import OPEN_FAMILIES
 
@@ -43,7 +43,7 @@ class Generator(NamedTuple):
     """
 
     family: str | None
-    function: Callable[[Rng, int], Drawing]
+    function: Callable[[Rng, int], Generated]
     any_size: bool = True  # False if it ignores the number of vertices
     most_vertices: int = 60  # when the seed picks the number
     sampled: bool = True  # whether `sample` takes it in turn

@@ -11,7 +11,7 @@ from arena.errors import InputError
 from arena.families import check_family
 from arena.generators.monotone import zigzag_ring
 from arena.generators.outline import Rng, as_polygon, check_vertices, seeded
-from arena.geometry.chains import Points, following
+from arena.geometry.arrays import Points, following
 from arena.polygon import Polygon
 
 SWEEP = math.radians(150)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-Points = NDArray[np.complex128]
+from arena.geometry.arrays import Points, following, preceding
 
 # How far a chain may go backwards and still count as monotone: the rounding of a rotated staircase.
 BACKTRACK = 1e-10
@@ -25,19 +25,6 @@ class ReflexRuns(NamedTuple):
     heads: Points  # (edges,)
     starts: NDArray[np.intp]  # (runs,) where each run's edges begin
     turning: NDArray[np.float64]  # (runs,) how far each run turns clockwise, in radians
-
-
-def as_points(vertices: NDArray[np.float64]) -> Points:
-    return vertices[:, 0] + 1j * vertices[:, 1]
-
-
-def following(values: NDArray) -> NDArray:
-    """Each item's successor round the ring."""
-    return np.concatenate((values[1:], values[:1]))
-
-
-def preceding(values: NDArray) -> NDArray:
-    return np.concatenate((values[-1:], values[:-1]))
 
 
 def exact_cross(a: complex, b: complex, c: complex, d: complex) -> Fraction:

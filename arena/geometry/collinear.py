@@ -7,7 +7,7 @@ spokes that share a bin are compared.
 import numpy as np
 from numpy.typing import NDArray
 
-from arena.geometry.chains import Points
+from arena.geometry.arrays import Points
 from arena.geometry.points import cross, dot
 from arena.rules import TOLERANCE
 from arena.system.jit import inlined, kernel

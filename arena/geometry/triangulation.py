@@ -15,7 +15,8 @@ import shapely
 from numpy.typing import NDArray
 
 from arena.errors import InputError
-from arena.geometry.chains import Points, as_points, exact_cross
+from arena.geometry.arrays import Points, as_points
+from arena.geometry.chains import exact_cross
 from arena.geometry.rings import Ring
 
 Triangles = NDArray[np.int64]

@@ -17,7 +17,7 @@ from arena.proof.tiling import Refuted, Tiling, require
 from arena.rules import STEP, Rules
 
 
-class Checked(NamedTuple):
+class Validity(NamedTuple):
     """The checker's answer, which is true when the certificate is. Else `reason` says where it fails."""
 
     valid: bool
@@ -27,7 +27,21 @@ class Checked(NamedTuple):
         return self.valid
 
 
-def check(certificate: Certificate) -> Checked:
+def check(certificate: Certificate) -> Validity:
+    """Whether a certificate proves its verdict and its bounds, by exact arithmetic and without the solver.
+
+    >>> from dataclasses import replace
+    >>> from arena.decision.ladder import settle
+    >>> room = Polygon([(0, 0), (4, 0), (4, 3), (0, 3)])
+    >>> certificate = settle(room, Rules(), effort=0.1).certificate
+    >>> certificate.verdict, check(certificate).valid
+    ('pursuer', True)
+
+    The same strategy does not win with a smaller capture radius:
+
+    >>> check(replace(certificate, rules=Rules(capture_radius=0.01))).valid
+    False
+    """
     polygon, rules = certificate.polygon, certificate.rules
     whose = "her"
     try:
@@ -37,8 +51,8 @@ def check(certificate: Certificate) -> Checked:
         if certificate.his is not None:
             _check_his(polygon, rules, certificate.his)
     except Refuted as fault:
-        return Checked(False, f"in {whose} strategy, {fault}")
-    return Checked(True, "every position of the strategy has an answer")
+        return Validity(False, f"in {whose} strategy, {fault}")
+    return Validity(True, "every position of the strategy has an answer")
 
 
 def _between(values: Table, least: int, limit: int) -> bool:

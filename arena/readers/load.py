@@ -18,8 +18,9 @@ from arena.readers.formats import read_source
 from arena.readers.geojson import read_geometry
 from arena.readers.outline import projection, scaling
 from arena.readers.outline.contact import parted
-from arena.readers.simplify import simplified
+from arena.readers.outline.simplify import simplified
 from arena.readers.source import Outline, Source
+from arena.system.text import printable
 
 
 def load_polygon(
@@ -93,16 +94,12 @@ class _Notes:
         self.name, self.kept = name, list(kept)
 
     def add(self, note: str) -> None:
-        self.kept.append(_printable(note))
+        self.kept.append(printable(note))
 
     def warn(self, *notes: str) -> None:
         for note in notes:
             self.add(note)
-            warnings.warn(_printable(f"{self.name}: {note}"), stacklevel=3)
-
-
-def _printable(text: str) -> str:
-    return "".join(character if character.isprintable() else " " for character in text)
+            warnings.warn(printable(f"{self.name}: {note}"), stacklevel=3)
 
 
 def _walls(

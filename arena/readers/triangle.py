@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import shapely
 
 from arena.errors import InputError
-from arena.readers.regions import choose_region, rings_of
+from arena.readers.outline.regions import choose_region, rings_of
 from arena.readers.source import MAX_SOURCE_VERTICES, Outline, Source, check_vertex_count, is_index
 from arena.system.files import read_text
 

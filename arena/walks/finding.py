@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from arena.geometry.chains import Points, as_points, following, preceding
+from arena.geometry.arrays import Points, as_points, following, preceding
 from arena.polygon import Polygon
 from arena.walks.witness import Chord, Witness, check_open_family, witness_fault
 

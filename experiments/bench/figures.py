@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Figure:
+class Measurement:
     """A line of the table. Everything but `value` and `met` is text for reading.
 
     Attributes:
@@ -49,9 +49,9 @@ def rounded(number: float) -> str:
     return f"{short:,.0f}" if short >= 100 else f"{short:g}"
 
 
-def compared(what: str, rate: float, baseline: float, name: str, least: float) -> Figure:
+def compared(what: str, rate: float, baseline: float, name: str, least: float) -> Measurement:
     """A rate that should be `least` times that of the baseline `name`."""
-    return Figure(
+    return Measurement(
         what,
         f"{rounded(rate)} a second, {rounded(rate / baseline)} times",
         f"{name}: {rounded(baseline)} a second",

@@ -12,6 +12,7 @@ import numpy as np
 
 from arena.decision.ladder import settle
 from arena.generators.registry import GENERATORS, generate
+from arena.geometry.arrays import as_pairs
 from arena.polygon import Polygon
 from arena.proof.certificate import Certificate
 from arena.referee import confirm
@@ -26,7 +27,7 @@ from pursuers.solved.strategy import InHand
 _SEARCHES = ("beam", "mcts", "greedy", "random")
 
 
-class Trial(NamedTuple):
+class ProofTrial(NamedTuple):
     """One map. `longest` is the longest game found against her proof, and `faults` should be empty."""
 
     certificate: Certificate
@@ -45,7 +46,7 @@ def seeded_game(seed: int) -> tuple[Polygon, Rules]:
     factor *= cmath.rect(1, draw.uniform(0, math.tau)) if draw.random() < 0.3 else 1
     shift = draw.choice((0, 0, 0, 0, 0.1 + 0.7j, 500_000 + 4_000_000j))
     rings = [ring @ np.array([1, 1j]) * factor + shift for ring in (polygon.vertices, *polygon.holes)]
-    outer, *holes = (np.column_stack([ring.real, ring.imag]) for ring in rings)
+    outer, *holes = map(as_pairs, rings)
     other = Rules(
         draw.choice((0.6, 1, 1.25, 2)), draw.choice((0.5, 0.8, 1, 1.5)), draw.choice((None, 2, 3.5))
     )
@@ -54,7 +55,7 @@ def seeded_game(seed: int) -> tuple[Polygon, Rules]:
 
 def trial(
     seed: int, effort: float = 0.02, budget: int = 40_000, searches: tuple[str, ...] = _SEARCHES
-) -> Trial:
+) -> ProofTrial:
     """Solve each side's game without regard to the other's, and play both proofs."""
     polygon, rules = seeded_game(seed)
     with warnings.catch_warnings(record=True) as rejections:
@@ -75,7 +76,7 @@ def trial(
             faults.append("the longest game is not a confirmed capture within her bound")
     if his:
         faults += _his_faults(certificate, his.bound)
-    return Trial(certificate, longest, faults)
+    return ProofTrial(certificate, longest, faults)
 
 
 def _his_faults(certificate: Certificate, bound: int) -> list[str]:

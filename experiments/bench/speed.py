@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from importlib import import_module
 
 from arena.errors import InputError
-from experiments.bench.figures import Figure
+from experiments.bench.figures import Measurement
 from experiments.results.progress import Progress
 
 # name -> "module:function". A function takes `quick` and yields figures.
@@ -43,7 +43,7 @@ def choose_rows(names: Iterable[str]) -> list[str]:
 
 def measure_speed(
     rows: Iterable[str] = (), *, quick: bool = False, progress: Progress | None = None
-) -> dict[str, list[Figure]]:
+) -> dict[str, list[Measurement]]:
     """Each row's figures. `quick` takes small samples, which show that it works but are not worth quoting."""
     figures, progress = {}, progress or Progress()
     for name in choose_rows(rows):

@@ -9,7 +9,7 @@ from functools import partial
 
 from experiments.bench.faults.detection import Detection, changes_behaviour, detect, detect_by_polygon_search
 from experiments.bench.faults.planted import Fault, choose_faults
-from experiments.bench.figures import Figure, rounded
+from experiments.bench.figures import Measurement, rounded
 from experiments.cluster import Pool
 from experiments.results.progress import Progress, announcing_compilation, stage
 
@@ -24,7 +24,7 @@ USUAL_BUDGET, QUICK_BUDGET = 15_000_000, 180_000
 
 
 @dataclass(frozen=True)
-class Trial:
+class FaultTrial:
     """One fault's results.
 
     Attributes:
@@ -53,7 +53,7 @@ class Trial:
         return random.rounds / ours.rounds if ours.found else 0.0
 
 
-def try_fault(fault: Fault, budget: int, seed: int = 0, rivals: bool = True) -> Trial:
+def try_fault(fault: Fault, budget: int, seed: int = 0, rivals: bool = True) -> FaultTrial:
     """Run every search against a fault. Each gives up after its own part or multiple of the budget."""
     ours = detect(fault, DEFAULT, budget, seed)
     searches = {DEFAULT: ours}
@@ -65,7 +65,9 @@ def try_fault(fault: Fault, budget: int, seed: int = 0, rivals: bool = True) -> 
     if rivals and not ours.found:
         searches[POLYGONS] = detect_by_polygon_search(fault, max(1, budget // 3), seed)
     found = any(search.found for search in searches.values())
-    return Trial(fault.name, fault.description, found or changes_behaviour(fault, budget / 3, seed), searches)
+    return FaultTrial(
+        fault.name, fault.description, found or changes_behaviour(fault, budget / 3, seed), searches
+    )
 
 
 def _warm(faults: list[Fault]) -> None:
@@ -84,7 +86,7 @@ def measure_strength(
     rivals: bool = True,
     workers: int | None = 0,
     progress: Progress | None = None,
-) -> list[Trial]:
+) -> list[FaultTrial]:
     """Try the named faults, or all. One seed and budget give the same rounds, whatever the workers.
 
     Args:
@@ -94,7 +96,7 @@ def measure_strength(
     chosen, progress, pool = choose_faults(faults), progress or Progress(), Pool(workers)
     with announcing_compilation(progress):
         _warm(chosen)
-    trials: dict[int, Trial] = {}
+    trials: dict[int, FaultTrial] = {}
     with pool, stage(progress, "Searching for planted faults", len(chosen)):
         pool.map(_warm, [chosen] * pool.workers)
         for index, trial in pool.imap_unordered(
@@ -107,7 +109,7 @@ def measure_strength(
     return [trials[index] for index in sorted(trials)]
 
 
-def judge_strength(trials: list[Trial]) -> list[Figure]:
+def judge_strength(trials: list[FaultTrial]) -> list[Measurement]:
     """The two targets."""
     live = [trial for trial in trials if trial.changes_behaviour]
     ours = [trial.searches[DEFAULT] for trial in live]
@@ -115,7 +117,7 @@ def judge_strength(trials: list[Trial]) -> list[Figure]:
     more = sum(trial.searches[POLYGONS].found for trial in live if POLYGONS in trial.searches)
     slowest = f", the slowest in {rounded(max(in_time))} s" if in_time else ""
     rivals = all(RANDOM in trial.searches for trial in trials)
-    detected = Figure(
+    detected = Measurement(
         "faults that change behaviour, detected by the default search",
         f"{len(in_time)} of {len(live)}{slowest}" + f"; polygon search detects {more} more" * rivals,
         f"random play: {sum(trial.searches[RANDOM].found for trial in live)}" if rivals else "",
@@ -128,9 +130,9 @@ def judge_strength(trials: list[Trial]) -> list[Figure]:
     hard = [trial for trial in trials if trial.ratio is not None]
     what, target = "median saving in rounds, where random play needs over a million", f"{TARGET_RATIO} times"
     if not hard:
-        return [detected, Figure(what, "no such fault was detected", "", target, None, None)]
+        return [detected, Measurement(what, "no such fault was detected", "", target, None, None)]
     median = statistics.median(trial.ratio or 0.0 for trial in hard)
     capped = sum(not trial.searches[RANDOM].found for trial in hard)
     measured = f"{'at least ' * bool(capped)}{rounded(median)} times"
     baseline = f"random play gave up on {capped} of these {len(hard)}"
-    return [detected, Figure(what, measured, baseline, target, median, median >= TARGET_RATIO)]
+    return [detected, Measurement(what, measured, baseline, target, median, median >= TARGET_RATIO)]

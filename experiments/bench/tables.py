@@ -9,12 +9,12 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from experiments.bench.figures import Figure, rounded
+from experiments.bench.figures import Measurement, rounded
 from experiments.cluster import cpu_count
 
 if TYPE_CHECKING:
     from experiments.bench.faults.detection import Detection
-    from experiments.bench.strength import Trial
+    from experiments.bench.strength import FaultTrial
 
 # The first row is the heading.
 Table = list[list[str]]
@@ -32,7 +32,7 @@ def machine() -> str:
     )
 
 
-def figure_table(figures: Iterable[Figure]) -> Table:
+def figure_table(figures: Iterable[Measurement]) -> Table:
     rows = [[one.what, one.measured, one.baseline, one.target, one.verdict] for one in figures]
     return [["what", "measured", "baseline", "target", "result"], *rows]
 
@@ -43,7 +43,7 @@ def _rounds(search: Detection | None) -> str:
     return rounded(search.rounds) if search.found else f"> {rounded(search.rounds)}"
 
 
-def trial_table(trials: list[Trial]) -> Table:
+def trial_table(trials: list[FaultTrial]) -> Table:
     """Rounds to the first detection, for each fault and each search."""
     from experiments.bench.strength import DEFAULT, POLYGONS, RANDOM, SINGLE
 

@@ -9,12 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from arena.generators import generate, sized
+from arena.geometry.arrays import as_pairs
 from arena.polygon import Polygon
 from arena.rules import Rules
 from envs.game import Game
 from evaders.registry import run_evader
 from experiments.bench import opponents
-from experiments.bench.figures import Figure
+from experiments.bench.figures import Measurement
 from experiments.runs.plan import Match, Plan, choose_evaders
 
 # For a compiled pursuer, and for one in plain Python.
@@ -33,7 +34,7 @@ class Case(NamedTuple):
 
 def _room(width: float, height: float, turn: float = 0.0) -> Callable[[], Polygon]:
     corners = np.array([0, width, width + 1j * height, 1j * height]) * np.exp(1j * turn)
-    return lambda: Polygon(np.column_stack([corners.real, corners.imag]))
+    return lambda: Polygon(as_pairs(corners))
 
 
 def _ell() -> Polygon:
@@ -83,14 +84,14 @@ def _shown(rounds: float) -> str:
     return "evades" if rounds == EVADES else f"{rounds:,.0f} rounds"
 
 
-def against_unlike_pursuers(quick: bool) -> Iterator[Figure]:
+def against_unlike_pursuers(quick: bool) -> Iterator[Measurement]:
     for half, cases in HALVES.items():
         shares = []
         for case in cases[: 2 if quick else None]:
             found = longest_found(case, 0.02 if quick else 1.0)
             shares.append(1.0 if found == EVADES else found / case.best_known)
-            yield Figure(
+            yield Measurement(
                 case.name, _shown(found), f"best known: {_shown(case.best_known)}", "", shares[-1], None
             )
         mean = float(np.mean(shares))
-        yield Figure(f"mean share of the best known, {half}", f"{mean:.1%}", "", "", mean, None)
+        yield Measurement(f"mean share of the best known, {half}", f"{mean:.1%}", "", "", mean, None)

@@ -14,9 +14,10 @@ import shapely
 from numpy.typing import NDArray
 
 from arena.errors import InputError
+from arena.geometry.arrays import Points, as_pairs, as_points
 from arena.trace import Trace
 from envs.game import Game
-from experiments.report.drawing.regions import Points, as_pairs, as_points, drawn_paths
+from experiments.report.drawing.regions import drawn_paths
 from experiments.report.probes import extend, search_alone
 from pursuers.claims import Claim
 from pursuers.paper.memory import Mode

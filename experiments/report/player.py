@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from arena.geometry.arrays import Points, as_pairs, as_points
 from arena.polygon import Polygon
 from arena.trace import Trace
 from experiments.report import story
-from experiments.report.drawing.regions import Points, as_pairs, as_points, drawn_paths, wall_positions
+from experiments.report.drawing.regions import drawn_paths, wall_positions
 from experiments.report.drawing.shapes import MARKERS, STYLES
 from experiments.report.overlays import Overlays
 from experiments.report.shade.possible import Shade, Sightings
@@ -57,7 +58,7 @@ def game_data(trace: Trace, overlays: Overlays | None, shading: int) -> dict[str
         cut += f" Where he could be is shaded from round {shade.first:,} on."
     return {
         "title": story.title(trace),
-        "ending": story.ending(trace, overlays),
+        "ending": story.how_it_ended(trace, overlays),
         "caveat": f"{story.caveat(trace, overlays, shade)} {cut}".strip(),
         "claim": claim,
         "first": first,

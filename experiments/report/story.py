@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 import shapely
 
+from arena.geometry.arrays import as_points
 from arena.polygon import Polygon
 from arena.rules import STEP, TOLERANCE
 from arena.system.text import counted, number
 from arena.trace import Trace
-from experiments.report.drawing.regions import as_points
 from experiments.report.overlays import Overlays, is_paper_strategy
 from experiments.report.shade.possible import Shade
 from pursuers.claims import COMMON_CLAIMS
@@ -70,7 +70,7 @@ def in_sight(trace: Trace, eye: complex, point: complex) -> bool:
     return abs(point - eye) <= trace.rules.sight_limit + TOLERANCE and trace.polygon.mesh.sees(eye, point)
 
 
-def ending(trace: Trace, overlays: Overlays | None) -> str:
+def how_it_ended(trace: Trace, overlays: Overlays | None) -> str:
     """How the game ended, with the numbers."""
     found = trace.violation or {}
     if not found and trace.outcome != "evades":
@@ -90,13 +90,13 @@ def ending(trace: Trace, overlays: Overlays | None) -> str:
         where = f" at {found['where']}" if found.get("where") else ""
         return f"In round {trace.rounds:,} her code fails{where}: {error or 'she gives no point':.300}"
     if trace.rounds == 0:
-        return f"Her start, {_place(trace, as_points(trace.pursuer_path)[0])}, breaks {found['claim']}."
+        return f"Her start, {_xy(trace, as_points(trace.pursuer_path)[0])}, breaks {found['claim']}."
     if found["claim"] == "legal-move":
         return f"{_illegal_move(trace)}{_branches(found)}"
-    return f"{_last_round(trace, overlays)} {_broken_claim(found, overlays)}{_branches(found)}"
+    return f"{_last_round(trace, overlays)} {_claim_sentence(found, overlays)}{_branches(found)}"
 
 
-def _place(trace: Trace, point: complex) -> str:
+def _xy(trace: Trace, point: complex) -> str:
     x, y = (round(value, 5) + 0.0 for value in trace.polygon.to_input(point))
     return f"({x:.12g}, {y:.12g})"
 
@@ -104,7 +104,7 @@ def _place(trace: Trace, point: complex) -> str:
 def _illegal_move(trace: Trace) -> str:
     start, end = as_points(trace.pursuer_path[-2:]).tolist()
     size = math.hypot((end - start).real, (end - start).imag)
-    tried = f"In round {trace.rounds:,} she tries to move from {_place(trace, start)} to {_place(trace, end)}"
+    tried = f"In round {trace.rounds:,} she tries to move from {_xy(trace, start)} to {_xy(trace, end)}"
     if not math.isfinite(size):
         return f"{tried}, which is no point."
     if size > STEP + TOLERANCE:
@@ -132,13 +132,13 @@ def _last_round(trace: Trace, overlays: Overlays | None) -> str:
         )
         offset = f", at ({x}, {y}) in her frame"
     return (
-        f"In round {trace.rounds:,} he {his_move} {_place(trace, his)}, {view(before)}. "
-        f"She{mode} {her_move} {_place(trace, after)}, which leaves him {view(after)} "
+        f"In round {trace.rounds:,} he {his_move} {_xy(trace, his)}, {view(before)}. "
+        f"She{mode} {her_move} {_xy(trace, after)}, which leaves him {view(after)} "
         f"and {number(abs(his - after))} away{offset}."
     )
 
 
-def _broken_claim(found: dict[str, Any], overlays: Overlays | None) -> str:
+def _claim_sentence(found: dict[str, Any], overlays: Overlays | None) -> str:
     claims = COMMON_CLAIMS if overlays is None else overlays.claims
     claim = next((claim for claim in claims if claim.name == found["claim"]), None)
     source = found.get("source") or (claim and claim.source)

@@ -11,7 +11,7 @@ from arena.system.text import counted, number
 from arena.trace import Trace
 from envs.game import Game
 from experiments.replay import broken_claim
-from experiments.report.story import ending
+from experiments.report.story import how_it_ended
 from pursuers.claims import COMMON_CLAIMS, Claim
 
 # Her memory is compared in this many of the rounds that look like the last.
@@ -25,7 +25,7 @@ def story(trace: Trace, claim: Claim, verdict: str) -> str:
         return f"{verdict[0].upper()}{verdict[1:]}."
     found = {key: value for key, value in (trace.violation or {}).items() if key != "branches"}
     if claim in COMMON_CLAIMS:
-        return ending(replace(trace, violation=found or None), None)
+        return how_it_ended(replace(trace, violation=found or None), None)
     her, him = (_place(path[-1] + trace.polygon.origin) for path in (trace.pursuer_path, trace.evader_path))
     margin = found.get("margin")
     by = f" by {number(-margin)}" if isinstance(margin, float) and margin != -1 else ""  # -1 is a plain no

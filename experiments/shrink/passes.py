@@ -9,10 +9,10 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from arena.geometry.chains import Points, as_points
-from arena.readers.regions import rings_of
-from arena.readers.simplify import simplified
-from experiments.shrink.scene import MAX_DECIMALS, Candidate, as_pairs, decimals
+from arena.geometry.arrays import Points, as_pairs, as_points
+from arena.readers.outline.regions import rings_of
+from arena.readers.outline.simplify import simplified
+from experiments.shrink.scene import MAX_DECIMALS, Candidate, decimals
 
 Pass = Callable[[Candidate], Iterator[Candidate]]
 

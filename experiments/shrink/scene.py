@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from arena.geometry.chains import Points, as_points, following
+from arena.geometry.arrays import Points, as_pairs, as_points, following
 from arena.polygon import Polygon
 from arena.trace import Trace
 
@@ -86,10 +86,6 @@ class Candidate:
         corners = np.concatenate((*self.rings, [] if self.center is None else [self.center]))
         extent = sum(np.abs(following(ring) - ring).sum() for ring in self.rings) + np.abs(corners).min()
         return round(float(extent) / 2 + 2 * int(decimals(corners).sum()), 6), int(decimals(self.his).sum())
-
-
-def as_pairs(points: Points) -> NDArray[np.float64]:
-    return np.column_stack((points.real, points.imag))
 
 
 def decimals(points: Points) -> NDArray[np.int64]:

@@ -15,7 +15,7 @@ import numpy as np
 
 from arena.errors import InputError
 from arena.families import monotone_axis, scallop_center
-from arena.geometry.chains import Points
+from arena.geometry.arrays import Points
 from arena.geometry.sight import NOWHERE, locate
 from arena.mutation import stays_within
 from arena.polygon import Polygon

@@ -32,7 +32,7 @@ FIRST_UNSEEN = 5_000_000
 _TREE_SEARCHES = ("beam", "mcts")
 
 
-class Score(NamedTuple):
+class Performance(NamedTuple):
     """One evader in one polygon."""
 
     length: float
@@ -55,17 +55,17 @@ def _trained(task: tuple[str, int, float, Path]) -> LearnedPolicy:
     return load_policy(train(recipe, folder / f"{algorithm}-{seed}", seconds=seconds).policy)
 
 
-def contest(task: Contest) -> dict[str, Score]:
+def contest(task: Contest) -> dict[str, Performance]:
     """Every row's score in one polygon."""
     game, seed = Game(sample(task.family, FIRST_UNSEEN + task.number)), task.number
     guide = next(iter(task.policies.values()))
 
-    def search(name: str, budget: float, policy: LearnedPolicy | None = None) -> Score:
+    def search(name: str, budget: float, policy: LearnedPolicy | None = None) -> Performance:
         run_evader(name, game, 100, seed, policy=policy)  # loads compiled code, outside the timing
         began = time.process_time()
         return _score(run_evader(name, game, max(1, int(budget)), seed, policy=policy), began)
 
-    def in_time(seconds: float, name: str, policy: LearnedPolicy | None = None) -> Score:
+    def in_time(seconds: float, name: str, policy: LearnedPolicy | None = None) -> Performance:
         trial = search(name, task.budget / 10, policy)
         for _ in range(2):  # fixed costs weigh on the first estimate, so it is made again at about full size
             trial = search(name, trial.rounds * seconds / max(trial.seconds, 1e-6), policy)
@@ -84,11 +84,11 @@ def contest(task: Contest) -> dict[str, Score]:
     return scores
 
 
-def _score(result: SearchResult, began: float) -> Score:
-    return Score(len(result.longest) - 1, result.rounds, time.process_time() - began)
+def _score(result: SearchResult, began: float) -> Performance:
+    return Performance(len(result.longest) - 1, result.rounds, time.process_time() - began)
 
 
-def table(contests: Sequence[dict[str, Score]]) -> str:
+def table(contests: Sequence[dict[str, Performance]]) -> str:
     """A Markdown table of means over polygons."""
     rows: dict[str, NDArray[np.float64]] = {
         name: np.array([scores[name] for scores in contests]) for name in contests[0]

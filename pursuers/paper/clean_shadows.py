@@ -9,7 +9,7 @@ from arena.geometry.points import between, cross, length, unit
 from arena.system.jit import Record, kernel
 from pursuers.claims import Claim
 from pursuers.evidence import YES, Evidence, Truths, every, fails
-from pursuers.paper.outline import Outline
+from pursuers.paper.outline import SweptPolygon
 from pursuers.paper.shadows import AHEAD, BEHIND
 from pursuers.paper.sweep import ahead_of, vertex_at
 
@@ -41,7 +41,7 @@ def belief_margin(facts: Record, round_: Record, belief: Record) -> float:
     return float(margin)
 
 
-def _allowed_for(outline: Outline, belief: np.void) -> list[shapely.Geometry]:
+def _allowed_for(outline: SweptPolygon, belief: np.void) -> list[shapely.Geometry]:
     """Each shadow as the boundary from its vertex to the end of its window, closed by that window."""
     count, places = len(outline.points), [belief["last_seen"]] * int(belief["age"] == 0)
     shapes: list[shapely.Geometry] = [shapely.Point(place.real, place.imag) for place in places]
@@ -56,7 +56,7 @@ def _allowed_for(outline: Outline, belief: np.void) -> list[shapely.Geometry]:
     return shapes
 
 
-def hides_in_the_clean(evidence: Evidence, outline: Outline, layout: np.dtype[np.void]) -> Truths:
+def hides_in_the_clean(evidence: Evidence, outline: SweptPolygon, layout: np.dtype[np.void]) -> Truths:
     """Whether he ends each round hidden in a place that she has ruled out."""
     hidden = every(evidence.answered, YES - evidence.seen_after)
     beliefs, margins = evidence.memories(layout)["belief"], np.zeros(len(hidden))

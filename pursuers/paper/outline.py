@@ -51,7 +51,7 @@ class Bracket(NamedTuple):
     most: float
 
 
-class Outline:
+class SweptPolygon:
     """A polygon that a line sweeps along `axis`, or else clockwise about `center`.
 
     Attributes:

@@ -24,7 +24,7 @@ from pursuers.evidence import (
     some,
     surely,
 )
-from pursuers.paper.outline import Outline, Reals, agreed, along
+from pursuers.paper.outline import Reals, SweptPolygon, agreed, along
 
 
 def only_where(asked: Truths, question: Callable[[int], int]) -> Truths:
@@ -35,7 +35,7 @@ def only_where(asked: Truths, question: Callable[[int], int]) -> Truths:
     return every(asked, answers)
 
 
-def counted(events: Truths) -> NDArray[np.int64]:
+def event_counts(events: Truths) -> NDArray[np.int64]:
     """Two rows: the fewest and the most events that there have been by each round."""
     return np.cumsum([events == YES, events != NO], axis=1)
 
@@ -52,7 +52,7 @@ class Rounds:
     was.
     """
 
-    def __init__(self, evidence: Evidence, outline: Outline, right: Points) -> None:
+    def __init__(self, evidence: Evidence, outline: SweptPolygon, right: Points) -> None:
         self.evidence, self.outline, self.right = evidence, outline, right
         self.p1, self.e1 = evidence.hers, evidence.his
         self.p0, self.e0 = earlier(self.p1), earlier(self.e1)
@@ -127,7 +127,7 @@ class Rounds:
         )
 
     def exceeds(self, counts: NDArray[np.int64] | Reals, fixed: float, per_diameter: float) -> Truths:
-        """Whether a count, as from `counted`, is over a bound that grows with the geodesic diameter."""
+        """Whether a count, as from `event_counts`, is over a bound that grows with the geodesic diameter."""
         if counts.max() <= fixed + per_diameter * self.outline.least_diameter:
             return np.zeros(counts.shape[1], np.int8)
         least, most = (fixed + per_diameter * size for size in self.outline.diameter)

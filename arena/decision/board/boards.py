@@ -11,15 +11,16 @@ from numpy.typing import NDArray
 
 from arena.decision.board import relations
 from arena.decision.board.cells import cut, posts
-from arena.decision.board.grid import Grid, Points
+from arena.decision.board.grid import Grid
 from arena.decision.board.masks import Links, Masks, Spans, links_of, pack, spans_of, width
 from arena.decision.board.threads import Workers
+from arena.geometry.arrays import Points, as_pairs
 from arena.polygon import Polygon
 from arena.proof.certificate import POINT_UNIT, Layout
 from arena.rules import STEP, Rules
 
 if TYPE_CHECKING:
-    import networkx
+    pass
 
 _SLICE = 128
 
@@ -53,13 +54,6 @@ def pursuer_board(clear: Masks, caught: Masks, steps: Masks, reach: Masks, touch
     return PursuerBoard(
         clear, caught, links_of(steps), links_of(reach), spans_of(reach), spans_of(touch), everywhere
     )
-
-
-def graph_board(graph: networkx.Graph[Any]) -> PursuerBoard:
-    """The game of one cop and a robber: both move along edges, and she sees every vertex."""
-    same = np.eye(len(graph), dtype=bool)
-    moves = pack(same | np.array([[graph.has_edge(a, b) for b in graph] for a in graph]))
-    return pursuer_board(pack(np.ones_like(same)), pack(same), moves, moves, moves)
 
 
 class Cutting:
@@ -125,7 +119,7 @@ class Cutting:
         shards = np.column_stack(
             [self.shards.square, self.shards.triangle, self.shards.sides, self.shards.cell]
         )
-        whole: NDArray[Any] = np.round(np.column_stack([points.real, points.imag]) * POINT_UNIT)
+        whole: NDArray[Any] = np.round(as_pairs(points) * POINT_UNIT)
         return Layout(
             self.grid.frame,
             self.grid.polygon.mesh.triangles,

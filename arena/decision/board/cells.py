@@ -11,8 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from arena.decision.board.grid import Grid, Points
+from arena.decision.board.grid import Grid
 from arena.decision.board.masks import starts_of
+from arena.geometry.arrays import Points
 from arena.geometry.points import cross
 from arena.system.jit import kernel
 

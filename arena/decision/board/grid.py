@@ -9,10 +9,9 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from arena.geometry.arrays import Points, as_pairs
 from arena.polygon import Polygon
 from arena.proof.certificate import POINT_UNIT, Frame
-
-Points = NDArray[np.complex128]
 
 # A map is *round* if its vertices are multiples of one over this, in squares. Floats then tell a tie exactly.
 _ROUND = 8
@@ -72,7 +71,7 @@ class Grid:
     @cached_property
     def _room(self) -> shapely.Geometry:
         ends = np.cumsum([len(ring) for ring in self.polygon.local_rings])[:-1]
-        outer, *holes = np.split(np.column_stack([self.vertices.real, self.vertices.imag]), ends)
+        outer, *holes = np.split(as_pairs(self.vertices), ends)
         shape = shapely.Polygon(outer, holes)
         room = shape if self.is_round else shape.buffer(-_CLEARANCE, join_style="mitre")
         shapely.prepare(room)

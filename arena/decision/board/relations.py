@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from arena.decision.board.cells import WALL, Numbers, Shards
-from arena.decision.board.grid import Points
 from arena.decision.board.masks import Masks, has, put, unlocked
+from arena.geometry.arrays import Points
 from arena.geometry.points import cross, dot
 from arena.system.jit import inlined, kernel, struct
 

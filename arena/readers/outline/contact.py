@@ -7,7 +7,7 @@ import shapely
 
 from arena.errors import InputError
 from arena.geometry.rings import Ring, as_ring, point_text
-from arena.readers.regions import largest_first, rings_of
+from arena.readers.outline.regions import largest_first, rings_of
 from arena.readers.source import Outline
 
 # As shares of the map's width: rings this near touch, and an obstacle is drawn in by this much to part them.

@@ -7,7 +7,7 @@ import shapely
 from numpy.typing import NDArray
 
 from arena.errors import InputError
-from arena.readers.regions import choose_region, largest_first, rings_of
+from arena.readers.outline.regions import choose_region, largest_first, rings_of
 from arena.readers.source import Outline, check_vertex_count
 
 MAX_CELLS = 8192 * 8192

@@ -11,7 +11,7 @@ import shapely
 
 from arena.errors import InputError
 from arena.geometry.rings import Ring
-from arena.readers.regions import rings_of
+from arena.readers.outline.regions import rings_of
 from arena.readers.source import Coordinates
 
 

@@ -12,7 +12,7 @@ from arena.errors import InputError
 from arena.geometry import rings
 from arena.geometry.rings import Ring
 from arena.polygon import MAX_DIAMETER, MAX_VERTICES, Polygon
-from arena.readers.simplify import simplified
+from arena.readers.outline.simplify import simplified
 from arena.rules import STEP
 
 # A game in a polygon that is wider than this is too long to search well.

@@ -39,7 +39,7 @@ _EXOTIC = {"mask": ("none",), "transform-origin": ("0 0", "0px 0px"), "transform
 _FAULTS = (ValueError, TypeError, AttributeError, LookupError, ArithmeticError, RuntimeError)
 
 
-class Figure(NamedTuple):
+class Painted(NamedTuple):
     """What a shape fills, and the rings that it strokes. A `plain` one was given no paint, so is black."""
 
     name: str | None
@@ -59,7 +59,7 @@ class _State(NamedTuple):
     rule: str = "fill-rule"
 
 
-class Drawing:
+class Document:
     """The `figures`, open `lines`, number of `images` and `page` of an SVG. y runs up from the bottom."""
 
     def __init__(self, text: str) -> None:
@@ -96,7 +96,7 @@ class Drawing:
                 f"the SVG draws more than the limit of {MAX_ELEMENTS:,} elements or 8 MB of paths"
             )
 
-    def _draw_page(self, root: ElementTree.Element) -> list[Figure]:
+    def _draw_page(self, root: ElementTree.Element) -> list[Painted]:
         x, y, width, height = _view_box(root) or (0, 0, *_lengths(root, ("width", "height"), (1000, 1000)))
         self.page = shapely.box(0, 0, width, height)
         sized = "viewBox" in root.attrib or all("%" not in root.get(key, "%") for key in ("width", "height"))
@@ -104,7 +104,7 @@ class Drawing:
         flip = svg.Matrix(1, 0, 0, -1, -x, y + height)
         return self._draw(root, _State(flip, (width, height), {}, self.page if sized else None))
 
-    def _draw(self, element: Any, state: _State, user: Any = None) -> list[Figure]:
+    def _draw(self, element: Any, state: _State, user: Any = None) -> list[Painted]:
         """The figures of an element. `user` is the <use> that asks for it."""
         self._count(1, len(element.get("d", "")) + len(element.get("points", "")))
         tag, own = element.tag, element.attrib
@@ -163,7 +163,7 @@ class Drawing:
         figures = self._draw(group, _State(state.matrix, state.size, {}, state.clip, rule="clip-rule"))
         return state._replace(clip=shapely.union_all([figure.inside for figure in figures]))
 
-    def _shape(self, element: Any, state: _State) -> list[Figure]:
+    def _shape(self, element: Any, state: _State) -> list[Painted]:
         style = state.style if state.rule == "fill-rule" else {}
         fill, stroke = (colour(style, paint, state.opacity) for paint in ("fill", "stroke"))
         if not _lengths({"x": style.get("stroke-width", "1")}, "x", state.size)[0]:
@@ -194,7 +194,7 @@ class Drawing:
         outline = shapely.MultiLineString(
             list(shapely.get_rings(shapely.get_parts(enclosed if stroke else inside)))
         )
-        return [Figure(element.get("id"), inside, outline, fill, stroke, plain)]
+        return [Painted(element.get("id"), inside, outline, fill, stroke, plain)]
 
 
 def _view_box(attributes: Any) -> list[float]:

@@ -10,11 +10,11 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from arena.errors import InputError
-from arena.readers.regions import choose_region, rings_of
+from arena.readers.outline.regions import choose_region, rings_of
 from arena.readers.source import Outline, Source, is_index
 
 if TYPE_CHECKING:
-    from arena.readers.svg.figures import Drawing, Figure
+    from arena.readers.svg.figures import Document, Painted
     from arena.readers.svg.patches import Patch
 
 _ROOT = re.compile(r"\A(?:<[?!](?s:.*?))?<(?:\w+:)?svg[\s>/]")
@@ -25,10 +25,10 @@ def read_svg(source: Source) -> Outline | None:
     if not _ROOT.match(source.head) or re.search(r"<html\b", source.head, re.IGNORECASE):
         return None
     # The libraries are slow to import.
-    from arena.readers.svg.figures import Drawing
+    from arena.readers.svg.figures import Document
     from arena.readers.svg.patches import patches_of
 
-    drawing = Drawing(source.text)
+    drawing = Document(source.text)
     figures, notes = drawing.figures, _join_lines(drawing)
     notes += [f"pictures inside the SVG are not read, so {drawing.images:,} are passed over"] * bool(
         drawing.images
@@ -69,13 +69,13 @@ def read_svg(source: Source) -> Outline | None:
     return Outline(rings_of(floor.shape)).noting(*notes)
 
 
-def _whole(figure: Figure) -> BaseGeometry:
+def _whole(figure: Painted) -> BaseGeometry:
     return shapely.union_all(
         shapely.polygons([shapely.LinearRing(line) for line in shapely.get_parts(figure.outline)])
     )
 
 
-def _is_paper(figure: Figure, drawing: Drawing) -> bool:
+def _is_paper(figure: Painted, drawing: Document) -> bool:
     unlined = figure.stroke in (None, figure.fill)
     return (
         unlined
@@ -91,16 +91,16 @@ def _is_bar(patch: Patch) -> bool:
     return patch.light < _DARK and solid and patch.shape.length**2 > 40 * patch.shape.area
 
 
-def _join_lines(drawing: Drawing) -> list[str]:
+def _join_lines(drawing: Document) -> list[str]:
     """Add what open lines enclose as a figure, if that is larger than any closed shape. Returns notes."""
-    from arena.readers.svg.figures import Figure, faces_of
+    from arena.readers.svg.figures import Painted, faces_of
 
     notes = []
     faces = faces_of(drawing.lines)
     closed = [each.inside.area for each in drawing.figures if not _is_paper(each, drawing)]
     if shapely.area(faces).max(initial=0) > max(closed, default=0):
         room = shapely.union_all(faces)
-        drawing.figures.append(Figure(None, room, room.boundary, None, (0, 0, 0, 1)))
+        drawing.figures.append(Painted(None, room, room.boundary, None, (0, 0, 0, 1)))
         drawing.lines = [line for line in drawing.lines if not room.boundary.covers(line)]
         notes.append("lines that together enclose an area are taken as its wall")
     if drawing.lines:
@@ -110,7 +110,7 @@ def _join_lines(drawing: Drawing) -> list[str]:
     return notes
 
 
-def _is_floor(paper: Patch, others: list[Patch], drawing: Drawing) -> bool:
+def _is_floor(paper: Patch, others: list[Patch], drawing: Document) -> bool:
     """Whether the paper is itself the floor, since all that is drawn on it is solid and small."""
     if others and paper.light < _DARK:
         return False
@@ -149,7 +149,7 @@ def _within_walls(outer: Patch, patches: list[Patch]) -> Patch:
     return outer
 
 
-def _check_one_colour(floor: Patch, beside: list[Patch], figures: list[Figure]) -> None:
+def _check_one_colour(floor: Patch, beside: list[Patch], figures: list[Painted]) -> None:
     """A pale patch that lies against a pale floor, with no line between, may be more of it."""
     for patch in beside:
         if (
@@ -169,7 +169,7 @@ def _refuse(doubt: str) -> NoReturn:
     )
 
 
-def _named(figures: list[Figure], patches: list[Patch], feature: str) -> Outline:
+def _named(figures: list[Painted], patches: list[Patch], feature: str) -> Outline:
     """The outermost patch of the shape with this id or rank. After a colon comes a patch's rank by area."""
     wanted, _, part = feature.partition(":")
     ranked = sorted(((_whole(each), each.name) for each in figures), key=lambda pair: -pair[0].area)

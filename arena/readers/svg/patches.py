@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from arena.errors import InputError
-from arena.readers.svg.figures import Figure
+from arena.readers.svg.figures import Painted
 
 MAX_OVERLAPS = 500_000
 # Shapes whose sides are this near, as a share of the drawing's width, meet.
@@ -25,7 +25,7 @@ class Patch(NamedTuple):
     top: int
 
 
-def patches_of(figures: list[Figure]) -> list[Patch]:
+def patches_of(figures: list[Painted]) -> list[Patch]:
     """The patches, by their area with all that they enclose, from the largest."""
     outlines = np.array([figure.outline for figure in figures])
     tree, overlaps = shapely.STRtree(outlines), 0
@@ -57,7 +57,7 @@ def patches_of(figures: list[Figure]) -> list[Patch]:
     return sorted(patches, key=lambda patch: (-patch.whole.area, patch.whole.bounds))
 
 
-def _paint(figures: list[Figure], points: Any) -> tuple[Any, Any]:
+def _paint(figures: list[Painted], points: Any) -> tuple[Any, Any]:
     """The colour at each point, multiplied by its opacity, and the last figure that hides all below."""
     colours, tops = np.zeros((len(points), 4)), np.full(len(points), -1)
     tree = shapely.STRtree(np.asarray(shapely.points(points)))

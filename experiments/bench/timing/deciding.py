@@ -10,7 +10,7 @@ from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
-from experiments.bench.figures import Figure, rounded
+from experiments.bench.figures import Measurement, rounded
 
 _DENSITY = 4
 _GIGABYTES = 4
@@ -50,14 +50,14 @@ def _measure(side: float) -> dict[str, float]:
     return parts | {"cells": cutting.cells, "bytes": peak}
 
 
-def cells_against_cost(quick: bool) -> Iterator[Figure]:
+def cells_against_cost(quick: bool) -> Iterator[Measurement]:
     """Each size has a process of its own, so that the peak of memory is its own too."""
     for side in (5, 10) if quick else (10, 15, 22.5, 32.5):
         command = [sys.executable, "-m", __name__, str(side)]
         root = Path(__file__).resolve().parents[3]
         cost = json.loads(subprocess.run(command, cwd=root, capture_output=True, check=True).stdout)
         seconds = cost["board"] + cost["fixpoint"] + cost["proof"]
-        yield Figure(
+        yield Measurement(
             f"deciding her side, {cost['cells']:,} cells",
             f"{rounded(seconds)} s, {rounded(cost['bytes'] / 1e6)} MB",
             ", ".join(f"{part} {rounded(cost[part])} s" for part in ("board", "fixpoint", "proof")),
@@ -67,7 +67,7 @@ def cells_against_cost(quick: bool) -> Iterator[Figure]:
         )
 
 
-def proofs_against_searches(quick: bool) -> Iterator[Figure]:
+def proofs_against_searches(quick: bool) -> Iterator[Measurement]:
     from experiments.bench.proof_trials import trial
 
     maps, reached, faults = 3 if quick else 300, 0, []
@@ -77,7 +77,7 @@ def proofs_against_searches(quick: bool) -> Iterator[Figure]:
         verdicts[tried.certificate.verdict] += 1
         reached += tried.longest is not None and tried.longest == tried.certificate.upper
         faults += [f"seed {seed}: {fault}" for fault in tried.faults]
-    yield Figure(
+    yield Measurement(
         f"faults of the proofs in {maps} seeded maps",
         "; ".join([str(len(faults)), *faults[:3]]),
         f"she wins {verdicts['pursuer']}, he {verdicts['evader']}; a search reaches her bound in {reached}",

@@ -10,7 +10,7 @@ import gymnasium
 from arena.families import FAMILIES
 from arena.generators import sample
 from envs import ENVIRONMENT_ID
-from experiments.bench.figures import Figure, compared, rates, rounded
+from experiments.bench.figures import Measurement, compared, rates, rounded
 from experiments.bench.timing.rounds import VERTICES
 
 _PEER = "CartPole-v1"
@@ -39,7 +39,7 @@ def _random_play(env: Any, steps: int) -> Callable[[], int]:
     return job
 
 
-def step_speed(quick: bool) -> Iterator[Figure]:
+def step_speed(quick: bool) -> Iterator[Measurement]:
     envs = [gymnasium.make(ENVIRONMENT_ID, **_options(family)) for family in FAMILIES]
     jobs = [_random_play(env, 1000 if quick else 10_000) for env in (*envs, gymnasium.make(_PEER))]
     *ours, theirs = rates(*jobs, repeats=1 if quick else 7)
@@ -47,11 +47,13 @@ def step_speed(quick: bool) -> Iterator[Figure]:
         yield compared(f"environment step, {family}", rate, theirs, _PEER, 1)
 
 
-def vector_speed(quick: bool) -> Iterator[Figure]:
+def vector_speed(quick: bool) -> Iterator[Measurement]:
     envs = [gymnasium.make_vec(ENVIRONMENT_ID, _COPIES, **_options(family)) for family in FAMILIES]
     jobs = [_random_play(env, 30 if quick else 150) for env in (*envs, gymnasium.make_vec(_PEER, _COPIES))]
     *ours, theirs = rates(*jobs, repeats=1 if quick else 5)
     for family, rate in zip(FAMILIES, ours, strict=True):
         baseline = f"vector {_PEER}: {rounded(theirs)} a second"
         measured = f"{rounded(rate)} a second"
-        yield Figure(f"vector environment step, {family}", measured, baseline, "1,000,000", rate, rate >= 1e6)
+        yield Measurement(
+            f"vector environment step, {family}", measured, baseline, "1,000,000", rate, rate >= 1e6
+        )

@@ -16,7 +16,7 @@ from pathlib import Path
 from arena.errors import InputError
 from arena.rules import Rules
 from arena.system.cache import CACHE_VARIABLE
-from experiments.bench.figures import Figure, rounded
+from experiments.bench.figures import Measurement, rounded
 from experiments.cluster import Pool, cpu_count
 
 _ROOT = Path(__file__).resolve().parents[3]
@@ -53,11 +53,11 @@ def _python(*arguments: str, cache: str | None = None) -> _Finished:
         return _Finished(seconds, output.read(), news)
 
 
-def _duration(what: str, seconds: float, baseline: str, most: float) -> Figure:
-    return Figure(what, f"{rounded(seconds)} s", baseline, f"{most:g} s", seconds, seconds <= most)
+def _duration(what: str, seconds: float, baseline: str, most: float) -> Measurement:
+    return Measurement(what, f"{rounded(seconds)} s", baseline, f"{most:g} s", seconds, seconds <= most)
 
 
-def start_up(quick: bool) -> Iterator[Figure]:
+def start_up(quick: bool) -> Iterator[Measurement]:
     def median(*arguments: str) -> float:
         _python(*arguments)
         return statistics.median(_python(*arguments).seconds for _ in range(1 if quick else 5))
@@ -68,7 +68,7 @@ def start_up(quick: bool) -> Iterator[Figure]:
     yield _duration("a small warm search", search, f"importing Numba and Shapely: {rounded(libraries)} s", 3)
 
 
-def first_compile(quick: bool) -> Iterator[Figure]:
+def first_compile(quick: bool) -> Iterator[Measurement]:
     command = (*_OUTROOK, "verify", "--budget", "200000", "--workers", "2")
     with tempfile.TemporaryDirectory() as cache:
         cold = _python(*command, cache=cache)
@@ -79,7 +79,7 @@ def first_compile(quick: bool) -> Iterator[Figure]:
     said, again = (sum(line.startswith("Compiling") for _, line in run.news) for run in (cold, warm))
     ray_began = next(moment for moment, line in cold.news if line.startswith("Starting Ray"))
     late = sum(moment > ray_began for moment in written)
-    yield Figure(
+    yield Measurement(
         "compiled once, not by each worker",
         f"announcements: {said}; functions compiled after Ray started: {late} of {len(written)}",
         f"announcements when warm: {again}",
@@ -95,9 +95,9 @@ def _campaign(budget: int, workers: int) -> tuple[float, float]:
     return json.loads(run.output)["search_seconds"], run.seconds
 
 
-def two_workers(quick: bool) -> Iterator[Figure]:
+def two_workers(quick: bool) -> Iterator[Measurement]:
     if cpu_count() < 2:
-        yield Figure("2 workers", "not measured: this needs 2 processors", "", "1.8 times", None, None)
+        yield Measurement("2 workers", "not measured: this needs 2 processors", "", "1.8 times", None, None)
         return
     trial = 1_000_000 if quick else 10_000_000
     budget = int(trial * (5 if quick else 60) / _campaign(trial, 0)[0])
@@ -105,7 +105,7 @@ def two_workers(quick: bool) -> Iterator[Figure]:
     for part, one, two in zip(parts, _campaign(budget, 1), _campaign(budget, 2), strict=True):
         measured = f"{rounded(two)} s, {rounded(one / two)} times"
         baseline = f"1 worker: {rounded(one)} s"
-        yield Figure(f"2 workers: {part}", measured, baseline, "1.8 times", one / two, one >= 1.8 * two)
+        yield Measurement(f"2 workers: {part}", measured, baseline, "1.8 times", one / two, one >= 1.8 * two)
 
 
 def _peak_bytes(budget: int) -> int:
@@ -123,14 +123,14 @@ def _peak_bytes(budget: int) -> int:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
 
 
-def memory(quick: bool) -> Iterator[Figure]:
+def memory(quick: bool) -> Iterator[Measurement]:
     budget, peaks = 300_000 if quick else 6_000_000, []
     _peak_bytes(10_000)  # compiling takes more memory than searching, and is never a worker's job
     for rounds in (budget, 10 * budget):
         with Pool(1) as pool:
             peaks += pool.map(_peak_bytes, [rounds])
     small, large = peaks
-    yield Figure(
+    yield Measurement(
         f"a worker's peak memory, {10 * budget:,} rounds",
         f"{rounded(large / 1e6)} MB, {rounded(large / small)} times",
         f"{budget:,} rounds: {rounded(small / 1e6)} MB",

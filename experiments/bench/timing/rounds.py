@@ -15,7 +15,7 @@ from arena.system.jit import new_record
 from envs.game import Game
 from envs.step import STATE
 from evaders.registry import run_evader
-from experiments.bench.figures import Figure, compared, rates, rounded
+from experiments.bench.figures import Measurement, compared, rates, rounded
 from experiments.bench.timing.recorded import play_recorded
 from pursuers.paper.memory import Mode
 
@@ -99,7 +99,7 @@ def mode_shares(recordings: list[Recording]) -> str:
     return ", ".join(f"{mode.name.lower()} {np.mean(modes == mode):.1%}" for mode in Mode if mode in modes)
 
 
-def round_speed(quick: bool) -> Iterator[Figure]:
+def round_speed(quick: bool) -> Iterator[Measurement]:
     speeds = []
     for family in FAMILIES:
         recordings = _standard(family, quick)
@@ -108,10 +108,12 @@ def round_speed(quick: bool) -> Iterator[Figure]:
         speeds.append(ours)
         yield compared(f"a round, {family} ({mode_shares(recordings)})", ours, theirs, SHAPELY, 300)
     least = min(speeds)
-    yield Figure("a round, slower family", f"{rounded(least)} a second", "", "2,000,000", least, least >= 2e6)
+    yield Measurement(
+        "a round, slower family", f"{rounded(least)} a second", "", "2,000,000", least, least >= 2e6
+    )
 
 
-def obstacle_speed(quick: bool) -> Iterator[Figure]:
+def obstacle_speed(quick: bool) -> Iterator[Measurement]:
     """`chaser`, who plays any map, in halls with pillars and in the polygons of `round_speed`."""
     seeds = range(1 if quick else _GENERATORS)
     halls = [generate("pillars", seed, 4 + 4 * OBSTACLES) for seed in seeds]
@@ -121,7 +123,7 @@ def obstacle_speed(quick: bool) -> Iterator[Figure]:
     ]
     jobs = [partial(_compiled, recordings, 50_000 if quick else 500_000) for recordings in sets]
     among, without = rates(*jobs, repeats=1 if quick else 7)
-    yield Figure(
+    yield Measurement(
         f"a round of chaser among {OBSTACLES} obstacles",
         f"{rounded(1e9 / among)} ns, {rounded(without / among)} times",
         f"without obstacles: {rounded(1e9 / without)} ns",
@@ -135,7 +137,7 @@ def _search(evader: str, recordings: list[Recording], budget: int) -> int:
     return sum(run_evader(evader, one.game, budget, 0).rounds for one in recordings)
 
 
-def search_speed(quick: bool) -> Iterator[Figure]:
+def search_speed(quick: bool) -> Iterator[Measurement]:
     for family in FAMILIES:
         recordings = _standard(family, quick)[: _GENERATORS + 1]
         jobs = [partial(_search, name, recordings, 10_000 if quick else 300_000) for name in ("beam", "mcts")]
@@ -144,13 +146,13 @@ def search_speed(quick: bool) -> Iterator[Figure]:
         yield compared(f"MCTS, {family}", mcts, theirs, SHAPELY, 150)
 
 
-def growth(quick: bool) -> Iterator[Figure]:
+def growth(quick: bool) -> Iterator[Measurement]:
     for family in FAMILIES:
         seeds = range(1 if quick else _GENERATORS)
         sets = [[_sampled(family, seed, vertices, 1) for seed in seeds] for vertices in (100, 1000)]
         jobs = [partial(_compiled, recordings, 50_000 if quick else 300_000) for recordings in sets]
         small, large = rates(*jobs, repeats=1 if quick else 5)
-        yield Figure(
+        yield Measurement(
             f"a round at 1,000 vertices, {family}",
             f"{rounded(1e9 / large)} ns, {rounded(small / large)} times",
             f"100 vertices: {rounded(1e9 / small)} ns",

@@ -105,7 +105,7 @@ def _check(
 ) -> NoReturn:
     """A map or rules that are given as well must be the certificate's."""
     from arena.proof.certificate import Certificate
-    from arena.proof.check import Checked, check
+    from arena.proof.check import Validity, check
     from experiments.results.setting import facts_of, read_as
     from experiments.results.statements import headline, statement
 
@@ -114,7 +114,7 @@ def _check(
     certificate = Certificate.load(file)
     shape = certificate.polygon if polygon is None else reading.load(polygon)
     mismatch = certificate.mismatch(shape, Rules.given(certificate.rules, **rules.given()))
-    checked = Checked(False, f"it is {mismatch}") if mismatch else check(certificate)
+    checked = Validity(False, f"it is {mismatch}") if mismatch else check(certificate)
     if as_json:
         answer = {
             name: getattr(certificate, name) if checked else None for name in ("verdict", "lower", "upper")

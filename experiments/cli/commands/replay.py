@@ -42,7 +42,7 @@ def replay(
     from experiments.confirm import rule_on
     from experiments.report.overlays import overlays_of
     from experiments.report.pictures import picture_kind, save_picture
-    from experiments.report.story import ending, title
+    from experiments.report.story import how_it_ended, title
     from experiments.results.setting import read_as, setting
 
     pictures = save or []
@@ -78,7 +78,7 @@ def replay(
         elif ruling.status == "tie":
             lines = [f"A tie: in round {trace.rounds:,}, {trace.pursuer} is within rounding of a break."]
         else:
-            lines = [title(trace), ending(trace, overlays_of(trace))]
+            lines = [title(trace), how_it_ended(trace, overlays_of(trace))]
         lines += [f"Map: {setting(trace.polygon, trace.rules)}.", *read_as(trace.polygon)]
         lines.append(f"Referee: {ruling.reason}.")
         if replayed and pursuer is None:

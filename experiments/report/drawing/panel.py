@@ -9,7 +9,8 @@ import shapely
 from numpy.typing import ArrayLike
 from shapely.geometry.base import BaseGeometry
 
-from experiments.report.drawing.regions import Points, as_pairs, as_points, thinned
+from arena.geometry.arrays import Points, as_pairs, as_points
+from experiments.report.drawing.regions import thinned
 from experiments.report.drawing.shapes import GREY, MARKER_SIZE, MARKERS, STYLES, Drawing, Shape, Text
 
 # Detail finer than this many page units is dropped.

@@ -14,8 +14,9 @@ from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 from PIL import Image
 
-from experiments.report.drawing.regions import as_pairs
-from experiments.report.drawing.shapes import Drawing, printable
+from arena.geometry.arrays import as_pairs
+from arena.system.text import printable
+from experiments.report.drawing.shapes import Drawing
 
 # A page unit is a point. The user's own settings, such as TeX for all text, must not reach names.
 _SETTINGS = {

@@ -4,26 +4,16 @@ from __future__ import annotations
 
 import numpy as np
 import shapely
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from arena.errors import InputError
 from arena.families import once_per_polygon
+from arena.geometry.arrays import Points, as_pairs, as_points
 from arena.polygon import Polygon
 from arena.trace import Trace
 
-Points = NDArray[np.complex128]
-
 _PIECE = 256
 _LONGEST_MOVE = 6
-
-
-def as_points(pairs: NDArray[np.float64]) -> Points:
-    return np.array(pairs, np.float64, order="C").view(np.complex128)[..., 0]
-
-
-def as_pairs(points: ArrayLike) -> NDArray[np.float64]:
-    array = np.asarray(points, np.complex128)
-    return np.stack([array.real, array.imag], axis=-1)
 
 
 def drawn_paths(trace: Trace) -> tuple[Points, Points]:

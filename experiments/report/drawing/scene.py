@@ -7,11 +7,12 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from arena.geometry.arrays import Points, as_points
 from arena.polygon import Polygon
 from arena.trace import Trace
 from experiments.report import story
 from experiments.report.drawing.panel import Panel, bounds
-from experiments.report.drawing.regions import Points, as_points, drawn_paths, territory, visibility
+from experiments.report.drawing.regions import drawn_paths, territory, visibility
 from experiments.report.drawing.shapes import (
     BLUE,
     GREY,
@@ -64,7 +65,7 @@ class Scene:
             drawing.height += overview.size.imag
         used = {shape.style.label for shape in drawing.shapes}
         _legend(drawing, [name for name, style in STYLES.items() if style.label and style.label in used])
-        _paragraph(drawing, story.ending(trace, self.overlays))
+        _paragraph(drawing, story.how_it_ended(trace, self.overlays))
         _paragraph(drawing, story.caveat(trace, self.overlays, self.shade), size=11)
         drawing.height += _EDGE
         return drawing
@@ -80,7 +81,7 @@ class Scene:
         mode = f", {Mode(self.overlays.modes[round_]).name.lower()} mode" if self.overlays else ""
         _paragraph(drawing, f"Round {round_:,} of {trace.rounds:,}{mode}")
         written = len(drawing.texts)
-        _paragraph(drawing, story.ending(trace, self.overlays))
+        _paragraph(drawing, story.how_it_ended(trace, self.overlays))
         if round_ < trace.rounds:
             del drawing.texts[written:]
         _paragraph(drawing, story.caveat(trace, self.overlays, self.shade), size=11)

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import dataclass, field
 from html import escape
 
 import numpy as np
 
-from experiments.report.drawing.regions import Points
+from arena.geometry.arrays import Points
+from arena.system.text import printable
 
 # Okabe and Ito's colours, which stay apart under the common kinds of colour blindness. Nothing is told by
 # colour alone: each also has its own marker or dash.
@@ -69,9 +69,6 @@ MARKERS = {
 }
 MARKER_SIZE = 5.5
 
-# XML cannot hold these even when they are escaped.
-_NOT_TEXT = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
-
 
 @dataclass(frozen=True)
 class Shape:
@@ -103,10 +100,6 @@ class Drawing:
     height: float = 0.0
     shapes: list[Shape] = field(default_factory=list)
     texts: list[Text] = field(default_factory=list)
-
-
-def printable(text: str) -> str:
-    return _NOT_TEXT.sub(" ", text)
 
 
 def paint(style: Style) -> str:

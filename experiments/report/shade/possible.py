@@ -2,6 +2,9 @@
 
 The set is his own position whenever she sees him. Otherwise it grows by one of his moves, and loses what she
 sees at each of her two looks. It is worked out from a trace alone, so no pursuer's code runs.
+
+The solver's sets (arena/decision) must hold every place where he could be, and the search's
+(evaders/search/hidden) only places that a legal walk reaches. This one need only be near, at any speed.
 """
 
 from __future__ import annotations
@@ -15,9 +18,10 @@ import shapely
 from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
+from arena.geometry.arrays import Points, as_pairs, as_points
 from arena.geometry.sight import NOWHERE
 from arena.trace import Trace
-from experiments.report.drawing.regions import Points, as_pairs, as_points, drawn_paths, thinned, visibility
+from experiments.report.drawing.regions import drawn_paths, thinned, visibility
 from experiments.report.shade import runners
 from experiments.report.shade.squares import Squares
 

@@ -9,6 +9,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from arena.geometry.arrays import Points
 from arena.geometry.points import between, length, scaled
 from arena.geometry.sight import NOWHERE, follow, locate, sees
 from arena.rules import TOLERANCE
@@ -25,7 +26,6 @@ RUNNER = struct(
 )
 
 _Table = NDArray[np.void]
-_Points = NDArray[np.complex128]
 _Integers = NDArray[np.int64]
 _SHADED = 16
 # From a square's middle to the outline, in squares. At a wall or her view it overshoots, to be cut exactly.
@@ -33,7 +33,7 @@ _SIDE, _OVERSHOOT = 0.5, 1.2
 
 
 @kernel
-def locate_path(mesh: Record, path: _Points, cells: _Integers) -> None:
+def locate_path(mesh: Record, path: Points, cells: _Integers) -> None:
     cell = NOWHERE
     for index in range(len(path)):
         if cell != NOWHERE:
@@ -54,9 +54,9 @@ def _in_view(mesh: Record, reach: float, eye: complex, eye_cell: int, point: com
 def sight_lines(
     mesh: Record,
     reach: float,
-    hers: _Points,
+    hers: Points,
     her_cells: _Integers,
-    his: _Points,
+    his: Points,
     his_cells: _Integers,
     seen: NDArray[np.bool_],
 ) -> None:
@@ -142,10 +142,13 @@ def outline(
     reach: float,
     eye: complex,
     eye_cell: int,
-    points: _Points,
+    points: Points,
     rings: _Integers,
 ) -> int:
-    """Walk round the squares that hold their runner or him. Fills in each point, as a place, and its ring."""
+    """Walk round the squares that hold their runner or him. Fills in each point, as a place, and its ring.
+
+    A contouring library would need the squares as a full grid, which for a thin slanted map has millions.
+    """
     for index in range(len(squares)):
         runners[index].sides = _SHADED if runners[index].gap <= size / 2 or index == home else 0
     count = ring = 0

@@ -10,8 +10,8 @@ from collections.abc import Iterator, Sequence
 
 from arena.rules import STEP, TOLERANCE
 from experiments.research.studies.rows import (
-    Figure,
     Row,
+    Statistic,
     breakage_figures,
     by_pursuer,
     by_series,
@@ -24,7 +24,7 @@ from experiments.research.studies.sheet import Sheet
 _X = "1 / feature size, rounded up to a power of 2"
 
 
-def analyse(rows: Sequence[Row], sheet: Sheet) -> Iterator[Figure]:
+def analyse(rows: Sequence[Row], sheet: Sheet) -> Iterator[Statistic]:
     for series, games in by_series(rows).items():
         fine = any(_fineness(row) > 1 for row in games)
         yield from (_fine_features if fine else _long_corridors)(series, games, sheet)
@@ -35,7 +35,7 @@ def _fineness(row: Row) -> float:
     return 2.0 ** max(0, math.ceil(math.log2(STEP / (row.min_feature + TOLERANCE))))
 
 
-def _fine_features(series: str, rows: Sequence[Row], sheet: Sheet) -> Iterator[Figure]:
+def _fine_features(series: str, rows: Sequence[Row], sheet: Sheet) -> Iterator[Statistic]:
     breaks = sheet.panel(f"{series}: what breaks", _X, "% of polygons with a broken claim", log_y=False)
     breaks.set_ylim(-3, 103)
     times = sheet.panel(f"{series}: how long", _X, "worst rounds / (n + area)", log_y=False)
@@ -53,7 +53,7 @@ def _fine_features(series: str, rows: Sequence[Row], sheet: Sheet) -> Iterator[F
     times.set_ylim(bottom=0)
 
 
-def _long_corridors(series: str, rows: Sequence[Row], sheet: Sheet) -> Iterator[Figure]:
+def _long_corridors(series: str, rows: Sequence[Row], sheet: Sheet) -> Iterator[Statistic]:
     axes = sheet.panel(series, "vertices + area", "rounds")
     for pursuer, hers in by_pursuer(rows).items():
         timed = [row for row in hers if row.timed]

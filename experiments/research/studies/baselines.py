@@ -9,12 +9,12 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from statistics import median
 
-from experiments.report.drawing.shapes import printable
-from experiments.research.studies.rows import Figure, Row, by_pursuer, by_series, figures, longest
+from arena.system.text import printable
+from experiments.research.studies.rows import Row, Statistic, by_pursuer, by_series, figures, longest
 from experiments.research.studies.sheet import Sheet
 
 
-def analyse(rows: Sequence[Row], sheet: Sheet) -> Iterator[Figure]:
+def analyse(rows: Sequence[Row], sheet: Sheet) -> Iterator[Statistic]:
     rooks = by_pursuer(row for row in rows if row.family)
     for pursuer, hers in by_pursuer(rows).items():
         sheet.look(_labelled(hers[0]))
@@ -41,7 +41,7 @@ def _setting(row: Row) -> tuple[str, str, float]:
     return row.series, row.polygon, row.capture_radius
 
 
-def _compare(theirs: Sequence[Row], rooks: dict[str, list[Row]], sheet: Sheet) -> Iterator[Figure]:
+def _compare(theirs: Sequence[Row], rooks: dict[str, list[Row]], sheet: Sheet) -> Iterator[Statistic]:
     rival, same = _labelled(theirs[0]), {_setting(row): row for row in theirs}
     axes = sheet.panel(f"Rook against {rival}", "rounds for the rook", f"rounds for {rival}")
     timed = [row.rounds for games in (theirs, *rooks.values()) for row in games if row.timed]

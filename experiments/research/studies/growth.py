@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from experiments.research.studies.rows import (
-    Figure,
     Row,
+    Statistic,
     by_pursuer,
     by_series,
     exponent,
@@ -24,7 +24,7 @@ _AXES: dict[str, Callable[[Row], float]] = {
 }
 
 
-def analyse(rows: Sequence[Row], sheet: Sheet) -> Iterator[Figure]:
+def analyse(rows: Sequence[Row], sheet: Sheet) -> Iterator[Statistic]:
     for series, games in by_series(rows).items():
         label, x = _varying(games)
         axes = sheet.panel(series, label, "rounds")

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from statistics import geometric_mean
 
 from experiments.research.studies.rows import (
-    Figure,
     Row,
+    Statistic,
     breakage,
     breakage_figures,
     by_pursuer,
@@ -23,7 +23,7 @@ _X = "1 / capture radius"
 _CLAIMS_SHOWN = ("frontier", "territory", "seen-passing", "captures")
 
 
-def analyse(rows: Sequence[Row], sheet: Sheet) -> Iterator[Figure]:
+def analyse(rows: Sequence[Row], sheet: Sheet) -> Iterator[Statistic]:
     for series, games in by_series(rows).items():
         yield from _times(series, games, sheet)
     for (pursuer, series), hers in grouped(rows, lambda row: (row.pursuer, row.series)).items():
@@ -34,7 +34,7 @@ def _inverse(row: Row) -> float:
     return 1 / row.capture_radius
 
 
-def _times(series: str, rows: Sequence[Row], sheet: Sheet) -> Iterator[Figure]:
+def _times(series: str, rows: Sequence[Row], sheet: Sheet) -> Iterator[Statistic]:
     """Only polygons with a capture time at every radius are averaged, so that like is compared with like."""
     widest, narrowest = min(map(_inverse, rows)), max(map(_inverse, rows))
     axes = sheet.panel(series, _X, f"rounds / rounds at radius {1 / widest:g}")
@@ -57,7 +57,7 @@ def _times(series: str, rows: Sequence[Row], sheet: Sheet) -> Iterator[Figure]:
     sheet.guide(axes, "the paper's factor", {widest: 1, narrowest: narrowest / widest})
 
 
-def _breaks(pursuer: str, series: str, rows: Sequence[Row], sheet: Sheet) -> Iterator[Figure]:
+def _breaks(pursuer: str, series: str, rows: Sequence[Row], sheet: Sheet) -> Iterator[Statistic]:
     """A series in which nothing broke gets its figures, but no panel."""
     radii = dict(sorted(grouped(rows, _inverse).items()))
     for x, games in radii.items():

@@ -55,7 +55,7 @@ class Row:
 
 
 @dataclass(frozen=True)
-class Figure:
+class Statistic:
     """One number of a study. An empty `series` stands for all of them."""
 
     pursuer: str
@@ -99,12 +99,12 @@ def breakage(rows: Sequence[Row]) -> dict[str, int]:
     return {ANY_CLAIM: sum(bool(row.broken) for row in rows)} | dict(counts.most_common())
 
 
-def figures(pursuer: str, series: str, values: Mapping[str, float | None]) -> list[Figure]:
+def figures(pursuer: str, series: str, values: Mapping[str, float | None]) -> list[Statistic]:
     """Those of the values that could be worked out."""
     known = ((name, value) for name, value in values.items() if value is not None)
-    return [Figure(pursuer, series, name, float(f"{value:.6g}")) for name, value in known]
+    return [Statistic(pursuer, series, name, float(f"{value:.6g}")) for name, value in known]
 
 
-def breakage_figures(pursuer: str, series: str, rows: Sequence[Row], where: str) -> list[Figure]:
+def breakage_figures(pursuer: str, series: str, rows: Sequence[Row], where: str) -> list[Statistic]:
     counts = {f"polygons with {claim} broken{where}": count for claim, count in breakage(rows).items()}
     return figures(pursuer, series, {f"polygons{where}": len(rows)} | counts)

@@ -16,7 +16,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from arena.system.files import write_atomically
-from experiments.report.drawing.shapes import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, printable
+from arena.system.text import printable
+from experiments.report.drawing.shapes import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
 from experiments.research.studies.rows import exponent
 from experiments.results.summary import EVIDENCE
 

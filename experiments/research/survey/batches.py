@@ -42,7 +42,7 @@ class Question(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Answer:
+class Settled:
     """What a checked certificate says of one polygon.
 
     Attributes:
@@ -123,12 +123,12 @@ class Batches:
                 self.progress.say(f"  {done:,} of {len(missing):,}")
         return results
 
-    def ask(self, questions: Sequence[Question]) -> list[Answer]:
-        return self.each(_answer, questions, Answer)
+    def ask(self, questions: Sequence[Question]) -> list[Settled]:
+        return self.each(_answer, questions, Settled)
 
-    def settle(self, questions: Sequence[Question], efforts: Iterable[float]) -> list[Answer]:
+    def settle(self, questions: Sequence[Question], efforts: Iterable[float]) -> list[Settled]:
         """Each effort in turn goes to the polygons that are still undecided."""
-        answers: dict[int, Answer] = {}
+        answers: dict[int, Settled] = {}
         left = list(range(len(questions)))
         for effort in efforts:
             if left:
@@ -137,7 +137,7 @@ class Batches:
             left = [index for index in left if answers[index].verdict == "undecided"]
         return list(answers.values())
 
-    def keep(self, answer: Answer, witness: Witness | None = None) -> str:
+    def keep(self, answer: Settled, witness: Witness | None = None) -> str:
         """Write a polygon where `outrook decide` can read it, with its witness. Returns the file's name."""
         file = f"{KEPT}/{slug(answer.name)}.wkt"
         write_atomically(self.folder.path / file, wkt(answer.ring) + "\n")
@@ -161,7 +161,7 @@ def _digest(value: Any) -> str:
     return hashlib.sha256(repr(value).encode()).hexdigest()[:16]
 
 
-def _answer(question: Question) -> tuple[Answer, Certificate | None]:
+def _answer(question: Question) -> tuple[Settled, Certificate | None]:
     name, ring, effort, radius, side, tighten, spacing = question
     polygon, began = Polygon(ring, name), time.process_time()
     proof = settle(
@@ -169,7 +169,7 @@ def _answer(question: Question) -> tuple[Answer, Certificate | None]:
     ).certificate
     seconds = round(time.process_time() - began, 2)
     sizes = round(polygon.area, 3), round(geodesic_diameter(polygon), 3)
-    answer = Answer(name, ring, *sizes, radius, proof.verdict, proof.lower, proof.upper, effort, seconds)
+    answer = Settled(name, ring, *sizes, radius, proof.verdict, proof.lower, proof.upper, effort, seconds)
     if proof.verdict != "evader":
         return answer, None
     return replace(answer, certificate=f"{KEPT}/{slug(name)}-{_digest(question)[:6]}{SUFFIX}"), proof

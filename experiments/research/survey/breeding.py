@@ -11,7 +11,7 @@ from arena.generators.witnessed import witnessed
 from arena.polygon import Polygon
 from arena.walks import Witness, find_witness
 from experiments.research.survey import pictures
-from experiments.research.survey.batches import Answer, Batches, PartResult, Question, Ring, ring_of
+from experiments.research.survey.batches import Batches, PartResult, Question, Ring, Settled, ring_of
 from experiments.research.survey.census import CONJECTURED, refutations
 from experiments.research.survey.changes import child
 from experiments.research.survey.file import SIMPLE, Breeding
@@ -22,7 +22,7 @@ class _Born:
     ring: Ring
 
 
-def hardness(answer: Answer) -> float:
+def hardness(answer: Settled) -> float:
     """The rounds that he is proved to last, for each step of the polygon's length.
 
     In a plain corridor it is a half to one, whatever the length. It grows when she must search a place twice.
@@ -31,7 +31,7 @@ def hardness(answer: Answer) -> float:
 
 
 def run(breeding: Breeding, batches: Batches) -> PartResult:
-    lines: dict[str, list[Answer]] = {family: [] for family in breeding.families}
+    lines: dict[str, list[Settled]] = {family: [] for family in breeding.families}
     for generation in range(breeding.generations + 1):
         batches.progress.say(f"Generation {generation} of {breeding.generations}.")
         births = [
@@ -77,12 +77,12 @@ def run(breeding: Breeding, batches: Batches) -> PartResult:
     return PartResult(figures, rows, alarms)
 
 
-def _hardest(line: list[Answer], count: int) -> list[Answer]:
+def _hardest(line: list[Settled], count: int) -> list[Settled]:
     """Of two that are as hard, the younger, so that a line drifts across a plateau."""
     return sorted(reversed(line), key=hardness, reverse=True)[:count]
 
 
-def _parents(line: list[Answer], breeding: Breeding) -> list[Ring | None]:
+def _parents(line: list[Settled], breeding: Breeding) -> list[Ring | None]:
     """One for each child. The founders have none, and a line ends once he wins."""
     best = _hardest(line, breeding.parents)
     if best and best[0].verdict == "evader":
@@ -99,12 +99,12 @@ def _bear(birth: tuple[str, str, Ring | None, int, float]) -> tuple[_Born, None]
     return _Born(ring_of(child(Polygon(parent), kept, seeded(name, seed), largest_area))), None
 
 
-def _witness(answer: Answer, family: str) -> Witness | None:
+def _witness(answer: Settled, family: str) -> Witness | None:
     return None if family == SIMPLE else find_witness(answer.polygon, family)
 
 
-def _figures(family: str, line: list[Answer], finals: list[Answer], founders: int) -> dict[str, Any]:
-    def top(answers: list[Answer]) -> float | None:
+def _figures(family: str, line: list[Settled], finals: list[Settled], founders: int) -> dict[str, Any]:
+    def top(answers: list[Settled]) -> float | None:
         most = max(map(hardness, answers))
         return round(most, 2) if math.isfinite(most) else None
 

@@ -11,7 +11,7 @@ from arena.generators.witnessed import witnessed
 from arena.polygon import Polygon
 from arena.walks import Witness
 from experiments.research.survey import pictures
-from experiments.research.survey.batches import Answer, Batches, PartResult, Question, Ring, ring_of
+from experiments.research.survey.batches import Batches, PartResult, Question, Ring, Settled, ring_of
 from experiments.research.survey.file import Census
 
 # The paper expects her to win in these.
@@ -54,7 +54,7 @@ def run(census: Census, batches: Batches) -> PartResult:
     )
 
 
-def _decided(members: list[Member], census: Census, batches: Batches) -> list[Answer]:
+def _decided(members: list[Member], census: Census, batches: Batches) -> list[Settled]:
     """Her game on the coarsest grid is the cheapest of all, and wins most."""
     batches.progress.say("Trying her game on the coarsest grid.")
     questions = [Question(member.name, member.ring, _GLANCE) for member in members]
@@ -64,7 +64,7 @@ def _decided(members: list[Member], census: Census, batches: Batches) -> list[An
     return [later.get(answer.name, answer) for answer in first]
 
 
-def refutations(answer: Answer, family: str, file: str) -> list[str]:
+def refutations(answer: Settled, family: str, file: str) -> list[str]:
     if answer.verdict != "evader" or family not in CONJECTURED:
         return []
     return [f"He wins in {file}, which is {family}, against the paper's conjecture: {answer.certificate}"]
@@ -76,7 +76,7 @@ def _member(task: tuple[str, int]) -> tuple[Member, None]:
     return Member(polygon.name, ring_of(polygon), witness, covered), None
 
 
-def _figures(family: str, group: list[tuple[Member, Answer]]) -> dict[str, Any]:
+def _figures(family: str, group: list[tuple[Member, Settled]]) -> dict[str, Any]:
     answers = [answer for _, answer in group]
     verdicts = [answer.verdict for answer in answers]
     return {
@@ -92,15 +92,15 @@ def _figures(family: str, group: list[tuple[Member, Answer]]) -> dict[str, Any]:
     }
 
 
-def _examples(group: list[tuple[Member, Answer]]) -> list[tuple[Member, Answer]]:
+def _examples(group: list[tuple[Member, Settled]]) -> list[tuple[Member, Settled]]:
     """The first three, and then the one that gave her most trouble."""
 
-    def trouble(pair: tuple[Member, Answer]) -> tuple[bool, float, float]:
+    def trouble(pair: tuple[Member, Settled]) -> tuple[bool, float, float]:
         answer = pair[1]
         return answer.upper is None, answer.effort, (answer.upper or answer.lower or 0) / answer.diameter
 
     return group[:3] + sorted(group[3:], key=trouble)[-1:]
 
 
-def _tile(member: Member, answer: Answer) -> pictures.Tile:
+def _tile(member: Member, answer: Settled) -> pictures.Tile:
     return pictures.Tile(Polygon(member.ring, member.name), answer, member.witness)

@@ -1,4 +1,8 @@
-"""Random changes to a polygon that keep it in its family, as a fresh witness shows."""
+"""Random changes to a polygon that keep it in its family, as a fresh witness shows.
+
+`arena.mutation` makes fine changes along a known sweep, to break a strategy. These are coarse, follow no
+sweep, and grow the corridors in which he may win.
+"""
 
 from __future__ import annotations
 
@@ -7,9 +11,9 @@ import math
 
 import numpy as np
 
-from arena.generators.outline import Rng, as_pairs, log_uniform
+from arena.generators.outline import Rng, log_uniform
 from arena.generators.witnessed import rounded, well_formed
-from arena.geometry.chains import Points, as_points, following, preceding
+from arena.geometry.arrays import Points, as_pairs, as_points, following, preceding
 from arena.polygon import Polygon
 from arena.walks import find_witness
 

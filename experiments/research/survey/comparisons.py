@@ -13,11 +13,11 @@ from arena.polygon import Polygon
 from arena.rules import Rules
 from experiments.research.survey import pictures
 from experiments.research.survey.batches import (
-    Answer,
     Batches,
     PartResult,
     Question,
     Ring,
+    Settled,
     polygons_of,
     ring_of,
 )
@@ -28,7 +28,7 @@ from pursuers.registry import find_pursuer
 
 
 @dataclass(frozen=True)
-class Attack:
+class LongestGame:
     """The longest game found against one of the paper's strategies, and the claims confirmed broken."""
 
     pursuer: str
@@ -37,13 +37,13 @@ class Attack:
     broken: list[str]
 
 
-class _Game(NamedTuple):
+class _Case(NamedTuple):
     series: str
     polygon: Polygon
     radius: float
-    attack: Attack
+    attack: LongestGame
 
-    def row(self, answer: Answer) -> dict[str, Any]:
+    def row(self, answer: Settled) -> dict[str, Any]:
         return answer.row(series=self.series, **vars(self.attack))
 
 
@@ -90,7 +90,7 @@ def radius(table: Radius, batches: Batches) -> PartResult:
     return PartResult(figures, [game.row(answer) for game, answer in pairs])
 
 
-def _attacked(comparison: Comparison, radii: Sequence[float], batches: Batches) -> list[_Game]:
+def _attacked(comparison: Comparison, radii: Sequence[float], batches: Batches) -> list[_Case]:
     cases = [(*drawn, radius) for drawn in polygons_of(comparison.polygons, batches.home) for radius in radii]
     tasks = [
         (ring_of(polygon), polygon.center, _strategy(polygon), radius, comparison.budget, batches.seed)
@@ -98,7 +98,8 @@ def _attacked(comparison: Comparison, radii: Sequence[float], batches: Batches) 
     ]
     batches.progress.say(f"Attacking the paper's strategies in {len(tasks):,} games.")
     return [
-        _Game(*case, attack) for case, attack in zip(cases, batches.each(_attack, tasks, Attack), strict=True)
+        _Case(*case, attack)
+        for case, attack in zip(cases, batches.each(_attack, tasks, LongestGame), strict=True)
     ]
 
 
@@ -110,7 +111,7 @@ def _strategy(polygon: Polygon) -> str:
     raise InputError(f"{polygon.name} is neither monotone nor a scallop, so the paper has no strategy for it")
 
 
-def _attack(task: tuple[Ring, Any, str, float, int, int]) -> tuple[Attack, None]:
+def _attack(task: tuple[Ring, Any, str, float, int, int]) -> tuple[LongestGame, None]:
     ring, center, pursuer, radius, budget, seed = task
     polygon = Polygon(ring, center=center)
     match = Match(polygon, find_pursuer(pursuer, polygon), Rules(radius), budget)
@@ -119,10 +120,10 @@ def _attack(task: tuple[Ring, Any, str, float, int, int]) -> tuple[Attack, None]
         found.games.values(),
         sorted({hits.claim for hits in found.hits.values() if hits.confirmed}),
     )
-    return Attack(pursuer, worst.rounds, worst.outcome, broken), None
+    return LongestGame(pursuer, worst.rounds, worst.outcome, broken), None
 
 
-def _decided(games: list[_Game], comparison: Comparison, batches: Batches, tighten: bool) -> list[Answer]:
+def _decided(games: list[_Case], comparison: Comparison, batches: Batches, tighten: bool) -> list[Settled]:
     questions = [
         Question(game.polygon.name, ring_of(game.polygon), 0, game.radius, None, tighten) for game in games
     ]

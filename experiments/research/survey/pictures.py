@@ -15,21 +15,21 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from arena.generators.outline import as_pairs
-from arena.geometry.chains import as_points
+from arena.geometry.arrays import as_pairs, as_points
 from arena.polygon import Polygon
 from arena.system.files import write_atomically
+from arena.system.text import printable
 from arena.walks import Witness
-from experiments.report.drawing.shapes import BLUE, GREEN, GREY, INK, ORANGE, printable
+from experiments.report.drawing.shapes import BLUE, GREEN, GREY, INK, ORANGE
 from experiments.research.studies.sheet import SETTINGS
-from experiments.research.survey.batches import Answer
+from experiments.research.survey.batches import Settled
 
 _FLOORS = {"pursuer": "#e3edf9", "evader": "#fbe3d5", "undecided": "#ececec"}
 
 
 class Tile(NamedTuple):
     polygon: Polygon
-    answer: Answer
+    answer: Settled
     witness: Witness | None = None
     note: str = ""
 
@@ -99,7 +99,7 @@ def _draw(axes: Axes, tile: Tile) -> None:
     axes.set_axis_off()
 
 
-def _said(answer: Answer) -> str:
+def _said(answer: Settled) -> str:
     if answer.verdict == "evader":
         return "he evades for ever"
     if answer.verdict == "undecided":

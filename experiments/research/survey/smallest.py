@@ -9,17 +9,16 @@ import numpy as np
 import shapely
 
 from arena.errors import InputError
-from arena.generators.outline import as_pairs
 from arena.generators.witnessed import rounded, well_formed
-from arena.geometry.chains import Points, as_points, following, preceding
+from arena.geometry.arrays import Points, as_pairs, as_points, following, preceding
 from arena.walks import OPEN_FAMILIES, find_witness
 from experiments.research.survey import pictures
 from experiments.research.survey.batches import (
-    Answer,
     Batches,
     PartResult,
     Question,
     Ring,
+    Settled,
     polygons_of,
     ring_of,
 )
@@ -63,7 +62,7 @@ def run(smallest: Smallest, batches: Batches) -> PartResult:
     return PartResult(figures, rows)
 
 
-def shrunk(start: Answer, smallest: Smallest, batches: Batches) -> tuple[list[Answer], int]:
+def shrunk(start: Settled, smallest: Smallest, batches: Batches) -> tuple[list[Settled], int]:
     """Ever smaller polygons in which he wins, and the number of trials that it took.
 
     Each pass is repeated while it helps, and goes on from the place where it last did.
@@ -92,11 +91,11 @@ def _question(name: str, ring: Ring, smallest: Smallest) -> Question:
     return Question(name, ring, smallest.effort, side="evader", spacing=smallest.spacing)
 
 
-def _points(answer: Answer) -> Points:
+def _points(answer: Settled) -> Points:
     return as_points(np.array(answer.ring))
 
 
-def _candidates(rings: Iterator[Points], best: Answer) -> list[Ring]:
+def _candidates(rings: Iterator[Points], best: Settled) -> list[Ring]:
     """Those that are well formed and smaller, once each. Losing a vertex may cost a little area."""
     found = {}
     for ring in map(rounded, rings):

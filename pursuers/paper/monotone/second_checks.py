@@ -27,13 +27,13 @@ from pursuers.evidence import (
 from pursuers.paper.clean_shadows import hides_in_the_clean
 from pursuers.paper.memory import PAPER_MEMORY
 from pursuers.paper.monotone.play import MEMORY
-from pursuers.paper.outline import LOWER, UPPER, Outline, Reals, agreed, along, distance_to_segment
-from pursuers.paper.rounds import Rounds, counted, latest, only_where
+from pursuers.paper.outline import LOWER, UPPER, Reals, SweptPolygon, agreed, along, distance_to_segment
+from pursuers.paper.rounds import Rounds, event_counts, latest, only_where
 
 
 def second_checks(evidence: Evidence) -> SecondChecks:
     axis = monotone_axis(evidence.trace.polygon)
-    if axis is None or not (outline := Outline(evidence.trace.polygon, axis=axis)).sweepable:
+    if axis is None or not (outline := SweptPolygon(evidence.trace.polygon, axis=axis)).sweepable:
         return {}
     game = _Game(evidence, outline, np.full(evidence.trace.rounds + 1, axis))
     return {
@@ -48,8 +48,8 @@ def second_checks(evidence: Evidence) -> SecondChecks:
         "visible-advance": lambda: every(game.owes_advance, game.short_of_lemma_7),
         "checkpoint-forward": game.checkpoint_forward,
         "search-time": game.search_time,
-        "mode-switches": lambda: game.exceeds(counted(game.losses), game.vertices, 44 / 7 / game.scale),
-        "mode-switches-as-printed": lambda: game.exceeds(counted(game.escapes), game.vertices, 0),
+        "mode-switches": lambda: game.exceeds(event_counts(game.losses), game.vertices, 44 / 7 / game.scale),
+        "mode-switches-as-printed": lambda: game.exceeds(event_counts(game.escapes), game.vertices, 0),
         "no-revisit": game.no_revisit,
         "no-retrace": game.no_retrace,
         "capture-time": game.capture_time,
@@ -258,7 +258,7 @@ class _Game(Rounds):
 
     def search_time(self) -> Truths:
         searching = some(every(self.played, self.search_round), self.losses)
-        net = counted(searching) - 2 * counted(self.losses)[::-1]
+        net = event_counts(searching) - 2 * event_counts(self.losses)[::-1]
         return every(searching, self.exceeds(net, 2 * self.vertices + 1, 2))
 
     def no_revisit(self) -> Truths:

@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 from arena.rules import STEP, TOLERANCE
 from pursuers.evidence import UNSURE, YES, Evidence, Points, earlier, every, holds, some, surely
 from pursuers.paper.memory import PAPER_MEMORY, Mode
-from pursuers.paper.outline import LOWER, UPPER, Outline, along
+from pursuers.paper.outline import LOWER, UPPER, SweptPolygon, along
 from pursuers.paper.rounds import Rounds, only_where
 
 Flags = NDArray[np.bool_]
@@ -27,7 +27,7 @@ _SPARE_SPOKES = 3  # that pass through no vertex, with which she may split wide 
 class Frontier:
     """The horizontal segment through `origin`, taken in round `number`. `normal` points toward him."""
 
-    outline: Outline
+    outline: SweptPolygon
     generous: bool  # whether a ray passes what it grazes
     number: int
     origin: complex
@@ -92,7 +92,7 @@ class Phases:
         read: her checkpoint and search frame count as declared.
     """
 
-    def __init__(self, evidence: Evidence, outline: Outline, generous: bool) -> None:
+    def __init__(self, evidence: Evidence, outline: SweptPolygon, generous: bool) -> None:
         self.evidence, self.outline, self.generous = evidence, outline, generous
         self.offset = min(evidence.trace.capture_radius, STEP) / 2
         count, declared = evidence.trace.rounds + 1, evidence.memories(PAPER_MEMORY)

@@ -32,7 +32,7 @@ from pursuers.paper.sweep import ON_SPOKE, ROUNDING, Chain, past, repaired, slab
 from pursuers.protocol import took
 
 
-class Guard(NamedTuple):
+class GuardedHeight(NamedTuple):
     """The height in a frame from which her leftward ray touches the lower chain, and what it touches."""
 
     height: float
@@ -59,9 +59,9 @@ def next_frame(chart: Record, memory: Record, origin: complex) -> Frame:
 
 
 @kernel
-def guard(chart: Record, memory: Record, frame: Frame) -> Guard:
+def guard(chart: Record, memory: Record, frame: Frame) -> GuardedHeight:
     """Definition 3.0.3, cases (a), (b.ii) and (c): the highest level that guards her checkpoint."""
-    best = Guard(-math.inf, memory.checkpoint, memory.checkpoint_spoke, NOWHERE)
+    best = GuardedHeight(-math.inf, memory.checkpoint, memory.checkpoint_spoke, NOWHERE)
     ceiling, lowest = math.inf, NOWHERE
     for index in range(memory.slab, memory.checkpoint_spoke - 1, -1):
         spoke = spoke_at(chart, index)
@@ -72,7 +72,9 @@ def guard(chart: Record, memory: Record, frame: Frame) -> Guard:
                 ceiling, lowest = overhead, index
         height = y_in(frame, contact)
         if min(height, ceiling) > best.height:
-            best = Guard(min(height, ceiling), contact, index, lowest if ceiling < height else NOWHERE)
+            best = GuardedHeight(
+                min(height, ceiling), contact, index, lowest if ceiling < height else NOWHERE
+            )
         if ceiling <= best.height:
             break
     return best
@@ -146,7 +148,9 @@ def _floor_beneath(chart: Record, slab: int, point: complex) -> complex:
 
 
 @kernel
-def update_checkpoint(memory: Record, turn: Record, found: Guard, floor: complex, on_floor: bool) -> None:
+def update_checkpoint(
+    memory: Record, turn: Record, found: GuardedHeight, floor: complex, on_floor: bool
+) -> None:
     """Definition 3.0.4 (d): the checkpoint after a descent. `guard` finds the auxiliary vertex afresh."""
     if on_floor:
         took(turn, Branch.GUARD_FLOOR)

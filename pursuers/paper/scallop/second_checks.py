@@ -28,8 +28,8 @@ from pursuers.evidence import (
 )
 from pursuers.paper.clean_shadows import hides_in_the_clean
 from pursuers.paper.memory import PAPER_MEMORY
-from pursuers.paper.outline import LOWER, UPPER, Outline, Reals, agreed, along
-from pursuers.paper.rounds import Rounds, counted, latest, only_where
+from pursuers.paper.outline import LOWER, UPPER, Reals, SweptPolygon, agreed, along
+from pursuers.paper.rounds import Rounds, event_counts, latest, only_where
 from pursuers.paper.scallop.phases import Frontier, Phases
 from pursuers.paper.scallop.play import MEMORY
 from pursuers.paper.scallop.statements import ASIDE, POCKET_PERIOD, SAME_END
@@ -37,7 +37,7 @@ from pursuers.paper.scallop.statements import ASIDE, POCKET_PERIOD, SAME_END
 
 def second_checks(evidence: Evidence) -> SecondChecks:
     center = scallop_center(evidence.trace.polygon)
-    if center is None or not (outline := Outline(evidence.trace.polygon, center=center)).sweepable:
+    if center is None or not (outline := SweptPolygon(evidence.trace.polygon, center=center)).sweepable:
         return {}
 
     @cache
@@ -212,19 +212,19 @@ class _Game(Rounds):
 
     def search_time(self) -> Truths:
         counts = surely(self.phases.searches | self.phases.at_large)
-        net = counted(counts) - 3 * counted(self._returns)
+        net = event_counts(counts) - 3 * event_counts(self._returns)
         return every(counts, self.exceeds(net, 4 * self.vertices + 12, 4))
 
     def mode_switches(self) -> Truths:
         return every(
-            self._returns, self.exceeds(counted(self._returns), 2 * self.vertices, 88 / 7 / self.scale)
+            self._returns, self.exceeds(event_counts(self._returns), 2 * self.vertices, 88 / 7 / self.scale)
         )
 
     def mode_switches_as_printed(self) -> Truths:
         if len(self.phases.returns) <= 2 * self.vertices:
             return np.zeros(len(self.p1), np.int8)
         escapes = only_where(self._returns, lambda number: self._escape_move(self.phases.returns[number]))
-        return every(self._returns, self.exceeds(counted(escapes), 2 * self.vertices, 0))
+        return every(self._returns, self.exceeds(event_counts(escapes), 2 * self.vertices, 0))
 
     def _escape_move(self, held: Frontier) -> int:
         """Definition 2.0.4, for the round in which she took a frontier."""

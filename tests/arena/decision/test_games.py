@@ -8,7 +8,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from arena.decision.board.boards import EvaderBoard, graph_board, pursuer_board
+from arena.decision.board.boards import EvaderBoard, pursuer_board
 from arena.decision.board.masks import links_of, pack, spans_of
 from arena.decision.board.threads import Workers
 from arena.decision.evader_fixpoint import EvaderGame
@@ -16,6 +16,13 @@ from arena.decision.pursuer_antichains import PursuerGame
 from arena.proof.certificate import FOREVER
 
 HORIZON = 14
+
+
+def graph_board(graph):
+    """The game of one cop and a robber: both move along edges, and she sees every vertex."""
+    same = np.eye(len(graph), dtype=bool)
+    moves = pack(same | np.array([[graph.has_edge(a, b) for b in graph] for a in graph]))
+    return pursuer_board(pack(np.ones_like(same)), pack(same), moves, moves, moves)
 
 
 def test_the_cop_win_graphs_of_the_atlas_are_counted_rightly():

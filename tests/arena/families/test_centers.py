@@ -4,7 +4,7 @@ import pytest
 from arena.families import centers
 from arena.families.centers import center_fault, find_center
 from arena.generators import sample
-from arena.geometry.chains import as_points
+from arena.geometry.arrays import as_points
 
 
 def toothed(count, depth, bare=0):

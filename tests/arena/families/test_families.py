@@ -1,8 +1,5 @@
-import csv
-import json
 from fractions import Fraction
 from itertools import permutations
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -13,7 +10,6 @@ from arena.families import monotone_axis, monotone_ranges, scallop_center
 from arena.generators import generate, sample
 from arena.polygon import Polygon
 
-MAPS = Path(__file__).parents[3].parent / "shared" / "polygons"
 SQUARE = [(0, 0), (4, 0), (4, 4), (0, 4)]
 COMB = np.array(
     [(0, 0), (5, 0), (5, 3), (4, 3), (4, 1), (3, 1), (3, 3), (2, 3), (2, 1), (1, 1), (1, 3), (0, 3)], float
@@ -95,14 +91,16 @@ def test_monotonicity_agrees_with_trying_every_edge_normal_in_whole_numbers():
     assert verdicts == {True, False}
 
 
-@pytest.mark.skipif(not MAPS.is_dir(), reason="the sample maps are absent")
-@pytest.mark.parametrize("country", ["morocco", "slovakia", "sweden", "vietnam"])
-def test_real_maps_have_their_published_ranges(country):
-    name = f"ne110m_{country}.geojson"
-    rows = csv.DictReader((MAPS / "SOURCES.tsv").read_text().splitlines(), delimiter="\t")
-    expected = next(row["monotone_axis_deg"] for row in rows if row["file"] == name)
-    polygon = Polygon(json.loads((MAPS / name).read_text())["geometry"]["coordinates"][0])
-    assert monotone_ranges(polygon) == [pytest.approx(tuple(map(float, expected.split(".."))), abs=1e-4)]
+@pytest.mark.parametrize("turn", [-50, 0, 17, 60])
+def test_a_ragged_map_has_the_range_that_its_steepest_walls_leave(turn):
+    """Each chain climbs at 70 degrees at the most and falls at 65, so the axis may lean by 20 and 25."""
+
+    def chain(*slopes):
+        return np.cumsum(1 + 1j * np.tan(np.radians(slopes)))
+
+    floor, ceiling = chain(0, 70, -65, 10, 70, -65, -30), chain(0, -65, 70, -20, -65, 70, 5) + 9j
+    ring = np.concatenate((floor, [12 + 5j], ceiling[::-1], [-4 + 4j])) * np.exp(1j * np.radians(turn))
+    assert monotone_ranges(from_points(ring + 300 - 40j)) == [pytest.approx((turn - 20, turn + 25))]
 
 
 def sweeps_from(polygon, center):

@@ -1,3 +1,4 @@
+import doctest
 import io
 import json
 import subprocess
@@ -224,3 +225,9 @@ def test_tables_that_are_too_large_together_are_refused_before_any_is_read(tmp_p
                     member.write(true.read(name))
     with pytest.raises(InputError, match="would take 915 MB"):
         Certificate.load(tmp_path / "large.npz")
+
+
+def test_the_example_in_the_checkers_docstring_runs():
+    (example,) = doctest.DocTestFinder().find(check)
+    failed, attempted = doctest.DocTestRunner().run(example)
+    assert attempted and not failed

@@ -15,7 +15,7 @@ from experiments.bench.faults.detection import (
     exposes,
 )
 from experiments.bench.faults.planted import FAULTS, Fault, choose_faults
-from experiments.bench.strength import Trial, judge_strength
+from experiments.bench.strength import FaultTrial, judge_strength
 from experiments.bench.tables import trial_table
 from pursuers.paper.repairs import MONOTONE_REPAIRS, SCALLOP_REPAIRS
 from pursuers.registry import pursuer_names
@@ -106,7 +106,7 @@ def trial(ours, random, seconds=1.0, changes=True):
         name: Detection(abs(rounds), seconds, "frontier" if rounds > 0 else None)
         for name, rounds in dict(all=ours, greedy=ours, beam=ours, mcts=ours, random=random).items()
     }
-    return Trial("fault", "", changes, searches)
+    return FaultTrial("fault", "", changes, searches)
 
 
 def test_the_median_counts_hard_faults_only_and_a_miss_as_no_saving():

@@ -6,10 +6,11 @@ import pytest
 import shapely
 
 from arena.generators.registry import sample
+from arena.geometry.arrays import as_pairs
 from arena.polygon import Polygon
 from envs.game import Game
 from experiments.report import save_picture
-from experiments.report.drawing.regions import as_pairs, territory, visibility
+from experiments.report.drawing.regions import territory, visibility
 from experiments.report.overlays import overlays_of
 from pursuers.paper.memory import Mode
 

@@ -7,9 +7,10 @@ import pytest
 import shapely
 
 from arena.generators.registry import generate
+from arena.geometry.arrays import as_pairs
 from arena.trace import Trace
 from experiments.report import player, save_picture, write_report
-from experiments.report.drawing.regions import as_pairs, visibility
+from experiments.report.drawing.regions import visibility
 from experiments.report.overlays import overlays_of
 
 PIXELS = "document.getElementById('board').toDataURL()"

@@ -18,7 +18,7 @@ from experiments.cli import app
 from experiments.cluster import Pool
 from experiments.training import Recipe, ppo, run, train
 from experiments.training.es import EvolutionLearner
-from experiments.training.evaluate import Contest, Score, contest, table
+from experiments.training.evaluate import Contest, Performance, contest, table
 from experiments.training.imitation import ImitationLearner, misfit
 
 POLYGONS = (generate("room", 1), generate("teeth", 2))
@@ -140,7 +140,7 @@ def test_the_comparison_has_a_row_for_each_evader():
 
 def test_the_comparison_tells_the_share_of_the_mean_from_the_mean_share():
     lengths = [{"greedy": 5, "beam": 10}, {"greedy": 90, "beam": 90}]
-    text = table([{name: Score(length, 1, 1) for name, length in row.items()} for row in lengths])
+    text = table([{name: Performance(length, 1, 1) for name, length in row.items()} for row in lengths])
     assert "| greedy | 47.5 | 95% | 75% | 0 : 0 |" in text
 
 
