@@ -23,7 +23,7 @@ _DRAFTS = 20_000
 
 
 class _Family(NamedTuple):
-    draft: Callable[[Rng, float], corridors.Draft]
+    draft: Callable[[Rng, float], corridors.Witnessed]
     narrower: str | None = None  # a draft that turns out to be in this family is too easy
 
 

@@ -230,4 +230,5 @@ def test_tables_that_are_too_large_together_are_refused_before_any_is_read(tmp_p
 def test_the_example_in_the_checkers_docstring_runs():
     (example,) = doctest.DocTestFinder().find(check)
     failed, attempted = doctest.DocTestRunner().run(example)
-    assert attempted and not failed
+    assert attempted
+    assert not failed
