@@ -21,7 +21,6 @@ from arena.system.text import counted, number
 from arena.trace import Trace
 from experiments.report import digest
 from experiments.report.drawing.chart import bounds_chart
-from experiments.report.drawing.shapes import to_svg
 from experiments.report.page_games import PageGames, script_json
 from experiments.report.player import looks
 from experiments.report.tables import write_tables
@@ -58,7 +57,7 @@ def report_on(summary: Summary, folder: Path, shown: PageGames) -> Path:
         evidence=EVIDENCE,
         longest=digest.longest_games(summary),
         standings=digest.standings(summary),
-        chart=chart and Markup(to_svg(chart)),
+        chart=chart and _image(chart),
         study=_study_plot(folder),
         games=shown.games,
         maps=shown.maps,
@@ -110,11 +109,15 @@ def _add_games(shown: PageGames, folder: Path, names: Iterable[str]) -> tuple[di
 
 
 def _study_plot(folder: Path) -> str | None:
-    """A study's plot as the address of an image, in which form no script of the file can run."""
     path = folder / STUDY_PLOT
     if path.is_symlink() or not path.is_file() or path.stat().st_size > MAX_GAME_BYTES:
         return None
-    return "data:image/svg+xml;base64," + base64.b64encode(path.read_bytes()).decode()
+    return _image(path.read_bytes())
+
+
+def _image(svg: bytes) -> str:
+    """An SVG file as the address of an image, in which form no script of the file can run."""
+    return "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
 
 
 def _link(name: str) -> str:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import io
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -40,8 +40,7 @@ def _smoothed(values: NDArray[np.float64]) -> list[float]:
 
 
 def save_curve(recipe: Recipe, lessons: list[Lesson], folder: Path) -> None:
-    from matplotlib.figure import Figure
-    from matplotlib.ticker import EngFormatter
+    from experiments.report.drawing.plots import file_bytes, new_figure
 
     curves = {seed: points(lessons, seed) for seed in range(recipe.seed, recipe.seed + recipe.seeds)}
     rows = [f"{seed},{x:.0f},{y:.6g},{base:.6g}\n" for seed, curve in curves.items() for x, y, base in curve]
@@ -49,8 +48,14 @@ def save_curve(recipe: Recipe, lessons: list[Lesson], folder: Path) -> None:
         folder / CURVE_TABLE, "seed,rounds,reward,untrained\n" + "".join(rows).replace("nan", "")
     )
 
-    figure = Figure(figsize=(7, 4), layout="constrained")
-    axes = figure.subplots()
+    with new_figure(7, 4) as figure:
+        _plot(figure.subplots(), recipe, curves)
+        write_atomically(folder / CURVE_PICTURE, file_bytes(figure, "png", 130))
+
+
+def _plot(axes: Any, recipe: Recipe, curves: dict[int, NDArray[np.float64]]) -> None:
+    from matplotlib.ticker import EngFormatter
+
     paired = recipe.algorithm == "es"  # the gain is plotted, as the draw of polygons would drown the reward
     for seed, curve in curves.items():
         rounds, rewards = curve[:, 0], curve[:, 1] - curve[:, 2] if paired else curve[:, 1]
@@ -58,12 +63,7 @@ def save_curve(recipe: Recipe, lessons: list[Lesson], folder: Path) -> None:
         axes.plot(rounds, rewards, ".", color=line.get_color(), alpha=0.3)
     games = f"over the untrained policy, best of {TRIES} games" if paired else "in the mean game"
     label = _AGREEMENT if recipe.algorithm == "imitate" else f"{_MEASURES[recipe.objective]}\n{games}"
-    axes.set(xlabel="Simulated rounds", ylabel=label)
-    axes.set(xlim=0)
-    axes.set_title(f"{recipe.algorithm.upper()} against {recipe.describe()['pursuer']}", parse_math=False)
+    axes.set(xlabel="Simulated rounds", ylabel=label, xlim=0)
+    axes.set_title(f"{recipe.algorithm.upper()} against {recipe.describe()['pursuer']}")
     axes.xaxis.set_major_formatter(EngFormatter(sep=""))
-    axes.spines[["top", "right"]].set_visible(False)
-    axes.legend(frameon=False, title="Moving mean")
-    picture = io.BytesIO()
-    figure.savefig(picture, format="png", dpi=130)
-    write_atomically(folder / CURVE_PICTURE, picture.getvalue())
+    axes.legend(title="Moving mean")

@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import io
-import warnings
 from collections.abc import Iterable
 
-import matplotlib.style
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
@@ -16,23 +14,17 @@ from PIL import Image
 
 from arena.geometry.arrays import as_pairs
 from arena.system.text import printable
+from experiments.report.drawing.plots import file_bytes, new_figure
 from experiments.report.drawing.shapes import Drawing
 
-# A page unit is a point. The user's own settings, such as TeX for all text, must not reach names.
-_SETTINGS = {
-    "pdf.fonttype": 42,
-    "text.parse_math": False,
-    "lines.scale_dashes": False,
-    "font.sans-serif": ["Helvetica", "Arial", "Liberation Sans", "DejaVu Sans"],
-}
 _FRAME_MS, _LAST_FRAME_MS = 100, 3000
 
 
 def render(drawing: Drawing, kind: str, dpi: float = 180) -> bytes:
     """The bytes of a "pdf" or "png" file."""
-    with matplotlib.style.context(["default", _SETTINGS]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = Figure(figsize=(drawing.width / 72, drawing.height / 72))
+    inches = drawing.width / 72, drawing.height / 72  # a page unit is a point
+    with new_figure(*inches, {"lines.scale_dashes": False}) as figure:
+        figure.set_layout_engine("none")
         page = Affine2D().scale(1 / drawing.width, -1 / drawing.height).translate(0, 1) + figure.transFigure
         for shape in drawing.shapes:
             style = shape.style
@@ -63,9 +55,7 @@ def render(drawing: Drawing, kind: str, dpi: float = 180) -> bytes:
                 transform=page,
             )
         _fit_texts(figure)
-        file = io.BytesIO()
-        figure.savefig(file, format=kind, dpi=dpi, metadata={"CreationDate": None} if kind == "pdf" else None)
-    return file.getvalue()
+        return file_bytes(figure, kind, dpi)
 
 
 def _fit_texts(figure: Figure) -> None:

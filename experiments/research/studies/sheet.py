@@ -3,51 +3,29 @@
 from __future__ import annotations
 
 import contextlib
-import io
 import math
-import warnings
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from arena.system.files import write_atomically
 from arena.system.text import printable
-from experiments.report.drawing.shapes import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
+from experiments.report.drawing.plots import LOOKS, file_bytes, new_figure, plain_log_ticks
+from experiments.report.drawing.shapes import GREY, INK
 from experiments.research.studies.rows import exponent
 from experiments.results.summary import EVIDENCE
 
-SETTINGS = {
-    "svg.fonttype": "none",
-    "svg.hashsalt": "outrook",  # so that one result gives one file
-    "text.parse_math": False,
-    "font.size": 9,
-    "font.sans-serif": ["Helvetica", "Arial", "Liberation Sans", "DejaVu Sans"],
-    "text.color": INK,
-    "axes.edgecolor": GREY,
-    "axes.grid": True,
-    "axes.axisbelow": True,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.titlesize": 10,
-    "grid.color": "#e2e5ea",
-    "legend.frameon": False,
-    "legend.fontsize": 8.5,
-    "lines.markersize": 4.5,
-}
-_LOOKS = ((BLUE, "o"), (ORANGE, "s"), (GREEN, "^"), (PURPLE, "D"), (RED, "v"), (GREY, "P"))
 _PANEL_WIDTH, _PANEL_HEIGHT = 3.5, 3.6  # inches
 
 
 class Sheet:
     """Panels, laid out in the order in which they are asked for."""
 
-    def __init__(self) -> None:
-        self.figure = Figure(layout="constrained")
+    def __init__(self, figure: Figure) -> None:
+        self.figure = figure
         self._names: list[str] = []
 
     def panel(self, title: str, x: str, y: str, log_y: bool = True) -> Axes:
@@ -59,7 +37,7 @@ class Sheet:
         """A name keeps one colour and marker across the panels."""
         if name not in self._names:
             self._names.append(name)
-        color, marker = _LOOKS[self._names.index(name) % len(_LOOKS)]
+        color, marker = LOOKS[self._names.index(name) % len(LOOKS)]
         return {"color": color, "marker": marker}
 
     def curve(self, axes: Axes, name: str, curve: Mapping[float, float], note: str = "") -> None:
@@ -89,9 +67,7 @@ class Sheet:
             axes.set_subplotspec(grid[number])
             _finish(axes, wide=columns < 3)
         self.figure.supxlabel(f"Each time is the longest game found. {EVIDENCE}", size=8.5, color=GREY)
-        file = io.BytesIO()
-        self.figure.savefig(file, format="svg", metadata={"Date": None, "Creator": None})
-        return file.getvalue()
+        return file_bytes(self.figure, "svg")
 
 
 def _finish(axes: Axes, wide: bool) -> None:
@@ -99,20 +75,14 @@ def _finish(axes: Axes, wide: bool) -> None:
         axes.set(xscale="linear", yscale="linear", xticks=[], yticks=[])
         axes.text(0.5, 0.5, "no game to show", ha="center", color=GREY, transform=axes.transAxes)
         return
-    for axis in (axes.xaxis, axes.yaxis):
-        if axis.get_scale() == "log":
-            low, high = sorted(axis.get_view_interval())
-            axis.set_major_locator(LogLocator(subs=(1,) if high > 200 * low else (1, 2, 5)))
-            axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
-            axis.set_minor_formatter(NullFormatter())
+    plain_log_ticks(axes)
     axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.2), ncols=1 + (wide and len(axes.lines) > 3))
 
 
 @contextlib.contextmanager
 def drawing(path: Path) -> Iterator[Sheet]:
-    """A sheet that is saved to `path` at the end of the block. The user's own settings do not reach it."""
-    with matplotlib.style.context(["default", SETTINGS]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        sheet = Sheet()
+    """A sheet that is saved to `path` at the end of the block."""
+    with new_figure(_PANEL_WIDTH, _PANEL_HEIGHT) as figure:
+        sheet = Sheet(figure)
         yield sheet
         write_atomically(path, sheet.svg())

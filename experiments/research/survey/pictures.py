@@ -2,26 +2,21 @@
 
 from __future__ import annotations
 
-import contextlib
-import io
-import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.figure import Figure
 
 from arena.geometry.arrays import as_pairs, as_points
 from arena.polygon import Polygon
 from arena.system.files import write_atomically
 from arena.system.text import printable
 from arena.walks import Witness
+from experiments.report.drawing.plots import file_bytes, new_figure
 from experiments.report.drawing.shapes import BLUE, GREEN, GREY, INK, ORANGE
-from experiments.research.studies.sheet import SETTINGS
 from experiments.research.survey.batches import Settled
 
 _FLOORS = {"pursuer": "#e3edf9", "evader": "#fbe3d5", "undecided": "#ececec"}
@@ -37,19 +32,20 @@ class Tile(NamedTuple):
 def gallery(path: Path, rows: Sequence[Sequence[Tile]]) -> None:
     """A witness is drawn as its chords, or as its first chain."""
     lines, columns = max(1, len(rows)), max(map(len, rows), default=1)
-    with _figure(path, 2.6 * columns, 2.3 * lines) as figure:
+    with new_figure(2.6 * columns, 2.3 * lines) as figure:
         for line, tiles in enumerate(rows):
             for column, tile in enumerate(tiles):
                 _draw(figure.add_subplot(lines, columns, line * columns + column + 1), tile)
         if not rows:
             figure.text(0.5, 0.5, "no polygon to show", ha="center", color=GREY)
+        write_atomically(path, file_bytes(figure, "svg"))
 
 
 def bounds(path: Path, series: Mapping[str, Sequence[Mapping[str, Any]]]) -> None:
     """One panel for each series: her longest game against area, over a bar from `lower` to `upper`."""
     columns = 2 if len(series) == 4 else min(len(series), 3)
     lines = -(-len(series) // columns)
-    with _figure(path, 4.2 * columns, 0.4 + 2.8 * lines) as figure:
+    with new_figure(4.2 * columns, 0.4 + 2.8 * lines) as figure:
         for number, (name, rows) in enumerate(series.items(), 1):
             axes = figure.add_subplot(
                 lines, columns, number, title=printable(name), xlabel="area", ylabel="rounds"
@@ -67,15 +63,7 @@ def bounds(path: Path, series: Mapping[str, Sequence[Mapping[str, Any]]]) -> Non
         figure.legend(
             *figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=columns + 1
         )
-
-
-@contextlib.contextmanager
-def _figure(path: Path, width: float, height: float) -> Iterator[Figure]:
-    with matplotlib.style.context(["default", SETTINGS]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        yield (figure := Figure((width, height), layout="constrained"))
-        figure.savefig(file := io.BytesIO(), format="svg", metadata={"Date": None, "Creator": None})
-    write_atomically(path, file.getvalue())
+        write_atomically(path, file_bytes(figure, "svg"))
 
 
 def _draw(axes: Axes, tile: Tile) -> None:
