@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import difflib
 from collections.abc import Iterable
-from importlib import import_module
+from pkgutil import resolve_name
 
 from arena.errors import InputError
 from experiments.bench.figures import Measurement
@@ -12,20 +12,20 @@ from experiments.results.progress import Progress
 
 # name -> "module:function". A function takes `quick` and yields figures.
 ROWS = {
-    "round": "rounds:round_speed",
-    "search": "rounds:search_speed",
+    "round": "timing.rounds:round_speed",
+    "search": "timing.rounds:search_speed",
     "openspiel": "peer:against_open_spiel",
-    "env": "environments:step_speed",
-    "vector": "environments:vector_speed",
-    "vertices": "rounds:growth",
-    "obstacles": "rounds:obstacle_speed",
+    "env": "timing.environments:step_speed",
+    "vector": "timing.environments:vector_speed",
+    "vertices": "timing.rounds:growth",
+    "obstacles": "timing.rounds:obstacle_speed",
     "pursuers": "worst_cases:against_unlike_pursuers",
-    "decide": "deciding:cells_against_cost",
-    "proofs": "deciding:proofs_against_searches",
-    "workers": "processes:two_workers",
-    "startup": "processes:start_up",
-    "compile": "processes:first_compile",
-    "memory": "processes:memory",
+    "decide": "timing.deciding:cells_against_cost",
+    "proofs": "timing.deciding:proofs_against_searches",
+    "workers": "timing.processes:two_workers",
+    "startup": "timing.processes:start_up",
+    "compile": "timing.processes:first_compile",
+    "memory": "timing.processes:memory",
 }
 # These take a minute or more each, and run only when asked for.
 SLOW_ROWS = ("pursuers", "decide", "proofs", "workers", "compile", "memory")
@@ -48,6 +48,5 @@ def measure_speed(
     figures, progress = {}, progress or Progress()
     for name in choose_rows(rows):
         progress.say(f"Measuring: {name}.")
-        module, function = ROWS[name].split(":")
-        figures[name] = list(getattr(import_module(f"{__package__}.{module}"), function)(quick))
+        figures[name] = list(resolve_name(f"{__package__}.{ROWS[name]}")(quick))
     return figures

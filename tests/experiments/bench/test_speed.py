@@ -1,6 +1,7 @@
 import json
 import sys
 from itertools import count
+from pkgutil import resolve_name
 
 import pytest
 import shapely
@@ -118,3 +119,7 @@ def test_the_unlike_plug_ins_play_legally(case):
     result = run_evader("greedy", game, 600, 0)
     assert set(result.findings) <= {"captures"}
     assert confirm(game.play(result.longest))
+
+
+def test_every_row_names_a_function():
+    assert all(callable(resolve_name(f"experiments.bench.{name}")) for name in ROWS.values())
