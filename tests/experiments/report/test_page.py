@@ -3,11 +3,13 @@ import csv
 import html
 import re
 from dataclasses import replace
+from xml.etree import ElementTree
 
 import pytest
 
 from experiments.report import page, write_report
 from experiments.report.digest import standings
+from experiments.report.drawing.chart import bounds_chart
 from experiments.results.summary import OpenFinding, load_summary
 
 
@@ -125,3 +127,13 @@ def test_a_study_plot_is_embedded_as_an_image_and_never_as_markup(make_run):
     text = write_report(folder).read_text()
     assert base64.b64decode(re.search('<img src="data:image/svg\\+xml;base64,([^"]*)"', text)[1]) == plot
     assert "alert(1)" not in text
+
+
+def test_the_chart_names_each_pursuer_as_plain_text(make_run):
+    summary = load_summary(make_run())
+    games = [
+        replace(summary.games[0], pursuer=name, bound=500, outcome="captured") for name in ("a", "<b>$x$")
+    ]
+    chart = ElementTree.fromstring(bounds_chart(replace(summary, games=games * 2)))
+    assert {"a", "<b>$x$", "as long as the bound"} <= set(chart.itertext())
+    assert bounds_chart(replace(summary, games=games)) is None

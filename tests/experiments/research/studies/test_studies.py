@@ -16,9 +16,9 @@ from arena.trace import Trace
 from envs.game import Game
 from experiments.cli import app
 from experiments.replay import broken_claim, replay
-from experiments.research.studies import FILES, write_study
+from experiments.research.studies import write_study
 from experiments.research.studies.rows import Row
-from experiments.results.folder import STUDY_GAMES, STUDY_PLOT
+from experiments.results.folder import STUDY_FILES, STUDY_GAMES, STUDY_PLOT
 from experiments.runs.campaign import STUDIES, load_campaign
 
 GAME = Row("s", "p", "monotone", "monotone", False, 1.0, 8, 100.0, 20.0, 1.0, [], 1e6, 50, 40, "captured", [])
@@ -136,7 +136,7 @@ def test_the_command_writes_the_study_with_each_table_s_sizes_series_and_effort(
     with pytest.raises(SystemExit, match="0"):
         app(["verify", str(campaign(tmp_path, text)), f"--out={out}", "--json"])
     assert json.loads(capsys.readouterr().out)["study"] == str(out / STUDY_PLOT)
-    assert all((out / file).exists() for file in FILES)
+    assert all((out / file).exists() for file in STUDY_FILES)
     games = experiments.load_summary(out).games
     assert [(game.vertices, game.area) for game in games][1:] == [(4, 16), (4, 64)]
     spent = [game.evaders["greedy"].simulated_rounds for game in games]
