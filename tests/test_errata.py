@@ -19,6 +19,7 @@ from arena.trace import Trace
 from envs.game import Game
 from experiments.confirm import confirm_finding
 from experiments.replay import broken_claim, difference, game_of, replay
+from pursuers.paper.memory import PAPER_MEMORY
 from pursuers.paper.repairs import READINGS, Repair
 from pursuers.registry import find_pursuer
 

@@ -32,17 +32,18 @@ MINIMAL = {
 def test_the_minimal_trace_loads_and_keeps_every_key():
     trace = Trace.from_dict(MINIMAL)
     assert (trace.rounds, trace.full_sight, trace.notes) == (1, False, {})
-    assert trace.to_dict().items() >= MINIMAL.items()
+    assert trace.to_dict().items() >= (MINIMAL | {"version": 2}).items()
     assert confirm(trace)
 
 
-def test_the_version_1_sample_opens_and_saves_unchanged(tmp_path):
+def test_the_version_1_sample_opens_and_is_saved_whole(tmp_path):
     trace = Trace.load(SAMPLE)
     assert (trace.polygon.name, trace.polygon.center) == ("yard", (9999990, 0))
     assert trace.pursuer_path.tolist() == [[0.1, 0], [2.1, 0]]
     assert confirm(trace)
     trace.save(tmp_path / "again.json")
-    assert (tmp_path / "again.json").read_text() == SAMPLE.read_text()
+    stored, again = (json.loads(file.read_text()) for file in (SAMPLE, tmp_path / "again.json"))
+    assert again.items() >= (stored | {"version": 2}).items()
 
 
 @pytest.mark.parametrize("offset", [0, 1e7, -3e9])
@@ -87,14 +88,14 @@ def test_whole_numbers_may_be_written_with_a_point():
     ("change", "message"),
     [
         ({"format": "other"}, "not a trace"),
-        ({"version": 3, "polygon": "new form"}, "version 3.*upgrade"),
+        ({"version": 4, "polygon": "new form"}, "version 4.*upgrade"),
         ({"version": "1"}, "version must be"),
         ({"rounds": ...}, "lacks rounds"),
         ({"rounds": 2}, "rounds must be 1"),
         ({"polygon": [[0, 0], [1, 1]]}, "too few vertices"),
         ({"center": [1]}, "center must be"),
         ({"pursuer": 3}, "pursuer must be"),
-        ({"capture_radius": -1}, "capture_radius must be"),
+        ({"capture_radius": -1}, "capture radius must be"),
         ({"pursuer_path": [[0, 0]]}, "pursuer_path has 1 points, but evader_path has 2"),
         ({"pursuer_path": []}, "one or more"),
         ({"evader_path": [[0, 0], [1, "2"]]}, r"evader_path\[1\] must be two numbers"),
@@ -137,11 +138,10 @@ NEWER = {"holes": [[[1, 3], [1, 4], [2, 3]]], "evader_speed": 0.5, "sight_range"
 
 
 @pytest.mark.parametrize("key", NEWER)
-def test_a_trace_is_version_2_just_when_it_needs_to_be(key, tmp_path):
+def test_a_key_of_version_2_survives(key, tmp_path):
     usual = {"version": 2, "holes": [], "evader_speed": 1, "sight_range": None}
     plain = Trace.from_dict(MINIMAL | usual).to_dict()
     assert plain == Trace.from_dict(MINIMAL).to_dict()
-    assert (plain["version"], key in plain) == (1, False)
     Trace.from_dict(MINIMAL | {"version": 2, key: NEWER[key]}).save(tmp_path / "trace.json")
     again = Trace.load(tmp_path / "trace.json").to_dict()
     assert {name: again[name] for name in usual} == usual | {key: NEWER[key]}
@@ -150,7 +150,7 @@ def test_a_trace_is_version_2_just_when_it_needs_to_be(key, tmp_path):
 def test_in_version_1_the_newer_keys_are_the_users_own():
     trace = Trace.from_dict(MINIMAL | NEWER)
     assert (trace.polygon.holes, trace.evader_speed, trace.sight_range) == ((), 1, None)
-    assert trace.to_dict().items() >= (NEWER | {"version": 1}).items()
+    assert trace.to_dict().items() >= {f"{key}_note": value for key, value in NEWER.items()}.items()
 
 
 @pytest.mark.parametrize(

@@ -106,7 +106,11 @@ def test_coordinates_near_1e7_play_as_they_do_near_the_origin(family):
 def test_a_game_survives_pickling():
     game = Game(ROOM, "monotone-literal", 0.5, max_rounds=70, enforce=["territory"])
     again = pickle.loads(pickle.dumps(game))
-    assert (again.strategy.name, again.capture_radius, again.max_rounds) == ("monotone-literal", 0.5, 70)
+    assert (again.strategy.name, again.rules.capture_radius, again.max_rounds) == (
+        "monotone-literal",
+        0.5,
+        70,
+    )
     assert again.enforced == ("legal-move", "no-crash", "captures", "territory")
 
 

@@ -176,7 +176,7 @@ def test_results_carry_their_labels_and_a_name_stays_text():
     [
         ("search hole.wkt --pursuer monotone", "obstacle"),
         ("search room.txt --evader-speed 0", "evader speed"),
-        ("verify one.toml --sight-range -1", "sight_range"),
+        ("verify one.toml --sight-range -1", "sight range"),
         ("search bow.txt", "self-intersection"),
         ("search nan.txt", "nan"),
         ("search two.txt", "3"),

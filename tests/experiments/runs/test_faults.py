@@ -224,10 +224,10 @@ def test_a_full_disk_is_named_and_spoils_no_earlier_result(tmp_path, monkeypatch
             experiments.verify(campaign, workers=0, out=folder)
     assert sorted((folder / "progress").iterdir()) == saved_tasks(folder)
 
-    from experiments.commands import pipeline
+    from experiments.runs import execute
 
-    spent, attack = [], pipeline.attack_all
-    monkeypatch.setattr(pipeline, "attack_all", lambda tasks: spent.extend(tasks) or attack(tasks))
+    spent, attack = [], execute.attack_all
+    monkeypatch.setattr(execute, "attack_all", lambda tasks: spent.extend(tasks) or attack(tasks))
     experiments.verify(campaign, workers=0, out=folder, resume=True)
     assert [task.game for task in spent[:4]] == ["12", "13", "14", "15"]
     assert result_of(folder) == unbroken

@@ -143,7 +143,7 @@ def test_a_campaign_among_obstacles_keeps_them_and_its_rules_in_every_trace():
     assert traces
     assert all(trace.polygon.holes and trace.sight_range == 3 for trace in traces)
     assert [(game.holes > 0, game.outside) for game in run.summary.games] == [(True, [])] * 2
-    assert json.loads((run.folder / "summary.json").read_text())["version"] == 2
+    assert json.loads((run.folder / "summary.json").read_text())["version"] == 3
     with pytest.raises(InputError, match="lion plays maps without obstacles"):
         experiments.verify(Campaign(polygons=maps, pursuers="lion"))
 
@@ -242,7 +242,7 @@ def test_a_run_that_other_code_began_is_finished_without_its_results():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 3}, "version 3"),
+        ({"version": 4}, "version 4"),
         ({"format": "x"}, "not a summary"),
         ({"games": 3}, "games: input should"),
     ],
