@@ -10,7 +10,7 @@ from typing import TypeVar
 import numpy as np
 import shapely
 
-from arena.generators.outline import Generated, Rng
+from arena.generators.outline import Drawing, Rng
 from arena.geometry.arrays import as_points, following, preceding
 
 Box = tuple[int, int, int, int]  # left, bottom, right, top
@@ -20,7 +20,7 @@ T = TypeVar("T")
 _ROOM = 3
 
 
-def floor_plan(rng: Rng, vertices: int) -> Generated:
+def floor_plan(rng: Rng, vertices: int) -> Drawing:
     """Rooms made by splitting a rectangle, joined by doors. Every loop of doors goes round an obstacle."""
     count = max(2, round(vertices / 8))
     side = math.sqrt(count * rng.uniform(40, 70))
@@ -39,7 +39,7 @@ def floor_plan(rng: Rng, vertices: int) -> Generated:
     return _drawn([*rooms, *(doors[pair] for pair in chosen)])
 
 
-def maze(rng: Rng, vertices: int) -> Generated:
+def maze(rng: Rng, vertices: int) -> Drawing:
     """Corridors on a grid. Half of these mazes have loops, and so obstacles."""
     cells = max(4, round(vertices / 1.9))
     rows = max(2, round(math.sqrt(cells / rng.uniform(1, 1.6))))
@@ -52,7 +52,7 @@ def maze(rng: Rng, vertices: int) -> Generated:
     return _drawn((a * pitch, b * pitch, c * pitch + width, d * pitch + width) for (a, b), (c, d) in chosen)
 
 
-def pillars(rng: Rng, vertices: int) -> Generated:
+def pillars(rng: Rng, vertices: int) -> Drawing:
     """A hall with square pillars in rows, or with scattered ones of three to six sides."""
     count = max(1, round((vertices - 4) / 4))
     rows = max(1, round(math.sqrt(count / rng.uniform(1, 2))))
@@ -69,7 +69,7 @@ def pillars(rng: Rng, vertices: int) -> Generated:
             angles = (np.arange(sides) + rng.uniform(-0.1, 0.1, sides)) * 2 * math.pi / sides
             holes.append(middle + cmath.rect(radius, rng.uniform(0, 2 * math.pi)) * np.exp(-1j * angles))
     right, top = columns * pitch + 2, (rows * pitch + 2) * 1j
-    return Generated(np.array([0, right, right + top, top]), holes=tuple(holes))
+    return Drawing(np.array([0, right, right + top, top]), holes=tuple(holes))
 
 
 def _halves(rng: Rng, room: Box) -> list[Box]:
@@ -108,11 +108,11 @@ def _spanning(rng: Rng, links: list[tuple[T, T]], loops: float) -> list[tuple[T,
     return chosen
 
 
-def _drawn(boxes: Iterable[Box]) -> Generated:
+def _drawn(boxes: Iterable[Box]) -> Drawing:
     """The union of the boxes, without its straight vertices, in an order that no library decides."""
     union = shapely.union_all(shapely.box(*np.array(list(boxes)).T))
     rings = []
     for ring in shapely.get_rings(shapely.normalize(union)):
         points = as_points(shapely.get_coordinates(ring))[:-1]
         rings.append(points[((following(points) - points) / (points - preceding(points))).imag != 0])
-    return Generated(rings[0], holes=tuple(rings[1:]))
+    return Drawing(rings[0], holes=tuple(rings[1:]))

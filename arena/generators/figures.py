@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from arena.generators.outline import Generated, Rng
+from arena.generators.outline import Drawing, Rng
 
 Chain = list[tuple[float, float]]
 
@@ -62,15 +62,15 @@ _SCALLOP: list[tuple[Chain, Chain]] = [
 # fmt: on
 
 
-def monotone(rng: Rng, vertices: int) -> Generated:
+def monotone(rng: Rng, vertices: int) -> Drawing:
     (x, y), stretch = _pick(rng, _MONOTONE)
-    return Generated(x + 1j * y * stretch)
+    return Drawing(x + 1j * y * stretch)
 
 
-def scallop(rng: Rng, vertices: int) -> Generated:
+def scallop(rng: Rng, vertices: int) -> Drawing:
     (degrees, radii), stretch = _pick(rng, _SCALLOP)
     ring = radii * np.exp(1j * np.radians(degrees))
-    return Generated(ring.real + 1j * ring.imag * stretch)
+    return Drawing(ring.real + 1j * ring.imag * stretch)
 
 
 def _pick(rng: Rng, drawn: list[tuple[Chain, Chain]]) -> tuple[np.ndarray, float]:

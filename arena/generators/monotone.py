@@ -5,31 +5,31 @@ from __future__ import annotations
 import numpy as np
 
 from arena.generators import sketches
-from arena.generators.outline import Generated, Rng, log_uniform, straight
+from arena.generators.outline import Drawing, Rng, log_uniform, straight
 from arena.geometry.arrays import Points
 
 
-def jagged(rng: Rng, vertices: int) -> Generated:
+def jagged(rng: Rng, vertices: int) -> Drawing:
     return straight(sketches.jagged(rng, vertices, rng.uniform(2.5, 8), rng.uniform(0.3, 1.0)), gap=0.3)
 
 
-def teeth(rng: Rng, vertices: int) -> Generated:
+def teeth(rng: Rng, vertices: int) -> Drawing:
     return straight(sketches.interlocking(rng, vertices), gap=0.3)
 
 
-def needles(rng: Rng, vertices: int) -> Generated:
+def needles(rng: Rng, vertices: int) -> Drawing:
     return straight(sketches.needles(rng, vertices), gap=0.2)
 
 
-def gaps(rng: Rng, vertices: int) -> Generated:
+def gaps(rng: Rng, vertices: int) -> Drawing:
     return straight(sketches.pinched(rng, vertices), gap=log_uniform(rng, 1e-4, 0.1))
 
 
-def thicket(rng: Rng, vertices: int) -> Generated:
+def thicket(rng: Rng, vertices: int) -> Drawing:
     return straight(sketches.thicket(rng, vertices, log_uniform(rng, 2, 7)), gap=log_uniform(rng, 0.1, 1))
 
 
-def comb(rng: Rng, vertices: int) -> Generated:
+def comb(rng: Rng, vertices: int) -> Drawing:
     """Square teeth on one chain."""
     columns = (vertices - 2) // 2
     spine, depth = rng.integers(1, 4), rng.integers(1, 6)
@@ -39,7 +39,7 @@ def comb(rng: Rng, vertices: int) -> Generated:
     return _squared(rng, ring if rng.random() < 0.5 else ring.conj(), vertices)
 
 
-def staircase(rng: Rng, vertices: int) -> Generated:
+def staircase(rng: Rng, vertices: int) -> Drawing:
     """A corridor whose floor and ceiling step by turns, with the odd change between up and down."""
     floor, ceiling = [0], [int(rng.integers(1, 4))]
     direction = rng.choice([-1, 1])
@@ -58,7 +58,7 @@ def staircase(rng: Rng, vertices: int) -> Generated:
     return _squared(rng, ring, vertices)
 
 
-def room(rng: Rng, vertices: int) -> Generated:
+def room(rng: Rng, vertices: int) -> Drawing:
     """A wide room, where rook mode lasts long, with shallow alcoves."""
     columns = 1 + int(rng.integers((vertices - 4) // 4, (vertices - 4) // 2 + 1))
     in_floor = rng.random(columns) < 0.5
@@ -68,12 +68,12 @@ def room(rng: Rng, vertices: int) -> Generated:
     return _squared(rng, _columns(widths, floor, ceiling), vertices)
 
 
-def zigzag(rng: Rng, vertices: int) -> Generated:
+def zigzag(rng: Rng, vertices: int) -> Drawing:
     """A steep corridor. One in three is left too thin for the assumption on area."""
     thin = rng.random() < 1 / 3
     height = rng.uniform(2, 6)
     thickness = rng.uniform(1, 2) if thin else height + 1
-    return Generated(zigzag_ring(rng, vertices, height, thickness), thin)
+    return Drawing(zigzag_ring(rng, vertices, height, thickness), thin)
 
 
 def zigzag_ring(rng: Rng, vertices: int, height: float, thickness: float) -> Points:
@@ -98,7 +98,7 @@ def _columns(widths: np.ndarray, floor: np.ndarray, ceiling: np.ndarray) -> Poin
     return np.array(chains[0] + chains[1][::-1])
 
 
-def _squared(rng: Rng, ring: Points, vertices: int) -> Generated:
+def _squared(rng: Rng, ring: Points, vertices: int) -> Drawing:
     """Fills a ring on the integer lattice up to `vertices`, then puts half of them in general position."""
     while len(ring) < vertices:
         edges = np.roll(ring, -1) - ring
@@ -109,7 +109,7 @@ def _squared(rng: Rng, ring: Points, vertices: int) -> Generated:
         else:
             ring = np.insert(ring, longest + 1, ring[longest] + edges[longest] / length * (length // 2))
     if rng.random() < 0.5:
-        return Generated(ring + 0j)
+        return Drawing(ring + 0j)
     # Leaning every wall the way its chain runs keeps both chains monotone.
     ring = np.roll(ring, -int(np.argmin(ring.real)))
     turn = int(np.argmax(ring.real))
@@ -119,4 +119,4 @@ def _squared(rng: Rng, ring: Points, vertices: int) -> Generated:
         for x in np.unique(ring.real[chain]):
             wall = chain[ring.real[chain] == x]
             lean[wall] = forwards * np.sort(rng.uniform(0, limit, len(wall)))
-    return Generated(ring + lean + 1j * rng.uniform(0, limit, len(ring)))
+    return Drawing(ring + lean + 1j * rng.uniform(0, limit, len(ring)))

@@ -30,7 +30,7 @@ MIN_VERTICES = 6
 FEATURE = 1 + 1e-12
 
 
-class Generated(NamedTuple):
+class Drawing(NamedTuple):
     """What a generator returns. A scallop's centre is (0, 0)."""
 
     ring: Points
@@ -68,7 +68,7 @@ def log_uniform(rng: Rng, low: float, high: float) -> float:
     return math.exp(rng.uniform(math.log(low), math.log(high)))
 
 
-def straight(sketch: Sketch, gap: float) -> Generated:
+def straight(sketch: Sketch, gap: float) -> Drawing:
     """The sketch as an x-monotone polygon whose chains stay `gap` apart."""
     places, sides = sketch.places, sketch.sides
     heights = sketch.heights.copy()
@@ -81,7 +81,7 @@ def straight(sketch: Sketch, gap: float) -> Generated:
     )
 
 
-def bent(sketch: Sketch, degrees: float, inner: float, gap: float) -> Generated:
+def bent(sketch: Sketch, degrees: float, inner: float, gap: float) -> Drawing:
     """The sketch as a scallop that sweeps `degrees`, with its lowest vertex `inner` from the centre."""
     places, sides = sketch.places, sketch.sides
     angles = math.radians(degrees) * ((places - places[0]) / (places[-1] - places[0]) - 0.5)
@@ -111,7 +111,7 @@ def _chain(sides: Floats, side: float) -> NDArray[np.intp]:
     return np.concatenate(([0], 1 + np.flatnonzero(sides[1:-1] == side), [len(sides) - 1]))
 
 
-def _spread(feet: Points, ups: Points, heights: Floats, sides: Floats, limits: Floats) -> Generated:
+def _spread(feet: Points, ups: Points, heights: Floats, sides: Floats, limits: Floats) -> Drawing:
     """Pushes each vertex outwards until it is 1 from those before it, unless that is beyond its limit."""
     points = feet + ups * heights
     for i in range(1, len(points) - 1):
@@ -125,4 +125,4 @@ def _spread(feet: Points, ups: Points, heights: Floats, sides: Floats, limits: F
                 push = end
         if push < limits[i]:
             points[i] += outwards * push
-    return Generated(points[np.concatenate((_chain(sides, LOWER), _chain(sides, UPPER)[-2:0:-1]))])
+    return Drawing(points[np.concatenate((_chain(sides, LOWER), _chain(sides, UPPER)[-2:0:-1]))])

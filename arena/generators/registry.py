@@ -16,7 +16,7 @@ from arena.generators import buildings, figures, monotone, scallop
 from arena.generators.outline import (
     FEATURE,
     MIN_VERTICES,
-    Generated,
+    Drawing,
     Rng,
     as_polygon,
     check_vertices,
@@ -43,7 +43,7 @@ class Generator(NamedTuple):
     """
 
     family: str | None
-    function: Callable[[Rng, int], Generated]
+    function: Callable[[Rng, int], Drawing]
     any_size: bool = True  # False if it ignores the number of vertices
     most_vertices: int = 60  # when the seed picks the number
     sampled: bool = True  # whether `sample` takes it in turn

@@ -10,7 +10,7 @@ import shapely
 
 from arena.errors import InputError
 from arena.generators import coils, corridors
-from arena.generators.outline import Generated, Rng, feature_size, seeded
+from arena.generators.outline import Drawing, Rng, feature_size, seeded
 from arena.geometry.arrays import Points, as_pairs
 from arena.polygon import Polygon
 from arena.walks import Witness, find_witness, witness_fault
@@ -43,9 +43,9 @@ def witnessed(family: str, seed: int = 0) -> tuple[Polygon, Witness]:
     return _draw(family, seeded(family, seed), f"{family}-{seed}")
 
 
-def drawer(family: str) -> Callable[[Rng, int], Generated]:
+def drawer(family: str) -> Callable[[Rng, int], Drawing]:
     """The family as a function for the registry. The seed picks the size."""
-    return lambda rng, _: Generated(_draw(family, rng, family)[0].vertices @ np.array([1, 1j]))
+    return lambda rng, _: Drawing(_draw(family, rng, family)[0].vertices @ np.array([1, 1j]))
 
 
 def well_formed(ring: Points) -> bool:

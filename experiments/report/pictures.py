@@ -13,7 +13,7 @@ from arena.polygon import Polygon
 from arena.system.files import write_atomically
 from arena.trace import Trace
 from experiments.report.drawing.scene import Scene, map_drawing
-from experiments.report.drawing.shapes import Drawing, to_svg
+from experiments.report.drawing.shapes import Picture, to_svg
 from experiments.report.overlays import overlays_of
 from experiments.report.page import player_page, report_on
 from experiments.report.page_games import PageGames
@@ -70,7 +70,7 @@ def save_map(polygon: Polygon, path: str | os.PathLike[str]) -> Path:
     return Path(path)
 
 
-def _save(drawing: Drawing, path: str | os.PathLike[str], kind: str) -> None:
+def _save(drawing: Picture, path: str | os.PathLike[str], kind: str) -> None:
     if kind == "svg":
         write_atomically(path, to_svg(drawing))
     else:

@@ -11,7 +11,7 @@ from shapely.geometry.base import BaseGeometry
 
 from arena.geometry.arrays import Points, as_pairs, as_points
 from experiments.report.drawing.regions import thinned
-from experiments.report.drawing.shapes import GREY, MARKER_SIZE, MARKERS, STYLES, Drawing, Shape, Text
+from experiments.report.drawing.shapes import GREY, MARKER_SIZE, MARKERS, STYLES, Picture, Shape, Text
 
 # Detail finer than this many page units is dropped.
 _FINEST = 0.15
@@ -39,7 +39,7 @@ class Panel:
     """
 
     def __init__(
-        self, drawing: Drawing, corner: complex, size: complex, subject: Points, margin: float
+        self, drawing: Picture, corner: complex, size: complex, subject: Points, margin: float
     ) -> None:
         self.drawing, self.corner, self.size = drawing, corner, size
         self.middle, span = bounds(subject)

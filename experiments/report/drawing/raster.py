@@ -15,12 +15,12 @@ from PIL import Image
 from arena.geometry.arrays import as_pairs
 from arena.system.text import printable
 from experiments.report.drawing.plots import file_bytes, new_figure
-from experiments.report.drawing.shapes import Drawing
+from experiments.report.drawing.shapes import Picture
 
 _FRAME_MS, _LAST_FRAME_MS = 100, 3000
 
 
-def render(drawing: Drawing, kind: str, dpi: float = 180) -> bytes:
+def render(drawing: Picture, kind: str, dpi: float = 180) -> bytes:
     """The bytes of a "pdf" or "png" file."""
     inches = drawing.width / 72, drawing.height / 72  # a page unit is a point
     with new_figure(*inches, {"lines.scale_dashes": False}) as figure:
@@ -65,7 +65,7 @@ def _fit_texts(figure: Figure) -> None:
             text.set_fontsize(0.88 * float(text.get_fontsize()))
 
 
-def animate(drawings: Iterable[Drawing]) -> bytes:
+def animate(drawings: Iterable[Picture]) -> bytes:
     """The bytes of a looping GIF that rests on its last frame."""
     frames = [Image.open(io.BytesIO(render(drawing, "png", 72))).convert("RGB") for drawing in drawings]
     # With one palette for all, a frame stores only what changed.

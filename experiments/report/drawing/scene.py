@@ -21,7 +21,7 @@ from experiments.report.drawing.shapes import (
     ORANGE,
     RED,
     STYLES,
-    Drawing,
+    Picture,
     Shape,
     Text,
 )
@@ -50,7 +50,7 @@ class Scene:
         self.his = as_points(trace.evader_path)
         self.illegal = trace.violation is not None and trace.violation["claim"] == "legal-move"
 
-    def still(self) -> Drawing:
+    def still(self) -> Picture:
         """The end of the game. A counterexample gets close-ups if its last moves would be too small."""
         trace, drawing = self.trace, self._titled()
         overview = self._overview(
@@ -70,7 +70,7 @@ class Scene:
         drawing.height += _EDGE
         return drawing
 
-    def frame(self, round_: int) -> Drawing:
+    def frame(self, round_: int) -> Picture:
         """One frame of an animation. All the frames of a game have one size."""
         trace, drawing = self.trace, self._titled()
         overview = self._overview(drawing, _INNER, _TALLEST)
@@ -88,13 +88,13 @@ class Scene:
         drawing.height += _EDGE
         return drawing
 
-    def _titled(self) -> Drawing:
-        drawing = Drawing(WIDTH, 2)
+    def _titled(self) -> Picture:
+        drawing = Picture(WIDTH, 2)
         _paragraph(drawing, story.title(self.trace), size=14, bold=True)
         drawing.height += 10
         return drawing
 
-    def _overview(self, drawing: Drawing, width: float, tallest: float, shortest: float = 0) -> Panel:
+    def _overview(self, drawing: Picture, width: float, tallest: float, shortest: float = 0) -> Panel:
         span = bounds(self.walls)[1]
         height = max(shortest, min(tallest, (width - 48) * span.imag / span.real + 48))
         return Panel(drawing, complex(_EDGE, drawing.height), complex(width, height), self.walls, 24)
@@ -105,7 +105,7 @@ class Scene:
         groups = [np.append(hers, his)] if abs(hers[-1] - his[-1]) < 6 else [hers, his]
         return [np.append(group, bounds(group)[0] + np.array([1 + 1j, -1 - 1j])) for group in groups]
 
-    def _with_close_ups(self, drawing: Drawing) -> None:
+    def _with_close_ups(self, drawing: Picture) -> None:
         subjects, span = self._subjects(), bounds(self.walls)[1]
         if len(subjects) == 1 and span.real < 1.7 * span.imag:
             overview = self._overview(drawing, 300, 380, 380)
@@ -192,9 +192,9 @@ class Scene:
                 panel.label(point, ", ".join(here), color)
 
 
-def map_drawing(polygon: Polygon) -> Drawing:
+def map_drawing(polygon: Polygon) -> Picture:
     """A map alone, with its coordinates along two sides."""
-    drawing, walls = Drawing(WIDTH, 2), as_points(polygon.local)
+    drawing, walls = Picture(WIDTH, 2), as_points(polygon.local)
     _paragraph(drawing, polygon.name, size=14, bold=True)
     span, left = bounds(walls)[1], 24 + 5.6 * len(f"{np.abs(polygon.vertices).max():.1f}")
     width = WIDTH - left - 3 * _EDGE
@@ -210,7 +210,7 @@ def map_drawing(polygon: Polygon) -> Drawing:
     return drawing
 
 
-def _paragraph(drawing: Drawing, text: str, size: float = 12.5, bold: bool = False) -> None:
+def _paragraph(drawing: Picture, text: str, size: float = 12.5, bold: bool = False) -> None:
     columns = int(_INNER / size / (0.6 if bold else 0.51))
     for line in textwrap.wrap(text, columns, max_lines=8, placeholder=" \u2026"):
         drawing.height += 1.4 * size
@@ -227,7 +227,7 @@ def swatch(name: str, at: complex) -> Shape:
     return Shape(at + np.array([-10, 10 + 0j]), style)
 
 
-def _legend(drawing: Drawing, names: list[str]) -> None:
+def _legend(drawing: Picture, names: list[str]) -> None:
     x = float(WIDTH)
     for name in sorted(names, key=lambda name: name not in ("her", "him")):
         label = STYLES[name].label

@@ -93,7 +93,7 @@ class Text:
 
 
 @dataclass
-class Drawing:
+class Picture:
     """Shapes in the order they are painted, and texts on top."""
 
     width: float
@@ -132,7 +132,7 @@ def _text(text: Text) -> str:
     )
 
 
-def to_svg(drawing: Drawing) -> str:
+def to_svg(drawing: Picture) -> str:
     width, height = round(drawing.width), round(drawing.height)
     return "\n".join(
         [
