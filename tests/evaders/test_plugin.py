@@ -13,6 +13,8 @@ from envs.game import Game
 from envs.scalar import EvaderEnv
 from evaders.registry import run_evader
 
+pytestmark = pytest.mark.slow
+
 ROOM = Polygon([(0, 0), (9, 0), (9, 6), (5, 6), (4, 3), (3, 6), (0, 6)])
 TEMPLATE = """
 import random

@@ -12,6 +12,8 @@ import pytest
 import experiments
 from experiments.cluster import cpu_count, processors, worker
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(experiments.__file__).resolve().parents[1]
 PACKAGES = ("arena", "pursuers", "envs", "evaders", "experiments")
 

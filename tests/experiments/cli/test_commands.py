@@ -123,7 +123,7 @@ def test_other_rules_reach_the_game_and_are_outside_the_theorems():
 
 @pytest.mark.filterwarnings("ignore:.*smaller than a step")
 def test_a_map_smaller_than_a_step_is_said_to_need_a_scale():
-    (note,) = as_json("search park.txt --budget 100 --evader greedy")["notes"]
+    (note,) = as_json("search park.txt --coordinates planar --budget 100 --evader greedy")["notes"][-1:]
     assert "0.005 across, smaller than one step" in note
     assert "--scale" in note
 

@@ -7,6 +7,7 @@ from xml.etree import ElementTree
 
 import pytest
 
+from arena.rules import Rules
 from experiments.report import page, write_report
 from experiments.report.digest import standings
 from experiments.report.drawing.chart import bounds_chart
@@ -61,7 +62,7 @@ def test_a_game_that_was_cut_off_is_inconclusive_and_other_rules_are_labelled(ma
     her = load_summary(make_run()).pursuers[0]
     cut = replace(her.claims[0], name="captures", status="inconclusive", note="He outlasted the limit.")
     her = replace(her, claims=[cut], cut_off=1, outside=["evader speed 2"])
-    text = reading(make_run(findings=[], pursuers=[her], evader_speed=2.0))
+    text = reading(make_run(findings=[], pursuers=[her], rules=Rules(evader_speed=2)))
     assert "No claim broke" not in text
     for part in ("? Inconclusive", "He outlasted the limit.", "outside the theorems evader speed 2"):
         assert part in text

@@ -13,6 +13,8 @@ from experiments.report import player, save_picture, write_report
 from experiments.report.drawing.regions import visibility
 from experiments.report.overlays import overlays_of
 
+pytestmark = pytest.mark.slow
+
 PIXELS = "document.getElementById('board').toDataURL()"
 
 

@@ -21,6 +21,8 @@ import experiments
 from arena.errors import InputError
 from experiments.cluster import Pool
 
+pytestmark = pytest.mark.slow
+
 pytestmark = pytest.mark.skipif(not Path("/proc/self/net/tcp").exists(), reason="watches processes in /proc")
 
 ROOT = Path(experiments.__file__).resolve().parents[1]

@@ -21,6 +21,8 @@ from experiments.training.es import EvolutionLearner
 from experiments.training.evaluate import Contest, Performance, contest, table
 from experiments.training.imitation import ImitationLearner, misfit
 
+pytestmark = pytest.mark.slow
+
 POLYGONS = (generate("room", 1), generate("teeth", 2))
 
 

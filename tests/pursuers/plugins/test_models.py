@@ -14,6 +14,8 @@ from arena.polygon import Polygon
 from envs.game import Game
 from pursuers.plugins.memory import Memory
 
+pytestmark = pytest.mark.slow
+
 ROOM = Polygon([(-40, -40), (40, -40), (40, 40), (-40, 40)])
 
 
