@@ -1,4 +1,4 @@
-"""The record of one game, and its JSON form (docs/traces.md)."""
+"""The record of one game, and its JSON form (docs/reference/files.md)."""
 
 from __future__ import annotations
 

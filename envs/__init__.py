@@ -1,4 +1,4 @@
-"""The game as one compiled step, and its Gymnasium faces (docs/environment.md).
+"""The game as one compiled step, and its Gymnasium faces (docs/reference/environment.md).
 
 Importing this package registers `Outrook/Evader-v0`. Nothing is compiled until an environment is made.
 """

@@ -102,7 +102,7 @@ def make_batch(
     coordinates: Any = None,
     **rules: Any,
 ) -> Batch:
-    """A batch from an environment's keyword arguments, which docs/environment.md describes."""
+    """A batch from an environment's keyword arguments, which docs/reference/environment.md describes."""
     continuous = _choose("kind of actions", actions, "discrete", "continuous")
     by_moves = _choose("observation", observation, "ranges", "moves")
     for_claims = Objective.named(reward) == Objective.CLAIMS

@@ -28,7 +28,7 @@ def checked_render_mode(mode: str | None) -> str | None:
 
 
 class EvaderEnv(gymnasium.Env[Observation, Any]):
-    """One step is one round: he moves, then she does. docs/environment.md has the arguments and layouts.
+    """One step is one round: he moves, then she does. docs/reference/environment.md has the details.
 
     ## Action space
     `Discrete(18)`: 16 full-speed headings in her frame, mirrored so that he is at x, y >= 0; standing still;

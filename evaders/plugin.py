@@ -1,4 +1,4 @@
-"""Your own evader: a plain Python class, played game after game (docs/search.md)."""
+"""Your own evader: a plain Python class, played game after game (docs/guide/evader.md)."""
 
 from __future__ import annotations
 

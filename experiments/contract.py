@@ -1,4 +1,4 @@
-"""Checking that a plug-in keeps to the protocol (docs/plugins.md). How well she pursues is not asked."""
+"""Checking that a plug-in keeps to the protocol (docs/reference/plugins.md), not how well she pursues."""
 
 from __future__ import annotations
 

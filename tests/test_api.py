@@ -1,4 +1,4 @@
-"""The public names are those of docs/api.md, and programs written for version 0.1 keep working."""
+"""The public names are those of docs/reference/api.md, and programs written for version 0.1 keep working."""
 
 import doctest
 import inspect
@@ -14,7 +14,7 @@ from arena.rules import RULES, option_of
 from experiments.cli import app
 from experiments.runs.campaign import Campaign
 
-PAGE = (Path(__file__).parents[1] / "docs" / "api.md").read_text()
+PAGE = (Path(__file__).parents[1] / "docs" / "reference/api.md").read_text()
 LISTED = {
     (module, name)
     for module, names in re.findall(r"(?m)^\| `([\w.]+)` \| ([^|]+) \|", PAGE)

@@ -1,4 +1,4 @@
-"""What docs/errata.md says against the paper is what the stored games and the referee show.
+"""What docs/paper/errata.md says against the paper is what the stored games and the referee show.
 
 Each section's test works out its numbers and hands `prints` the phrases that hold them. A number that no
 phrase accounts for fails the test.
@@ -24,7 +24,7 @@ from pursuers.paper.repairs import READINGS, Repair
 from pursuers.registry import find_pursuer
 
 ROOT = Path(__file__).parent.parent
-PAGE = (ROOT / "docs" / "errata.md").read_text()
+PAGE = (ROOT / "docs" / "paper/errata.md").read_text()
 PICTURES = ROOT / "docs" / "img" / "errata"
 ERRATA = [repair.label for repair in Repair if repair not in READINGS]
 GAMES = {**{name: name for name in ERRATA}, "Forks": "hidden-fork", "Mode switches": "mode-switches"}
@@ -92,7 +92,7 @@ def test_each_game_is_confirmed_within_the_theorems_assumptions(section):
     assert trace.polygon.center in (None, (0, 0))
     assert difference(trace, replay(trace)) is None
     assert confirm_finding(trace)
-    assert f"(img/errata/{GAMES[section]}.svg)" in SECTIONS[section]
+    assert f"(../img/errata/{GAMES[section]}.svg)" in SECTIONS[section]
 
 
 @pytest.mark.parametrize("repair", ERRATA)

@@ -1,1 +1,1 @@
-"""The game solver: two finite games, each of which handicaps one player (docs/decide.md)."""
+"""The game solver: two finite games, each of which handicaps one player (docs/internals/searches.md)."""

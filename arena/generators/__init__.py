@@ -1,4 +1,4 @@
-"""Seeded generators of polygons. docs/polygons.md describes each."""
+"""Seeded generators of polygons. docs/reference/generators.md describes each."""
 
 from arena.generators.registry import GENERATORS, Generator, generate, sample
 from arena.generators.scaling import sized, zigzag

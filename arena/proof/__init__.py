@@ -1,4 +1,4 @@
-"""Certificates, and the checker that a verdict rests on (docs/soundness.md).
+"""Certificates, and the checker that a verdict rests on (docs/internals/soundness.md).
 
 Nothing here imports the solver, the geometry kernel or any compiled code.
 """

@@ -1,4 +1,4 @@
-"""A certificate and its file (docs/decide.md has the format). Reading one checks its form, not its truth."""
+"""A certificate and its file (docs/reference/files.md). Reading one checks its form, not its truth."""
 
 from __future__ import annotations
 

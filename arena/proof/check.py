@@ -1,4 +1,4 @@
-"""The checker: whether a certificate proves what it says. The conditions are those of docs/soundness.md."""
+"""The checker: whether a certificate proves what it says. Its conditions: docs/internals/soundness.md."""
 
 from __future__ import annotations
 

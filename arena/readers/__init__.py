@@ -1,4 +1,4 @@
-"""Polygons from files and Python objects (docs/input.md)."""
+"""Polygons from files and Python objects (docs/reference/maps.md)."""
 
 from arena.readers.load import load_polygon
 from arena.system.files import read_text

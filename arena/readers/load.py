@@ -40,7 +40,7 @@ def load_polygon(
 
     Args:
         source: a path, a Shapely geometry, anything with `__geo_interface__`, a GeoJSON dict, an array or
-            list of points, or a `Polygon`. docs/input.md lists the file formats.
+            list of points, or a `Polygon`. docs/reference/maps.md lists the file formats.
         scale: a factor for every coordinate, or "auto" to put the nearest two vertices 1 apart.
         simplify: drop detail finer than this, in the source's units or projected metres, before scaling.
         feature: which polygon of a collection: its index from 0, its name, or PROPERTY=VALUE.

@@ -1,4 +1,4 @@
-"""The slow, independent referee: a finding counts only when it is confirmed here (docs/traces.md).
+"""The slow, independent referee: a finding counts only when it is confirmed here (docs/internals/referee.md).
 
 Search exploits rounding, so every question has three answers (`Sight`). What is merely GRAZING never
 refutes a trace, and never proves a move illegal.

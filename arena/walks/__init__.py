@@ -1,4 +1,4 @@
-"""The families that the paper leaves open, and witnesses of membership (docs/open-questions.md)."""
+"""The families that the paper leaves open, and witnesses of membership (docs/paper/open-questions.md)."""
 
 from arena.walks.finding import find_witness
 from arena.walks.witness import OPEN_FAMILIES, Witness, witness_fault

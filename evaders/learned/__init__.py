@@ -1,4 +1,4 @@
-"""Learned evaders: the network, its file, its training and its play (docs/learning.md)."""
+"""Learned evaders: the network, its file, its training and its play (docs/reference/training.md)."""
 
 from evaders.learned.policy import LearnedPolicy, load_policy
 

@@ -1,4 +1,4 @@
-"""A policy and its file: plain arrays in JSON, with the recipe that trained them (docs/learning.md)."""
+"""A policy and its file: plain arrays in JSON, with their training recipe (docs/reference/training.md)."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The exact best response of an evader who keeps to a lattice. docs/solver.md says what that proves."""
+"""The exact best response of an evader who keeps to a lattice (docs/reference/solvers.md)."""
 
 from __future__ import annotations
 

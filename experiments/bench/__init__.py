@@ -1,1 +1,1 @@
-"""Benchmarks: how fast Outrook is, and how strong its search is (docs/benchmarks.md)."""
+"""Benchmarks: how fast Outrook is, and how strong its search is (docs/internals/benchmarks.md)."""

@@ -1,4 +1,4 @@
-"""The `outrook` command. It only parses and prints (docs/commands.md).
+"""The `outrook` command. It only parses and prints (docs/reference/commands.md).
 
 Each command is a function in the module of its name in commands/, which
  imports anything heavy inside that function.

@@ -1,4 +1,4 @@
-"""Workers: the only module that starts Ray, or attaches to it (docs/cluster.md).
+"""Workers: the only module that starts Ray, or attaches to it (docs/guide/campaigns.md).
 
 A bare `ray.init()` listens on a routable address and asks cloud metadata services where it is running. An
 instance started here listens on loopback only, demands a token, and sends nothing anywhere.

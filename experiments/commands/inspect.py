@@ -14,7 +14,7 @@ from pursuers.registry import family_of
 def inspect_polygon(polygon: Any) -> dict[str, Any]:
     """A polygon's size, families and standing against the theorems' assumptions, as JSON data.
 
-    It takes anything that `load_polygon` reads. docs/commands.md lists the keys.
+    It takes anything that `load_polygon` reads. docs/reference/commands.md lists the keys.
 
     >>> import experiments
     >>> room = [(0, 0), (4, 0), (4, 3), (0, 3)]

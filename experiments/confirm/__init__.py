@@ -1,4 +1,4 @@
-"""A second opinion on a game, before it counts (docs/claims.md)."""
+"""A second opinion on a game, before it counts (docs/internals/referee.md)."""
 
 from experiments.confirm.audit import Audit, Derived, audit_game
 from experiments.confirm.finding import Judgement, confirm_finding

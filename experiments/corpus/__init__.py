@@ -1,4 +1,4 @@
-"""Keeping counterexamples as regression tests (docs/counterexamples.md)."""
+"""Keeping counterexamples as regression tests (docs/reference/corpus.md)."""
 
 from experiments.corpus.folder import Checked, add_to_corpus, assert_corpus, check_entry, entries, regress
 

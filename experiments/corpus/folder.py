@@ -1,4 +1,4 @@
-"""A corpus: a folder of traces that are played again as regression tests (docs/counterexamples.md)."""
+"""A corpus: a folder of traces that are played again as regression tests (docs/reference/corpus.md)."""
 
 from __future__ import annotations
 

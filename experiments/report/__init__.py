@@ -1,4 +1,4 @@
-"""Pictures of games and maps, and the report of a run (docs/reports.md)."""
+"""Pictures of games and maps, and the report of a run (docs/guide/reports.md)."""
 
 from arena import display
 from experiments.report.page import notebook_player, write_report

@@ -34,7 +34,7 @@ class Run:
         return self.folder / STUDY_PLOT if (self.folder / STUDY_PLOT).exists() else None
 
     def to_dict(self) -> dict[str, Any]:
-        """What `--json` prints (docs/commands.md). Its paths lead from the working folder."""
+        """What `--json` prints (docs/reference/commands.md). Its paths lead from the working folder."""
         summary, worst = self.summary, self.summary.worst
         return {
             "rounds": worst.rounds,

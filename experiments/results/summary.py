@@ -1,4 +1,4 @@
-"""What a run found: the `summary.json` of its folder (docs/campaigns.md).
+"""What a run found: the `summary.json` of its folder (docs/reference/files.md).
 
 Every path here is relative to the run folder, so that the folder can be moved.
 """

@@ -12,7 +12,7 @@ from experiments.results.summary import GameResult, PursuerResult, Summary
 
 _SMALL_RADIUS = (
     "Under a capture radius of 1, Lemma 2.4 does not hold for this strategy: he can cross her frontier "
-    "behind a vertex (docs/errata.md)."
+    "behind a vertex (docs/paper/errata.md)."
 )
 
 Kind = Literal["held", "broken", "inconclusive", "unconfirmed"]

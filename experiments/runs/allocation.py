@@ -1,4 +1,4 @@
-"""Spending a campaign's budget where it pays (docs/campaigns.md).
+"""Spending a campaign's budget where it pays (docs/reference/campaigns.md).
 
 A first wave tries every game a little. Each later one goes to the pairs of a game and an evader that have
 turned up the most news for their cost, and doubles their search. A wave is chosen only from whole earlier

@@ -1,4 +1,4 @@
-"""Campaign files: which polygons, pursuers and evaders `verify` brings together (docs/campaigns.md)."""
+"""Campaign files: which maps and players `verify` brings together (docs/reference/campaigns.md)."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The search over polygons: faults live in shapes that no generator draws (docs/campaigns.md).
+"""The search over polygons: faults live in shapes that no generator draws (docs/reference/campaigns.md).
 
 It keeps an archive of niches, after MAP-Elites (Mouret and Clune, 2015). A niche is a goal and a size of
 polygon, and holds the best polygon yet for that goal. Each generation mutates polygons from the archive.

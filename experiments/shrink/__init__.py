@@ -1,4 +1,4 @@
-"""Making a counterexample small enough to read (docs/counterexamples.md)."""
+"""Making a counterexample small enough to read (docs/reference/corpus.md)."""
 
 from experiments.shrink.shrinker import DEFAULT_EFFORT, shrink
 

@@ -1,4 +1,4 @@
-"""Training a learned evader across polygons (docs/learning.md)."""
+"""Training a learned evader across polygons (docs/reference/training.md)."""
 
 from experiments.training.recipe import Recipe
 from experiments.training.run import Training, train

@@ -1,6 +1,6 @@
 """Compare trained policies with the searches on unseen polygons: `python -m experiments.training.evaluate`.
 
-It prints the tables of docs/learning.md. Each policy trains on one core, with the seeds side by side.
+See docs/reference/training.md. Each policy trains on one core, with the seeds side by side.
 """
 
 from __future__ import annotations

@@ -1,1 +1,1 @@
-"""The strategies of Berry et al., and the moves that they share (docs/paper-to-code.md)."""
+"""The strategies of Berry et al., and the moves that they share (docs/paper/strategies.md)."""

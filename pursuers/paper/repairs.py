@@ -1,4 +1,4 @@
-"""The switches of the paper's strategies. docs/errata.md explains each."""
+"""The switches of the paper's strategies. docs/paper/errata.md explains each."""
 
 from enum import IntEnum
 

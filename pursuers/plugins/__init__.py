@@ -1,1 +1,1 @@
-"""Pursuers written as plain Python classes (docs/plugins.md). `strategy.Plugin` is the way in."""
+"""Pursuers written as plain Python classes (docs/reference/plugins.md). `strategy.Plugin` is the way in."""

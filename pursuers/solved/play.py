@@ -1,4 +1,4 @@
-"""Her moves, as docs/soundness.md describes them: always to a node that holds him and needs fewer rounds."""
+"""Her moves (docs/internals/soundness.md): always to a node that holds him and needs fewer rounds."""
 
 import math
 

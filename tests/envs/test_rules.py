@@ -176,5 +176,5 @@ def test_continuous_actions_are_shares_of_his_speed_and_frames_show_obstacles():
 def test_the_manual_shows_the_patrol_that_is_tested():
     assert (
         f"```python\n{(EXAMPLES / 'patrol.py').read_text()}```"
-        in (EXAMPLES.parent / "plugins.md").read_text()
+        in (EXAMPLES.parent / "guide/pursuer.md").read_text()
     )

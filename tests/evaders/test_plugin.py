@@ -110,4 +110,4 @@ def test_the_documented_model_plays_through_to_a_confirmed_trace(tmp_path):
 
 def test_the_manual_shows_the_tested_example():
     docs = Path(__file__).parents[2] / "docs"
-    assert (docs / "examples/trained_evader.py").read_text() in (docs / "search.md").read_text()
+    assert (docs / "examples/trained_evader.py").read_text() in (docs / "guide/evader.md").read_text()

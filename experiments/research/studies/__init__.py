@@ -1,4 +1,4 @@
-"""Studies: what a campaign's games say about one question, as a plot and figures (docs/experiments.md)."""
+"""Studies: what a campaign's games say about one question, as a plot and figures (docs/paper/evidence.md)."""
 
 from __future__ import annotations
 

@@ -1,1 +1,1 @@
-"""Surveys: the paper's open questions, put to the game solver (docs/open-questions.md)."""
+"""Surveys: the paper's open questions, put to the game solver (docs/paper/open-questions.md)."""

@@ -1,7 +1,7 @@
 """What the paper claims for the monotone strategy, checked from true positions.
 
 Whether a round is a rook round, a search round or an escape is judged from the positions. All that is taken
-from her is the checkpoint. `second_checks.py` derives each claim again, and docs/claims.md derives the
+from her is the checkpoint. `second_checks.py` derives each claim again, and docs/paper/claims.md derives the
 constants.
 """
 

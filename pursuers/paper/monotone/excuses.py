@@ -1,4 +1,4 @@
-"""The rook rounds in which the monotone claims do not hold her to Lemmas 2.4 to 2.7 (docs/claims.md)."""
+"""Rook rounds in which the monotone claims do not hold her to Lemmas 2.4 to 2.7 (docs/paper/claims.md)."""
 
 import math
 from enum import IntEnum

@@ -1,4 +1,4 @@
-"""Where he may have crossed her frontier unseen, and may instead be hiding above it (docs/errata.md)."""
+"""Where he may have crossed her frontier unseen, or may be hiding above it (docs/paper/errata.md)."""
 
 from arena.geometry.points import Frame, x_in, y_in
 from arena.geometry.sight import NOWHERE, follow

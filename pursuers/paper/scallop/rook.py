@@ -2,7 +2,7 @@
 
 The *facing* chain is the one beyond him, upper in upper rook and lower in lower rook, so it is `memory.side`.
 He hides behind it or blocks her with it. The other chain ends the frontier of a chute, and he escapes over
-that. docs/scallop.md says what she keeps true, and why each move keeps it.
+that. docs/paper/strategies.md says what she keeps true, and why each move keeps it.
 """
 
 from arena.geometry.points import Frame, dot, length, step_toward, x_in, y_in

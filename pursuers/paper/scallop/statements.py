@@ -1,4 +1,4 @@
-"""What the paper claims for the scallop strategy. docs/claims.md defines the terms and derives the constants.
+"""What the paper claims for the scallop strategy. docs/paper/claims.md has the terms and the constants.
 
 `claims.py` checks each statement as she plays, and `second_checks.py` derives it again from a trace.
 """

@@ -151,7 +151,7 @@ def test_the_stable_baselines_example_of_the_docs_runs(capsys):
     import torch
 
     torch.set_num_threads(1)  # on a busy machine, its threads spend their time waiting for each other
-    page = (Path(__file__).parents[3] / "docs" / "environment.md").read_text()
+    page = (Path(__file__).parents[3] / "docs" / "guide/evader.md").read_text()
     (example,) = [
         code for code in re.findall(r"```python\n(.*?)```", page, re.S) if "stable_baselines3" in code
     ]
