@@ -17,11 +17,11 @@ from arena.display import trace_html
 from arena.errors import InputError
 from arena.polygon import Polygon
 from arena.provenance import KEY, provenance_of, read_provenance
-from arena.rules import BASIC, Outcome, Rules
+from arena.rules import BASIC, MAX_ROBOTS, Outcome, Rules
 from arena.system.files import parse_json, read_text, write_atomically
 
 FORMAT = "outrook-trace"
-VERSION = 3  # for a game with a rule beyond `BASIC`. Any other is written as version 2.
+VERSION = 3  # for a game with a team, headings, or a rule beyond `BASIC`. Any other is version 2.
 MAX_TRACE_BYTES = 256 * 2**20
 
 _OUTCOMES = [outcome.name.lower() for outcome in Outcome]
@@ -29,7 +29,7 @@ _PATHS = ("pursuer_path", "evader_path")
 _REQUIRED = ("polygon", "pursuer", "capture_radius", *_PATHS, "rounds", "outcome")
 _OPTIONAL = ("violation", "polygon_name", "center", "full_sight", "notes", "local", KEY)
 _KNOWN = frozenset(("format", "version", *_REQUIRED, *_OPTIONAL))
-_SINCE = {"holes": 2, "evader_speed": 2, "sight_range": 2, "rules": 3}
+_SINCE = {"holes": 2, "evader_speed": 2, "sight_range": 2, "rules": 3, "partner_paths": 3, "headings": 3}
 _KEEP: Any = object()
 
 
@@ -41,6 +41,8 @@ class Trace:
         pursuer: her name, or FILE.py:Class for a plug-in.
         pursuer_path, evader_path: read-only (rounds + 1, 2) arrays of positions relative to
             `polygon.origin`. Only her last point may be NaN or infinite: an illegal move is kept as tried.
+        partner_paths: (robots - 1, rounds + 1, 2), the same for her other robots.
+        headings: (robots, rounds + 1) in radians, or None if the game has none.
         outcome: the lower-case name of an `Outcome`.
         violation: None, or a dict with at least `claim` and `round`.
         full_sight: whether she was told his position even when he was hidden.
@@ -61,6 +63,8 @@ class Trace:
     notes: dict[str, Any]
     extra: dict[str, Any] = field(repr=False)
     unshrunk: Trace | None = field(repr=False)
+    partner_paths: NDArray[np.float64] = field(repr=False)
+    headings: NDArray[np.float64] | None = field(repr=False)
 
     def __init__(
         self,
@@ -79,6 +83,8 @@ class Trace:
         *,
         rules: Rules | None = None,
         unshrunk: Trace | None = None,
+        partner_paths: Any = (),
+        headings: Any = None,
     ) -> None:
         basic = zip(BASIC, (capture_radius, evader_speed, sight_range), strict=True)
         vars(self).update(
@@ -97,6 +103,7 @@ class Trace:
         for key in _PATHS:
             object.__setattr__(self, key, _as_path(getattr(self, key), key))
         self._check_paths()
+        self._settle_team(partner_paths, headings)
         _expect(isinstance(self.pursuer, str) and self.pursuer != "", "pursuer", "a name", self.pursuer)
         _expect(self.outcome in _OUTCOMES, "outcome", f"one of {', '.join(_OUTCOMES)}", self.outcome)
         _expect(isinstance(self.full_sight, bool | np.bool_), "full_sight", "true or false", self.full_sight)
@@ -111,6 +118,33 @@ class Trace:
             finite = np.isfinite(path).all(axis=1)
             if not finite.all():
                 raise InputError(f"{key} has no finite position for round {finite.argmin()}")
+
+    def _settle_team(self, partners: Any, headings: Any) -> None:
+        count = len(self.evader_path)
+        listed = isinstance(partners, list | tuple | np.ndarray) and len(partners) < MAX_ROBOTS
+        _expect(listed, "partner_paths", f"a list of at most {MAX_ROBOTS - 1} paths", partners)
+        paths = [_as_path(path, f"partner_paths[{index}]") for index, path in enumerate(partners)]
+        if not all(len(path) == count and np.isfinite(path).all() for path in paths):
+            raise InputError(f"each of partner_paths must have {count} finite points, as evader_path has")
+        if headings is not None or self.rules.field_of_view or self.rules.turn_rate:
+            try:
+                headings = np.array(headings, np.float64)
+            except (TypeError, ValueError, OverflowError):
+                headings = np.empty(0)
+            if headings.shape != (len(paths) + 1, count) or not np.isfinite(headings).all():
+                raise InputError(f"headings must have {count} finite numbers for each robot")
+        vars(self).update(partner_paths=np.array(paths).reshape(-1, count, 2), headings=headings)
+
+    @property
+    def team_paths(self) -> NDArray[np.float64]:
+        """(robots, rounds + 1, 2): the path of every robot."""
+        return np.concatenate([self.pursuer_path[None], self.partner_paths])
+
+    @property
+    def poses(self) -> NDArray[np.float64]:
+        """(robots, rounds + 1, 3): x, y and heading, which is 0 if the game has none."""
+        paths = self.team_paths
+        return np.dstack([paths, np.zeros(paths.shape[:2]) if self.headings is None else self.headings])
 
     def _check_violation(self) -> None:
         found = self.violation
@@ -137,7 +171,7 @@ class Trace:
     @property
     def version(self) -> int:
         """The version of the format that it is written in."""
-        return 2 if self.rules.basic else VERSION
+        return 2 if self.rules.basic and self.headings is None and not len(self.partner_paths) else VERSION
 
     def _repr_html_(self) -> str:
         return trace_html(self)
@@ -165,7 +199,8 @@ class Trace:
             "polygon": self.polygon.vertices,
             "holes": self.polygon.holes,
         }
-        paths = {key: getattr(self, key) for key in _PATHS}
+        paths = {key: getattr(self, key) for key in (*_PATHS, *["partner_paths"] * (version > 2))}
+        data |= {"headings": self.headings} if version > 2 else {}
         if origin.any():  # adding the origin rounds away digits that a replay needs
             data |= {key: path + origin for key, path in paths.items()}
             data["local"] = {"origin": origin, **paths}
@@ -187,12 +222,25 @@ class Trace:
         ring = _as_path(data["polygon"], "polygon")
         polygon = Polygon(ring, name, data.get("center"), holes, **read_provenance(data.get(KEY)))
         rules = Rules.from_dict(newer.pop("rules", {}))
+        if isinstance(partners := newer.get("partner_paths"), list):
+            exact = data["local"].get("partner_paths") if isinstance(data.get("local"), Mapping) else None
+            copies = (
+                exact if isinstance(exact, list) and len(exact) == len(partners) else [None] * len(partners)
+            )
+            newer["partner_paths"] = [
+                _local_path(path, copy, "partner_paths", polygon.origin)
+                for path, copy in zip(partners, copies, strict=True)
+            ]
+        local = data.get("local")
+        whole = local is None or (isinstance(local, Mapping) and all(key in local for key in _PATHS))
+        _expect(whole, "local", "an object with both paths", local)
+        hers, his = (_local_path(data[key], local and local[key], key, polygon.origin) for key in _PATHS)
         trace = cls(
             polygon=polygon,
             pursuer=data["pursuer"],
             capture_radius=data["capture_radius"],
-            pursuer_path=_local_path(data, "pursuer_path", polygon.origin),
-            evader_path=_local_path(data, "evader_path", polygon.origin),
+            pursuer_path=hers,
+            evader_path=his,
             outcome=data["outcome"],
             violation=data.get("violation"),
             full_sight=data.get("full_sight", False),
@@ -241,14 +289,12 @@ def _check_header(data: Any) -> None:
         raise InputError(f"the trace lacks {', '.join(missing)}")
 
 
-def _local_path(data: Mapping[str, Any], key: str, origin: NDArray[np.float64]) -> NDArray[np.float64]:
+def _local_path(points: Any, copy: Any, key: str, origin: NDArray[np.float64]) -> NDArray[np.float64]:
     """A stored path in local coordinates. The exact copy counts only where it rounds to the stored path."""
-    stored = _as_path(data[key], key)
-    local = data.get("local")
-    if local is None:
+    stored = _as_path(points, key)
+    if copy is None:
         return stored - origin
-    _expect(isinstance(local, Mapping) and key in local, "local", "an object with both paths", local)
-    exact = _as_path(local[key], f"local {key}")[: len(stored)]
+    exact = _as_path(copy, f"local {key}")[: len(stored)]
     path = stored - origin
     np.copyto(path[: len(exact)], exact, where=exact + origin == stored[: len(exact)])
     return path

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from arena.errors import InputError
 from arena.geometry.shortest_paths import Tree
 from arena.polygon import Polygon
-from arena.readers import load_polygon
+from arena.readers import in_steps
 from arena.rules import Outcome, Rules
 from arena.system.jit import Record, location, new_record
 from arena.trace import Trace
@@ -60,6 +60,10 @@ def far_end(game: Game) -> tuple[complex, int, int]:
     else:
         vertex = np.abs(mesh.points - sweep.spokes["floor"][sweep.spokes["last"].argmax()]).argmin()
     point, cell = complex(mesh.points[vertex]), int((mesh.triangles == vertex).any(axis=1).argmax())
+    if game.rules.evader_radius:
+        roomy = game.roomy_starts()
+        point = complex(roomy[np.abs(roomy - point).argmin()])
+        cell = mesh.cell_of(point)
     if not game.polygon.holes:
         return point, cell, 0
     tree = Tree(game.polygon.view, point, cell)
@@ -110,13 +114,19 @@ def make_batch(
         raise InputError(f"num_envs must be at least 1, not {size}")
     polygon = DEFAULT_POLYGON if polygon is None else polygon
     enforce = None if enforce is None else [enforce] if isinstance(enforce, str) else list(enforce)
+    chosen = Rules.given(**rules)
     polygons = [
-        load_polygon(
-            source, scale=scale, simplify=simplify, feature=feature, center=center, coordinates=coordinates
+        in_steps(
+            source,
+            chosen,
+            scale=scale,
+            simplify=simplify,
+            feature=feature,
+            center=center,
+            coordinates=coordinates,
         )
         for source in ([polygon] if _is_one_polygon(polygon) else polygon)
     ]
-    chosen = Rules.given(**rules)
     games = [Game(each, pursuer, max_rounds=max_rounds, enforce=enforce, rules=chosen) for each in polygons]
     return Batch(games, size, continuous, for_claims, by_moves)
 

@@ -12,6 +12,7 @@ from arena.system.jit import Record, inlined, kernel, row_reader, struct
 from envs.observations import OUTLOOK, RANGES, observe_moves, observe_ranges
 from envs.rewards import PRESSURE, claims_reward, clear_pressure, time_reward
 from envs.step import GAME, STATE, begin, play_round
+from envs.team import nearest_robot
 from envs.view import FAR_END, his_frame, target_of
 
 START_TRIES = 100
@@ -84,7 +85,7 @@ def _random_point(venue: Record, episode: Record) -> complex:
 
 @inlined
 def _action_frame(batch: Record, state: Record) -> Frame:
-    return Frame(state.pursuer, 1 + 0j, 1j) if batch.continuous else his_frame(state)
+    return Frame(nearest_robot(state), 1 + 0j, 1j) if batch.continuous else his_frame(state)
 
 
 @kernel
@@ -99,7 +100,7 @@ def publish(address: int, index: int, reward: float) -> None:
     else:
         frame = _action_frame(batch, state)
         observe_ranges(game, state, frame, venue.middle, venue.half, _ranges(batch.observations, index))
-    report.evader, report.pursuer = state.evader + venue.origin, state.pursuer + venue.origin
+    report.evader, report.pursuer = state.evader + venue.origin, nearest_robot(state) + venue.origin
     report.reward, report.round, report.venue = reward, state.round, episode.venue
     report.outcome, report.claim = state.outcome, state.claim
 

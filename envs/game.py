@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import cmath
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -11,13 +12,18 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from arena.errors import InputError
+from arena.floor import floor_of, wall_grid
+from arena.geometry.bodies import segments_of
+from arena.geometry.points import wrapped
 from arena.geometry.sight import NOWHERE, locate
 from arena.polygon import Polygon
+from arena.readers import in_steps
 from arena.rules import MIN_LENGTH, STEP, TOLERANCE, Outcome, Rules
-from arena.system.jit import Record, copy_record, kernel, new_record
+from arena.system.jit import Record, copy_record, kernel, location, new_record
 from arena.trace import Trace
 from envs.step import GAME, STATE, begin, play_round
-from pursuers.claims import CAPTURES, COMMON_CLAIMS, MAX_CLAIMS
+from envs.team import POSE, in_view
+from pursuers.claims import CAPTURES, COMMON_CLAIMS, MAX_CLAIMS, common_claims
 from pursuers.registry import check_obstacles, find_pursuer
 
 MAX_ROUNDS = 2**31 - 2
@@ -50,8 +56,8 @@ class Game:
 
     Args:
         pursuer: a name or a `Strategy`; see `pursuers.registry.find_pursuer`.
-        max_rounds: where a game is cut off. The default is just past her bound on the capture time, or for
-            a pursuer without one, 1,000 rounds more than 20 (n + area) / radius.
+        max_rounds: where a game is cut off. The default is the deadline, or just past her bound on the
+            capture time, or else 1,000 rounds more than 20 (n + area) / radius.
         enforce: the names of the claims that end a game when they break. The default is every claim that is
             not refuted. The others are still checked and counted. The three common claims always end it.
         rules: the `Rules`, which each rule's own keyword amends.
@@ -87,42 +93,103 @@ class Game:
             raise InputError(
                 f"{polygon.name} has a vertex within {4 * TOLERANCE:g} of another wall: part them, or --scale"
             )
-        self.polygon, self.rules = polygon, rules
+        self.polygon = polygon = in_steps(polygon, rules) if "speed" in other_rules else polygon
+        self.rules = rules
         self.strategy = find_pursuer(pursuer, polygon)
         check_obstacles(self.strategy, polygon)
-        self.claims = COMMON_CLAIMS + self.strategy.claims
+        rules.require_only(self.strategy.covers, self.strategy.name)
+        self.claims = common_claims(rules) + self.strategy.claims
+        if len({claim.name for claim in self.claims}) < len(self.claims):
+            raise InputError(
+                f"{self.strategy.name} has a claim of her own named deadline: rename it, to use that rule"
+            )
         if len(self.claims) > MAX_CLAIMS:
             raise InputError(f"{self.strategy.name} declares more than {MAX_CLAIMS - CAPTURES - 1} claims")
         self.binding = binding = self.strategy.bind(polygon, rules)
         self.bound = binding.bound
         if max_rounds is None:
             usual = 1000 + 20 * (polygon.vertex_count + polygon.area) / min(rules.capture_reach, STEP)
-            max_rounds = int(usual if self.bound is None else self.bound) + 1
+            max_rounds = rules.deadline or int(usual if self.bound is None else self.bound) + 1
         if max_rounds < 1:
             raise InputError(f"the round limit must be at least 1, not {max_rounds}")
         self.max_rounds = min(max_rounds, MAX_ROUNDS)
-        cell = locate(polygon.mesh.record, binding.start)
-        if cell == NOWHERE:
-            where = polygon.to_input(binding.start)
-            raise InputError(f"{self.strategy.name} starts at {where}, which is outside {polygon.name}")
         self.record = new_record(
             GAME,
             mesh=polygon.mesh.record,
             radius=rules.capture_radius,
             speed=rules.evader_speed,
             sight_range=rules.sight_limit,
+            farthest=(rules.sight_limit + rules.evader_radius + (2 if rules.evader_radius else 1) * TOLERANCE)
+            ** 2,
+            careful=bool(rules.field_of_view or rules.evader_radius),
+            detect=rules.goal == "detect",
+            deadline=rules.deadline or 0,
+            body_radius=rules.body_radius,
+            evader_radius=rules.evader_radius,
+            half_view=(rules.field_of_view or math.tau) / 2,
+            edge=cmath.rect(1, (rules.field_of_view or math.tau) / 2),
+            turn_rate=rules.turn_rate or math.inf,
+            headed=bool(rules.field_of_view or rules.turn_rate or binding.headings or binding.partners),
             max_rounds=self.max_rounds,
             full_sight=self.strategy.full_sight,
-            start=binding.start,
-            start_cell=cell,
             memory=binding.memory,
             move=binding.move,
             chart=binding.chart,
             check=binding.check,
             facts=binding.facts,
         )
+        self._place_robots()
+        self._give_bodies()
         self.enforce(enforce)
         self.clear_totals()
+
+    def _place_robots(self) -> None:
+        polygon, binding, record = self.polygon, self.binding, self.record
+        points = (binding.start, *binding.partners)
+        poses = np.zeros(len(points), POSE)
+        for number, point in enumerate(points):
+            cell, where = locate(polygon.mesh.record, point), polygon.to_input(point)
+            who = self.strategy.name + f", robot {number + 1}," * (len(points) > 1)
+            if cell == NOWHERE:
+                raise InputError(f"{who} starts at {self._place(point)}, which is outside {polygon.name}")
+            if self.rules.body_radius and not floor_of(polygon, self.rules.body_radius).clear(where, where):
+                raise InputError(
+                    f"{who} starts at {self._place(point)}, where her body is in a wall "
+                    f"({self.rules.phrase('body_radius')})"
+                )
+            heading = wrapped(float(binding.headings[number])) if binding.headings else 0.0
+            poses[number] = heading, cmath.rect(1, heading), point, cell
+        team = record["team"]
+        team["heading"], team["facing"], record["start"], record["start_cell"] = poses[0]
+        team["used"] = record["turn"]["used"] = len(poses) - 1
+        team["partners"][: len(poses) - 1] = poses[1:]
+
+    def _give_bodies(self) -> None:
+        polygon, rules, record = self.polygon, self.rules, self.record
+        if rules.body_radius or rules.evader_radius:
+            record["walls"], record["scope"] = wall_grid(polygon).record, location(polygon.view.record)
+        if rules.evader_radius:
+            self._start_rings = rings = segments_of(floor_of(polygon, rules.evader_radius).start_rings)
+            record["start_rings"], record["start_edges"] = location(rings), len(rings)
+
+    def _place(self, point: complex) -> str:
+        return self.rules.units.place(self.polygon.to_input(point), places=9)
+
+    @property
+    def robots(self) -> int:
+        return 1 + len(self.binding.partners)
+
+    def roomy_starts(self) -> NDArray[np.complex128]:
+        """Some points, all over the floor, at which his body fits."""
+        spacing = 2.0 ** math.ceil(math.log2(math.sqrt(self.polygon.area) / 32))
+        points = floor_of(self.polygon, self.rules.evader_radius).points(spacing)[0]
+        if not len(points):
+            raise InputError(f"his body fits nowhere in {self.polygon.name}")
+        return points
+
+    def may_start(self, evader: complex) -> bool:
+        """Whether he may start at a point, caught or not."""
+        return begin(self.record, new_record(STATE), complex(evader))
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Game:
         """The same game: all that changes in play is in the states."""
@@ -180,8 +247,10 @@ class Game:
         """A new game with him at the given point, as a `STATE` record. `state.copy()` is a snapshot."""
         state = new_record(STATE)
         if not begin(self.record, state, self.polygon.snapped(complex(evader))):
-            where = self.polygon.to_input(complex(evader))
-            raise InputError(f"the evader's start {where} is outside {self.polygon.name}")
+            fault = f"is outside {self.polygon.name}"
+            if self.polygon.mesh.cell_of(complex(evader)) != NOWHERE:
+                fault = "is not in the largest part of the floor that his body fits in"
+            raise InputError(f"the evader's start {self._place(complex(evader))} {fault}")
         return state
 
     def step(self, state: Record, target: complex) -> None:
@@ -206,20 +275,35 @@ class Game:
         self.raise_pending()
         return states[: played + 1]
 
+    def poses(self, states: NDArray[np.void]) -> NDArray[np.float64]:
+        """(robots, states, 3): x, y and heading, as `Trace.poses` has them."""
+        partners = states["team"]["partners"][:, : self.robots - 1].T
+        points = np.vstack([states["pursuer"], partners["point"]])
+        return np.stack(
+            [points.real, points.imag, np.vstack([states["team"]["heading"], partners["heading"]])], -1
+        )
+
+    def sees(self, hers: Record, his: Record) -> bool:
+        """Whether her robots, as they stand in one state, see him as he stands in another."""
+        return in_view(self.record, hers, his["evader"], his["evader_cell"])
+
     def play(self, path: ArrayLike, notes: dict[str, Any] | None = None) -> Trace:
         """The trace of that game. If the path runs out before the game ends, its outcome is `cutoff`."""
         states = self.states(path)
         outcome = Outcome(states[-1]["outcome"])
+        poses = self.poses(states)
         return Trace(
             self.polygon,
             self.strategy.name,
             rules=self.rules,
-            pursuer_path=np.column_stack([states["pursuer"].real, states["pursuer"].imag]),
+            pursuer_path=poses[0, :, :2],
             evader_path=np.column_stack([states["evader"].real, states["evader"].imag]),
             outcome=(Outcome.CUTOFF if outcome == Outcome.PLAYING else outcome).name.lower(),
             violation=self.violation(states[-1]),
             full_sight=self.strategy.full_sight,
             notes=dict(notes or {}),
+            partner_paths=poses[1:, :, :2],
+            headings=poses[..., 2] if self.record["headed"] or poses[..., 2].any() else None,
         )
 
     def violation(self, state: Record) -> dict[str, Any] | None:

@@ -6,10 +6,12 @@ him, and is what learned policies read. Neither plays her reply.
 
 import math
 
+from arena.geometry.bodies import glide
 from arena.geometry.points import Frame, cross, dot, length, scaled, x_in, y_in
+from arena.geometry.sight import walk
 from arena.rules import STEP, TOLERANCE
 from arena.system.jit import Record, inlined, kernel, struct
-from envs.step import in_view
+from envs.team import in_view, nearest_robot
 from envs.view import (
     HEADINGS,
     MOVES,
@@ -100,7 +102,7 @@ def observe_ranges(
 ) -> None:
     """Fill a `RANGES` record. The polygon's bounding square has that middle and half-width."""
     _put(out.evader, scaled(state.evader - middle, 1.0 / half))
-    _put(out.pursuer, scaled(state.pursuer - middle, 1.0 / half))
+    _put(out.pursuer, scaled(nearest_robot(state) - middle, 1.0 / half))
     _put(out.offset, complex(squash(x_in(frame, state.evader)), squash(y_in(frame, state.evader))))
     out.in_sight = state.in_sight
     for mode in range(MODES):
@@ -117,7 +119,9 @@ def observe_ranges(
 
 @inlined
 def _her_room(game: Record, state: Record, heading: complex) -> float:
-    if state.pursuer_cell < 0:  # an illegal move of hers may end the game anywhere
+    if (
+        state.pursuer_cell < 0 or state.team.used
+    ):  # an illegal move may end anywhere, and a team has no one line
         return 0.0
     return ray(game.mesh, state.pursuer, state.pursuer_cell, heading, MOVE_RAY_LENGTH, STEP)[0]
 
@@ -132,8 +136,18 @@ def _probe_moves(game: Record, state: Record, frame: Frame, corner: complex, mov
             room, cell = ray(
                 game.mesh, state.evader, cell, heading, max(MOVE_RAY_LENGTH, game.speed), game.speed
             )
+        if game.evader_radius and heading != 0:
+            room *= glide(game.walls, state.evader, state.evader + scaled(heading, room), game.evader_radius)[
+                0
+            ]
+            cell = walk(
+                game.mesh,
+                state.evader,
+                state.evader_cell,
+                state.evader + scaled(heading, min(room, game.speed)),
+            ).cell
         landing = state.evader + scaled(heading, min(room, game.speed))
-        moves.hidden[move] = not in_view(game, state.pursuer, state.pursuer_cell, landing, cell)
+        moves.hidden[move] = not in_view(game, state, landing, cell)
         moves.across[move], moves.climb[move] = dot(heading, frame.right), dot(heading, frame.up)
         moves.room[move] = room
 

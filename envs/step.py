@@ -2,10 +2,12 @@
 
 import math
 
-from arena.geometry.points import dot, length, scaled, unit
-from arena.geometry.sight import MESH, NOWHERE, follow, locate, sees, walk
-from arena.rules import STEP, TOLERANCE, Outcome
+from arena.geometry.bodies import WALL_GRID, encloses, glide
+from arena.geometry.points import between, dot, scaled, unit
+from arena.geometry.sight import MESH, NOWHERE, follow, locate, walk
+from arena.rules import TOLERANCE, Outcome
 from arena.system.jit import Record, call, copy_record, inlined, kernel, lowest_bit, mix, struct, word
+from envs.team import TEAM, ask, carry_out, caught, in_view, team_digest
 from pursuers.claims import CAPTURES, LEDGER_BYTES, LEGAL_MOVE, NO_CRASH, ROUND, TALLY, note
 from pursuers.protocol import MAX_BRANCHES, MEMORY, TURN, Trouble
 
@@ -31,6 +33,7 @@ STATE = struct(
         ("mark_evader", "c16"),
         ("mark_memory", "i8"),
         ("mark_round", "i8"),  # once he `EVADES`, the round whose state came back
+        ("team", TEAM),
     ]
 )
 
@@ -41,6 +44,13 @@ GAME = struct(
         ("radius", "f8"),
         ("speed", "f8"),  # his longest move
         ("sight_range", "f8"),  # infinite if there is no limit
+        ("farthest", "f8"),  # the square of the greatest distance at which she can see him
+        ("careful", "i8"),  # whether she has a cone or he has a body
+        ("detect", "i8"),
+        ("deadline", "i8"),  # or 0
+        ("body_radius", "f8"),
+        ("evader_radius", "f8"),
+        ("headed", "i8"),  # whether robots turn toward their way of travel
         ("max_rounds", "i8"),
         ("enforced", "i8"),  # bit i: a game ends when claim i breaks
         ("full_sight", "i8"),
@@ -51,13 +61,21 @@ GAME = struct(
         ("chart", "i8"),
         ("check", "i8"),
         ("facts", "i8"),
-        ("turn", TURN),
         ("memory_before", MEMORY),  # hers before a turn, kept only if he stayed where he was
         ("latest", ROUND),
         ("rounds_played", "i8"),
         ("aborted", "i8"),  # set when the pursuer cannot go on; a search should then stop
         ("tally", TALLY),
         ("branch_counts", "i8", (MAX_BRANCHES,)),
+        ("half_view", "f8"),  # half of her field of view
+        ("edge", "c16"),  # and the unit vector at that angle
+        ("turn_rate", "f8"),
+        ("scope", "i8"),  # with bodies: the address of a `VIEW`, the walls, and the rings that he starts in
+        ("walls", WALL_GRID),
+        ("start_rings", "i8"),
+        ("start_edges", "i8"),
+        ("team", TEAM),  # at the start
+        ("turn", TURN),
     ]
 )
 
@@ -72,45 +90,54 @@ def memory_digest(memory: Record) -> int:
 
 
 @inlined
+def _digest(state: Record) -> int:
+    return memory_digest(state.memory) ^ team_digest(state.team)
+
+
+@inlined
 def _mark(state: Record) -> None:
     state.mark_pursuer, state.mark_evader = state.pursuer, state.evader
-    state.mark_memory, state.mark_round = memory_digest(state.memory), state.round
-
-
-@inlined
-def _caught(game: Record, state: Record) -> bool:
-    gap = state.evader - state.pursuer
-    return bool(state.in_sight and dot(gap, gap) <= (game.radius + TOLERANCE) ** 2)
-
-
-@inlined
-def in_view(game: Record, her: complex, her_cell: int, him: complex, his_cell: int) -> bool:
-    """Whether she sees him: he is within her sight range, and no wall is in the way."""
-    if dot(him - her, him - her) > (game.sight_range + TOLERANCE) ** 2:
-        return False
-    return sees(game.mesh, her, her_cell, him, his_cell)
+    state.mark_memory, state.mark_round = _digest(state), state.round
 
 
 @inlined
 def _look(game: Record, state: Record) -> None:
-    state.in_sight = in_view(game, state.pursuer, state.pursuer_cell, state.evader, state.evader_cell)
+    state.in_sight = in_view(game, state, state.evader, state.evader_cell)
+
+
+@kernel
+def fits(game: Record, point: complex) -> bool:
+    """Whether his body is clear of the walls there, in the largest part of the floor that it fits in."""
+    inside = math.isfinite(dot(point, point)) and not glide(game.walls, point, point, game.evader_radius)[1]
+    return inside and encloses(game.start_rings, game.start_edges, point)
+
+
+@kernel
+def _short_of_walls(game: Record, origin: complex, target: complex) -> complex:
+    """Where his body stops. A replay aims at that very point, so the way there must itself be clear."""
+    share, overlap = glide(game.walls, origin, target, game.evader_radius)
+    if not overlap:
+        return target
+    stop = between(origin, target, share)
+    return origin if glide(game.walls, origin, stop, game.evader_radius)[1] else stop
 
 
 @kernel
 def begin(game: Record, state: Record, start: complex) -> bool:
-    """Start a game with him at `start`. Returns False, changing nothing, if that is outside the polygon."""
-    cell = locate(game.mesh, start)
+    """Start a game with him at `start`. Returns False, changing nothing, if he may not start there."""
+    cell = locate(game.mesh, start) if not game.evader_radius or fits(game, start) else NOWHERE
     if cell == NOWHERE:
         return False
     state.pursuer, state.pursuer_cell = game.start, game.start_cell
     state.evader, state.evader_cell = start, cell
     state.round, state.claim, state.branches = 0, -1, 0
     state.memory = game.memory
+    copy_record(state.team, game.team)
     for index in range(LEDGER_BYTES // 8):
         state.ledger.words[index] = 0
     _mark(state)
     _look(game, state)
-    state.outcome = Outcome.CAPTURED.value if _caught(game, state) else Outcome.PLAYING.value
+    state.outcome = Outcome.CAPTURED.value if caught(game, state) else Outcome.PLAYING.value
     return True
 
 
@@ -120,6 +147,8 @@ def _move_evader(game: Record, state: Record, target: complex) -> None:
     size = dot(target - origin, target - origin)
     if not size <= game.speed * (game.speed + TOLERANCE / 8):
         target = origin + scaled(unit(target - origin), game.speed) if math.isfinite(size) else origin
+    if game.evader_radius and target != origin:
+        target = _short_of_walls(game, origin, target)
     stop = walk(game.mesh, origin, cell, target)
     # A replay aims at the stopping point itself, so it must be reached here in that same way.
     cell = stop.cell if stop.wall == NOWHERE else follow(game.mesh, origin, cell, stop.point)
@@ -130,28 +159,18 @@ def _move_evader(game: Record, state: Record, target: complex) -> None:
 @inlined
 def _move_pursuer(game: Record, state: Record) -> bool:
     """Ask her for her move and make it. Returns False if she has none, or it is illegal."""
-    turn = game.turn
-    turn.position, turn.cell, turn.target = state.pursuer, state.pursuer_cell, state.pursuer
-    turn.branches, turn.trouble = 0, 0
-    call(game.move, (game.chart, state.memory, turn))
-    state.branches = taken = turn.branches
+    answered = ask(game, state, state.memory)
+    state.branches = taken = game.turn.branches
     while taken:
         game.branch_counts[lowest_bit(taken)] += 1
         taken &= taken - 1
-    if turn.trouble == Trouble.ABORT:
-        game.aborted = 1
+    if game.turn.trouble == Trouble.ABORT:
         return False
-    size = length(turn.target - state.pursuer)
-    if turn.trouble != Trouble.NONE or not math.isfinite(size):
-        note(game.tally, NO_CRASH, -1.0)
+    note(game.tally, NO_CRASH, 1.0 if answered else -1.0)
+    if not answered:
         return False
-    note(game.tally, NO_CRASH, 1.0)
-    stop = walk(game.mesh, state.pursuer, state.pursuer_cell, turn.target)
-    margin = STEP - size
-    if stop.wall != NOWHERE:
-        margin = min(margin, -length(turn.target - stop.point), -2 * TOLERANCE)
+    margin = carry_out(game, state)
     note(game.tally, LEGAL_MOVE, margin)
-    state.pursuer, state.pursuer_cell = turn.target, stop.cell
     return margin >= -TOLERANCE
 
 
@@ -164,12 +183,12 @@ def _same_memory(one: Record, other: Record) -> bool:
 
 
 @inlined
-def _repeats(game: Record, state: Record, still: bool) -> bool:
-    if still and _same_memory(state.memory, game.memory_before):
+def _repeats(game: Record, state: Record, still: bool, poses: int) -> bool:
+    if still and _same_memory(state.memory, game.memory_before) and team_digest(state.team) == poses:
         state.mark_round = state.round - 1
         return True
     same = state.pursuer == state.mark_pursuer and state.evader == state.mark_evader
-    if same and memory_digest(state.memory) == state.mark_memory:
+    if same and _digest(state) == state.mark_memory:
         return True
     if state.round >= 2 * state.mark_round:
         _mark(state)
@@ -178,7 +197,7 @@ def _repeats(game: Record, state: Record, still: bool) -> bool:
 
 @inlined
 def _finish(game: Record, state: Record) -> None:
-    note(game.tally, CAPTURES, 1.0)
+    note(game.tally, CAPTURES, float(game.deadline - state.round) if game.deadline else 1.0)
     state.outcome = Outcome.CAPTURED.value
 
 
@@ -201,7 +220,7 @@ def play_round(game: Record, state: Record, target: complex) -> None:
     turn.before_cell = state.evader_cell if told else NOWHERE
     _move_evader(game, state, target)
     _look(game, state)
-    if _caught(game, state):
+    if caught(game, state):
         _finish(game, state)
         return
     told = state.in_sight or game.full_sight
@@ -209,18 +228,19 @@ def play_round(game: Record, state: Record, target: complex) -> None:
     turn.evader_cell = state.evader_cell if told else NOWHERE
     latest.seen_between = state.in_sight
 
-    stayed = state.evader == latest.evader_before
+    stayed, poses = state.evader == latest.evader_before, 0
     if stayed:
         copy_record(game.memory_before, state.memory)
+        poses = team_digest(state.team)
     if not _move_pursuer(game, state):
         state.outcome = Outcome.CUTOFF.value if game.aborted else Outcome.VIOLATION.value
         state.claim = -1 if game.aborted else lowest_bit(tally.broken)
         return
-    if state.pursuer != latest.pursuer_before:
+    if state.pursuer != latest.pursuer_before or game.headed:
         _look(game, state)
     latest.pursuer, latest.pursuer_cell = state.pursuer, state.pursuer_cell
     latest.evader, latest.evader_cell = state.evader, state.evader_cell
-    latest.number, latest.seen_after, latest.captured = state.round, state.in_sight, _caught(game, state)
+    latest.number, latest.seen_after, latest.captured = state.round, state.in_sight, caught(game, state)
     if game.check:
         call(game.check, (game.facts, latest, state.memory, state.ledger, tally))
 
@@ -228,7 +248,12 @@ def play_round(game: Record, state: Record, target: complex) -> None:
         state.outcome, state.claim = Outcome.VIOLATION.value, lowest_bit(tally.broken & game.enforced)
     elif latest.captured:
         _finish(game, state)
-    elif _repeats(game, state, stayed and state.pursuer == latest.pursuer_before):
+    elif game.deadline and state.round >= game.deadline:
+        note(tally, CAPTURES, -1.0)
+        state.outcome, state.claim = Outcome.VIOLATION.value, CAPTURES
+    elif not game.deadline and _repeats(
+        game, state, stayed and state.pursuer == latest.pursuer_before, poses
+    ):
         note(tally, CAPTURES, -1.0)
         state.outcome, state.claim = Outcome.EVADES.value, CAPTURES
     elif state.round >= game.max_rounds:

@@ -7,6 +7,7 @@ from arena.geometry.shortest_paths import TREE, next_point
 from arena.geometry.sight import NOWHERE, edge_row, side_toward, walk
 from arena.rules import TOLERANCE
 from arena.system.jit import Record, inlined, kernel, row_reader, struct
+from envs.team import nearest_robot
 
 HEADINGS = 16
 STAY = HEADINGS
@@ -34,11 +35,10 @@ def her_right(state: Record) -> complex:
 @inlined
 def his_frame(state: Record) -> Frame:
     """Her frame, mirrored so that he is at x >= 0 and y >= 0. Mirror-image positions then look alike."""
-    right, gap = her_right(state), state.evader - state.pursuer
+    her = nearest_robot(state)
+    right, gap = her_right(state), state.evader - her
     up = complex(-right.imag, right.real)
-    return Frame(
-        state.pursuer, right if dot(gap, right) >= -TOLERANCE else -right, up if dot(gap, up) >= 0.0 else -up
-    )
+    return Frame(her, right if dot(gap, right) >= -TOLERANCE else -right, up if dot(gap, up) >= 0.0 else -up)
 
 
 @inlined

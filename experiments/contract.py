@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import pickle
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -18,14 +17,13 @@ from arena.polygon import Polygon
 from arena.referee import confirm
 from arena.trace import Trace
 from envs.game import Game
-from envs.step import in_view
 from evaders.registry import run_evader
 from experiments.findings import group_findings
 from pursuers.plugins.guard import Crash
 from pursuers.plugins.memory import LARGE
-from pursuers.plugins.player import SETUP_FACTOR, Player, as_point
+from pursuers.plugins.player import Player, as_poses, same_poses
 from pursuers.plugins.strategy import Plugin
-from pursuers.plugins.views import Map, Seen
+from pursuers.plugins.views import seen_from
 from pursuers.registry import find_pursuer, plays
 
 DEFAULT_BUDGET = 6_000
@@ -125,7 +123,7 @@ def _compare_with_copy(game: Game, states: NDArray[np.void]) -> None:
     """A worker's copy of her must play the same game."""
     copy: Game = pickle.loads(pickle.dumps(game))
     again = copy.states(states["evader"])
-    if not np.array_equal(again["pursuer"][: len(states)], states["pursuer"][: len(again)]):
+    if not np.array_equal(game.poses(again[: len(states)]), game.poses(states[: len(again)])):
         raise InputError(f"{game.strategy.name} is not deterministic: she played one game in two ways")
 
 
@@ -135,20 +133,19 @@ def _compare_with_plain_object(plugin: Plugin, game: Game, states: NDArray[np.vo
         states = states[:-1]  # she may not have moved in the last round
     if len(states) < 2:
         return
-    polygon, call = game.polygon, plugin.guard.call
+    polygon, player = game.polygon, getattr(game.binding, "player")  # noqa: B009
+    poses = (game.poses(states) + np.append(polygon.origin, 0)).swapaxes(0, 1).tolist()
     try:
-        plain = call(SETUP_FACTOR * plugin.time_limit, plugin.kind, Map(polygon, game.rules))
-        call(SETUP_FACTOR * plugin.time_limit, plain.start)
-        for old, new in pairwise(states):
-            her, his = (old["pursuer"], old["pursuer_cell"]), (new["evader"], new["evader_cell"])
-            seen = Seen(
-                polygon.to_input(old["pursuer"]),
-                polygon.to_input(his[0]) if plugin.full_sight or in_view(game.record, *her, *his) else None,
+        plain = player.create()[0]
+        for number, (old, new) in enumerate(pairwise(states)):
+            seen = seen_from(
+                list(map(tuple, poses[number])),
+                polygon.to_input(new["evader"]) if plugin.full_sight or game.sees(old, new) else None,
                 polygon.to_input(old["evader"]) if plugin.full_sight or old["in_sight"] else None,
             )
-            point = as_point(call(plugin.time_limit, plain.move, seen), "move")
-            if math.dist(point, polygon.to_input(new["pursuer"])) > 1e-6:
-                difference = f"in round {new['round']} she goes to {point}"
+            move = as_poses(plugin.guard.call(plugin.time_limit, plain.move, seen), game.robots, "move")
+            if not same_poses(move, poses[number + 1], 1e-6):
+                difference = f"in round {new['round']} she goes to {move[0][:2]}"
                 break
         else:
             return

@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 
+import numpy as np
+
 from arena.trace import Trace
 from experiments.replay import broken_claim
 
@@ -49,4 +51,7 @@ def group_findings(traces: Iterable[Trace]) -> dict[str, list[Trace]]:
 
 def weight(trace: Trace) -> int:
     """How much there is to read in a trace. A vertex counts as two rounds."""
-    return 2 * trace.polygon.vertex_count + trace.rounds
+    size = 2 * trace.polygon.vertex_count + trace.rounds
+    if broken_claim(trace) == "deadline":  # all such games are equally long, and waiting is easiest to read
+        size += int(np.diff(trace.evader_path, axis=0).any(axis=1).sum())
+    return size

@@ -12,6 +12,7 @@ import numpy as np
 
 from arena.errors import InputError
 from arena.rules import TOLERANCE
+from arena.system.text import counted
 from arena.trace import Trace
 from envs.game import Game
 from pursuers.registry import split_plugin
@@ -93,15 +94,27 @@ def broken_claim(trace: Trace) -> str | None:
     return str(trace.violation["claim"])
 
 
+def escapes(trace: Trace) -> bool:
+    """Whether he evades forever, or is still free at the deadline."""
+    return broken_claim(trace) in ("captures", "deadline")
+
+
 def difference(recorded: Trace, replayed: Trace) -> str | None:
     """One line on the first way in which a replay departs from its record, or None if it does not."""
+    if len(recorded.poses) != len(replayed.poses):
+        return f"she has {counted(len(replayed.poses), 'robot')}, but the trace has {len(recorded.poses)}"
     shared = min(recorded.rounds, replayed.rounds) + 1
-    for player, key in (("he", "evader_path"), ("she", "pursuer_path")):
-        then, now = getattr(recorded, key)[:shared], getattr(replayed, key)[:shared]
-        same = np.isclose(then, now, rtol=0, atol=TOLERANCE, equal_nan=True).all(axis=1)
+    hers = (
+        [f"robot {robot + 1}" for robot in range(len(recorded.poses))]
+        if len(recorded.partner_paths)
+        else ["she"]
+    )
+    paths = ([trace.evader_path, *trace.poses] for trace in (recorded, replayed))
+    for player, then, now in zip(["he", *hers], *paths, strict=True):
+        same = np.isclose(then[:shared], now[:shared], rtol=0, atol=TOLERANCE, equal_nan=True).all(axis=1)
         if not same.all():
             shared = int(same.argmin())
-            here, there = (_point(path[shared] + recorded.polygon.origin) for path in (now, then))
+            here, there = (_pose(recorded, path[shared]) for path in (now, then))
             departure = f"round {shared}: {player} is at {here}, but the trace has {there}"
     if shared <= min(recorded.rounds, replayed.rounds):
         return departure
@@ -113,12 +126,15 @@ def difference(recorded: Trace, replayed: Trace) -> str | None:
 def ending(trace: Trace) -> str:
     """How a game ends, as a noun phrase: "a capture in round 7"."""
     what = {
-        "captured": "a capture",
+        "captured": "a sighting" if trace.rules.goal == "detect" else "a capture",
         "evades": "an endless loop",
         "violation": f"{broken_claim(trace)} broken",
     }
     return f"{what.get(trace.outcome, 'a cutoff')} in round {trace.rounds}"
 
 
-def _point(point: Any) -> str:
-    return f"({point[0]:.12g}, {point[1]:.12g})"
+def _pose(trace: Trace, pose: Any) -> str:
+    facing = (
+        f" facing {np.degrees(pose[2]):.12g} degrees" if len(pose) > 2 and trace.headings is not None else ""
+    )
+    return trace.rules.units.place((pose[:2] + trace.polygon.origin), places=12) + facing

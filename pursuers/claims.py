@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from arena.rules import TOLERANCE
+from arena.rules import TOLERANCE, Rules
 from arena.system.jit import Record, inlined, struct
 
 
@@ -36,6 +36,8 @@ COMMON_CLAIMS = (
     Claim("captures", "Rules", "He cannot evade her forever.", "1 at a capture, -1 when the state repeats"),
 )
 LEGAL_MOVE, NO_CRASH, CAPTURES = range(3)
+# With a deadline, this takes the place of `captures`, which it implies.
+DEADLINE = Claim("deadline", "Rules", "He is no longer free at the deadline.", "rounds to spare, or -1")
 FIRST_OWN_CLAIM = len(COMMON_CLAIMS)
 MAX_CLAIMS = 32
 
@@ -70,6 +72,11 @@ TALLY = struct(
         ("breaks", "i8", (MAX_CLAIMS,)),
     ]
 )
+
+
+def common_claims(rules: Rules) -> tuple[Claim, ...]:
+    """The claims that every pursuer is held to under these rules."""
+    return COMMON_CLAIMS if rules.deadline is None else (*COMMON_CLAIMS[:CAPTURES], DEADLINE)
 
 
 @inlined

@@ -111,13 +111,18 @@ class Evidence:
     @cached_property
     def captured(self) -> Truths:
         """Whether he is caught as the round ends."""
-        return every(self.seen_after, holds(self.trace.capture_radius - np.abs(self.his - self.hers)))
+        return every(self.seen_after, self._near_enough(0))
+
+    def _near_enough(self, rounds_ago: int) -> Truths:
+        """Whether he is within the capture radius of some robot, if her goal asks for that."""
+        rules, robots = self.trace.rules, (self.trace.team_paths @ (1, 1j)).T
+        gaps = np.abs(self.his[:, None] - (earlier(robots) if rounds_ago else robots)).min(axis=1)
+        return holds((rules.capture_radius if rules.goal == "capture" else np.inf) - gaps)
 
     @cached_property
     def answered(self) -> Truths:
         """Whether she made a legal move. A round without one is checked against none of her own claims."""
-        walked_in = holds(self.trace.capture_radius - np.abs(self.his - earlier(self.hers)))
-        moved = every(YES - every(self.seen_between, walked_in))
+        moved = every(YES - every(self.seen_between, self._near_enough(1)))
         moved[0], moved[1:-1] = NO, YES  # the game went on
         if (self.trace.violation or {}).get("claim") in ("legal-move", "no-crash"):
             moved[-1] = NO

@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from arena.rules import Rules
-from arena.system.jit import Record, inlined, new_record, struct
+from arena.rules import MAX_ROBOTS, RULES, Rules
+from arena.system.jit import Record, inlined, item_reader, new_record, struct
 from pursuers.claims import Claim
 
 if TYPE_CHECKING:
@@ -59,20 +59,25 @@ def new_memory(layout: np.dtype[np.void], **fields: Any) -> Record:
     return new_record(layout, **fields).base.view(MEMORY)[0]
 
 
+# What a robot is told of itself, and her answer for it. A heading of NaN turns it toward its way of travel.
+_ORDER = [("position", "c16"), ("cell", "i8"), ("heading", "f8"), ("target", "c16"), ("target_heading", "f8")]
+ORDER = struct(_ORDER)
+
 # A position that she did not see is NaN, and its cell is NOWHERE.
 TURN = struct(
     [
-        ("position", "c16"),
+        *_ORDER,  # for the first robot
         ("evader", "c16"),  # after his move
         ("evader_before", "c16"),  # after her previous move
-        ("cell", "i8"),
         ("evader_cell", "i8"),
         ("before_cell", "i8"),
-        ("target", "c16"),  # her answer
         ("branches", "i8"),  # her report: bit i is set when she took `Strategy.branches[i]`
         ("trouble", "i8"),
+        ("used", "i8"),
+        ("partners", ORDER, (MAX_ROBOTS - 1,)),  # for the other robots
     ]
 )
+order_of = item_reader(TURN)
 
 MAX_BRANCHES = 63
 
@@ -88,13 +93,15 @@ class Binding:
     """A strategy made ready for one polygon and set of rules. It owns whatever its addresses point to.
 
     Attributes:
-        start: her first position.
+        start: the first position of her first robot.
         memory: her first `MEMORY` record.
         move: address of the routine `move(chart, memory, turn)`.
         chart: address of the record passed to it.
         check: address of the routine `check(facts, round, memory, ledger, tally)` for her claims, or 0.
         facts: address of the record passed to that. It is not hers, so a fault in her chart is noticed.
         bound: the most rounds that her claims allow, if they set a limit.
+        partners: the first positions of her other robots.
+        headings: the first heading of each robot, if she gives any. Otherwise they are 0.
     """
 
     start: complex
@@ -105,6 +112,8 @@ class Binding:
     facts: int = 0
     bound: float | None = None
     owned: list[Any] = field(default_factory=list)
+    partners: tuple[complex, ...] = ()
+    headings: tuple[float, ...] = ()
 
     def raise_pending(self) -> None:
         """Raise the error behind a `Trouble.ABORT`, if there was one."""
@@ -125,6 +134,8 @@ class Strategy(ABC):
         claims: her own claims. Those that every pursuer is held to come before them in a game.
         branches: the names of the branches that she reports.
         compiled: False when her moves run as plain Python, so that budgets can be smaller.
+        covers: the rules that she can play by. She refuses any other by name.
+        own_map: True when she is made for one map, so that it must not be shrunk.
     """
 
     name: str
@@ -134,6 +145,8 @@ class Strategy(ABC):
     claims: tuple[Claim, ...] = ()
     branches: tuple[str, ...] = ()
     compiled: bool = True
+    covers: tuple[str, ...] = tuple(RULES)
+    own_map: bool = False
 
     @abstractmethod
     def bind(self, polygon: Polygon, rules: Rules) -> Binding:

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import ast
 import difflib
 import os
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterable
 from importlib import import_module
 from typing import Any
 
@@ -40,8 +42,29 @@ def split_plugin(name: str) -> tuple[str, str] | None:
     """The file and the class of a name of the form FILE.py:Class, or None for any other name."""
     if name.lower().endswith(".py"):
         return name, ""
-    file, _, attribute = name.rpartition(":")
-    return (file, attribute) if file.lower().endswith(".py") else None
+    match = re.fullmatch(r"(.*?\.py):([^:/\\(]*(?:\(.*)?)", name, re.IGNORECASE | re.DOTALL)
+    return (match[1], match[2]) if match else None
+
+
+def with_parameters(pursuer: str, parameters: Iterable[str]) -> str:
+    """A plug-in's name with some NAME=VALUE added, as FILE.py:Class(NAME=VALUE).
+
+    A value is a literal, or text.
+    """
+    pairs = []
+    for parameter in parameters:
+        name, equals, value = parameter.partition("=")
+        if not (equals and name.strip().isidentifier()):
+            raise InputError(f"--param must be NAME=VALUE, not {parameter!r:.60}")
+        try:
+            pairs.append(f"{name.strip()}={ast.literal_eval(value)!r}")
+        except (SyntaxError, ValueError):
+            pairs.append(f"{name.strip()}={value!r}")
+    if pairs and (not split_plugin(pursuer) or pursuer.endswith(")")):
+        raise InputError(
+            f"--param is for a plug-in, FILE.py:Class, with no parameters in its name: not {pursuer}"
+        )
+    return f"{pursuer}({', '.join(pairs)})" if pairs else pursuer
 
 
 def _plugin(pursuer: Any) -> Strategy:
@@ -82,7 +105,7 @@ def _has_obstacles(polygon: Polygon) -> str:
     return f"{polygon.name} has {len(polygon.holes)} obstacle{'s' * (len(polygon.holes) > 1)}"
 
 
-def _family(polygon: Polygon) -> str | None:
+def paper_family(polygon: Polygon) -> str | None:
     """The paper's family to play a polygon as: scallop if it was given a centre, else monotone first."""
     if polygon.center is None and monotone_axis(polygon) is not None:
         return "monotone"
@@ -91,7 +114,7 @@ def _family(polygon: Polygon) -> str | None:
 
 def family_of(polygon: Polygon) -> str:
     """The family of the paper's strategy for a polygon. Raises `InputError` if it has none."""
-    if family := _family(polygon):
+    if family := paper_family(polygon):
         return family
     why = _has_obstacles(polygon) if polygon.holes else f"{polygon.name} is neither monotone nor a scallop"
     raise InputError(
@@ -123,7 +146,7 @@ def find_pursuer(pursuer: Any, polygon: Polygon | None = None) -> Strategy:
     if name == "auto":
         if polygon is None:
             raise InputError("the pursuer 'auto' needs a polygon to choose by")
-        name = _family(polygon) or "solved"
+        name = paper_family(polygon) or "solved"
     if name in PURSUERS:
         return _load(name)()
     family, _, variant = name.partition("-")

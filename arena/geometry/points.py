@@ -62,6 +62,19 @@ def step_onto_segment(origin: complex, a: complex, b: complex) -> complex:
     return a + scaled(heading, math.sqrt(max(0.0, 1.0 - aside * aside)) - dot(heading, start))
 
 
+@inlined
+def wrapped(angle: float) -> float:
+    """The same direction, from -pi to pi."""
+    return angle + 0.0 if abs(angle) <= math.pi else (angle + math.pi) % (2.0 * math.pi) - math.pi
+
+
+@inlined
+def turned(heading: float, wanted: float, rate: float) -> float:
+    """The heading nearest `wanted` that is at most `rate` from `heading`."""
+    gap = wrapped(wanted - heading)
+    return wrapped(wanted if abs(gap) <= rate else heading + math.copysign(rate, gap))
+
+
 class Frame(NamedTuple):
     """A frame of reference: an origin and two perpendicular unit vectors, of either handedness."""
 

@@ -35,7 +35,7 @@ VIEW = struct(
     ]
 )
 
-corner_row, _cone = row_reader(CORNER), row_reader(CONE)
+corner_row, cone_row = row_reader(CORNER), row_reader(CONE)
 
 # A range is drawn as a polygon with four times this many sides, whose corners are on the circle.
 _QUARTER_SIDES = 64
@@ -76,7 +76,7 @@ def _outline(view: Record, eye: complex, cell: int, points: np.ndarray) -> int:
     look(view, eye, cell, 0j, 0j)
     count = 0
     for index in range(view.lit_count):
-        cone = _cone(view.lit, index)
+        cone = cone_row(view.lit, index)
         wall = edge_row(view.mesh.edges, cone.edge)
         for ray, end in ((cone.right, wall.start), (cone.left, wall.end)):
             point = end
@@ -99,7 +99,7 @@ def _see(view: Record, vertex: int) -> None:
 
 @inlined
 def _put(table: int, count: int, edge: int, right: complex, left: complex) -> int:
-    cone = _cone(table, count)
+    cone = cone_row(table, count)
     cone.edge, cone.right, cone.left = edge, right, left
     return count + 1
 
@@ -130,7 +130,7 @@ def look(view: Record, eye: complex, cell: int, first: complex, last: complex) -
         pending = _put(view.pending, pending, index, 0j, 0j)
     while pending:
         pending -= 1
-        cone = _cone(view.pending, pending)
+        cone = cone_row(view.pending, pending)
         index, right, left = cone.edge, cone.right, cone.left
         edge = edge_row(edges, index)
         if right == 0:

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from arena.errors import InputError
 from arena.polygon import Polygon
 from arena.provenance import KEY, provenance_of, read_provenance
-from arena.rules import BASIC, Rules, option_of
+from arena.rules import BASIC, UNITS, Rules, option_of
 from arena.system.files import parse_json, write_atomically
 
 FORMAT = "outrook-certificate"
@@ -119,7 +119,7 @@ class Certificate:
         flags = [
             f"{'no ' * (ours[name] is None)}{option_of(name)} {ours[name] or ''}".strip()
             for name, value in vars(rules).items()
-            if value != ours[name]
+            if value != ours[name] and name not in UNITS
         ]
         return f"about other rules: {', '.join(flags)}" if flags else None
 
@@ -194,7 +194,7 @@ def _read(archive: zipfile.ZipFile) -> Certificate:
     if header.get("version") != VERSION:
         raise InputError(f"it has version {header.get('version')!r:.20}, and this Outrook reads {VERSION}")
     rules = header.get("rules")
-    if not isinstance(rules, dict) or set(rules) != set(BASIC):
+    if not isinstance(rules, dict) or not set(BASIC) <= set(rules):
         raise InputError(f"its rules must be {', '.join(BASIC)}")
     name, holes = str(header.get("name", "map")), header.get("holes", ())
     polygon = Polygon(header.get("polygon", ()), name, holes=holes, **read_provenance(header.get(KEY)))
@@ -205,7 +205,8 @@ def _read(archive: zipfile.ZipFile) -> Certificate:
             f"its tables would take {held // 2**20:,} MB, over the limit of {MOST_HELD_BYTES // 2**20} MB"
         )
     hers, his = (_read_proof(side, header[side], stored[side]) if side in sides else None for side in _SIDES)
-    return Certificate(polygon, Rules(**rules), hers and PursuerProof(*hers), his and EvaderProof(*his))  # type: ignore[arg-type]
+    chosen = Rules.from_dict(rules)
+    return Certificate(polygon, chosen, hers and PursuerProof(*hers), his and EvaderProof(*his))  # type: ignore[arg-type]
 
 
 def _read_proof(side: str, facts: Any, tables: list[_StoredTable]) -> tuple[Any, ...]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 import warnings
 from collections.abc import Mapping, Sequence
@@ -20,6 +21,7 @@ from arena.readers.outline import projection, scaling
 from arena.readers.outline.contact import parted
 from arena.readers.outline.simplify import simplified
 from arena.readers.source import Outline, Source
+from arena.rules import Rules
 from arena.system.text import printable
 
 
@@ -87,6 +89,20 @@ def load_polygon(
     polygon = Polygon(outer, name, center, holes, earlier * factor, notes.kept)
     _Notes(name).warn(*scaling.size_notes(polygon, factor))  # advice, which a later scale would outdate
     return polygon
+
+
+def in_steps(source: Any, rules: Rules, **reading: Any) -> Polygon:
+    """`load_polygon` at the scale that the rules set, if they set one.
+
+    A `Polygon` is scaled again if need be.
+    """
+    if rules.scale is None:
+        return load_polygon(source, **reading)
+    if reading.pop("scale", None) is not None:
+        raise InputError("--speed sets the scale, so it does not go with --scale; see --map-unit")
+    factor = rules.scale / ((source.scale or 1.0) if isinstance(source, Polygon) else 1.0)
+    same = isinstance(source, Polygon) and math.isclose(factor, 1, rel_tol=1e-12)
+    return load_polygon(source, scale=None if same else factor, **reading)
 
 
 class _Notes:

@@ -84,6 +84,14 @@ def within(a: Sequence[float], b: Sequence[float], limit: float) -> Sight:
     return _grade(_squared_length(_point(a), _point(b)), _exact(limit))
 
 
+def _shapes(segments: NDArray[np.float64]) -> NDArray[np.object_]:
+    """GEOS cannot measure from a line of no length, so a very short one is looked up as its first point."""
+    short = np.abs(segments[:, 1] - segments[:, 0]).max(axis=1) < _SAFE_GAP / 10
+    return np.where(
+        short, np.asarray(shapely.points(segments[:, 0])), np.asarray(shapely.linestrings(segments))
+    )
+
+
 class Walls:
     """The rings of a polygon, one after another. Edge i runs from vertex i to the next of its ring."""
 
@@ -97,7 +105,7 @@ class Walls:
             self._ring += [number] * len(ring)
         self._vertices = [_point(vertex) for vertex in vertices.tolist()]
         self._edges = [(self._vertices[i], self._vertices[j]) for i, j in enumerate(self._next)]
-        edges = np.stack([vertices, vertices[self._next]], axis=1)
+        self._floats = edges = np.stack([vertices, vertices[self._next]], axis=1)
         self._low, self._high = edges.min(axis=1), edges.max(axis=1)
         self._index = shapely.STRtree(np.asarray(shapely.linestrings(edges)))
         self._shape = shapely.Polygon(outer, holes)
@@ -111,15 +119,33 @@ class Walls:
         found = iter(self._sights_in_box(segments[in_box]) if in_box.any() else ())
         return [next(found) if boxed else Sight.OUTSIDE for boxed in in_box]
 
+    def clearances(
+        self, starts: NDArray[np.float64], ends: NDArray[np.float64], radius: float
+    ) -> list[Sight]:
+        """Whether each segment, which must lie in the polygon, keeps `radius` away from every wall."""
+        segments = np.stack([starts, ends], axis=1)
+        shapes, found = _shapes(segments), [Sight.INSIDE] * len(segments)
+        near, edges = self._index.query(shapes, "dwithin", radius + _SAFE_GAP)
+        gaps, limit = shapely.distance(shapes[near], self._index.geometries[edges]), _exact(radius)
+        for segment, edge, gap in zip(near.tolist(), edges.tolist(), gaps.tolist(), strict=True):
+            if gap < radius - _SAFE_GAP:
+                found[segment] = Sight.OUTSIDE
+            elif found[segment] is not Sight.OUTSIDE:  # they do not cross, so an end of one is nearest
+                (a, b), (u, v) = map(_point, segments[segment].tolist()), self._edges[edge]
+                least = min(_squared_gap(*three) for three in ((a, u, v), (b, u, v), (u, a, b), (v, a, b)))
+                grade = (least >= (limit - _CLEARLY) ** 2) + (least >= (limit - _ROUNDING) ** 2)
+                found[segment] = min(found[segment], Sight(grade))
+        return found
+
+    def beside(self, a: complex, b: complex, distance: float) -> NDArray[np.complex128]:
+        """(m, 2): the ends of every wall that may be within a distance of a segment."""
+        line = _shapes(np.array([[(a.real, a.imag), (b.real, b.imag)]]))[0]
+        return np.asarray(self._floats[self._index.query(line, "dwithin", distance + _SAFE_GAP)] @ (1, 1j))
+
     def _sights_in_box(self, segments: NDArray[np.float64]) -> list[Sight]:
-        starts, ends = segments[:, 0], segments[:, 1]
-        # GEOS cannot measure from a line of no length, so a very short one is looked up as its first point.
-        short = np.abs(ends - starts).max(axis=1) < _SAFE_GAP / 10
-        shapes = np.where(
-            short, np.asarray(shapely.points(starts)), np.asarray(shapely.linestrings(segments))
-        )
+        starts = segments[:, 0]
         near = defaultdict(list)
-        for segment, edge in self._index.query(shapes, "dwithin", _SAFE_GAP).T.tolist():
+        for segment, edge in self._index.query(_shapes(segments), "dwithin", _SAFE_GAP).T.tolist():
             near[segment].append(edge)
         inside = shapely.contains_xy(self._shape, starts[:, 0], starts[:, 1])
         found = [Sight.INSIDE if start_inside else Sight.OUTSIDE for start_inside in inside]

@@ -13,10 +13,12 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 from numpy.typing import ArrayLike, NDArray
 
 from arena.polygon import Polygon
 from arena.referee.exact import Sight, Walls, within
+from arena.referee.vision import graded, views
 from arena.rules import STEP
 from arena.trace import Trace
 
@@ -59,18 +61,17 @@ def sights(polygon: Polygon, starts: ArrayLike, ends: ArrayLike) -> list[Sight]:
 
 def sightings(trace: Trace) -> list[Sighting]:
     """Item r is her sight of him, range included, at both moments of round r. Item 0 is the start, twice."""
-    hers, his = _moments(trace)
-    seen = sights(trace.polygon, hers, his)
-    if trace.rules.sight_range is not None:
-        seen = list(map(min, seen, _reaches(hers, his, trace.rules.sight_range)))
+    his = _moments(trace)[2]
+    seen = [max(robots) for robots in zip(*_views(trace, np.arange(len(his))), strict=True)]
     return list(map(Sighting, seen[:1] + seen[1::2], seen[::2]))
 
 
 def confirm(trace: Trace) -> Verdict:
     """Check that a trace is a legal game that ends as it says.
 
-    This settles `legal-move` and a capture. For `evades` it sees the positions repeat, but not her memory.
-    For any other claim it confirms the game that leads there, and leaves the claim itself to its checker.
+    This settles `legal-move`, `deadline` and a capture. For `evades` it sees the positions repeat, but not
+    her memory. For any other claim it confirms the game that leads there, and leaves the claim itself to its
+    checker.
     """
     claim = trace.violation["claim"] if trace.violation else None
     faults = [*_record_faults(trace)]
@@ -81,12 +82,16 @@ def confirm(trace: Trace) -> Verdict:
         round_, reason = min(faults, key=lambda fault: fault[0])
         return Verdict(False, f"round {round_}: {reason}", round_)
     if claim == "legal-move":
-        ending = f"her {_illegality(trace.pursuer_path, trace.rounds, STEP)}"
+        ending = _her_faults(trace)[trace.rounds]
     elif trace.outcome == "evades":
         ending = "the positions repeat without a capture"
     else:
-        ending = "he is captured" if trace.outcome == "captured" else "he is not captured"
+        ending = f"he is {'' if trace.outcome == 'captured' else 'not '}{_ended(trace)}"
     return Verdict(True, f"legal play up to round {trace.rounds}, where {ending}")
+
+
+def _ended(trace: Trace) -> str:
+    return "seen" if trace.rules.goal == "detect" else "captured"
 
 
 _Faults = Iterator[tuple[int, str]]
@@ -97,10 +102,8 @@ def grazes_the_rules(trace: Trace) -> bool:
 
     The rest of the game must be legal.
     """
-    start, end = trace.pursuer_path[-2:][:1], trace.pursuer_path[-1:]
-    grade = min(*sights(trace.polygon, start, end), *_reaches(start, end, STEP))
     faults = [*_record_faults(trace), *_move_faults(trace, None), *_capture_faults(trace, "legal-move")]
-    return grade is Sight.GRAZING and not faults
+    return not faults and min(moves[-1].grade for moves in _her_moves(trace)) is Sight.GRAZING
 
 
 @lru_cache(maxsize=8)
@@ -108,9 +111,20 @@ def _walls(polygon: Polygon) -> Walls:
     return Walls(*polygon.local_rings)
 
 
-def _moments(trace: Trace) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """Her and his positions at the start, then after each single move: round r is items 2r - 1 and 2r."""
-    return np.repeat(trace.pursuer_path, 2, axis=0)[:-1], np.repeat(trace.evader_path, 2, axis=0)[1:]
+def _moments(trace: Trace) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.float64]]:
+    """Each robot's positions and headings, and his positions, at the start and then after each single move.
+
+    Round r is items 2r - 1 and 2r.
+    """
+    poses = np.repeat(trace.poses, 2, axis=1)[:, :-1]
+    return poses[..., :2], poses[..., 2], np.repeat(trace.evader_path, 2, axis=0)[1:]
+
+
+def _views(trace: Trace, moments: NDArray[np.int64]) -> list[list[Sight]]:
+    """Whether each robot sees him at each of these moments."""
+    (paths, headings, his), walls = _moments(trace), _walls(trace.polygon)
+    poses = zip(paths[:, moments], headings[:, moments], strict=True)
+    return [views(walls, trace.rules, path, heading, his[moments]) for path, heading in poses]
 
 
 def _reaches(starts: NDArray[np.float64], ends: NDArray[np.float64], limit: float) -> list[Sight]:
@@ -125,6 +139,8 @@ def _record_faults(trace: Trace) -> _Faults:
             yield end, f"the game ends here, but its violation is dated round {violation['round']}"
     elif violation and (trace.outcome, violation["claim"]) != ("evades", "captures"):
         yield end, f"the outcome {trace.outcome} does not go with a violation of {violation['claim']!r}"
+    if violation.get("claim") == "deadline" and end != trace.rules.deadline:
+        yield end, "the deadline is said to be missed, but this is not its round"
     if trace.outcome == "evades":
         start = violation.get("loop_start")
         if start is None or start >= end:
@@ -133,54 +149,121 @@ def _record_faults(trace: Trace) -> _Faults:
             yield end, f"the positions do not repeat those of round {start}"
 
 
+class _Move(NamedTuple):
+    """One player's move, graded by its worst side. `fault` says what that is."""
+
+    grade: Sight
+    fault: str
+
+
 def _move_faults(trace: Trace, claim: str | None) -> _Faults:
-    accused = claim == "legal-move"
+    accused, rules = claim == "legal-move", trace.rules
     # He picks his start after hers, so he has none if hers is illegal.
     if not (accused and trace.rounds == 0):
-        for round_ in _illegal_rounds(trace.polygon, trace.evader_path, trace.rules.evader_speed)[:1]:
-            yield round_, f"his {_illegality(trace.evader_path, round_, trace.rules.evader_speed)}"
-    hers = _illegal_rounds(trace.polygon, trace.pursuer_path, STEP)
-    if hers and not (accused and hers[0] == trace.rounds):
-        yield hers[0], f"her {_illegality(trace.pursuer_path, hers[0], STEP)}"
+        for round_, move in enumerate(
+            _moves(trace, trace.evader_path, rules.evader_speed, rules.evader_radius)
+        ):
+            if move.grade is Sight.OUTSIDE:
+                yield round_, f"his {move.fault}"
+                break
+        if rules.evader_radius and not _in_largest_part(
+            trace.polygon, rules.evader_radius, trace.evader_path[0]
+        ):
+            yield 0, "his start is not in the largest part of the floor that his body fits in"
+    hers = _her_faults(trace)
+    if hers and not (accused and min(hers) == trace.rounds):
+        yield min(hers.items())
     if accused and trace.rounds not in hers:
         yield trace.rounds, "her last move is said to be illegal, but it is legal or within the tolerance"
 
 
-def _illegal_rounds(polygon: Polygon, path: NDArray[np.float64], speed: float) -> list[int]:
-    """The rounds in which a player is clearly at fault. The start counts as a move of no length."""
-    before = np.concatenate([path[:1], path[:-1]])
-    moves = zip(sights(polygon, before, path), _reaches(before, path, speed), strict=True)
-    return [round_ for round_, grades in enumerate(moves) if Sight.OUTSIDE in grades]
+def _her_moves(trace: Trace) -> Iterator[list[_Move]]:
+    """The moves of each robot."""
+    for robot, path in enumerate(trace.team_paths):
+        moves = _moves(trace, path, STEP, trace.rules.body_radius)
+        if trace.headings is not None and (rate := trace.rules.turn_rate):
+            for round_, turn in enumerate(np.diff(trace.headings[robot]).tolist(), 1):
+                turn = abs(math.remainder(turn, math.tau))
+                fault = f"turn is {math.degrees(turn):.12g} degrees, more than {math.degrees(rate):.6g}"
+                moves[round_] = min(
+                    moves[round_], _Move(graded(turn - rate), fault), key=lambda move: move.grade
+                )
+        yield moves
 
 
-def _illegality(path: NDArray[np.float64], round_: int, speed: float) -> str:
-    """What is wrong with a move that is known to be illegal."""
-    if round_ == 0:
-        return "start is outside the polygon"
-    a, b = path[round_ - 1 : round_ + 1].tolist()
-    if not all(map(math.isfinite, b)):
-        return "move is not to a finite point"
-    if within(a, b, speed) is Sight.OUTSIDE:
-        return f"move has length {math.dist(a, b):.12g}, more than {speed:g}"
-    return "move leaves the polygon"
+def _her_faults(trace: Trace) -> dict[int, str]:
+    """What is clearly wrong with her moves, by round."""
+    return {
+        round_: f"robot {robot}'s {move.fault}" if len(trace.partner_paths) else f"her {move.fault}"
+        for robot, moves in enumerate(_her_moves(trace), 1)
+        for round_, move in enumerate(moves)
+        if move.grade is Sight.OUTSIDE
+    }
+
+
+def _moves(trace: Trace, path: NDArray[np.float64], speed: float, radius: float) -> list[_Move]:
+    """The start counts as a move of no length."""
+    before, walls = np.concatenate([path[:1], path[:-1]]), _walls(trace.polygon)
+    segments, order = np.unique(np.column_stack([before, path]), axis=0, return_inverse=True)
+    starts, ends = segments[:, :2], segments[:, 2:]
+    inside, clear = np.array(walls.sights(starts, ends)), np.full(len(segments), Sight.INSIDE)
+    if radius:
+        clear[inside > 0] = walls.clearances(starts[inside > 0], ends[inside > 0], radius)
+    moves = []
+    for a, b, *grades in zip(
+        starts.tolist(), ends.tolist(), _reaches(starts, ends, speed), inside, clear, strict=True
+    ):
+        worst = min(grades)
+        faults = (
+            f"move has length {math.dist(a, b):.12g}, more than {speed:g}",
+            "move leaves the polygon",
+            "move takes the body into a wall",
+        )
+        fault = faults[grades.index(worst)] if all(map(math.isfinite, b)) else "move is not to a finite point"
+        moves.append(_Move(Sight(worst), fault))
+    first, *rest = (moves[index] for index in order.ravel())
+    in_a_wall = first.fault.endswith("wall")
+    return [
+        first._replace(fault="start has the body in a wall" if in_a_wall else "start is outside the polygon"),
+        *rest,
+    ]
+
+
+@lru_cache(maxsize=8)
+def _parts(polygon: Polygon, radius: float) -> NDArray[np.object_]:
+    return shapely.get_parts(polygon.local_shape.buffer(1e-6 - radius, quad_segs=16))
+
+
+def _in_largest_part(polygon: Polygon, radius: float, start: NDArray[np.float64]) -> bool:
+    """Parts are told apart in floats, so a gap within a thousandth of his width may count as open."""
+    parts = _parts(polygon, radius)
+    areas = shapely.area(parts)
+    largest = parts[areas >= areas.max(initial=0) * (1 - 1e-6)]
+    return bool(shapely.dwithin(largest, shapely.Point(start), radius / 30).any())
 
 
 def _capture_faults(trace: Trace, claim: str | None) -> _Faults:
-    hers, his = _moments(trace)
-    if claim == "legal-move":  # an illegal move captures nobody
-        hers, his = hers[:-1], his[:-1]
-    captures = _reaches(hers, his, trace.rules.capture_reach)
-    close = [moment for moment, reach in enumerate(captures) if reach is not Sight.OUTSIDE]
-    for moment, seen in zip(close, sights(trace.polygon, hers[close], his[close]), strict=True):
-        captures[moment] = min(captures[moment], seen)
+    (paths, headings, his), rules = _moments(trace), trace.rules
+    count = len(his) - (claim == "legal-move")  # an illegal move captures nobody
+    captures = [Sight.OUTSIDE] * count
+    for path, heading in zip(paths, headings, strict=True):
+        near = [Sight.INSIDE] * count
+        if rules.goal == "capture":
+            near = _reaches(path[:count], his[:count], rules.capture_radius)
+        close = np.flatnonzero(near)
+        seen = views(_walls(trace.polygon), rules, path[close], heading[close], his[close])
+        for moment, sight_ in zip(close.tolist(), seen, strict=True):
+            captures[moment] = max(captures[moment], min(near[moment], sight_))
     if trace.outcome == "captured":
         if captures[-1] is Sight.OUTSIDE:
             yield trace.rounds, "the outcome is captured, but he is out of her reach or out of her sight"
-        ended_on_his_move = trace.rounds > 0 and (hers[-1] == hers[-2]).all()
+        ended_on_his_move = trace.rounds > 0 and all(
+            (poses[:, -1] == poses[:, -2]).all() for poses in (paths, headings)
+        )
         captures = captures[: -2 if ended_on_his_move else -1]
-    elif trace.outcome == "violation" and claim not in ("legal-move", "no-crash"):
+    elif trace.outcome == "violation" and claim not in ("legal-move", "no-crash", "deadline"):
         captures = captures[:-1]  # the move that captures him can break a claim as well
     if Sight.INSIDE in captures:
         moment = captures.index(Sight.INSIDE)
         when = "at the start" if moment == 0 else "after his move" if moment % 2 else "after her move"
-        yield (moment + 1) // 2, f"he is captured {when}, which the trace does not record"
+        yield (moment + 1) // 2, f"he is {_ended(trace)} {when}, which the trace does not record"

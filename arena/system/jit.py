@@ -11,14 +11,14 @@ import pickle
 import secrets
 import sys
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from llvmlite import ir
-from numba.core import caching, types
+from numba.core import caching, cgutils, types
 from numba.extending import intrinsic
 
 from arena.errors import InputError
@@ -198,11 +198,50 @@ def _call(context: Any, address: Any, arguments: Any) -> Any:
     return types.none(types.int64, arguments), generate
 
 
+def _tail(record: Any) -> tuple[int, int, int] | None:
+    """For a record that ends in a list: the offsets of its count, `used`, and of the list, and an item's
+    size.
+    """
+    last = max(record.fields.values(), key=lambda field: field.offset)
+    if isinstance(last.type, types.Record):
+        inner = _tail(last.type)
+        return inner and (last.offset + inner[0], last.offset + inner[1], inner[2])
+    return (record.offset("used"), last.offset, last.type.dtype.size) if "used" in record.fields else None
+
+
+def item_reader(dtype: np.dtype[Any]) -> Callable[[Record, int], Record]:
+    """Make `item(record, index)`, for the list that ends a record of this dtype.
+
+    `copy_record` copies only the first `used` items of such a list, so room for a team costs one robot
+    nothing.
+    """
+    assert dtype.names is not None
+    assert dtype.fields is not None
+    items, offset = dtype.fields[dtype.names[-1]][:2]
+    item_type = _record_type(items.base)
+
+    @intrinsic
+    def item(context: Any, record: Any, index: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            kind = context.get_value_type(item_type).pointee
+            return builder.gep(cgutils.get_record_member(builder, arguments[0], offset, kind), [arguments[1]])
+
+        return item_type(record, types.int64), generate
+
+    return cast(Callable[[Record, int], Record], item)
+
+
 @intrinsic
 def _copy(context: Any, target: Any, source: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        size = context.get_constant(types.int64, target.size)
-        numba.core.cgutils.raw_memmove(builder, values[0], values[1], size, 1)
+        used_at, fixed, item = _tail(target) or (0, target.size, 0)
+        constant = partial(context.get_constant, types.int64)
+        cgutils.raw_memmove(builder, values[0], values[1], constant(fixed), 1)
+        if item:
+            used = builder.load(cgutils.get_record_member(builder, values[1], used_at, ir.IntType(64)))
+            with cgutils.if_unlikely(builder, cgutils.is_true(builder, used)):
+                ends = [cgutils.get_record_member(builder, value, fixed, ir.IntType(8)) for value in values]
+                cgutils.raw_memmove(builder, *ends, used, item)
         return context.get_dummy_value()
 
     return (types.none(target, source), generate) if target == source else None

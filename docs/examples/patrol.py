@@ -6,8 +6,9 @@ import math
 class Patrol:
     def __init__(self, polygon):
         self.polygon, self.next, self.lead = polygon, 0, None
-        corners = polygon.vertices[:: math.ceil(len(polygon.vertices) / 8)].tolist()
-        self.posts = tuple(map(tuple, corners + [hole[0].tolist() for hole in polygon.holes]))
+        walls, obstacles = polygon.floor
+        corners = walls[:: math.ceil(len(walls) / 8)].tolist()
+        self.posts = tuple(map(tuple, corners + [hole[0].tolist() for hole in obstacles]))
 
     def start(self):
         return self.posts[0]

@@ -3,7 +3,7 @@
 from arena.system.jit import new_record
 from evaders.protocol import Request, SearchResult, evader
 from evaders.search import Search
-from evaders.search.hidden.sweep import Sweep, round_work, spacings
+from evaders.search.hidden.sweep import HiddenSweep, round_work, spacings
 from evaders.search.passes import passes
 from evaders.search.playouts import LINE, TASTE, play_until_hidden
 from evaders.search.tables import ANY_JUMP, LONGEST, ORIGIN, WORK
@@ -18,12 +18,15 @@ _VANISHED = WORK
 
 @evader
 def stealth_search(request: Request) -> SearchResult:
-    """Sweep from the start on ever finer boards. If she finds him on all, let him be seen and hide again."""
+    """HiddenSweep from the start on ever finer boards.
+
+    If she finds him on all, let him be seen and hide again.
+    """
     search = Search.of(request, work=1)
     work = request.budget * round_work(search)
     left, boards = _FIRST_SWEEPS * work, spacings(search, _FIRST_SWEEPS * work / _FEW_ROUNDS)
     for index, spacing in enumerate(boards):
-        sweep = Sweep(search, spacing)
+        sweep = HiddenSweep(search, spacing)
         # A fine board that runs out of work shows less than a coarse one that does not.
         if sweep.explore(None, left if index else left / 2) or not search.within(request.budget):
             break
@@ -31,7 +34,7 @@ def stealth_search(request: Request) -> SearchResult:
         left -= sweep.work
         if left < 4 * sweep.work or (index and 4 * sweep.work > work and search.game.bound is not None):
             break
-    later = Sweep(search, boards[max(0, len(boards) - 3)]) if boards else None
+    later = HiddenSweep(search, boards[max(0, len(boards) - 3)]) if boards else None
     for allowance in passes(search, first=2000, most=2_000_000, polishing=0.4):
         until = search.rounds + allowance
         while search.within(until):
@@ -39,7 +42,7 @@ def stealth_search(request: Request) -> SearchResult:
     return search.result()
 
 
-def _lure(search: Search, sweep: Sweep | None, until: int) -> None:
+def _lure(search: Search, sweep: HiddenSweep | None, until: int) -> None:
     """Play one game. In sight he is greedy, and each time that he vanishes, a sweep takes him on."""
     draw, rounds = search.random, search.slots["state"]["round"]
     taste = new_record(TASTE, fan=draw.randint(3, 8), horizon=draw.randint(1, 3), pace=draw.random())

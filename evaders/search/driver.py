@@ -155,7 +155,7 @@ class Search:
 
     @property
     def evaded(self) -> bool:
-        """Whether some game has ended in a repeated state."""
+        """Whether some game has ended in a repeated state, or past the deadline."""
         return bool(self.slots["trail"][tables.FINDINGS + CAPTURES * tables.FINDINGS_PER_CLAIM] != NO_TRAIL)
 
     def open(self, slot: int, jump: int = 0) -> None:
@@ -262,6 +262,8 @@ class Search:
     def _first_start(self) -> complex:
         """A start at which he is not caught, if there is one: the end or the middle of a wall will do."""
         walls = np.append(self._corners["point"], self._corners["point"] / 2 + self._corners["following"] / 2)
+        if self.game.rules.evader_radius:
+            walls = self.game.roomy_starts()
         points = walls if self.lattice is None else self.lattice.sites
         state, inside = new_record(STATE), None
         for point in points[np.argsort(-np.abs(points - self.game.record["start"]), kind="stable")]:

@@ -37,10 +37,16 @@ def lap_obstacles(search: Search, until: float) -> None:
         if search.evaded or not search.within(min(until, search.budget)):
             break
         hull = shapely.Polygon(draw.choice(polygon.local_rings[1:])).convex_hull
+        if radius := search.game.rules.evader_radius:
+            hull = hull.buffer(radius * 1.001, join_style="mitre")
         lap = _lap(hull, search.game.rules.evader_speed, draw.choice((0.0, 0.0, draw.uniform(0.05, 0.4))))
         lap = np.roll(lap[:: draw.choice((1, -1))], draw.randrange(len(lap)))
         path = search.path(ORIGIN) if search.record["fixed_start"] else lap[-1:]
-        if polygon.mesh.sees(path[-1], lap[0]) and search.play_laps(path, lap):
+        if (
+            polygon.mesh.sees(path[-1], lap[0])
+            and search.game.may_start(path[0])
+            and search.play_laps(path, lap)
+        ):
             break
 
 

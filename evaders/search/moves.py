@@ -6,7 +6,7 @@ from arena.geometry.points import between, cross, dot, length, scaled
 from arena.geometry.sight import NOWHERE, edge_row, follow, walk
 from arena.rules import STEP, TOLERANCE
 from arena.system.jit import Record, call, inlined, kernel
-from envs.step import in_view
+from envs.team import in_view, nearest_robot
 from envs.view import ray
 from evaders.search.tables import (
     MIX,
@@ -226,7 +226,7 @@ def _heading(search: Record, slot: Record, move: int) -> complex:
         return -_course(slot)
     point = in_disc(search)
     if move == Move.AWAY:
-        return _direction(_direction(state.evader - state.pursuer) + point)
+        return _direction(_direction(state.evader - nearest_robot(state)) + point)
     if move == Move.PARTIAL:
         choice = below(search, 3)
         return (
@@ -343,9 +343,9 @@ def _survives(search: Record, slot: Record, target: complex) -> bool:
     """Whether a move ends beyond her reach, or out of her sight."""
     game, state = game_of(search), slot.state
     stop = walk(game.mesh, state.evader, state.evader_cell, _within_reach(search, slot, target))
-    if length(stop.point - state.pursuer) > game.radius + STEP:
+    if not game.detect and length(stop.point - nearest_robot(state)) > game.radius + STEP:
         return True
-    return not in_view(game, state.pursuer, state.pursuer_cell, stop.point, stop.cell)
+    return not in_view(game, state, stop.point, stop.cell)
 
 
 @inlined

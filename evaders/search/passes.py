@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from arena.system.jit import location, new_record
 from evaders.search import Search, polish, trail
 from evaders.search.driver import UNLIMITED
-from evaders.search.hidden.sweep import Sweep, round_work, spacings
+from evaders.search.hidden.sweep import HiddenSweep, round_work, spacings
 from evaders.search.laps import close_laps, lap_obstacles
 from evaders.search.playouts import LINE, hold_courses, play_points
 from evaders.search.tables import LONGEST
@@ -18,7 +18,7 @@ def prepare_jumps(search: Search) -> None:
     """Find the hidden walks from the start, on the finest board that costs a small part of the budget."""
     work = _SWEEP_SHARE * search.budget * round_work(search)
     for spacing in spacings(search, work / (2 * search.game.polygon.diameter + 10))[-1:]:
-        sweep = Sweep(search, spacing)
+        sweep = HiddenSweep(search, spacing)
         if not sweep.explore(None, 4 * work):
             sweep.serve_jumps()
 

@@ -37,6 +37,8 @@ def some_start(search: Record) -> complex:
     if search.spacing:
         return point_row(search.sites, below(search, search.site_count)).point
     choice = 0 if search.blind else below(search, 8)
+    if game.evader_radius:  # his body does not fit on a wall
+        choice %= 3
     if choice == 0:
         return _anywhere(search)
     if choice == 1:

@@ -9,6 +9,7 @@ from arena.geometry.points import length
 from arena.rules import Outcome
 from arena.system.jit import Record, call, inlined, row_reader, struct
 from envs.step import GAME, STATE
+from envs.team import nearest_robot
 from evaders.protocol import ADVICE
 from pursuers.claims import MAX_CLAIMS
 
@@ -60,7 +61,6 @@ class Intent(IntEnum):
 # A game in progress, as a search holds it.
 SLOT = struct(
     [
-        ("state", STATE),
         ("aim", "c16"),
         ("evader_before", "c16"),
         ("pursuer_before", "c16"),
@@ -75,6 +75,7 @@ SLOT = struct(
         ("novelty", "i4"),  # how many things in the latest round were new to this search
         ("feature", "i4"),  # in the archive, what it was kept for
         ("sequence", "i4"),  # the feature for her branches in the latest two rounds, or there the next
+        ("state", STATE),  # last, so that a copy can leave out the room for a team
     ]
 )
 
@@ -234,7 +235,7 @@ def playing(slot: Record) -> bool:
 
 @inlined
 def gap(slot: Record) -> float:
-    return length(slot.state.evader - slot.state.pursuer)
+    return length(slot.state.evader - nearest_robot(slot.state))
 
 
 @inlined

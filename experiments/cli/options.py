@@ -77,8 +77,11 @@ Pursuer = Annotated[
     _option(
         "--pursuer",
         "NAME|FILE.py:Class",
-        "monotone, scallop, chaser, lion, solved, a certificate, your class, or auto.",
+        "monotone, scallop, chaser, lion, solved, a certificate, a route file, your class, or auto.",
     ),
+]
+Parameters = Annotated[
+    list[str] | None, _option("--param", "NAME=VALUE", "A keyword for the plug-in's constructor. Repeatable.")
 ]
 Evader = Annotated[str, EVADER]
 Budget = Annotated[int | None, count_option("--budget", "Simulated rounds in all, such as 500000 or 20M.")]
@@ -141,10 +144,10 @@ class Reading(Group):
             raise InputError(f"--center must be two numbers, X,Y, not {self.center!r}") from None
         return super().given() | {"center": (x, y)}
 
-    def load(self, path: Path) -> "Polygon":
-        from arena.readers import load_polygon
+    def load(self, path: Path, rules: Rules | None = None) -> "Polygon":
+        from arena.readers import in_steps
 
-        return load_polygon(path, **self.given())
+        return in_steps(path, rules or Rules(), **self.given())
 
 
 class RuleOptions(Group):

@@ -148,7 +148,7 @@ class Page:
         bound = "" if game.bound is None or game.outcome == "evades" else f" (her bound is {game.bound:,.0f})"
         radii = {other.capture_radius for other in self.summary.games}
         where = game.polygon + f", with capture radius {game.capture_radius:g}" * (len(radii) > 1)
-        ending = outcome_of(replace(game, broken=[]))
+        ending = outcome_of(replace(game, broken=[]), self.summary.rules)
         self.wrapped(
             f"Worst game: {game.evader} against {game.pursuer} in {where}; {ending}{bound}.", "bold", ""
         )
@@ -166,7 +166,8 @@ class Page:
         for game in games:
             who = game.pursuer + f" at capture radius {game.capture_radius:g}" * (len(radii) > 1)
             style = _STYLES["broken"] if game.broken else None if game.outcome == "captured" else _DOUBT
-            self.wrapped(f"{game.polygon} ({size_of(game)}), {who}: {outcome_of(game)}.", style)
+            size, outcome = size_of(game, self.summary.rules), outcome_of(game, self.summary.rules)
+            self.wrapped(f"{game.polygon} ({size}), {who}: {outcome}.", style)
 
 
 def _cells(claim: ClaimResult) -> dict[str, str]:

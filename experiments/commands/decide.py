@@ -14,7 +14,7 @@ from arena.decision.attempts import read_effort
 from arena.decision.ladder import Ladder, Tried
 from arena.errors import InputError
 from arena.proof.certificate import SUFFIX
-from arena.readers import load_polygon
+from arena.readers import in_steps
 from arena.rules import Rules
 from arena.system.files import write_atomically
 from experiments.cluster.pool import cpu_count
@@ -88,7 +88,7 @@ def decide(
         sight_range=sight_range,
         **other_rules,
     )
-    shape = load_polygon(polygon)
+    shape = in_steps(polygon, rules)
     if workers is not None and (not isinstance(workers, int) or workers < 0):
         raise InputError(f"the number of workers must be 0 or more, not {workers!r:.60}")
     threads = cpu_count() if workers is None else min(workers, cpu_count())

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from arena.errors import InputError
-from arena.readers import load_polygon
+from arena.readers import in_steps
 from arena.rules import Rules
 from evaders.budgets import MAX_BUDGET, default_budget
 from experiments.commands.pipeline import Setup, StrPath, carry_out
@@ -72,7 +72,7 @@ def search(
         sight_range=sight_range,
         **other_rules,
     )
-    polygon = load_polygon(polygon)
+    polygon = in_steps(polygon, rules)
     strategy = find_pursuer(pursuer, polygon)
     evaders = choose_evaders(evader)
     if budget is None:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from arena.readers import load_polygon
+from arena.readers import in_steps
 from arena.referee import Verdict, confirm
 from arena.rules import Rules
 from envs.game import Game
@@ -113,7 +113,7 @@ def solve(
         sight_range=sight_range,
         **other_rules,
     )
-    polygon, max_states = load_polygon(polygon), DEFAULT_STATE_LIMIT if max_states is None else max_states
+    polygon, max_states = in_steps(polygon, rules), DEFAULT_STATE_LIMIT if max_states is None else max_states
     progress, out = progress or Progress(), None if out is None else Path(out)
     with announcing_compilation(progress):
         game = Game(polygon, pursuer, rules=rules)

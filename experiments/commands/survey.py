@@ -63,7 +63,7 @@ def survey(
     """Run a survey. One file gives one result, whatever the workers.
 
     >>> import experiments, pathlib
-    >>> text = 'format = "outrook-survey"\\n[census]\\npolygons = {family = "monotone", square = 3}'
+    >>> text = 'format = "outrook-survey"\\n[census]\\nfamilies = "spiral"\\ncount = 1'
     >>> _ = pathlib.Path("survey.toml").write_text(text)
     >>> experiments.survey("survey.toml", workers=0).alarms
     []

@@ -10,7 +10,6 @@ from typing import Any
 
 from arena.errors import InputError
 from arena.polygon import Polygon
-from arena.rules import Rules
 from evaders.budgets import cost, divide
 from experiments.commands.pipeline import Setup, StrPath, carry_out
 from experiments.results.progress import Progress
@@ -91,9 +90,7 @@ def verify(
     campaign = campaign.with_changes(
         budget=budget,
         seed=seed,
-        capture_radii=None
-        if capture_radius is None
-        else Rules.given(capture_radius=capture_radius).capture_radius,
+        capture_radii=capture_radius,
         evader_speed=evader_speed,
         sight_range=sight_range,
         max_rounds=max_rounds,
@@ -146,7 +143,7 @@ def _shapes(
         if table.file is None:
             shapes += table.recipes(seed_offset)
         else:
-            shapes += (read := table.read(folder, reading))
+            shapes += (read := table.read(folder, reading, campaign.rules()[0]))
             files |= zip(read, table.files(folder), strict=True)
         tables |= {id(shape): table for shape in shapes[len(tables) :]}
     _name_apart(files)

@@ -58,6 +58,8 @@ def confirm_finding(trace: Trace, pursuer: Any = None, *, run_files: bool | None
     try:
         if claim == "captures":
             found, reason = _loops(replayed_game)
+        elif claim == "deadline":
+            found, reason = True, "that is the deadline"
         elif claim == "no-crash":
             found, reason = _crashes(replayed_game)
         else:

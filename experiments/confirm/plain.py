@@ -8,15 +8,16 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from arena.errors import InputError
 from arena.rules import TOLERANCE
 from envs.game import Game
 from pursuers.evidence import UNSURE, YES, Evidence, SecondChecks, Truths, fails
 from pursuers.plugins.guard import Crash
-from pursuers.plugins.player import SETUP_FACTOR, PluginBinding, as_point
+from pursuers.plugins.player import PluginBinding, as_poses, same_poses
 from pursuers.plugins.strategy import Plugin
-from pursuers.plugins.views import Played, Seen
+from pursuers.plugins.views import Played, Seen, seen_from
 
 
 class Unchecked(Exception):
@@ -26,11 +27,12 @@ class Unchecked(Exception):
 class PlainPlugin:
     """A plug-in and a game that she has played. What she is shown in it is what the referee says she sees."""
 
-    def __init__(self, plugin: Plugin, evidence: Evidence, game: Game) -> None:
+    def __init__(self, plugin: Plugin, evidence: Evidence, game: Game, states: NDArray[np.void]) -> None:
         assert isinstance(game.binding, PluginBinding)
         assert game.binding.player is not None
         self.plugin, self.evidence, self.player = plugin, evidence, game.binding.player
-        trace = evidence.trace
+        self.game, self.states, trace = game, states, evidence.trace
+        self.poses = (trace.poses + np.append(trace.polygon.origin, 0)).swapaxes(0, 1).tolist()
         self.hers, self.his = (
             list(map(tuple, (path + trace.polygon.origin).tolist()))
             for path in (trace.pursuer_path, trace.evader_path)
@@ -87,27 +89,24 @@ class PlainPlugin:
 
     def _play(self, rounds: Sequence[int]) -> Iterator[tuple[int, Any]]:
         """Her object after each of these rounds, for as long as she makes the recorded moves."""
-        pursuer = self._call(self.plugin.kind, self.player.map, factor=SETUP_FACTOR)
-        start = as_point(self._call(pursuer.start, factor=SETUP_FACTOR), "start")
-        if not self.player.map.sees(start, start):
-            raise Crash("BadReturn", "start()", f"{start} is outside the polygon")
+        pursuer, start = self.player.create()
         for number in rounds:
             if self.plugin.compiled:  # her moves are not Python, and all that they change is these numbers
                 self.player.restore(self.evidence.memories()[number])
                 pursuer.memory = self.player.pursuer.memory
             else:
-                move = as_point(self._call(pursuer.move, self._seen(number)), "move")
-                if math.dist(move, self.hers[number]) > TOLERANCE + 2 * math.ulp(max(map(abs, move))):
+                move = as_poses(self._call(pursuer.move, self._seen(number)), len(start), "move")
+                if not same_poses(move, self.poses[number], TOLERANCE):
                     return
             yield number, pursuer
 
-    def _call(self, function: Any, *arguments: Any, factor: float = 1.0) -> Any:
-        return self.plugin.guard.call(factor * self.plugin.time_limit, function, *arguments)
+    def _call(self, function: Any, *arguments: Any) -> Any:
+        return self.plugin.guard.call(self.plugin.time_limit, function, *arguments)
 
     def _sees(self, truth: int, her_round: int, his_round: int) -> bool:
         """Where the line of sight grazes a wall either answer is right, so she is given the game's."""
         if truth == UNSURE:
-            return self.player.map.sees(self.hers[her_round], self.his[his_round])
+            return self.game.sees(self.states[her_round], self.states[his_round])
         return bool(truth == YES)
 
     def _looks(self, number: int) -> tuple[bool, bool, bool]:
@@ -121,9 +120,8 @@ class PlainPlugin:
     def _seen(self, number: int) -> Seen:
         before, between, _ = (look or self.plugin.full_sight for look in self._looks(number))
         last = number - 1
-        return Seen(
-            self.hers[last], self.his[number] if between else None, self.his[last] if before else None
-        )
+        poses = list(map(tuple, self.poses[last]))
+        return seen_from(poses, self.his[number] if between else None, self.his[last] if before else None)
 
     def _played(self, number: int) -> Played:
         last, looks = number - 1, self._looks(number)

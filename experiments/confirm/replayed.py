@@ -44,8 +44,10 @@ class Replay:
 
     def departure(self, trace: Trace) -> int | None:
         """The first round in which she does not make the recorded move."""
-        recorded = trace.pursuer_path[: len(self.states)] @ np.array([1, 1j])
-        differs = ~(np.abs(self.states["pursuer"] - recorded) <= TOLERANCE) & np.isfinite(recorded)
+        recorded, played = trace.poses[:, : len(self.states)], self.game.poses(self.states)
+        if len(recorded) != len(played):
+            return 0
+        differs = (~(np.abs(played - recorded) <= TOLERANCE) & np.isfinite(recorded)).any(axis=(0, 2))
         if differs.any():
             return int(differs.argmax())
         return len(self.states) if len(self.states) <= trace.rounds else None
@@ -101,7 +103,7 @@ class ReplayedGame:
         """Her class, ready to be run without the game, if she is a plug-in."""
         if not isinstance(self.strategy, Plugin):
             return None
-        return PlainPlugin(self.strategy, self.evidence, self.replayed().game)
+        return PlainPlugin(self.strategy, self.evidence, self.replayed().game, self.replayed().states)
 
     @cached_property
     def _checks(self) -> SecondChecks:

@@ -15,7 +15,7 @@ from evaders.protocol import Path
 from evaders.registry import run_evader
 from experiments.confirm import audit_game, confirm_finding
 from experiments.corpus.afresh import attack_afresh
-from experiments.replay import broken_claim, difference, ending, game_of, replay
+from experiments.replay import broken_claim, difference, ending, escapes, game_of, replay
 from pursuers.registry import PAPER_FAMILIES, find_pursuer, plays, split_plugin
 
 Status = Literal["passed", "open", "skipped", "inconclusive", "failed", "error"]
@@ -143,7 +143,7 @@ def _outlasts(game: Game, trace: Trace, claims: set[str | None]) -> Ruling:
     attack = f"a new search of {found.rounds:,} rounds for a break of {claim}"
     if found.breaks:
         return _finding(game, found.breaks, f"{name} leaves the recorded game, but fails {attack}")
-    if found.cut_off and claim == "captures":
+    if found.cut_off and escapes(trace):
         return "inconclusive", f"{name} leaves the recorded game, and in {attack} a game is cut off"
     others = f" (it does break {', '.join(found.others)})" if found.others else ""
     return status, f"{message}; she leaves the recorded game, and survives {attack}{others}"

@@ -53,7 +53,11 @@ def report_on(summary: Summary, folder: Path, shown: PageGames) -> Path:
         short=digest.short_names(summary),
         checked=checked(summary),
         setting=setting(summary),
-        own_maps=[(game, size_of(game), outcome_of(game)) for game in summary.games if game.own],
+        own_maps=[
+            (game, size_of(game, summary.rules), outcome_of(game, summary.rules))
+            for game in summary.games
+            if game.own
+        ],
         evidence=EVIDENCE,
         longest=digest.longest_games(summary),
         standings=digest.standings(summary),

@@ -1,7 +1,6 @@
 """What a certificate says, in words."""
 
 from arena.proof.certificate import Certificate
-from arena.system.text import counted
 from experiments.results.setting import setting
 
 
@@ -12,13 +11,18 @@ def headline(certificate: Certificate) -> str:
 
 def statement(certificate: Certificate) -> str:
     lower, upper = certificate.lower, certificate.upper
+    time = certificate.rules.units.duration
     if lower is None:
         return "He evades every deterministic pursuer for ever."
     if upper is None:
-        bound = f" No deterministic pursuer can promise a capture in fewer than {counted(lower, 'round')}."
+        bound = f" No deterministic pursuer can promise a capture in fewer than {time(lower)}."
         return f"Neither player is proved to win.{bound * (lower > 0)}"
     if upper == 0:
         return "She captures every evader at the start."
-    fewer = "fewer" if lower == upper else f"fewer than {lower:,}"
+    fewer = (
+        "fewer"
+        if lower == upper
+        else f"fewer than {time(lower) if certificate.rules.speed else format(lower, ',')}"
+    )
     bound = f", and no deterministic pursuer can promise {fewer}"
-    return f"She captures every evader within {counted(upper, 'round')}{bound * (lower > 0)}."
+    return f"She captures every evader within {time(upper)}{bound * (lower > 0)}."

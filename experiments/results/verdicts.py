@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from arena.rules import Rules
@@ -69,29 +69,33 @@ def _remarks(summary: Summary, pursuer: PursuerResult, kind: Kind) -> list[str]:
 def setting(summary: Summary) -> str:
     """The maps and the rules that the verdicts are about."""
     radii = dict.fromkeys(game.capture_radius for game in summary.games)
-    rules = "; or ".join(str(Rules.given(summary.rules, capture_radius=radius)) for radius in radii)
+    rules = "; or ".join(str(replace(summary.rules, capture_radius=radius)) for radius in radii)
     limit = "" if summary.max_rounds is None else f", for at most {counted(summary.max_rounds, 'round')}"
     names = {game.polygon for game in summary.games}
     where = (
-        f"{summary.worst.polygon} ({size_of(summary.worst)})" if len(names) == 1 else f"{len(names):,} maps"
+        f"{summary.worst.polygon} ({size_of(summary.worst, summary.rules)})"
+        if len(names) == 1
+        else f"{len(names):,} maps"
     )
     return f"Played in {where}, with {rules}{limit}."
 
 
-def size_of(game: GameResult) -> str:
-    return size_text(game.scale, game.vertices, game.holes, game.area)
+def size_of(game: GameResult, rules: Rules) -> str:
+    return size_text(game.scale, game.vertices, game.holes, game.area, rules)
 
 
-def outcome_of(game: GameResult) -> str:
+def outcome_of(game: GameResult, rules: Rules) -> str:
     """How she fared in one map. Only a capture has a time that can be compared with another."""
-    rounds = counted(game.rounds, "round")
+    time, detect = rules.units.duration(game.rounds), rules.goal == "detect"
     ending = {
-        "captured": f"he is captured after {rounds}",
+        "captured": f"he is {'seen' if detect else 'captured'} after {time}",
         "evades": "he evades forever",
-        "violation": f"a claim breaks after {rounds}",
-        "cutoff": f"it was cut off after {rounds}, which proves nothing",
+        "violation": f"a claim breaks after {time}",
+        "cutoff": f"it was cut off after {time}, which proves nothing",
     }[game.outcome]
-    others = [claim for claim in game.broken if claim != "captures"]
+    if game.outcome == "violation" and game.rounds == rules.deadline:
+        ending = f"he is still {'unseen' if detect else 'free'} at the deadline of {time}"
+    others = [claim for claim in game.broken if claim not in ("captures", "deadline")]
     return ending + f"; BROKEN: {', '.join(others)}" * bool(others)
 
 

@@ -32,7 +32,9 @@ _LEAST_AUDITED_ROUNDS = 50
 def attack(task: Task) -> Harvest:
     """Run a task. The same task always gives the same harvest."""
     match, enforcement = task.match, task.enforcement
-    game = enforcement.game(match.polygon(), match.strategy, match.rules, enforcement.ending(match.strategy))
+    game = enforcement.game(
+        match.polygon(), match.strategy, match.rules, enforcement.ending(match.strategy, match.rules)
+    )
     total = Harvest(match.strategy.name)
     collector = _Collector(task.game, game, enforcement, own=match.own)
     for number, (evader, budget, seed) in enumerate(task.attempts):
@@ -58,7 +60,7 @@ def attack_all(tasks: Iterable[Task]) -> Harvest:
 
 
 def play_sample(sample: Sample, strategy: Strategy, enforcement: Enforcement, **notes: Any) -> Trace:
-    if sample.enforced != Enforcement().enforced(strategy):
+    if sample.enforced != Enforcement().enforced(strategy, sample.rules):
         notes["enforced"] = sample.enforced
     if enforcement.max_rounds is not None:
         notes["max_rounds"] = enforcement.max_rounds
@@ -90,7 +92,7 @@ class _Collector:
         self.outside = list(outside_theorems(game.strategy, game.polygon, game.rules))
         self.geodesic_diameter = geodesic_diameter(game.polygon)
         self.enforced = list(game.enforced)
-        self.counting = set(enforcement.enforced(game.strategy))
+        self.counting = set(enforcement.enforced(game.strategy, game.rules))
         self.played_past = self.counting - set(game.enforced)
 
     def collect(self, evader: str, result: SearchResult, audit: bool) -> Harvest:

@@ -25,7 +25,7 @@ from arena.errors import InputError
 from arena.families import check_family
 from arena.generators import GENERATORS
 from arena.polygon import Polygon
-from arena.readers import load_polygon
+from arena.readers import in_steps
 from arena.rules import RULES, Rules
 from arena.system.files import read_text
 from evaders.budgets import MAX_BUDGET
@@ -166,10 +166,10 @@ class Polygons(Table):
         matched = [name] if (folder / name).exists() else sorted(glob.glob(name, root_dir=folder))
         return [folder / file for file in matched or [name]]
 
-    def read(self, folder: Path, reading: dict[str, Any]) -> list[Polygon]:
+    def read(self, folder: Path, reading: dict[str, Any], rules: Rules | None = None) -> list[Polygon]:
         """The polygons of `files`. `reading` overrides how they are read."""
         options = self.model_dump(include=_READING, exclude_none=True) | reading
-        return [load_polygon(file, **options) for file in self.files(folder)]
+        return [in_steps(file, rules or Rules(), **options) for file in self.files(folder)]
 
 
 class PolygonSearch(Table):
@@ -200,7 +200,7 @@ class Campaign(Table):
     pursuers: Annotated[Many[str], Field(min_length=1)] = ["auto"]
     expected_to_break: Many[str] = []
     evaders: Many[str] = ["all"]
-    capture_radii: Annotated[Many[Positive], Field(min_length=1)] = [1.0]
+    capture_radii: Annotated[Many[Positive | str], Field(min_length=1)] | None = None
     __annotations__.update(dict.fromkeys(RULE_KEYS, Annotated[Any, Field(default=None)]))
     enforce: Many[str] = []
     play_on: bool = False
@@ -226,8 +226,9 @@ class Campaign(Table):
 
     def rules(self) -> list[Rules]:
         """The rules that each map is played by: one set for each capture radius."""
+        radii: Any = self.capture_radii or [None]
         keys = {name: getattr(self, name) for name in RULE_KEYS}
-        return [Rules.given(capture_radius=radius, **keys) for radius in dict.fromkeys(self.capture_radii)]
+        return [Rules.given(capture_radius=radius, **keys) for radius in dict.fromkeys(radii)]
 
     def with_changes(self, **changes: Any) -> Campaign:
         """A copy with these keys changed. None leaves a key as it is."""

@@ -20,7 +20,7 @@ from envs.game import Game
 from evaders.budgets import LONGEST_TASK, Attempt, cost, first_probe, in_turn, seed_from, share_out
 from evaders.registry import evader_names, full_name
 from experiments.results.folder import CODE
-from pursuers.claims import COMMON_CLAIMS
+from pursuers.claims import Claim, common_claims
 from pursuers.protocol import Strategy
 from pursuers.registry import split_plugin
 
@@ -110,13 +110,15 @@ class Enforcement:
     def game(self, polygon: Polygon, strategy: Strategy, rules: Rules, enforce: Iterable[str]) -> Game:
         return Game(polygon, strategy, rules=rules, max_rounds=self.max_rounds, enforce=enforce)
 
-    def enforced(self, strategy: Strategy) -> list[str]:
-        claims = COMMON_CLAIMS + strategy.claims
+    def enforced(self, strategy: Strategy, rules: Rules) -> list[str]:
+        claims = common_claims(rules) + strategy.claims
         return [claim.name for claim in claims if not claim.refuted or claim.name in self.enforce]
 
-    def ending(self, strategy: Strategy) -> list[str]:
+    def ending(self, strategy: Strategy, rules: Rules) -> list[str]:
         """The claims that end a game."""
-        return [claim.name for claim in COMMON_CLAIMS] if self.play_on else self.enforced(strategy)
+        return (
+            [claim.name for claim in common_claims(rules)] if self.play_on else self.enforced(strategy, rules)
+        )
 
 
 class Task(NamedTuple):
@@ -178,10 +180,18 @@ class Plan:
     def __post_init__(self) -> None:
         if self.seed < 0:
             raise InputError(f"the seed must be 0 or more, not {self.seed}")
-        claims = [claim for strategy in self.strategies.values() for claim in COMMON_CLAIMS + strategy.claims]
+        claims = [claim for strategy in self.strategies.values() for claim in self.claims_of(strategy)]
         refuted = ", ".join(dict.fromkeys(claim.name for claim in claims if claim.refuted)) or "none"
         for name in sorted(set(self.enforcement.enforce) - {claim.name for claim in claims}):
             raise InputError(f"there is no claim {name!r} to enforce; the refuted claims here are: {refuted}")
+
+    @property
+    def rules(self) -> Rules:
+        """Those of every match, but for the capture radius."""
+        return self.matches[0].rules
+
+    def claims_of(self, strategy: Strategy) -> tuple[Claim, ...]:
+        return common_claims(self.rules) + strategy.claims
 
     @cached_property
     def strategies(self) -> dict[str, Strategy]:
@@ -249,7 +259,7 @@ class Plan:
     def settings(self) -> dict[str, Any]:
         """All that the result depends on, as JSON data, so that a run is resumed only as itself."""
         budgets, series = zip(*((match.budget, match.series) for match in self.matches), strict=True)
-        changed = self.matches[0].rules.changed
+        changed = self.rules.changed
         return {
             "command": self.command,
             "polygons": _digest(_identity(match.shape) for match in self.matches),

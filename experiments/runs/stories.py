@@ -12,7 +12,7 @@ from arena.trace import Trace
 from envs.game import Game
 from experiments.replay import broken_claim
 from experiments.report.story import how_it_ended
-from pursuers.claims import COMMON_CLAIMS, Claim
+from pursuers.claims import Claim, common_claims
 
 # Her memory is compared in this many of the rounds that look like the last.
 _COMPARED = 50
@@ -24,7 +24,7 @@ def story(trace: Trace, claim: Claim, verdict: str) -> str:
     if broken_claim(trace) != claim.name:
         return f"{verdict[0].upper()}{verdict[1:]}."
     found = {key: value for key, value in (trace.violation or {}).items() if key != "branches"}
-    if claim in COMMON_CLAIMS:
+    if claim in common_claims(trace.rules):
         return how_it_ended(replace(trace, violation=found or None), None)
     her, him = (_place(path[-1] + trace.polygon.origin) for path in (trace.pursuer_path, trace.evader_path))
     margin = found.get("margin")

@@ -13,7 +13,7 @@ from arena.system.text import counted
 from arena.trace import Trace
 from experiments.replay import broken_claim
 from experiments.results.folder import TRACES, slug
-from experiments.results.setting import read_as
+from experiments.results.setting import floor_notes, read_as
 from experiments.results.summary import (
     ClaimResult,
     Disagreement,
@@ -31,7 +31,7 @@ from experiments.runs.plan import Plan
 from experiments.runs.polygon_search import Archive
 from experiments.runs.proofs import optimum_of
 from experiments.runs.stories import story, why_no_loop
-from pursuers.claims import CAPTURES, COMMON_CLAIMS, Claim
+from pursuers.claims import CAPTURES, Claim
 from pursuers.protocol import Strategy
 
 # A refuted claim's example decides nothing, so none over so many rounds times vertices goes to the referee.
@@ -50,7 +50,7 @@ def summarise(
     findings: dict[bool, list[Finding]] = {True: [], False: []}
     games: list[GameResult] = []
     disagreements: list[Disagreement] = []
-    radius = plan.matches[0].rules.capture_radius
+    radius = plan.rules.capture_radius
     for name, strategy in plan.strategies.items():
         harvest, archive = harvests[name], archives.get(name, Archive(Harvest(name)))
         polygons = [game for game in harvest.games.values() if game.capture_radius == radius]
@@ -72,7 +72,7 @@ def summarise(
                 simulated_rounds=harvest.rounds,
                 claims=[
                     writer.claim(strategy, harvest, claim, hers, disputed.get(claim.name))
-                    for claim in COMMON_CLAIMS + strategy.claims
+                    for claim in plan.claims_of(strategy)
                 ],
                 branches={branch: harvest.branches.get(branch, 0) for branch in strategy.branches},
                 outside=sorted({reason for game in harvest.games.values() for reason in game.outside}),
@@ -103,10 +103,10 @@ def summarise(
         worst_confirmed=verdict.confirmed,
         worst_verdict=verdict.reason,
         polygon_search=[archive.result() for archive in archives.values()],
-        rules=plan.matches[0].rules,
+        rules=plan.rules,
         max_rounds=plan.enforcement.max_rounds,
         disagreements=disagreements,
-        notes=[*plan.notes, *read_as(*own), *_tiny_maps(own)],
+        notes=[*plan.notes, *read_as(*own), *floor_notes(plan.rules, *own), *_tiny_maps(own)],
         optimum=optimum_of(plan),
     )
 
@@ -153,7 +153,7 @@ class _TraceWriter:
 
     def findings(self, strategy: Strategy, harvest: Harvest, confirmed: bool) -> list[Finding]:
         """Those that the referee confirmed, or the others. The commonest cause is first."""
-        findings, claims = [], {claim.name: claim for claim in COMMON_CLAIMS + strategy.claims}
+        findings, claims = [], {claim.name: claim for claim in self.plan.claims_of(strategy)}
         for hits in sorted(harvest.hits.values(), key=lambda hits: (-hits.count, hits.cause, hits.key)):
             if hits.confirmed == confirmed:
                 effort = dict(zip(("budget", "rounds", "seed"), hits.sample.effort, strict=True))
@@ -216,9 +216,9 @@ class _TraceWriter:
             status, traces = "disputed", [dispute.trace]
             note = f"in {dispute.polygon}, {dispute.reason}."
             note += " One of the two checks is at fault." * (claim.name != "no-crash")
-        elif claim.name not in self.plan.enforcement.enforced(strategy):
+        elif claim.name not in self.plan.enforcement.enforced(strategy, self.plan.rules):
             status, traces = "refuted", self._refutation(strategy, claim, harvest)
-        elif claim is COMMON_CLAIMS[CAPTURES] and (cutoff := self._cutoff(strategy, harvest)):
+        elif claim is self.plan.claims_of(strategy)[CAPTURES] and (cutoff := self._cutoff(strategy, harvest)):
             status, traces, note = "inconclusive", [cutoff[0]], cutoff[1]
         elif doubted:
             status = "tie" if all(finding.tie for finding in doubted) else "unconfirmed"

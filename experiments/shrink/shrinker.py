@@ -16,7 +16,6 @@ import numpy as np
 from arena.errors import InputError
 from arena.families import monotone_axis, scallop_center
 from arena.geometry.arrays import Points
-from arena.geometry.sight import NOWHERE, locate
 from arena.mutation import stays_within
 from arena.polygon import Polygon
 from arena.rules import STEP, TOLERANCE
@@ -27,12 +26,13 @@ from envs.step import STATE
 from evaders.registry import run_evader
 from experiments.confirm import confirm_finding
 from experiments.findings import branch_kind, cause, weight
-from experiments.replay import CHANGED_MAP, broken_claim, ending, game_of
+from experiments.replay import CHANGED_MAP, broken_claim, ending, escapes, game_of
 from experiments.shrink.passes import PATH_PASSES, REDUCING, SHORTENING, TIDYING, Pass
 from experiments.shrink.rediscover import GOAL, rediscover
 from experiments.shrink.scene import Candidate
+from pursuers.claims import CAPTURES
 from pursuers.plugins.strategy import Plugin
-from pursuers.registry import find_pursuer
+from pursuers.registry import find_pursuer, paper_family
 
 # Effort is counted in compiled rounds, and other work at about its cost in those, so that no result
 # depends on a clock.
@@ -105,6 +105,11 @@ def _complexity(trace: Trace) -> tuple[float, ...]:
     return weight(trace), *Candidate.of(trace).clutter()
 
 
+def _waiting(path: Points, rounds: int) -> Points:
+    """His path, and then so many rounds more at its end."""
+    return np.append(path, np.full(rounds, path[-1]))
+
+
 def _reproduce(trace: Trace, pursuer: Any) -> tuple[Game, Trace]:
     claim = broken_claim(trace)
     if claim is None:
@@ -119,31 +124,24 @@ def _reproduce(trace: Trace, pursuer: Any) -> tuple[Game, Trace]:
     return game, again
 
 
-def _family(polygon: Polygon) -> str | None:
-    """For a pursuer who names no family: she may have been written for the one that the polygon is in."""
-    if polygon.center is None and monotone_axis(polygon) is not None:
-        return "monotone"
-    return None if scallop_center(polygon) is None else "scallop"
-
-
 class _Shrinker:
     """The best trace so far, and the test that a candidate must pass to replace it."""
 
     def __init__(
         self, trace: Trace, pursuer: Any, survivor: Any, effort: int, seed: int, keep_map: bool = False
     ) -> None:
-        self.keep_map = keep_map
         self.game, self.best = _reproduce(trace, pursuer)
+        self.keep_map = keep_map or self.game.strategy.own_map
         self.original, self.notes, self.cause = trace.polygon, self.best.notes, cause(self.best)
         self.survivor = None if survivor is None else find_pursuer(survivor, trace.polygon)
         if not self._survives(self.best):
             raise InputError(f"{survivor} does not survive this trace either")
         strategy = self.game.strategy
-        self.family = strategy.family or _family(trace.polygon)
+        self.family = strategy.family or paper_family(trace.polygon)
         self.round_cost = 1 if strategy.compiled else _PYTHON_ROUND
         self.rng = np.random.default_rng(seed)
         self.spent, self.limit = 0, effort * 3 // 4  # the rest is kept for tidying
-        self.confirmed, self.endless = False, self.best.outcome == "evades"
+        self.confirmed, self.endless = False, escapes(self.best)
         self.scene, self.complexity = Candidate.of(self.best), _complexity(self.best)
         self.axis: complex | None = None
 
@@ -155,7 +153,7 @@ class _Shrinker:
             branches=sum(1 << i for i, name in enumerate(strategy.branches) if branch_kind(name) in last),
             margin=max((violation["margin"] or -np.inf) / 2, -_VISIBLE),
         )
-        if not keep_map:
+        if not self.keep_map:
             self._fix_sweep()
 
     def _fix_sweep(self) -> None:
@@ -193,7 +191,8 @@ class _Shrinker:
         """Try a scene: his moves as they are, and in a new polygon a search as well."""
         self.spent += _REPLAY + len(scene.his) // 4
         if scene.has_map_of(self.scene):
-            return self._consider(self.game, scene.his - complex(*self.game.polygon.origin))
+            his = scene.his - complex(*self.game.polygon.origin)
+            return self._consider(self.game, _waiting(his, self.game.rules.deadline or 0))
         # The most rounds that would still be an improvement.
         rounds = weight(self.best) - 2 * scene.vertex_count
         rounds -= not force and scene.clutter()[0] >= self.complexity[1]
@@ -210,12 +209,12 @@ class _Shrinker:
         if not self.endless:
             yield his
             return
-        yield np.append(his, np.full(rounds, his[-1]))[: rounds + 1]
+        yield _waiting(his, rounds)[: rounds + 1]
         if self.best.rounds > _SHORT_LOOP and not game.strategy.full_sight:
             self.spent += _STEALTH_COST * _STEALTH_ROUNDS * self.round_cost
             found = run_evader("stealth", game, _STEALTH_ROUNDS, int(self.rng.integers(2**31)))
             self.spent += found.rounds * self.round_cost
-            yield from found.findings.get("captures", [])[:1]
+            yield from found.findings.get(game.claims[CAPTURES].name, [])[:1]
 
     def _game_in(self, scene: Candidate) -> Game | None:
         cost = _POLYGON + _VERTEX * scene.vertex_count
@@ -246,6 +245,8 @@ class _Shrinker:
     def _search(self, game: Game, scene: Candidate, rounds: int, patience: int, force: bool = False) -> bool:
         rounds = min(rounds, game.max_rounds)
         budget = patience if self.round_cost == 1 else patience // 6
+        if self.endless and game.rules.deadline:  # no shorter game misses it
+            return False
         if not 0 < rounds <= budget or len(scene.his) < 2:
             return False
         goal, origin = self.goal, complex(*game.polygon.origin)
@@ -260,7 +261,7 @@ class _Shrinker:
 
     def _consider(self, game: Game, path: Points, force: bool = False) -> bool:
         """Play a path, and keep the game if it is a simpler counterexample (with `force`, simpler or not)."""
-        if locate(game.polygon.mesh.record, path[0]) == NOWHERE:
+        if not game.may_start(path[0]):
             return False
         states = game.states(path)
         self.spent += len(states) * self.round_cost

@@ -17,7 +17,7 @@ from arena.geometry.points import cross, dot, length, scaled, unit
 from arena.geometry.shortest_paths import Tree
 from arena.geometry.sight import MESH, NOWHERE, edge_row, follow, sees
 from arena.polygon import Polygon
-from arena.rules import STEP, TOLERANCE, Rules
+from arena.rules import BASIC, STEP, TOLERANCE, Rules
 from arena.system.jit import Record, address_of, inlined, location, new_record, routine, row_reader, struct
 from pursuers.protocol import MEMORY, TURN, Binding, Strategy, took
 
@@ -92,6 +92,7 @@ class Lion(Strategy):
     """She is told where he is even when he is hidden, so she is a yardstick and no line-of-sight pursuer."""
 
     name = "lion"
+    covers = (*BASIC, "goal", "deadline")
     obstacles = False  # round one, his shortest path from her start can jump
     full_sight = True
     branches = ("advance", "corner")

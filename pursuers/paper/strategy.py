@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from arena.errors import InputError
+from arena.rules import BASIC
 from arena.system.jit import address_of, location, new_record
 from pursuers.claims import ROUND, TALLY
 from pursuers.paper.repairs import READINGS, Repair
@@ -30,6 +31,7 @@ class PaperStrategy(Strategy):
     family: str
     all_repairs: tuple[Repair, ...]
     layout: np.dtype[Any]  # of her memory
+    covers = (*BASIC, "goal", "deadline")
 
     def __init__(self, without: Iterable[str] = ()) -> None:
         known = [repair.label for repair in self.all_repairs]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -10,13 +11,13 @@ import numba
 import numpy as np
 from numba.core import errors, types
 from numba.core.types import containers, misc
-from numba.extending import intrinsic, overload_method
+from numba.extending import intrinsic, overload, overload_method
 from numpy.typing import NDArray
 
 from arena.errors import InputError
 from arena.system.jit import Record, address_of, copy_record, location, new_record, struct
 from pursuers.plugins.guard import Crash
-from pursuers.plugins.player import Player, PluginBinding, as_point
+from pursuers.plugins.player import Player, PluginBinding, as_poses
 from pursuers.plugins.relay import meant, sees_at
 from pursuers.plugins.views import Point, Seen
 from pursuers.protocol import MEMORY, TURN, Trouble
@@ -67,6 +68,17 @@ def _compile_sees(self: Any, a: Any, b: Any) -> Any:
     return World.sees if self.instance_class is World else None
 
 
+def _heading_of(pose: Any) -> float:
+    return float(pose[2]) if len(pose) > 2 else math.nan
+
+
+@overload(_heading_of)
+def _compile_heading_of(pose: Any) -> Any:
+    return (
+        (lambda pose: math.nan) if isinstance(pose, containers.BaseTuple) and len(pose) < 3 else _heading_of
+    )
+
+
 @intrinsic
 def _read_only(context: Any, array: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -101,6 +113,7 @@ def _compile(function: Callable[..., Any]) -> tuple[int, Any]:
         seen = Seen((p.real, p.imag), (e.real, e.imag), (b.real, b.imag))
         try:
             point = her_move(world, memory.numbers[:], seen)
+            turn.target_heading = _heading_of(point)
             turn.target = meant(chart.mesh, turn, complex(point[0], point[1]) - chart.origin, chart.rounding)
         except Exception:
             turn.trouble = Trouble.CRASH.value
@@ -123,6 +136,8 @@ class CompiledPlayer(Player):
         binding = super().binding()
         if self.stillborn is not None:
             return binding
+        if binding.partners:
+            raise InputError("compiled_move moves one robot: give a team a plain move(self, seen)")
         first, table = self._numbers("memory"), self._numbers("table")
         if first.ndim != 1 or len(first) > MEMORY_SIZE or table.ndim > 2:
             raise InputError(f"self.memory must be at most {MEMORY_SIZE} numbers, and self.table a 2-D array")
@@ -163,7 +178,7 @@ class CompiledPlayer(Player):
         memory = self.chart["memory"]["numbers"].copy()
         try:
             point = self.plugin.guard.call(self.plugin.time_limit, self.function, self.world, memory, seen)
-            as_point(point, "compiled_move")
+            as_poses(point, 1, "compiled_move")
         except Crash as crash:
             return crash
         return Crash("Exception", "compiled_move()", "it raises when compiled, but not as plain Python")

@@ -8,27 +8,29 @@ import numbers
 import reprlib
 import struct
 from collections.abc import Callable, Generator
+from copy import deepcopy
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from arena.errors import InputError
 from arena.polygon import Polygon
-from arena.rules import Rules
+from arena.rules import MAX_ROBOTS, Rules
 from arena.system.jit import Record, address_of, location, new_record
 from pursuers.claims import ROUND, TALLY, Claim
 from pursuers.plugins.guard import Crash, Guard
 from pursuers.plugins.interning import Interner
 from pursuers.plugins.memory import Memory
-from pursuers.plugins.relay import CLAIM_BOX, MOVE_BOX, NO_LEDGER, relay_check, relay_move
-from pursuers.plugins.views import Map, Played, Point, Seen
-from pursuers.protocol import MEMORY, TURN, Binding, Trouble
+from pursuers.plugins.relay import ANSWER_OFFSET, CLAIM_BOX, MOVE_BOX, NO_LEDGER, relay_check, relay_move
+from pursuers.plugins.views import Map, Played, Point, Pose, Seen, seen_from
+from pursuers.protocol import MEMORY, MODES, SEARCHING, TURN, Binding, Trouble
 
 # `__init__` and `start` get this many times her time limit for a move.
 SETUP_FACTOR = 6
 
-_QUESTION, _ANSWER = struct.Struct("q6d"), struct.Struct("q2dq")
+_NO_HINTS = (SEARCHING, 0, 1.0, 0.0)
 _CALLBACK = ctypes.CFUNCTYPE(None, ctypes.c_void_p)
 _REAL: Any = (float, int, numbers.Real)  # the first two only for speed
 _MAX_ANSWERS = 100_000
@@ -49,6 +51,7 @@ class Code(Protocol):
     guard: Guard
     time_limit: Any
     constants: Any
+    parameters: dict[str, Any]
     claims: tuple[Claim, ...]
     claim_methods: list[str]
 
@@ -93,31 +96,50 @@ class Player:
         self._moves = 0
         self._owned: list[Any] = []
         try:
-            self.pursuer, self.start = self._create()
+            self.pursuer, self.start = self.create()
         except Crash as crash:
-            self.stillborn, self.pursuer, self.start = crash, None, tuple(polygon.vertices[0])
+            x, y = self.map.floor.vertices[0].tolist()
+            self.stillborn, self.pursuer, self.start = crash, None, [(x, y, math.nan)]
+        numbers = 3 * len(self.start)
+        self._question, self._reply = struct.Struct(f"q4d{numbers}d"), struct.Struct(f"4q2d{numbers}d")
+        self._crashed = self._reply.pack(0, Trouble.CRASH, *_NO_HINTS, *[0] * numbers)
+        self._hints = getattr(self.pursuer, "search_hints", None)
         constants = () if self.stillborn else plugin.constants
         self.memory = Memory(self.pursuer, (self.map, self.map.vertices, *self.map.holes), constants)
         self.first = self.memory.save()
 
-    def _create(self) -> tuple[Any, Point]:
+    def create(self) -> tuple[Any, list[Pose]]:
+        """A new object of her class, and its start."""
         call, seconds = self.plugin.guard.call, SETUP_FACTOR * self.plugin.time_limit
-        pursuer = call(seconds, self.plugin.kind, self.map)
-        start = as_point(call(seconds, pursuer.start), "start")
-        if not self.polygon.sees(start, start):
-            raise Crash("BadReturn", "start()", f"{start} is outside the polygon")
+        pursuer = call(seconds, partial(self.plugin.kind, **deepcopy(self.plugin.parameters)), self.map)
+        robots = getattr(pursuer, "robots", 1)
+        if (
+            isinstance(robots, bool)
+            or not isinstance(robots, numbers.Integral)
+            or not 1 <= int(robots) <= MAX_ROBOTS
+        ):
+            raise InputError(f"robots must be a whole number from 1 to {MAX_ROBOTS}, not {robots!r:.60}")
+        start = as_poses(call(seconds, pursuer.start), int(robots), "start")
+        for pose in start:
+            # With a body, the game refuses a start in a wall.
+            if not self.rules.body_radius and not self.polygon.sees(pose, pose):
+                raise Crash("BadReturn", "start()", f"{pose[:2]} is outside the polygon")
         return pursuer, start
 
     def binding(self) -> PluginBinding:
         box = new_record(MOVE_BOX, mesh=location(self.polygon.mesh.record), rounding=self.polygon.rounding)
         raw = memoryview(box.base).cast("B")
-        question, answer = raw[: _QUESTION.size], raw[_QUESTION.size : _QUESTION.size + _ANSWER.size]
+        question, answer = raw[: self._question.size], raw[ANSWER_OFFSET:][: self._reply.size]
+        first, *others = (self.polygon.snapped(self.polygon.to_local(pose)) for pose in self.start)
+        headings = [pose[2] for pose in self.start]
 
         def move() -> None:
             answer[:], self.crash = self._answer(bytes(question))
 
         binding = PluginBinding(
-            start=self.polygon.snapped(self.polygon.to_local(self.start)),
+            start=first,
+            partners=tuple(others),
+            headings=() if all(map(math.isnan, headings)) else tuple(np.nan_to_num(headings)),
             memory=new_record(MEMORY, right=1, up=1j, token=self.memories.put(self.first)),
             move=address_of(relay_move, MOVE_BOX, MEMORY, TURN),
             chart=self._serve(box, move, lambda: box.__setitem__("trouble", Trouble.ABORT)),
@@ -147,8 +169,8 @@ class Player:
 
     def check_twin(self, twin: Player) -> None:
         """Raise `InputError` unless a second object of her class has begun in the same way."""
-        if self.start != twin.start:
-            raise InputError(f"she is not deterministic: she started at {self.start}, then at {twin.start}")
+        if (one := _listed(self.start)) != (other := _listed(twin.start)):
+            raise InputError(f"she is not deterministic: she started at {one}, then at {other}")
         if self.first != twin.first:
             raise _unsteady("two new pursuers differ", self.memory.prints(), twin.memory.prints())
 
@@ -194,21 +216,35 @@ class Player:
 
     def _ask(self, question: bytes) -> Answer:
         if self.stillborn is not None:
-            return Answer(_ANSWER.pack(0, 0, 0, Trouble.CRASH), self.stillborn.details)
+            return Answer(self._crashed, self.stillborn.details)
         token, seen = self._read(question)
         self.memory.restore(self.memories.get(token))
+        call, seconds = self.plugin.guard.call, self.plugin.time_limit
         try:
-            x, y = as_point(self.plugin.guard.call(self.plugin.time_limit, self.pursuer.move, seen), "move")
+            poses = as_poses(call(seconds, self.pursuer.move, seen), len(self.start), "move")
+            hints = _NO_HINTS if self._hints is None else _as_hints(call(seconds, self._hints))
         except Crash as crash:
-            return Answer(_ANSWER.pack(0, 0, 0, Trouble.CRASH), crash.details)
-        token = self.memories.put(self.memory.save())
-        return Answer(_ANSWER.pack(token, x - self.x, y - self.y, Trouble.NONE), None)
+            return Answer(self._crashed, crash.details)
+        targets: list[float] = []
+        for x, y, heading in poses:
+            targets += x - self.x, y - self.y, heading
+        return Answer(
+            self._reply.pack(self.memories.put(self.memory.save()), Trouble.NONE, *hints, *targets), None
+        )
 
     def _read(self, question: bytes) -> tuple[int, Seen]:
-        token, px, py, ex, ey, bx, by = _QUESTION.unpack(question)
+        token, ex, ey, bx, by, *poses = self._question.unpack(question)
         x, y = self.x, self.y
-        evader = None if math.isnan(ex) else (ex + x, ey + y)
-        return token, Seen((px + x, py + y), evader, None if math.isnan(bx) else (bx + x, by + y))
+        evader, before = (
+            None if math.isnan(ex) else (ex + x, ey + y),
+            None if math.isnan(bx) else (bx + x, by + y),
+        )
+        return token, seen_from(self._placed(poses), evader, before)
+
+    def _placed(self, numbers: list[float]) -> list[Pose]:
+        return [
+            (numbers[i] + self.x, numbers[i + 1] + self.y, numbers[i + 2]) for i in range(0, len(numbers), 3)
+        ]
 
     def _audit(self, question: bytes, answer: Answer) -> None:
         """Ask an earlier question again. A memory kept outside her attributes has moved on since then."""
@@ -226,8 +262,8 @@ class Player:
     def _inconsistency(self, seen: Seen, *answers: Answer) -> InputError:
         moves, prints = [], []
         for answer in answers:
-            token, x, y, _ = _ANSWER.unpack(answer.packed)
-            moves.append("crashed" if answer.crash else f"went to {(x + self.x, y + self.y)}")
+            token, *rest = self._reply.unpack(answer.packed)
+            moves.append("crashed" if answer.crash else f"went to {_listed(self._placed(rest[5:]))}")
             self.memory.restore(self.memories.get(token))
             prints.append(self.memory.prints())
         if moves[0] == moves[1]:
@@ -272,6 +308,51 @@ def as_point(value: Any, method: str) -> Point:
     raise Crash(
         "BadReturn", f"{method}()", f"{reprlib.repr(value)} is not a point: return two finite numbers"
     )
+
+
+def as_poses(value: Any, robots: int, method: str) -> list[Pose]:
+    """What `start` or `move` returned, as a pose for each robot. A heading that she did not give is NaN."""
+    if robots == 1 and type(value) is tuple and len(value) == 2:
+        return [(*as_point(value, method), math.nan)]
+    given = value.tolist() if isinstance(value, np.ndarray) else value
+    nested = isinstance(given, tuple | list) and all(
+        isinstance(one, tuple | list | np.ndarray) for one in given
+    )
+    if robots > 1 and not (nested and len(given) == robots):
+        raise Crash("BadReturn", f"{method}()", f"{reprlib.repr(value)} is not a list of {robots} poses")
+    poses = []
+    for pose in given if nested and len(given) == robots else [given]:
+        if isinstance(pose, tuple | list | np.ndarray) and len(pose) == 3:
+            poses.append(
+                (*as_point(pose[:2], method), as_point((pose[2], 0.0), f"the heading of {method}")[0])
+            )
+        else:
+            poses.append((*as_point(pose, method), math.nan))
+    return poses
+
+
+def same_poses(asked: list[Pose], reached: Any, within: float) -> bool:
+    """Whether her robots are where she asked them to be, and face as she asked if she did."""
+    return all(
+        math.dist((x, y), pose[:2]) <= within + 2 * math.ulp(max(abs(x), abs(y)))
+        and not abs(math.remainder(heading - pose[2], math.tau)) > within
+        for (x, y, heading), pose in zip(asked, reached, strict=True)
+    )
+
+
+def _listed(poses: list[Pose]) -> str:
+    return ", ".join(str(pose[:2] if math.isnan(pose[2]) else pose) for pose in poses)
+
+
+def _as_hints(hints: Any) -> tuple[int, int, float, float]:
+    """What `search_hints` returned: a dict with any of `mode`, `side` and `right`."""
+    if isinstance(hints, dict) and hints.keys() <= {"mode", "side", "right"}:
+        mode, side = hints.get("mode", SEARCHING), hints.get("side", 0)
+        x, y = as_point(hints.get("right", (1, 0)), "search_hints")
+        if mode in range(MODES) and side in (-1, 0, 1) and (size := math.hypot(x, y)):
+            return int(mode), int(side), x / size, y / size
+    wanted = f"a dict with a mode from 0 to {MODES - 1}, a side from -1 to 1, or a direction, right"
+    raise Crash("BadReturn", "search_hints()", f"{reprlib.repr(hints)} is not {wanted}")
 
 
 def _as_margin(value: Any, method: str) -> float:

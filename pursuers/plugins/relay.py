@@ -8,26 +8,30 @@ import numpy as np
 
 from arena.geometry.points import length, scaled
 from arena.geometry.sight import MESH, NOWHERE, follow, locate
-from arena.rules import STEP, TOLERANCE
-from arena.system.jit import Record, call, copy_record, kernel, routine, row_reader, struct
+from arena.rules import MAX_ROBOTS, STEP, TOLERANCE
+from arena.system.jit import Record, call, copy_record, inlined, kernel, routine, row_reader, struct
 from pursuers.claims import FIRST_OWN_CLAIM, MAX_CLAIMS, ROUND, note
-from pursuers.protocol import MEMORY, Trouble
+from pursuers.protocol import MEMORY, Trouble, order_of
 
-# Python reads and writes the first two runs of fields with `struct`.
+# Python reads the question and writes the answer with `struct`, as far as her robots go.
 MOVE_BOX = struct(
     [
         ("token", "i8"),
-        ("position", "c16"),
         ("evader", "c16"),
         ("evader_before", "c16"),
+        ("poses", "f8", (3 * MAX_ROBOTS,)),
         ("next_token", "i8"),
-        ("target", "c16"),
         ("trouble", "i8"),
+        ("mode", "i8"),  # these three are her hints
+        ("side", "i8"),
+        ("right", "c16"),
+        ("targets", "f8", (3 * MAX_ROBOTS,)),
         ("callback", "i8"),
         ("mesh", "i8"),
         ("rounding", "f8"),  # `Polygon.rounding`
     ]
 )
+ANSWER_OFFSET = 8 * (5 + 3 * MAX_ROBOTS)  # of `next_token`
 CLAIM_BOX = struct(
     [
         ("round", ROUND),
@@ -57,15 +61,36 @@ def meant(mesh_address: int, turn: Record, target: complex, rounding: float) -> 
     return target
 
 
+@inlined
+def _put_pose(box: Record, at: int, order: Record) -> None:
+    box.poses[at], box.poses[at + 1], box.poses[at + 2] = (
+        order.position.real,
+        order.position.imag,
+        order.heading,
+    )
+
+
+@inlined
+def _take_target(box: Record, at: int, order: Record) -> None:
+    order.target = meant(box.mesh, order, complex(box.targets[at], box.targets[at + 1]), box.rounding)
+    order.target_heading = box.targets[at + 2]
+
+
 @routine
 def relay_move(box: Record, memory: Record, turn: Record) -> None:
-    box.token, box.position = memory.token, turn.position
-    box.evader, box.evader_before = turn.evader, turn.evader_before
+    box.token, box.evader, box.evader_before = memory.token, turn.evader, turn.evader_before
+    _put_pose(box, 0, turn)
+    for index in range(turn.used):
+        _put_pose(box, 3 + 3 * index, order_of(turn, index))
     box.trouble = Trouble.ABORT.value
     call(box.callback, (box,))
     turn.trouble = box.trouble
     if box.trouble == Trouble.NONE:
-        memory.token, turn.target = box.next_token, meant(box.mesh, turn, box.target, box.rounding)
+        memory.token, memory.mode, memory.side = box.next_token, box.mode, box.side
+        memory.right, memory.up = box.right, complex(0.0 - box.right.imag, box.right.real)
+        _take_target(box, 0, turn)
+        for index in range(turn.used):
+            _take_target(box, 3 + 3 * index, order_of(turn, index))
 
 
 @routine

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import ast
 import inspect
 import numbers
 import sys
@@ -37,6 +38,7 @@ class Plugin(Strategy):
         self.kind, self._origin = kind, origin
         file = origin[0] if origin else _file_of(kind)
         attribute = origin[2] if origin else kind.__qualname__
+        self.parameters = _parameters(attribute)
         findable = origin is not None or (file.endswith(".py") and "<" not in attribute)
         self.name = f"{file}:{attribute}" if findable else kind.__name__
         self.label = f"{Path(file).name}:{attribute}" if findable else self.name
@@ -48,7 +50,7 @@ class Plugin(Strategy):
         self.constants = self._option("constants", (), _is_names, 'a tuple of names, such as ("graph",)')
         self.claim_methods = [name for name in dir(kind) if name.startswith(CLAIM_PREFIX)]
         self.claims = tuple(map(self._claim, self.claim_methods))
-        self._require("__init__", "polygon")
+        self._require("__init__", "polygon", **self.parameters)
         self._require("start")
         if not self.compiled:
             self._require("move", "seen")
@@ -88,18 +90,18 @@ class Plugin(Strategy):
             raise InputError(f"{self.label}: {name} must be {wanted}, not {value!r:.60}")
         return value
 
-    def _require(self, method: str, *parameters: str) -> None:
+    def _require(self, method: str, /, *parameters: str, **keywords: Any) -> None:
         """Refuse a method that is missing, or that cannot be called with these arguments."""
         function = inspect.getattr_static(self.kind, method, None)
         try:
             if inspect.isfunction(function):
-                inspect.signature(function, follow_wrapped=False).bind("self", *parameters)
+                inspect.signature(function, follow_wrapped=False).bind("self", *parameters, **keywords)
             elif function is object.__init__ or not callable(getattr(self.kind, method, None)):
                 raise TypeError
-        except TypeError:
-            raise InputError(
-                f"{self.label} needs a method {method}({', '.join(['self', *parameters])})"
-            ) from None
+        except TypeError as error:
+            wanted = f"{method}({', '.join(['self', *parameters, *keywords])})"
+            hint = f" ({error}: see --param)" * (method == "__init__" and "required argument" in str(error))
+            raise InputError(f"{self.label} needs a method {wanted}{hint}") from None
 
     def _claim(self, method: str) -> Claim:
         self._require(method, "played")
@@ -108,6 +110,21 @@ class Plugin(Strategy):
             raise InputError(f"{self.label}: {method} needs a name of its own, as every pursuer has {name!r}")
         statement = " ".join((inspect.getdoc(getattr(self.kind, method)) or "").split("\n\n")[0].split())
         return Claim(name, self.label, statement or f"{method} is never negative.")
+
+
+def _parameters(name: str) -> dict[str, Any]:
+    """The keywords of a name such as Patrol(laps=3). Their values are literals, and run no code."""
+    if "(" not in name:
+        return {}
+    try:
+        call = ast.parse(name, mode="eval").body
+        if isinstance(call, ast.Call) and not call.args and all(word.arg for word in call.keywords):
+            return {str(word.arg): ast.literal_eval(word.value) for word in call.keywords}
+    except (SyntaxError, ValueError, TypeError, MemoryError, RecursionError):
+        pass
+    raise InputError(
+        f"{name:.80}: give parameters by name, as numbers, text or lists: Patrol(laps=3, side='west')"
+    )
 
 
 def _is_positive(value: Any) -> bool:
@@ -124,7 +141,7 @@ def _file_of(kind: type) -> str:
 
 
 def _from_source(file: str, source: str, name: str) -> Plugin:
-    return Plugin(find_class(file, source, name), (file, source, name))
+    return Plugin(find_class(file, source, name.partition("(")[0]), (file, source, name))
 
 
 def _by_value(kind: type) -> bytes:

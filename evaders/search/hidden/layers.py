@@ -1,24 +1,27 @@
 """The compiled sweep: her route while she sees nothing, and round by round the sites where he could be."""
 
-from arena.geometry.points import dot, length
+from arena.geometry.bodies import glide
+from arena.geometry.points import dot
 from arena.geometry.sight import NOWHERE, follow
-from arena.rules import STEP, TOLERANCE
-from arena.system.jit import Record, call, copy_record, inlined, kernel, lowest_bit, row_reader, struct
-from envs.step import HIDDEN, in_view, memory_digest
+from arena.rules import TOLERANCE
+from arena.system.jit import Record, copy_record, inlined, kernel, lowest_bit, row_reader, struct
+from envs.step import HIDDEN, memory_digest
+from envs.team import TEAM, ask, carry_out, in_view, team_digest
 from evaders.search.hidden.sites import SITE
 from evaders.search.tables import SPARE, Intent, Move, attempt, below, game_of, mixed, playing, slot_at
-from pursuers.protocol import MEMORY, Trouble
+from pursuers.protocol import MEMORY
 
 # The end of one round of a sweep.
 LAYER = struct(
     [
         ("pursuer", "c16"),
-        ("cell", "i8"),
-        ("memory", "i8"),  # digests, of her memory
+        ("pursuer_cell", "i8"),
+        ("memory", "i8"),  # digests, of her memory and her team
         ("shadow", "i8"),  # and of the set of sites
         ("first", "i8"),  # no site outside this range is in the set
         ("last", "i8"),
         ("site", "i8"),  # his, in the walk that was traced last
+        ("team", TEAM),
     ]
 )
 SWEEP = struct(
@@ -66,12 +69,14 @@ def _next_held(sweep: Record, layer: int, site: int, end: int) -> int:
 
 @kernel
 def _seen(game: Record, layer: Record, site: Record) -> bool:
-    return in_view(game, layer.pursuer, layer.cell, site.point, site.cell)
+    return in_view(game, layer, site.point, site.cell)
 
 
 @inlined
 def _steps_to(game: Record, reach: float, point: complex, cell: int, site: Record) -> bool:
     near = dot(site.point - point, site.point - point) <= reach * (reach + TOLERANCE / 8)
+    if near and game.evader_radius:
+        return not glide(game.walls, point, site.point, game.evader_radius)[1]
     return near and follow(game.mesh, point, cell, site.point) != NOWHERE
 
 
@@ -98,17 +103,13 @@ def _source(search: Record, sweep: Record, layer: int, index: int) -> int:
 def _move_blindly(game: Record, sweep: Record, before: Record, after: Record) -> bool:
     """Ask her for her move when she sees nothing. Returns False if she has no legal one."""
     turn = game.turn
-    turn.position, turn.cell, turn.target = before.pursuer, before.cell, before.pursuer
     turn.evader = turn.evader_before = HIDDEN
     turn.evader_cell = turn.before_cell = NOWHERE
-    turn.branches = turn.trouble = 0
-    call(game.move, (game.chart, sweep.memory, turn))
-    game.aborted |= turn.trouble == Trouble.ABORT
-    if turn.trouble != Trouble.NONE or not length(turn.target - before.pursuer) <= STEP + TOLERANCE:
+    copy_record(after, before)
+    if not (ask(game, after, sweep.memory) and carry_out(game, after) >= -TOLERANCE):
         return False
-    after.pursuer, after.cell = turn.target, follow(game.mesh, before.pursuer, before.cell, turn.target)
-    after.memory = memory_digest(sweep.memory)
-    return bool(after.cell != NOWHERE)
+    after.memory = memory_digest(sweep.memory) ^ team_digest(after.team)
+    return True
 
 
 @inlined

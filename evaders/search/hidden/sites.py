@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
+from arena.floor import floor_of
 from arena.geometry.grids import lattice_points, wall_points
 from arena.polygon import Polygon
 from arena.system.jit import struct
@@ -17,11 +18,16 @@ def site_estimate(polygon: Polygon, spacing: float) -> float:
     return float(polygon.area / spacing**2 + polygon.local_shape.length / spacing + 2 * polygon.vertex_count)
 
 
-def lay_sites(polygon: Polygon, spacing: float, reach: float, lattice_only: bool = False) -> NDArray[np.void]:
-    """`SITE` records for a lattice of this spacing, on which a move is at most `reach` long."""
+def lay_sites(
+    polygon: Polygon, spacing: float, reach: float, lattice_only: bool = False, radius: float = 0.0
+) -> NDArray[np.void]:
+    """`SITE` records for a lattice of this spacing, on which a body's move is at most `reach` long."""
     mesh = polygon.mesh
-    parts = [lattice_points(mesh, spacing, complex(*(-polygon.origin % spacing)))]
-    if not lattice_only:
+    if radius:
+        parts = [floor_of(polygon, radius).points(spacing)]
+    else:
+        parts = [lattice_points(mesh, spacing, complex(*(-polygon.origin % spacing)))]
+    if not (lattice_only or radius):
         middles = mesh.points[mesh.triangles].mean(axis=1)
         parts += [wall_points(mesh, spacing), (middles, np.arange(len(middles)))]
     points, cells = (np.concatenate(part) for part in zip(*parts, strict=True))

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from arena.system.jit import location, new_record
 from envs.step import memory_digest
+from envs.team import team_digest
 from evaders.protocol import Path
 from evaders.search.driver import Search
 from evaders.search.hidden.layers import ANY_START, LAYER, SWEEP, spread, trace_back
@@ -22,6 +23,8 @@ _MOST_SITES, _MOST_BYTES = 500_000, 2**27
 _CHUNK = 2_000_000
 # A move spans at most this many spacings, however fast he is. Coarser boards give him his full speed.
 _SPAN = 4
+# A body needs a finer board to get through doors, so its moves span more.
+_BODY_SPAN = 8
 
 
 def round_work(search: Search) -> int:
@@ -41,13 +44,14 @@ def spacings(search: Search, most_sites: float) -> list[float]:
     return [each for each in every if site_estimate(game.polygon, each) <= min(most_sites, _MOST_SITES)]
 
 
-class Sweep:
+class HiddenSweep:
     """Where he can be on one board without being seen, from any start or from the state in a slot."""
 
     def __init__(self, search: Search, spacing: float) -> None:
         self._search, game, on_lattice = weakref.proxy(search), search.game, search.lattice is not None
-        reach = game.rules.evader_speed if on_lattice else min(game.rules.evader_speed, _SPAN * spacing)
-        self._sites = sites = lay_sites(game.polygon, spacing, reach, on_lattice)
+        span = _BODY_SPAN if game.rules.evader_radius else _SPAN
+        reach = game.rules.evader_speed if on_lattice else min(game.rules.evader_speed, span * spacing)
+        self._sites = sites = lay_sites(game.polygon, spacing, reach, on_lattice, game.rules.evader_radius)
         words = len(sites) // 64 + 1
         self._layers: NDArray[np.void] = np.zeros(0, LAYER)
         self._sets = np.zeros((0, words), np.int64)
@@ -64,7 +68,7 @@ class Sweep:
         return int(self.record["work"])
 
     def explore(self, root: int | None, work: float) -> bool:
-        """Sweep on from a slot, or from the search's origin, until no site is left or the work is done.
+        """HiddenSweep on from a slot, or from the search's origin, until no site is left or the work is done.
 
         Returns whether she fails: then a game has been played to a repeat, a broken claim or the round limit.
         """
@@ -111,13 +115,23 @@ class Sweep:
             return False
         if root == ANY_START:
             record["memory"] = game["memory"]
-            self._layers[0] = game["start"], game["start_cell"], memory_digest(record["memory"]), 0, 0, 0, 0
+            digest = memory_digest(record["memory"]) ^ team_digest(game["team"])
+            self._layers[0] = game["start"], game["start_cell"], digest, 0, 0, 0, 0, game["team"]
             return True
         state = search.slots[root]["state"]
         if state["in_sight"] or not search.playing(root):
             return False
         record["memory"], record["rounds"], self._first_round = state["memory"], 0, int(state["round"])
-        self._layers[0] = state["pursuer"], state["pursuer_cell"], 0, 0, 0, len(self._sites) - 1, 0
+        self._layers[0] = (
+            state["pursuer"],
+            state["pursuer_cell"],
+            0,
+            0,
+            0,
+            len(self._sites) - 1,
+            0,
+            state["team"],
+        )
         return True
 
     def _make_room(self, rounds: int) -> None:
@@ -148,6 +162,8 @@ class Sweep:
         """His path up to the last layer but a period, and a lap that he can then walk again and again."""
         search, end = self._search, self.rounds
         site, laps = int(self._layers["first"][end]), {}
+        if not search.game.rules.basic:
+            site = self._quietest()
         # Each site is reached from one of the same set a period earlier, so going back must close a circle.
         while site not in laps:
             earlier = trace_back(search.record, self.record, site, end, end - period)
@@ -157,6 +173,12 @@ class Sweep:
         root = int(self.record["root"])
         before = self._points(0, 0) if root == ANY_START else search.path(root)
         return np.append(before, self._points(1, end - period)), np.concatenate(circle[::-1])
+
+    def _quietest(self) -> int:
+        """A site of the last set that has been hidden for longest, so that his walk is as plain as can be."""
+        held = np.bitwise_and.accumulate(self._sets[self.rounds :: -1])
+        longest = held[held.any(axis=1)][-1]
+        return int(np.unpackbits(longest.view(np.uint8), bitorder="little").argmax())
 
     def _points(self, first: int, last: int) -> Path:
         return np.asarray(self._sites["point"][self._layers["site"][first : last + 1]])

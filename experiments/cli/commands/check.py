@@ -21,6 +21,7 @@ def check(
     pursuer: PluginName,
     *,
     polygon: Own = None,
+    param: options.Parameters = None,
     rules: options.RuleOptions,
     reading: options.Reading,
     budget: options.Budget = None,
@@ -29,9 +30,11 @@ def check(
 ) -> None:
     """Check that a plug-in pursuer keeps to the protocol."""
     from experiments.contract import DEFAULT_BUDGET, check_plugin
+    from pursuers.registry import with_parameters
 
-    polygons = None if polygon is None else [reading.load(polygon)]
-    report = check_plugin(pursuer, polygons, budget or DEFAULT_BUDGET, seed, **rules.given())
+    pursuer = with_parameters(pursuer, param or ())
+    polygons = None if polygon is None else [reading.load(polygon, rules.chosen())]
+    report = check_plugin(pursuer, polygons, budget or DEFAULT_BUDGET, seed, rules=rules.chosen())
     if as_json:
         breaches = [
             {"cause": label, "polygon": trace.polygon.name, **trace.to_dict()["violation"]}

@@ -71,7 +71,7 @@ def decide(
         raise InputError("name a map to decide, or a certificate with --check")
     if polygon.suffix == ".npz":
         raise InputError(f"{polygon} is not a map: to check a certificate, put --check before it")
-    shape = reading.load(polygon)
+    shape = reading.load(polygon, rules.chosen())
 
     import experiments
     from experiments.cli.terminal import watching
@@ -112,8 +112,9 @@ def _check(
     if polygon is None and reading.given():
         raise InputError(f"--{next(iter(reading.given()))} needs a map to apply to")
     certificate = Certificate.load(file)
-    shape = certificate.polygon if polygon is None else reading.load(polygon)
-    mismatch = certificate.mismatch(shape, Rules.given(certificate.rules, **rules.given()))
+    given = Rules.given(certificate.rules, **rules.given())
+    shape = certificate.polygon if polygon is None else reading.load(polygon, given)
+    mismatch = certificate.mismatch(shape, given)
     checked = Validity(False, f"it is {mismatch}") if mismatch else check(certificate)
     if as_json:
         answer = {

@@ -43,7 +43,7 @@ def replay(
     from experiments.report.overlays import overlays_of
     from experiments.report.pictures import picture_kind, save_picture
     from experiments.report.story import how_it_ended, title
-    from experiments.results.setting import read_as, setting
+    from experiments.results.setting import floor_notes, read_as, setting
 
     pictures = save or []
     if recorded and pursuer is not None:
@@ -80,6 +80,7 @@ def replay(
         else:
             lines = [title(trace), how_it_ended(trace, overlays_of(trace))]
         lines += [f"Map: {setting(trace.polygon, trace.rules)}.", *read_as(trace.polygon)]
+        lines += floor_notes(trace.rules, trace.polygon)
         lines.append(f"Referee: {ruling.reason}.")
         if replayed and pursuer is None:
             lines.append("Played again, she makes the same moves.")

@@ -15,6 +15,7 @@ def search(
     polygon: options.PolygonFile,
     *,
     pursuer: options.Pursuer = "auto",
+    param: options.Parameters = None,
     evader: options.Evader = "all",
     seed: options.Seed = 0,
     optimum: Optimum = False,
@@ -26,11 +27,13 @@ def search(
     as_json: options.Json = False,
 ) -> None:
     """Attack one pursuer in one map."""
-    shape = reading.load(polygon)
+    shape = reading.load(polygon, rules.chosen())
 
     import experiments
     from experiments.cli.terminal import conclude, watching
+    from pursuers.registry import with_parameters
 
+    pursuer = with_parameters(pursuer, param or ())
     given = attack.given() | rules.given() | running.given()
     with watching() as progress:
         run = experiments.search(

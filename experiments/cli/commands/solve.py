@@ -33,7 +33,7 @@ def solve(
     as_json: options.Json = False,
 ) -> None:
     """Try every game open to an evader on a lattice."""
-    shape = reading.load(polygon)
+    shape = reading.load(polygon, rules.chosen())
 
     import experiments
     from experiments.cli.terminal import watching

@@ -46,7 +46,7 @@ def train(
     as_json: options.Json = False,
 ) -> None:
     """Train an evader that can play polygons it has never seen."""
-    shapes = tuple(map(reading.load, polygons or ()))
+    shapes = tuple(reading.load(polygon, rules.chosen()) for polygon in polygons or ())
 
     from experiments import training
     from experiments.cli.terminal import TerminalProgress

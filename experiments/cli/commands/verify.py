@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from arena.errors import InputError
 from experiments.cli import options
 
 Campaign = Annotated[
@@ -30,6 +31,7 @@ def verify(
     campaign: Campaign = "default",
     *,
     pursuer: Pursuers = None,
+    param: options.Parameters = None,
     evader: Evader = None,
     seed: Seed = None,
     seed_offset: SeedOffset = 0,
@@ -48,11 +50,14 @@ def verify(
     """
     import experiments
     from experiments.cli.terminal import conclude, watching
+    from pursuers.registry import with_parameters
 
+    if param and not pursuer:
+        raise InputError("--param needs --pursuer; in a campaign, write FILE.py:Class(NAME=VALUE)")
     with watching() as progress:
         run = experiments.verify(
             campaign,
-            pursuer or None,
+            [with_parameters(name, param or ()) for name in pursuer or ()] or None,
             evader=evader,
             seed=seed,
             seed_offset=seed_offset,

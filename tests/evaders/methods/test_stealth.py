@@ -12,7 +12,7 @@ from envs.game import Game
 from evaders.registry import run_evader
 from evaders.search import Search
 from evaders.search.hidden.sites import lay_sites
-from evaders.search.hidden.sweep import Sweep
+from evaders.search.hidden.sweep import HiddenSweep
 from evaders.search.playouts import LINE
 
 PATROL = f"{Path(__file__).parents[3] / 'docs/examples/patrol.py'}:Patrol"
@@ -144,7 +144,7 @@ def test_a_route_that_repeats_while_her_memory_does_not_is_outlasted_but_proves_
 def test_a_route_that_only_seemed_to_repeat_is_followed_on():
     game = Game(RING, Turncoat, max_rounds=1200)
     search = Search(game, 1000, 0)
-    assert Sweep(search, 1.0).explore(None, 1e7)
+    assert HiddenSweep(search, 1.0).explore(None, 1e7)
     trace = game.play(search.path(LINE))
     assert trace.rounds > 9 * 48
     assert unseen(RING, trace)
@@ -155,14 +155,14 @@ def test_the_sweep_agrees_with_a_plain_dynamic_programme(sight, speed):
     game = Game(FORK, PATROL, sight_range=sight, evader_speed=speed, max_rounds=150)
     expected = hidden_rounds(FORK, blind_route(game.strategy.kind, FORK, 150), sight or math.inf, speed)
     search = Search(game, 1000, 0, lattice=0.5)
-    sweep = Sweep(search, 0.5)
+    sweep = HiddenSweep(search, 0.5)
     assert (150 if sweep.explore(None, 1e7) else sweep.rounds) == expected > 0
 
 
 def test_a_jump_is_a_real_game_in_which_she_has_seen_nothing():
     game = Game(FORK, PATROL)
     search = Search(game, 10_000, 0)
-    sweep = Sweep(search, 0.5)
+    sweep = HiddenSweep(search, 0.5)
     sweep.explore(None, 1e7)
     for rounds in range(1, min(sweep.rounds, 30) + 1):
         sweep.jump(LINE, rounds)
@@ -178,7 +178,7 @@ def test_a_sweep_tells_her_nothing():
             return super().move(seen)
 
     search = Search(Game(RING, Spy), 1000, 0)
-    assert Sweep(search, 0.5).explore(None, 1e7)
+    assert HiddenSweep(search, 0.5).explore(None, 1e7)
     assert list(search.result().findings) == ["captures"]
 
 
