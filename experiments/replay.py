@@ -15,7 +15,9 @@ from arena.rules import TOLERANCE
 from arena.system.text import counted
 from arena.trace import Trace
 from envs.game import Game
-from pursuers.registry import split_plugin
+from pursuers.registry import relocated, split_plugin
+from pursuers.routes.reading import EVADER
+from pursuers.routes.writing import robot_names, save_routes
 
 # What the first release called `scallop-literal`, which did not have the reading `pocket-mouth`.
 EARLIER_SCALLOP_LITERAL = (
@@ -26,7 +28,7 @@ CHANGED_MAP = "shrunk_map"
 
 
 def load_trace(path: str | os.PathLike[str]) -> Trace:
-    """`Trace.load`, with a plug-in's relative file name looked for beside the trace before anywhere else."""
+    """`Trace.load`, with her file's relative name looked for beside the trace before anywhere else."""
     trace = _under_todays_name(Trace.load(path))
     folder, notes = Path(path).parent, dict(trace.notes)
     if isinstance(notes.get("repaired"), str):
@@ -43,9 +45,9 @@ def _under_todays_name(trace: Trace) -> Trace:
 
 
 def _located(pursuer: str, folder: Path) -> str:
-    if (plugin := split_plugin(pursuer)) and os.path.isfile(file := folder / plugin[0]):
-        return f"{file.resolve()}:{plugin[1]}"
-    return pursuer
+    return relocated(
+        pursuer, lambda file: (folder / file).resolve() if os.path.isfile(folder / file) else file
+    )
 
 
 def file_of(pursuer: Any) -> str | None:
@@ -85,6 +87,15 @@ def game_of(trace: Trace, pursuer: Any = None) -> Game:
 def replay(trace: Trace, pursuer: Any = None) -> Trace:
     """What happens when he makes the trace's moves again. It ends `cutoff` if they run out first."""
     return game_of(trace, pursuer).play(trace.evader_path, trace.notes)
+
+
+def save_game(trace: Trace, path: str | os.PathLike[str]) -> Path:
+    """Write every player's path as a route file. He is the robot `evader`, which is not read back."""
+    his = np.column_stack([trace.evader_path, np.full(trace.rounds + 1, np.nan)])
+    names = [*robot_names(len(trace.poses)), EVADER]
+    return save_routes(
+        path, trace.polygon, trace.rules, [*trace.poses, his], trace.headings is not None, names
+    )
 
 
 def broken_claim(trace: Trace) -> str | None:

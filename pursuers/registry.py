@@ -46,6 +46,23 @@ def split_plugin(name: str) -> tuple[str, str] | None:
     return (match[1], match[2]) if match else None
 
 
+def is_route_file(name: str) -> bool:
+    """Whether a name is that of a route file, which is data: playing it runs nothing."""
+    return name.lower().endswith((".csv", ".tsv")) and not split_plugin(name)
+
+
+def is_users(name: str) -> bool:
+    """Whether she is in a file that the user wrote and can mend: a plug-in or a route file."""
+    return bool(split_plugin(name)) or is_route_file(name)
+
+
+def relocated(name: str, place: Callable[[str], object]) -> str:
+    """The name of a plug-in or a route file, with `place(file)` for its file. Any other name is kept."""
+    if plugin := split_plugin(name):
+        return f"{place(plugin[0])}:{plugin[1]}"
+    return str(place(name)) if is_route_file(name) else name
+
+
 def with_parameters(pursuer: str, parameters: Iterable[str]) -> str:
     """A plug-in's name with some NAME=VALUE added, as FILE.py:Class(NAME=VALUE).
 
@@ -127,8 +144,8 @@ def find_pursuer(pursuer: Any, polygon: Polygon | None = None) -> Strategy:
 
     Besides the names of `pursuer_names`, there is `FAMILY-without-REPAIR[+REPAIR...]` for the paper's
     strategies, and `auto`: the paper's strategy for the polygon, or `solved` if there is none. A plug-in is
-    `FILE.py:Class`, which runs that file, or the class itself. `FILE.npz` is a certificate to play. A
-    `Strategy` is returned as it is.
+    `FILE.py:Class`, which runs that file, or the class itself. `FILE.csv` is a route file, and `FILE.npz` a
+    certificate to play. A `Strategy` is returned as it is.
     """
     if isinstance(pursuer, Strategy):
         return pursuer
@@ -137,6 +154,10 @@ def find_pursuer(pursuer: Any, polygon: Polygon | None = None) -> Strategy:
     name = str(pursuer)
     if isinstance(pursuer, type) or split_plugin(name):
         return _plugin(pursuer)
+    if is_route_file(name):
+        from pursuers.routes.strategy import Routes
+
+        return Routes(name)
     if name.lower().endswith(".npz"):
         from pursuers.solved.strategy import Certified
 
@@ -158,6 +179,7 @@ def find_pursuer(pursuer: Any, polygon: Polygon | None = None) -> Strategy:
     hint = (
         f"did you mean {close[0]}?"
         if close
-        else f"choose auto, {', '.join(pursuer_names())}, FILE.py:Class or a certificate, FILE.npz"
+        else f"choose auto, {', '.join(pursuer_names())}, FILE.py:Class, a route file, FILE.csv, "
+        "or a certificate, FILE.npz"
     )
     raise InputError(f"unknown pursuer {name!r}: {hint}")

@@ -10,7 +10,7 @@ from envs.game import Game
 from evaders.budgets import LONGEST_TASK, MAX_BUDGET, Attempt, cost, default_budget, seed_from, share_out
 from evaders.registry import SEARCHES, run_evader
 from experiments.findings import cause
-from pursuers.registry import split_plugin
+from pursuers.registry import is_users
 
 # The least work, in compiled rounds, however easily the entry was found.
 _LEAST_WORK = 160_000
@@ -52,7 +52,7 @@ def _attempts(game: Game, entry: Trace) -> Iterator[Attempt]:
             if (evader := entry.notes.get("evader")) in (*SEARCHES, "random") and min(rounds - 1, seed) >= 0:
                 yield Attempt(evader, min(rounds, longest), seed % 2**31)
         case _:
-            budget = default_budget(game.polygon, game.strategy) if split_plugin(entry.pursuer) else 0
+            budget = default_budget(game.polygon, game.strategy) if is_users(entry.pursuer) else 0
     budget = max(budget, _LEAST_WORK // cost(game.strategy))
     for evader, share in share_out(budget, SEARCHES, bool(game.strategy.claims), False).items():
         for part, spent in enumerate(range(0, share, longest)):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable
 from itertools import chain
 from typing import Any, Literal
@@ -16,7 +17,7 @@ from evaders.registry import run_evader
 from experiments.confirm import audit_game, confirm_finding
 from experiments.corpus.afresh import attack_afresh
 from experiments.replay import broken_claim, difference, ending, escapes, game_of, replay
-from pursuers.registry import PAPER_FAMILIES, find_pursuer, plays, split_plugin
+from pursuers.registry import PAPER_FAMILIES, find_pursuer, is_route_file, is_users, plays, split_plugin
 
 Status = Literal["passed", "open", "skipped", "inconclusive", "failed", "error"]
 Ruling = tuple[Status, str]
@@ -30,7 +31,7 @@ def expectation_of(trace: Trace) -> tuple[str, str | None]:
     """The notes' `expect` and `repaired`. Where they are missing, they follow from the trace."""
     expect, repaired = trace.notes.get("expect"), trace.notes.get("repaired")
     family, _, variant = trace.pursuer.partition("-")
-    if repaired is None and variant and family in PAPER_FAMILIES and not split_plugin(trace.pursuer):
+    if repaired is None and variant and family in PAPER_FAMILIES and not is_users(trace.pursuer):
         repaired = family
     if expect is None:
         expect = _usual_expectation(trace, repaired)
@@ -49,7 +50,7 @@ def _usual_expectation(trace: Trace, repaired: str | None) -> str:
     if broken_claim(trace) is None:
         return "record"
     claims = None
-    if not split_plugin(trace.pursuer):
+    if not is_users(trace.pursuer):
         try:
             claims = find_pursuer(trace.pursuer, trace.polygon).claims
         except InputError:  # a class that was given from Python
@@ -72,12 +73,12 @@ def judge(trace: Trace, pursuer: Any = None) -> Ruling:
     strategy = find_pursuer(pursuer, trace.polygon)
     if not plays(strategy, trace.polygon):
         maps = f"{strategy.family} polygons" if strategy.family else "maps without obstacles"
-        return "skipped", f"{_short(strategy.name)} plays only {maps}"
+        return "skipped", f"{short_name(strategy.name)} plays only {maps}"
     return _fixed(trace, strategy) if expect == "fixed" else _survives(trace, strategy)
 
 
 def _reproduces(trace: Trace) -> Ruling:
-    again, claim, name = replay(trace, trace.pursuer), broken_claim(trace), _short(trace.pursuer)
+    again, claim, name = replay(trace, trace.pursuer), broken_claim(trace), short_name(trace.pursuer)
     if broken_claim(again) != claim:
         return "failed", f"{name} no longer breaks {claim}: the game ends with {ending(again)}"
     if not (verdict := confirm_finding(again, trace.pursuer)):
@@ -107,7 +108,7 @@ def _record(trace: Trace) -> Ruling:
         return "failed", f"the record of {trace.rounds} rounds now ends with {ending(again)}"
     if not (audit := audit_game(again, game.strategy)).agrees:
         return "failed", f"the independent referee rejects the game: {audit.reason}"
-    lasts = f"he still lasts {again.rounds} rounds against {_short(trace.pursuer)}"
+    lasts = f"he still lasts {again.rounds} rounds against {short_name(trace.pursuer)}"
     if again.outcome == "captured":
         return "passed", lasts
     status, finish = _outlasts(game, trace, set(game.enforced))
@@ -119,7 +120,7 @@ def _fixed(trace: Trace, pursuer: Any = None) -> Ruling:
     game = game_of(trace, trace.pursuer if pursuer is None else pursuer)
     game.enforce(name for name in game.enforced if name == broken_claim(trace))
     if pursuer is None and broken_claim(trace) not in game.enforced:
-        return "failed", f"{_short(trace.pursuer)} no longer makes the claim {broken_claim(trace)}"
+        return "failed", f"{short_name(trace.pursuer)} no longer makes the claim {broken_claim(trace)}"
     return _outlasts(game, trace, {broken_claim(trace)})
 
 
@@ -133,7 +134,7 @@ def _outlasts(game: Game, trace: Trace, claims: set[str | None]) -> Ruling:
     """Whether she keeps these claims against his recorded moves, and in a new attack if hers differ."""
     played = game.play(trace.evader_path)
     status, message = _against_the_record(game, trace, played, claims)
-    claim, name = broken_claim(trace), _short(game.strategy.name)
+    claim, name = broken_claim(trace), short_name(game.strategy.name)
     if status == "failed" and broken_claim(played) not in (claim, None) and _in_a_shrunk_map(trace):
         return "inconclusive", f"{message}, but in a shrunk map that may lack her waypoints: search again"
     if status == "failed" or claim not in game.enforced or difference(trace, played) is None:
@@ -156,7 +157,7 @@ def _in_a_shrunk_map(trace: Trace) -> bool:
 
 def _against_the_record(game: Game, trace: Trace, played: Trace, claims: set[str | None]) -> Ruling:
     """His recorded moves, and then a search from there."""
-    name = _short(game.strategy.name)
+    name = short_name(game.strategy.name)
     # A crash or an illegal move ends the game before it can show anything, so it always counts.
     if broken_claim(played) in claims or played.outcome == "violation":
         return _finding(game, [played], f"{name} fails against the recorded moves")
@@ -177,7 +178,7 @@ def _finishes(game: Game, prefix: Path, claims: set[str | None]) -> Ruling:
     for evader in _FINISHERS:
         result = run_evader(evader, game, FINISHING_BUDGET[game.strategy.compiled], 0, prefix=prefix)
         games += map(game.play, [result.longest, *chain.from_iterable(result.findings.values())])
-    name, broken = _short(game.strategy.name), [played for played in games if broken_claim(played)]
+    name, broken = short_name(game.strategy.name), [played for played in games if broken_claim(played)]
     if findings := [played for played in broken if broken_claim(played) in claims]:
         return _finding(game, findings, f"{name} fails when a search finishes the game")
     if any(played.outcome == "cutoff" for played in games):
@@ -204,9 +205,9 @@ def _fault(trace: Trace) -> str:
     return ending(trace) + crash
 
 
-def _short(pursuer: str) -> str:
+def short_name(pursuer: str) -> str:
     plugin = split_plugin(pursuer)
-    return plugin[1] if plugin else pursuer
+    return plugin[1] if plugin else os.path.basename(pursuer) if is_route_file(pursuer) else pursuer
 
 
 EXPECTATIONS: dict[str, Callable[[Trace], Ruling]] = {

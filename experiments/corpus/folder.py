@@ -14,10 +14,10 @@ from typing import Any
 from arena.errors import InputError
 from arena.system.text import printable
 from arena.trace import Trace
-from experiments.corpus.expectations import Status, expectation_of, judge
+from experiments.corpus.expectations import Status, expectation_of, judge, short_name
 from experiments.findings import cause
 from experiments.replay import CHANGED_MAP, file_of, load_trace
-from pursuers.registry import find_pursuer, split_plugin
+from pursuers.registry import find_pursuer, relocated
 
 DEFAULT_FOLDER = Path("tests/counterexamples")
 
@@ -83,8 +83,7 @@ def add_to_corpus(
         text = re.sub(r'(?m)^(\s*File ")[^"]*[/\\]', r"\1", text)  # a corpus is shared, and paths are not
         entry = replace(entry, violation=entry.violation | {"traceback": text})
 
-    plugin = split_plugin(trace.pursuer)
-    words = f"{plugin[1] if plugin else trace.pursuer} {'record' if expect == 'record' else cause(trace)}"
+    words = f"{short_name(trace.pursuer)} {'record' if expect == 'record' else cause(trace)}"
     stem = name or f"{re.sub(r'[^a-z0-9]+', '-', words.lower()).strip('-')[:100]}-{_fingerprint(entry)}"
     path = Path(folder) / f"{stem}.json"
     if path.exists() and _fingerprint(Trace.load(path)) != _fingerprint(entry):
@@ -95,13 +94,9 @@ def add_to_corpus(
 
 
 def _portable(pursuer: str, folder: StrPath) -> str:
-    """A plug-in's name relative to the corpus, so that the two can be moved together."""
-    plugin = split_plugin(pursuer)
-    if plugin is None:
-        return pursuer
-    return (
-        f"{Path(os.path.relpath(Path(plugin[0]).resolve(), Path(folder).resolve())).as_posix()}:{plugin[1]}"
-    )
+    """Her name with its file relative to the corpus, so that the two can be moved together."""
+    corpus = Path(folder).resolve()
+    return relocated(pursuer, lambda file: Path(os.path.relpath(Path(file).resolve(), corpus)).as_posix())
 
 
 def _fingerprint(trace: Trace) -> str:

@@ -30,7 +30,7 @@ from arena.rules import RULES, Rules
 from arena.system.files import read_text
 from evaders.budgets import MAX_BUDGET
 from experiments.runs.plan import Evolution, PolygonRecipe
-from pursuers.registry import split_plugin
+from pursuers.registry import is_users, relocated
 
 PACKAGED = Path(__file__).parents[1] / "campaigns"
 MAX_CAMPAIGN_BYTES = 2**20
@@ -278,8 +278,8 @@ def load_campaign(source: str | os.PathLike[str]) -> tuple[Campaign, Path]:
 
 
 def _beside(folder: Path, player: str) -> str:
-    if plugin := split_plugin(player):
-        return f"{folder / plugin[0]}:{plugin[1]}"
+    if is_users(player):
+        return relocated(player, lambda file: folder / file)
     is_file = Path(player).suffix and os.path.isfile(folder / player)  # a certificate
     return str(folder / player) if is_file else player
 

@@ -1,5 +1,6 @@
 """`outrook replay`."""
 
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -14,13 +15,17 @@ if TYPE_CHECKING:
 TraceFile = Annotated[Path, typer.Argument(metavar="TRACE", help="A trace file.")]
 Save = Annotated[
     list[Path] | None,
-    typer.Option("--save", metavar="FILE", help="Draw it as .svg, .pdf, .png, .gif or .html. Repeatable."),
+    typer.Option(
+        "--save",
+        metavar="FILE",
+        help="Draw it as .svg, .pdf, .png, .gif or .html, or write its paths as .csv. Repeatable.",
+    ),
 ]
 Against = Annotated[
     str | None,
     typer.Option(
         "--pursuer",
-        metavar="NAME|FILE.py:Class",
+        metavar="NAME|FILE.py:Class|FILE.csv",
         help="Play his moves against her. Only this runs a plug-in.",
     ),
 ]
@@ -41,7 +46,7 @@ def replay(
     from experiments import replay as replays
     from experiments.confirm import rule_on
     from experiments.report.overlays import overlays_of
-    from experiments.report.pictures import picture_kind, save_picture
+    from experiments.report.pictures import KINDS, picture_kind, save_picture
     from experiments.report.story import how_it_ended, title
     from experiments.results.setting import floor_notes, read_as, setting
 
@@ -49,13 +54,15 @@ def replay(
     if recorded and pursuer is not None:
         raise InputError("--recorded runs no pursuer's file, so it does not go with --pursuer")
     for picture in pictures:
-        picture_kind(picture)
+        picture_kind(picture, (*KINDS, "csv"))
     trace = replays.load_trace(file)
+    _check_spares(pictures, trace.pursuer, pursuer)
     if pursuer is not None:
         trace = replays.replay(trace, pursuer)
     # A trace that fails its checks is drawn too, since the picture shows what is wrong with it.
     for picture in pictures:
-        say(f"Saved {save_picture(trace, picture)}")
+        write = replays.save_game if picture.suffix.lower() == ".csv" else save_picture
+        say(f"Saved {write(trace, picture)}")
     unrun = pursuer is None and replays.file_of(trace.pursuer) is not None
     recorded = recorded or unrun
     if confirm(trace) and not recorded and pursuer is None:
@@ -92,6 +99,13 @@ def replay(
             lines.append("Her moves are taken as recorded.")
         show(*lines)
     finish(ruling.status == "broken", ruling.status in ("unchecked", "inconclusive"))
+
+
+def _check_spares(files: list[Path], *pursuers: str | None) -> None:
+    hers = {os.path.realpath(os.path.expanduser(pursuer)) for pursuer in pursuers if pursuer}
+    for file in files:
+        if os.path.realpath(file) in hers and file.exists():
+            raise InputError(f"--save {file} would replace her own route file: choose another name")
 
 
 def _check_reproduces(file: Path, trace: "Trace") -> None:
