@@ -20,7 +20,7 @@ from arena.rules import BASIC, UNITS, Rules, option_of
 from arena.system.files import parse_json, write_atomically
 
 FORMAT = "outrook-certificate"
-VERSION = 1
+VERSION = 2  # for a sweep, or a rule beyond `BASIC`. Any other certificate is version 1.
 SUFFIX = ".npz"
 
 # A player's points are whole numbers of this fraction of a square.
@@ -85,6 +85,16 @@ class EvaderProof(NamedTuple):
     cells: Bits  # a row for each node: where she may be
 
 
+class SweepProof(NamedTuple):
+    """Robots at these poses see every evader within `bound` rounds."""
+
+    bound: int
+    density: float  # squares to a step
+    stride: int  # her looks count once in this many rounds
+    poses: NDArray[np.float64]  # (robots, bound + 1, 3), as `Trace.poses`
+    triangles: Table  # as in `Layout`
+
+
 @dataclass(frozen=True, eq=False)
 class Certificate:
     """A map, its rules, and a strategy for one player or both. `arena.proof.check` says if it is true."""
@@ -93,13 +103,14 @@ class Certificate:
     rules: Rules
     hers: PursuerProof | None = None
     his: EvaderProof | None = None
+    sweep: SweepProof | None = None
 
     @property
     def verdict(self) -> str:
         """`pursuer`, `evader` or `undecided`."""
         if self.his is not None and self.his.bound == FOREVER:
             return "evader"
-        return "undecided" if self.hers is None else "pursuer"
+        return "undecided" if self.upper is None else "pursuer"
 
     @property
     def lower(self) -> int | None:
@@ -109,7 +120,7 @@ class Certificate:
     @property
     def upper(self) -> int | None:
         """She captures every evader within this many rounds. None if that is not proved."""
-        return None if self.hers is None else self.hers.bound
+        return min((proof.bound for proof in (self.hers, self.sweep) if proof is not None), default=None)
 
     def mismatch(self, polygon: Polygon, rules: Rules) -> str | None:
         """In what way a game is not the one that this is about. A ring may be listed from any vertex."""
@@ -126,7 +137,7 @@ class Certificate:
     def save(self, path: str | os.PathLike[str]) -> None:
         header: dict[str, Any] = {
             "format": FORMAT,
-            "version": VERSION,
+            "version": 1 if self.rules.basic and self.sweep is None else VERSION,
             "name": self.polygon.name,
             "polygon": self.polygon.vertices.tolist(),
             "holes": [hole.tolist() for hole in self.polygon.holes],
@@ -141,6 +152,14 @@ class Certificate:
                 if isinstance(table, np.ndarray):
                     np.save(data := io.BytesIO(), table if name == "cells" else table.astype("<i4"), False)
                     members[f"{side}_{name}.npy"] = data.getvalue()
+        if (sweep := self.sweep) is not None:
+            header["sweep"] = {"bound": sweep.bound, "density": sweep.density, "stride": sweep.stride}
+            for name, table in (
+                ("poses", sweep.poses.reshape(-1, 3)),
+                ("triangles", sweep.triangles.astype("<i4")),
+            ):
+                np.save(data := io.BytesIO(), table, False)
+                members[f"sweep_{name}.npy"] = data.getvalue()
         with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
             for name, content in {_HEADER: json.dumps(header).encode(), **members}.items():
                 archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED, 3)
@@ -191,8 +210,10 @@ def _read(archive: zipfile.ZipFile) -> Certificate:
     header = parse_json(text.decode("utf-8-sig"))
     if not isinstance(header, dict) or header.get("format") != FORMAT:
         raise InputError(f"its format is not {FORMAT}")
-    if header.get("version") != VERSION:
-        raise InputError(f"it has version {header.get('version')!r:.20}, and this Outrook reads {VERSION}")
+    if header.get("version") not in (1, VERSION):
+        raise InputError(
+            f"it has version {header.get('version')!r:.20}, and this Outrook reads up to {VERSION}"
+        )
     rules = header.get("rules")
     if not isinstance(rules, dict) or not set(BASIC) <= set(rules):
         raise InputError(f"its rules must be {', '.join(BASIC)}")
@@ -200,13 +221,18 @@ def _read(archive: zipfile.ZipFile) -> Certificate:
     polygon = Polygon(header.get("polygon", ()), name, holes=holes, **read_provenance(header.get(KEY)))
     sides = [side for side in _SIDES if header.get(side) is not None]
     stored = {side: [_StoredTable(archive, side, table) for table in _TABLES] for side in sides}
+    if header.get("sweep") is not None:
+        stored["sweep"] = [_StoredTable(archive, "sweep", table) for table in ("poses", "triangles")]
     if (held := sum(table.held_bytes for tables in stored.values() for table in tables)) > MOST_HELD_BYTES:
         raise InputError(
             f"its tables would take {held // 2**20:,} MB, over the limit of {MOST_HELD_BYTES // 2**20} MB"
         )
     hers, his = (_read_proof(side, header[side], stored[side]) if side in sides else None for side in _SIDES)
-    chosen = Rules.from_dict(rules)
-    return Certificate(polygon, chosen, hers and PursuerProof(*hers), his and EvaderProof(*his))  # type: ignore[arg-type]
+    chosen, sweep = (
+        Rules.from_dict(rules),
+        _read_sweep(header["sweep"], *stored["sweep"]) if "sweep" in stored else None,
+    )
+    return Certificate(polygon, chosen, hers and PursuerProof(*hers), his and EvaderProof(*his), sweep)  # type: ignore[arg-type]
 
 
 def _read_proof(side: str, facts: Any, tables: list[_StoredTable]) -> tuple[Any, ...]:
@@ -218,17 +244,35 @@ def _read_proof(side: str, facts: Any, tables: list[_StoredTable]) -> tuple[Any,
     return values[0], Layout(Frame(*map(float, values[1:])), *layout), moves, nodes, cells  # type: ignore[arg-type]
 
 
+def _read_sweep(facts: Any, poses: _StoredTable, triangles: _StoredTable) -> SweepProof:
+    match facts:
+        case {"bound": int(bound), "density": int() | float() as density, "stride": int(stride)} if (
+            0 < density < 1e9
+        ):
+            if bound < 0 or poses.shape[1] != 3 or poses.shape[0] % (bound + 1) or not poses.shape[0]:
+                raise InputError(
+                    f"its {poses.name} must have a row for each robot in each round up to the bound"
+                )
+            return SweepProof(
+                bound, float(density), stride, poses.read().reshape(-1, bound + 1, 3), triangles.read()
+            )
+    raise InputError("its sweep needs a whole bound and stride, and a density above 0")
+
+
 class _StoredTable:
     """A table whose header is read first, so that no size is taken on trust and nothing is unpickled."""
 
     def __init__(self, archive: zipfile.ZipFile, side: str, table: str) -> None:
-        self.name, bits = f"{side}_{table}.npy", table == "cells"
-        self.file, self.held = _member(archive, self.name), np.dtype(np.uint8 if bits else np.int64)
+        self.name = f"{side}_{table}.npy"
+        held, wanted = {"cells": ("u1", "bytes"), "poses": ("f8", "floats")}.get(
+            table, ("i8", "whole numbers")
+        )
+        self.file, self.held = _member(archive, self.name), np.dtype(held)
         np.lib.format.read_magic(self.file)
         self.shape, self.by_column, self.kind = np.lib.format.read_array_header_1_0(self.file)
-        fitting = self.kind == np.uint8 if bits else self.kind.kind == "i"
+        fitting = self.kind.kind == "i" if held == "i8" else self.kind == self.held
         if len(self.shape) != 2 or min(self.shape) < 0 or not fitting:
-            raise InputError(f"its {self.name} must be a table of {'bytes' if bits else 'whole numbers'}")
+            raise InputError(f"its {self.name} must be a table of {wanted}")
         self.held_bytes = math.prod(self.shape) * self.held.itemsize
 
     def read(self) -> NDArray[Any]:

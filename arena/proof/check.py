@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Callable
 from functools import cache, reduce
 from itertools import groupby
 from operator import and_, or_
@@ -14,7 +15,7 @@ from arena.polygon import Polygon
 from arena.proof.certificate import FOREVER, NO_NODE, Certificate, EvaderProof, PursuerProof, Table
 from arena.proof.sight import Reach, View, exposure
 from arena.proof.tiling import Refuted, Tiling, require
-from arena.rules import STEP, Rules
+from arena.rules import BASIC, STEP, UNITS, Rules
 
 
 class Validity(NamedTuple):
@@ -27,8 +28,10 @@ class Validity(NamedTuple):
         return self.valid
 
 
-def check(certificate: Certificate) -> Validity:
+def check(certificate: Certificate, watch: Callable[[float], None] = lambda share: None) -> Validity:
     """Whether a certificate proves its verdict and its bounds, by exact arithmetic and without the solver.
+
+    `watch` is told from time to time what share of the work is done.
 
     >>> from dataclasses import replace
     >>> from arena.decision.ladder import settle
@@ -45,6 +48,12 @@ def check(certificate: Certificate) -> Validity:
     polygon, rules = certificate.polygon, certificate.rules
     whose = "her"
     try:
+        if certificate.sweep is not None:
+            from arena.proof.sweep.carry import check_sweep
+
+            check_sweep(polygon, rules, certificate.sweep, watch)
+        if certificate.hers or certificate.his:
+            require(set(rules.changed) <= {*BASIC, *UNITS}, "a rule is not one that such a proof covers")
         if certificate.hers is not None:
             _check_hers(polygon, rules, certificate.hers)
         whose = "his"

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from arena.polygon import Polygon
-from arena.proof.certificate import MOST_CELLS, POINT_UNIT, Frame, Layout
+from arena.proof.certificate import MOST_CELLS, POINT_UNIT, Frame, Layout, Table
 
 Triple = tuple[int, int, int]
 Shape = list[tuple[Triple, Triple]]  # a convex polygon: each corner, and the line on to the next
@@ -47,40 +47,25 @@ def rounded(point: Triple) -> complex:
     return complex(point[0] / point[2], point[1] / point[2])
 
 
-class Tiling:
-    """A layout that has been checked to cover the map.
+class Triangles:
+    """Triangles that have been checked to tile the map.
 
     Attributes:
         triangles: their corners, counter-clockwise.
         doors: for each triangle, the sides that are not walls, as (start, end, line, the triangle beyond).
-        corners: those of each shard. `x` and `y` have them rounded, in a column padded with the last.
-        boxes: (4, shards): how far west, east, south and north each goes, rounded.
-        members: the range of each triangle's shards.
-        square, triangle, cell: those of each shard.
-        points: the layout's points, and `homes` the triangles that hold each.
     """
 
-    def __init__(self, polygon: Polygon, layout: Layout) -> None:
-        require([table.shape[1] for table in layout[1:]] == [3, 3, 5, 2], "a table has the wrong shape")
-        require(layout.frame.density > 0, "the grid has no squares")
-        self.density = Fraction(layout.frame.density)
-        self._lay_triangles(polygon, layout)
-        self._cut_shards(layout)
-        self.points = [(x, y, POINT_UNIT) for x, y in layout.points.tolist()]
-        self.homes = [self._homes(point) for point in self.points]
-        require(all(self.homes), "a point of the strategy is outside the map")
-
-    def _lay_triangles(self, polygon: Polygon, layout: Layout) -> None:
+    def __init__(self, polygon: Polygon, frame: Frame, table: Table) -> None:
         """Counter-clockwise triangles tile the map if their sides, less those shared, are just its walls."""
         rings = (polygon.vertices, *polygon.holes)
-        vertices = [_on_grid(layout.frame, x, y) for ring in rings for x, y in ring.tolist()]
+        vertices = [_on_grid(frame, x, y) for ring in rings for x, y in ring.tolist()]
         require(all(max(abs(x), abs(y)) <= EXTENT * w for x, y, w in vertices), "the grid is too large")
         walls: set[tuple[int, int]] = set()
         for ring in rings:
             walls |= set(pairwise([*range(len(walls), len(walls) + len(ring)), len(walls)]))
         _require_apart(np.concatenate(rings), vertices, sorted(walls))
-        require(((layout.triangles >= 0) & (layout.triangles < len(vertices))).all(), "a vertex is unknown")
-        listed = layout.triangles.tolist()
+        require(((table >= 0) & (table < len(vertices))).all(), "a vertex is unknown")
+        listed = table.tolist()
         owner = {edge: number for number, row in enumerate(listed) for edge in pairwise([*row, row[0]])}
         self.triangles = [[vertices[corner] for corner in row] for row in listed]
         unshared = {(a, b) for a, b in owner if (b, a) not in owner}
@@ -97,6 +82,35 @@ class Tiling:
                     (vertices[a], vertices[b], join(vertices[a], vertices[b]), owner[b, a])
                 )
 
+    def slices(self) -> Iterator[tuple[int, int, int, Shape]]:
+        """Each part of a triangle in a square that has area, after its triangle, column and row."""
+        for number, (a, b, c) in enumerate(self.triangles):
+            for column, strip in _slices([(a, join(a, b)), (b, join(b, c)), (c, join(c, a))], 0):
+                for row, overlap in _slices(strip, 1):
+                    yield number, column, row, overlap
+
+
+class Tiling(Triangles):
+    """A layout that has been checked to cover the map.
+
+    Attributes:
+        corners: those of each shard. `x` and `y` have them rounded, in a column padded with the last.
+        boxes: (4, shards): how far west, east, south and north each goes, rounded.
+        members: the range of each triangle's shards.
+        square, triangle, cell: those of each shard.
+        points: the layout's points, and `homes` the triangles that hold each.
+    """
+
+    def __init__(self, polygon: Polygon, layout: Layout) -> None:
+        require([table.shape[1] for table in layout[1:]] == [3, 3, 5, 2], "a table has the wrong shape")
+        require(layout.frame.density > 0, "the grid has no squares")
+        self.density = Fraction(layout.frame.density)
+        super().__init__(polygon, layout.frame, layout.triangles)
+        self._cut_shards(layout)
+        self.points = [(x, y, POINT_UNIT) for x, y in layout.points.tolist()]
+        self.homes = [self._homes(point) for point in self.points]
+        require(all(self.homes), "a point of the strategy is outside the map")
+
     def _cut_shards(self, layout: Layout) -> None:
         cells = {tuple(key): cell for *key, cell in layout.shards.tolist()}
         knives = defaultdict(list)
@@ -104,22 +118,19 @@ class Tiling:
             require(wall in self._walls, "a cut follows a wall that does not exist")
             knives[column, row].append(self._walls[wall])
         self.corners: list[list[Triple]] = []
-        self.members: list[range] = []
         self._met: dict[tuple[int, int], list[int]] = defaultdict(list)
         facts: list[tuple[int, ...]] = []
-        for number, (a, b, c) in enumerate(self.triangles):
-            first = len(facts)
-            for column, strip in _slices([(a, join(a, b)), (b, join(b, c)), (c, join(c, a))], 0):
-                for row, overlap in _slices(strip, 1):
-                    self._met[column, row].append(number)
-                    for sides, shard in _pieces(overlap, knives.get((column, row), [])):
-                        require((column, row, number, sides) in cells, "a part of the map is in no cell")
-                        facts.append((column, row, number, cells[column, row, number, sides]))
-                        self.corners.append([corner for corner, _ in shard])
-            self.members.append(range(first, len(facts)))
+        for number, column, row, overlap in self.slices():
+            self._met[column, row].append(number)
+            for sides, shard in _pieces(overlap, knives.get((column, row), [])):
+                require((column, row, number, sides) in cells, "a part of the map is in no cell")
+                facts.append((column, row, number, cells[column, row, number, sides]))
+                self.corners.append([corner for corner, _ in shard])
         require(len(facts) == len(layout.shards), "a cell has a part that is not in the map")
         table = np.array(facts)
         self.square, self.triangle, self.cell = table[:, :2], table[:, 2], table[:, 3]
+        firsts = np.searchsorted(self.triangle, np.arange(len(self.triangles) + 1)).tolist()
+        self.members = [range(*ends) for ends in pairwise(firsts)]
         self.cells = len(np.unique(self.cell))
         require(
             self.cell.min() == 0 and self.cell.max() == self.cells - 1, "the cells are not numbered in a row"

@@ -19,7 +19,7 @@ from numpy.typing import ArrayLike, NDArray
 from arena.polygon import Polygon
 from arena.referee.exact import Sight, Walls, within
 from arena.referee.vision import graded, views
-from arena.rules import STEP
+from arena.rules import STEP, Rules
 from arena.trace import Trace
 
 __all__ = ["Sight", "Sighting", "Verdict", "confirm", "sight", "sightings", "sights"]
@@ -230,16 +230,36 @@ def _moves(trace: Trace, path: NDArray[np.float64], speed: float, radius: float)
 
 
 @lru_cache(maxsize=8)
-def _parts(polygon: Polygon, radius: float) -> NDArray[np.object_]:
-    return shapely.get_parts(polygon.local_shape.buffer(1e-6 - radius, quad_segs=16))
+def largest_part(polygon: Polygon, radius: float) -> NDArray[np.object_]:
+    """The largest part of the floor that a body fits in, with any that tie for it.
+
+    Parts are told apart in floats, so a gap within a thousandth of the body's width may count as open.
+    """
+    parts = shapely.get_parts(polygon.local_shape.buffer(1e-6 - radius, quad_segs=16))
+    areas = shapely.area(parts)
+    return np.asarray(parts[areas >= areas.max(initial=0) * (1 - 1e-6)])
 
 
 def _in_largest_part(polygon: Polygon, radius: float, start: NDArray[np.float64]) -> bool:
-    """Parts are told apart in floats, so a gap within a thousandth of his width may count as open."""
-    parts = _parts(polygon, radius)
-    areas = shapely.area(parts)
-    largest = parts[areas >= areas.max(initial=0) * (1 - 1e-6)]
-    return bool(shapely.dwithin(largest, shapely.Point(start), radius / 30).any())
+    return bool(shapely.dwithin(largest_part(polygon, radius), shapely.Point(start), radius / 30).any())
+
+
+def illegal_move(polygon: Polygon, rules: Rules, poses: NDArray[np.float64]) -> str | None:
+    """What is clearly wrong with the first illegal move of a team, given as `Trace.poses`, if any is."""
+    first, *others = poses[..., :2]
+    team = Trace(
+        polygon,
+        "team",
+        pursuer_path=first,
+        evader_path=first,
+        rules=rules,
+        partner_paths=others,
+        headings=poses[..., 2],
+    )
+    return min(
+        (f"in round {round_}, {fault}" for round_, fault in sorted(_her_faults(team).items())[:1]),
+        default=None,
+    )
 
 
 def _capture_faults(trace: Trace, claim: str | None) -> _Faults:
