@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING
 from arena.system.text import counted, printable
 from experiments.cli.options import console
 from experiments.replay import pursuer_option
-from experiments.results.summary import EVIDENCE, ClaimResult, Finding, PursuerResult
-from experiments.results.verdicts import checked, outcome_of, setting, size_of, verdict
+from experiments.results.summary import EVIDENCE, ClaimResult, Finding, GameResult, PursuerResult
+from experiments.results.verdicts import checked, outcome_of, setting, verdict
 
 if TYPE_CHECKING:
     from experiments.results.run import Run
@@ -23,6 +23,7 @@ _FEW_FINDINGS, _EXPECTED_FINDINGS, _MOST_FINDINGS = 3, 1, 8
 # A narrower terminal has no room for the claims' sources.
 _WIDE = 110
 _MOST_ROWS = 30
+_ANY_WIDTH = 100_000
 
 _STYLES = {"held": "green", "broken": "bold red", "refuted": "dim"}
 _DOUBT = "yellow"
@@ -154,20 +155,38 @@ class Page:
         )
 
     def own_maps(self) -> None:
-        """A row for each of the user's maps and each pursuer, the worst first if there are too many."""
-        games = [game for game in self.summary.games if game.own]
-        if len(self.summary.games) == 1:
+        """The user's maps against the pursuers, the worst maps first if there are too many."""
+        from rich.segment import Segments
+        from rich.table import Table
+        from rich.text import Text
+
+        from experiments.report.digest import short_names
+        from experiments.report.tables import MAP_TABLE, NOT_PLAYED, map_table
+
+        rows, names = map_table(self.summary), short_names(self.summary)
+        if len(self.summary.games) == 1 or not rows:
             return
-        if len(games) > _MOST_ROWS and not self.verbose:
-            games.sort(key=lambda game: (not game.broken, game.outcome == "captured"))
-            self.line(f"Of {len(games):,} games in your maps, which games.csv lists:")
-            del games[_MOST_ROWS:]
-        radii = {game.capture_radius for game in games}
-        for game in games:
-            who = game.pursuer + f" at capture radius {game.capture_radius:g}" * (len(radii) > 1)
-            style = _STYLES["broken"] if game.broken else None if game.outcome == "captured" else _DOUBT
-            size, outcome = size_of(game, self.summary.rules), outcome_of(game, self.summary.rules)
-            self.wrapped(f"{game.polygon} ({size}), {who}: {outcome}.", style)
+        if len(rows) > _MOST_ROWS and not self.verbose:
+            rows.sort(
+                key=lambda row: min((not g.broken, g.outcome == "captured") for g, _ in row.cells.values())
+            )
+            self.line(f"Of the {len(rows):,} rows for your maps in {MAP_TABLE}:")
+            del rows[_MOST_ROWS:]
+        table = Table(box=None, padding=(0, 0, 0, 2), header_style="underline")
+        for title in ("map", *(self.names.get(short, short) for short in names.values())):
+            table.add_column(Text(printable(title)), overflow="fold")
+        for row in rows:
+            cells = {name: Text(printable(text), _style_of(game)) for name, (game, text) in row.cells.items()}
+            label = Text(printable(f"{row.name} ({row.size})"))
+            table.add_row(label, *(cells.get(name, Text(NOT_PLAYED, "dim")) for name in names))
+        options = self.console.options
+        if not sys.stdout.isatty():
+            options = options.update_width(_ANY_WIDTH)  # a file gets whole lines
+        self.console.print(Segments(self.console.render(table, options)), end="")
+
+
+def _style_of(game: GameResult) -> str:
+    return _STYLES["broken"] if game.broken else "" if game.outcome == "captured" else _DOUBT
 
 
 def _cells(claim: ClaimResult) -> dict[str, str]:

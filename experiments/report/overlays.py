@@ -77,7 +77,7 @@ def overlays_of(trace: Trace) -> Overlays | None:
         return None
 
     strategy: Any = game.strategy
-    memory, stands = states["memory"].view(strategy.layout), drawn_paths(trace)[1]
+    memory, stands = states["memory"].view(strategy.layout), drawn_paths(trace)[1][0]
     right = memory["up"] * -1j  # not her own x axis, which a backward search mirrors
     frontier = np.column_stack([_reach(game, stands, -right), _reach(game, stands, right)])
     paths, path_index = _search_paths(game, states, memory, stands)

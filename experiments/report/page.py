@@ -21,12 +21,14 @@ from arena.system.text import counted, number
 from arena.trace import Trace
 from experiments.report import digest
 from experiments.report.drawing.chart import bounds_chart
+from experiments.report.drawing.floors import unseen_drawing
+from experiments.report.drawing.shapes import to_svg
 from experiments.report.page_games import PageGames, script_json
 from experiments.report.player import looks
-from experiments.report.tables import write_tables
-from experiments.results.folder import STUDY_PLOT
+from experiments.report.tables import map_table, write_tables
+from experiments.results.folder import STUDY_PLOT, UNSEEN
 from experiments.results.summary import EVIDENCE, Summary, load_summary
-from experiments.results.verdicts import checked, outcome_of, setting, size_of, verdict
+from experiments.results.verdicts import checked, setting, verdict
 
 REPORT_FILE = "report.html"
 # The page holds games until either limit is reached, and links to the rest.
@@ -53,11 +55,8 @@ def report_on(summary: Summary, folder: Path, shown: PageGames) -> Path:
         short=digest.short_names(summary),
         checked=checked(summary),
         setting=setting(summary),
-        own_maps=[
-            (game, size_of(game, summary.rules), outcome_of(game, summary.rules))
-            for game in summary.games
-            if game.own
-        ],
+        own_maps=map_table(summary),
+        unseen=_unseen(summary, folder, shown) if summary.worst_trace in game_index else None,
         evidence=EVIDENCE,
         longest=digest.longest_games(summary),
         standings=digest.standings(summary),
@@ -110,6 +109,13 @@ def _add_games(shown: PageGames, folder: Path, names: Iterable[str]) -> tuple[di
         except InputError as error:
             unread.append(str(error).replace(str(folder / name), name))
     return games, unread
+
+
+def _unseen(summary: Summary, folder: Path, shown: PageGames) -> str:
+    """Save the heat map of the worst game, and return it as an image."""
+    svg = to_svg(unseen_drawing(shown.load(folder / summary.worst_trace), shown.coverages))
+    write_atomically(folder / UNSEEN, svg)
+    return _image(svg.encode())
 
 
 def _study_plot(folder: Path) -> str | None:

@@ -16,7 +16,8 @@ from arena.trace import Trace
 from experiments.report import story
 from experiments.report.overlays import overlays_of
 from experiments.report.player import game_data, map_data
-from experiments.report.shade.possible import WORK
+from experiments.report.shade.coverage import WORK, Coverages
+from experiments.report.shade.possible import Shade
 
 # The games after a page's first get this many times less work for their shade.
 _COARSER = 40
@@ -40,10 +41,17 @@ class PageGames:
         self._polygons = {_key(polygon): polygon for polygon in polygons}
         self._numbers: dict[tuple[Any, ...], int] = {}
         self.load, self.overlays = cache(self._load), cache(overlays_of)
+        self.coverages = Coverages()
+        self._shades: dict[Trace, Shade] = {}
 
     def _load(self, path: Path) -> Trace:
         trace = Trace.load(path)
         return replace(trace, polygon=self._polygons.setdefault(_key(trace.polygon), trace.polygon))
+
+    def shade(self, trace: Trace, work: int = WORK) -> Shade:
+        if trace not in self._shades:
+            self._shades[trace] = Shade(trace, range(trace.rounds + 1), work, self.coverages)
+        return self._shades[trace]
 
     def add(self, trace: Trace) -> int:
         """Put a game on the page, and return its index."""
@@ -51,7 +59,8 @@ class PageGames:
         if number == len(self.maps):
             self.maps.append(script_json(map_data(trace.polygon)))
             self.size += len(self.maps[-1])
-        data = game_data(trace, self.overlays(trace), WORK // (_COARSER if self.games else 1))
+        shade = self.shade(trace, WORK // (_COARSER if self.games else 1))
+        data = game_data(trace, self.overlays(trace), shade)
         self.games.append((story.title(trace), script_json(data | {"map": number})))
         self.size += len(self.games[-1][1])
         return len(self.games) - 1

@@ -12,11 +12,13 @@ from arena.errors import InputError
 from arena.polygon import Polygon
 from arena.system.files import write_atomically
 from arena.trace import Trace
-from experiments.report.drawing.scene import Scene, map_drawing
+from experiments.report.drawing.floors import map_drawing
+from experiments.report.drawing.scene import Scene
 from experiments.report.drawing.shapes import Picture, to_svg
 from experiments.report.overlays import overlays_of
 from experiments.report.page import player_page, report_on
 from experiments.report.page_games import PageGames
+from experiments.report.shade.possible import Shade
 from experiments.results.summary import Summary
 
 STILLS = ("svg", "pdf", "png")
@@ -50,9 +52,11 @@ def save_picture(trace: Trace, path: str | os.PathLike[str]) -> Path:
         from experiments.report.drawing.raster import animate
 
         rounds = frame_rounds(trace.rounds)
-        write_atomically(path, animate(map(Scene(trace, overlays_of(trace), rounds).frame, rounds)))
+        write_atomically(
+            path, animate(map(Scene(trace, overlays_of(trace), Shade(trace, rounds)).frame, rounds))
+        )
     else:
-        _save(Scene(trace, overlays_of(trace), [trace.rounds]).still(), path, kind)
+        save_drawing(Scene(trace, overlays_of(trace), Shade(trace, [trace.rounds])).still(), path)
     return Path(path)
 
 
@@ -60,20 +64,21 @@ def illustrate_run(summary: Summary, folder: Path, picture: str, polygons: Itera
     """`write_report`, and the worst game as an SVG file. Passing the run's own `polygons` saves time."""
     shown = PageGames(polygons)
     worst = shown.load(folder / summary.worst_trace)
-    _save(Scene(worst, shown.overlays(worst), [worst.rounds]).still(), folder / picture, "svg")
+    save_drawing(Scene(worst, shown.overlays(worst), shown.shade(worst)).still(), folder / picture)
     return report_on(summary, folder, shown)
 
 
 def save_map(polygon: Polygon, path: str | os.PathLike[str]) -> Path:
     """Draw a map with its coordinates as SVG, PDF or PNG, by the suffix of `path`."""
-    _save(map_drawing(polygon), path, picture_kind(path, STILLS))
-    return Path(path)
+    return save_drawing(map_drawing(polygon), path)
 
 
-def _save(drawing: Picture, path: str | os.PathLike[str], kind: str) -> None:
-    if kind == "svg":
+def save_drawing(drawing: Picture, path: str | os.PathLike[str]) -> Path:
+    """Write a drawing as SVG, PDF or PNG, by the suffix of `path`."""
+    if (kind := picture_kind(path, STILLS)) == "svg":
         write_atomically(path, to_svg(drawing))
     else:
         from experiments.report.drawing.raster import render
 
         write_atomically(path, render(drawing, kind))
+    return Path(path)

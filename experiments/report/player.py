@@ -6,16 +6,19 @@ from dataclasses import asdict
 from typing import Any
 
 import numpy as np
+import shapely
 from numpy.typing import NDArray
 
 from arena.geometry.arrays import Points, as_pairs, as_points
 from arena.polygon import Polygon
 from arena.trace import Trace
 from experiments.report import story
-from experiments.report.drawing.regions import drawn_paths, wall_positions
+from experiments.report.drawing.regions import drawn_headings, drawn_paths, is_sweep, left_out, wall_positions
 from experiments.report.drawing.shapes import MARKERS, STYLES
+from experiments.report.faults import faulty_robot
 from experiments.report.overlays import Overlays
-from experiments.report.shade.possible import Shade, Sightings
+from experiments.report.shade.possible import Shade
+from experiments.report.sightings import Sightings
 from pursuers.paper.memory import Mode
 
 # Of a longer game, the player gets this many rounds from the end.
@@ -45,17 +48,21 @@ def map_data(polygon: Polygon) -> dict[str, Any]:
     }
 
 
-def game_data(trace: Trace, overlays: Overlays | None, shading: int) -> dict[str, Any]:
+def game_data(trace: Trace, overlays: Overlays | None, shade: Shade) -> dict[str, Any]:
     """Row 0 of every column is round `first`. Points are flat lists of local x and y."""
     first = max(0, trace.rounds - MAX_ROUNDS)
-    hers, stands = (path[first:] for path in drawn_paths(trace))
+    hers, stands = (paths[:, first:] for paths in drawn_paths(trace))
     his = as_points(trace.evader_path)[first:]
     claim = trace.violation["claim"] if trace.violation else None
     cut = f"Only the last {story.rounds(MAX_ROUNDS)} are shown." if first else ""
-    seen, shade = Sightings(trace, first).after, Shade(trace, range(first, trace.rounds + 1), shading)
-    seen[-1] = story.in_sight(trace, (stands if claim == "legal-move" else hers)[-1], his[-1])
+    sightings, rules = Sightings(trace, first), trace.rules
+    seen = np.append(sightings.after[:-1], sightings.at_the_end())
     if shade.first > first and not (trace.full_sight or seen[: shade.first - first].all()):
         cut += f" Where he could be is shaded from round {shade.first:,} on."
+    lost = shapely.get_rings(
+        shapely.orient_polygons(shapely.get_parts(left_out(trace.polygon, rules.evader_radius)))
+    )
+    headings = drawn_headings(trace)[:, first:]
     return {
         "title": story.title(trace),
         "ending": story.how_it_ended(trace, overlays),
@@ -63,11 +70,17 @@ def game_data(trace: Trace, overlays: Overlays | None, shading: int) -> dict[str
         "claim": claim,
         "first": first,
         "opening": _opening(trace, shade) - first,
-        "radius": trace.rules.capture_reach,
-        "sightRange": trace.rules.sight_range,
-        "hers": _flat(hers),
-        "his": _flat(his),
-        "lastStand": _flat(stands[-1:]),
+        "radius": None if rules.goal == "detect" else rules.capture_reach,
+        "sightRange": rules.sight_range if rules.sight_limit < trace.polygon.diameter else None,
+        "fieldOfView": rules.field_of_view,
+        "bodies": {"her": rules.body_radius, "him": rules.evader_radius},
+        "units": rules.units._asdict(),
+        "leftOut": [_flat(as_points(shapely.get_coordinates(ring))) for ring in lost],
+        "team": list(map(_flat, hers)),
+        "headings": headings.round(3).tolist() if rules.field_of_view or rules.turn_rate else None,
+        "faulty": faulty_robot(trace),
+        "his": None if is_sweep(trace) else _flat(his),
+        "lastStands": _flat(stands[:, -1].copy()),
         "seen": _runs(np.array(seen, np.int64)),
         "shade": _shade(shade, first),
         "plan": None if overlays is None else _plan(trace, overlays, first),
@@ -76,6 +89,8 @@ def game_data(trace: Trace, overlays: Overlays | None, shading: int) -> dict[str
 
 def _opening(trace: Trace, shade: Shade) -> int:
     """The round that shows most: the last, or in a game that she wins, the end of his longest time unseen."""
+    if is_sweep(trace):
+        return trace.rounds // 2
     if trace.outcome != "captured" or not shade.outlines:
         return trace.rounds
     hidden = np.array(list(shade.outlines))

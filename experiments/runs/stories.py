@@ -7,11 +7,13 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from arena.system.text import counted, number
+from arena.system.text import number
 from arena.trace import Trace
 from envs.game import Game
 from experiments.replay import broken_claim
+from experiments.report.faults import faulty_robot
 from experiments.report.story import how_it_ended
+from experiments.report.wording import place, robot_name, when
 from pursuers.claims import Claim, common_claims
 
 # Her memory is compared in this many of the rounds that look like the last.
@@ -26,17 +28,15 @@ def story(trace: Trace, claim: Claim, verdict: str) -> str:
     found = {key: value for key, value in (trace.violation or {}).items() if key != "branches"}
     if claim in common_claims(trace.rules):
         return how_it_ended(replace(trace, violation=found or None), None)
-    her, him = (_place(path[-1] + trace.polygon.origin) for path in (trace.pursuer_path, trace.evader_path))
+    robot = faulty_robot(trace)
+    her, him = (place(trace, complex(*path[-1])) for path in (trace.team_paths[robot], trace.evader_path))
+    who = robot_name(trace, robot) if len(trace.partner_paths) else "her"
     margin = found.get("margin")
     by = f" by {number(-margin)}" if isinstance(margin, float) and margin != -1 else ""  # -1 is a plain no
     return (
-        f"In round {trace.rounds:,}, with her at {her} and him at {him}, "
+        f"{when(trace, trace.rounds).capitalize()}, with {who} at {her} and him at {him}, "
         f'"{claim.statement.rstrip(".")}" ({claim.source}) fails{by}.'
     )
-
-
-def _place(point: NDArray[np.float64]) -> str:
-    return "({:.12g}, {:.12g})".format(*(point.round(2) + 0.0))
 
 
 def why_no_loop(game: Game, path: NDArray[np.complex128]) -> str:
@@ -48,7 +48,9 @@ def why_no_loop(game: Game, path: NDArray[np.complex128]) -> str:
     if len(alike) < 3:
         alike, what = np.flatnonzero(hers), "her route repeats"
     if len(alike) < 3:
-        gap = number(float(np.abs(states["pursuer"] - states["evader"])[len(states) // 2 :].min()))
+        poses = game.poses(states)
+        least = np.abs(poses[..., 0] + 1j * poses[..., 1] - states["evader"])[:, len(states) // 2 :].min()
+        gap = game.rules.units.length(least) if game.rules.speed else number(float(least))
         return f"the positions never repeat, and in the second half of the game she gets no nearer than {gap}"
     if names := _never_repeating(game, states[alike[-_COMPARED:]]):
         listed = ", ".join(f"`{name}`" for name in names)
@@ -56,7 +58,7 @@ def why_no_loop(game: Game, path: NDArray[np.complex128]) -> str:
         return f"{what}, but her {noun} {listed} never {verb}"
     seen = np.flatnonzero(states["in_sight"])
     unseen = len(states) - 1 - int(seen[-1]) if len(seen) else len(states) - 1
-    hidden = f", and he is unseen for the last {counted(unseen, 'round')}" if unseen else ""
+    hidden = f", and he is unseen for the last {game.rules.units.duration(unseen)}" if unseen else ""
     return f"{what}{hidden}, but the whole state with her memory was not seen to"
 
 

@@ -3,10 +3,17 @@
 const element = (id) => document.getElementById(id);
 const whole = (count) => count.toLocaleString("en-US");
 
+/** A time as minutes and seconds, such as 4:07. */
+function clock(time) {
+  const hundredths = Math.round(time * 100);
+  const seconds = (hundredths % 6000) / 100;
+  return `${Math.floor(hundredths / 6000)}:${seconds < 10 ? "0" : ""}${seconds}`;
+}
+
 // The legend: a layer, its name there, and whether only the paper's strategies have it.
 const LAYERS = [
   ["her-trail", "her trail"], ["his-trail", "his trail"], ["visible"], ["shade"],
-  ["sight"], ["no-sight"], ["reach"],
+  ["left-out"], ["cone"], ["sight"], ["no-sight"], ["reach"],
   ["frame", "her frame", true], ["path", null, true], ["frontier", null, true], ["gate", null, true],
   ["territory", null, true], ["checkpoint", null, true], ["corner", null, true],
 ];
@@ -29,7 +36,13 @@ class Player {
     element("ending").textContent = game.ending;
     element("caveat").textContent = game.caveat;
     for (const part of document.querySelectorAll("#player .plan")) part.hidden = !game.plan;
-    element("layer-shade").hidden = !Object.keys(game.shade.rows).length;
+    for (const part of document.querySelectorAll("#player .timed")) part.hidden = !game.units.step;
+    for (const part of document.querySelectorAll("#player .evader")) part.hidden = !game.his;
+    const present = {
+      him: game.his, "his-trail": game.his, shade: Object.keys(game.shade.rows).length, "left-out": game.leftOut.length,
+      cone: hasLimits(game), sight: hasSightLine(game), "no-sight": hasSightLine(game), reach: game.radius !== null,
+    };
+    for (const [name, there] of Object.entries(present)) element(`layer-${name}`).hidden = !there;
     const [across, down] = this.camera.span;
     element("board").style.aspectRatio = across / (down + 0.1 * across);
     element("layer-corner").hidden = !game.plan?.corner.values.some(Boolean);
@@ -47,13 +60,18 @@ class Player {
     const { game } = this;
     this.row = row = Math.max(0, Math.min(game.last, row));
     drawRound(element("board"), this.camera, row, this.hidden);
-    const [her, him] = [herPlace(game, row), game.his[row]];
-    const place = (point) => `(${along(point, game.origin, 1).map((value) => value.toFixed(3)).join(", ")})`;
+    const robot = leadingRobot(game, row);
+    const [her, him] = [robotPlaces(game, row)[robot], game.his?.[row]];
+    const { step, round } = game.units;
+    const length = (steps, digits) => (step ? `${(steps * step).toFixed(2)} m` : steps.toFixed(digits));
+    const place = (point) => `(${along(point, game.origin, 1).map((value) => length(value, 3)).join(", ")})`;
     const texts = {
+      clock: `${clock((game.first + row) * round)} of ${clock((game.first + game.last) * round)}`,
       round: `${whole(game.first + row)} of ${whole(game.first + game.last)}`,
-      sight: `${valueAt(game.seen, row) ? "in sight" : "hidden"}, ${norm(minus(him, her)).toFixed(2)} away`,
+      sight: him && `${valueAt(game.seen, row) ? "in sight" : "hidden"}, ${length(norm(minus(him, her)), 2)} away`,
+      robot: game.team.length > 1 ? `No. ${robot + 1}` : "She",
       her: place(her),
-      him: place(him),
+      him: him && place(him),
       mode: game.plan?.modeNames[valueAt(game.plan.modes, row)],
       branches: game.plan?.branchNames[valueAt(game.plan.branches, row)] || "–",
     };
@@ -84,11 +102,11 @@ class Player {
 
   play() {
     if (this.previewing || this.row === this.game.last) this.go(0);
-    let [clock, due] = [null, 0];
+    let [then, due] = [null, 0];
     const tick = (now) => {
       // A tab that was in the background resumes where it was.
-      due += (Math.min(now - (clock ?? now), 250) / 1000) * element("speed").value;
-      clock = now;
+      due += (Math.min(now - (then ?? now), 250) / 1000) * element("speed").value;
+      then = now;
       if (due >= 1) this.show(this.row + Math.floor(due));
       due %= 1;
       if (this.row === this.game.last) this.pause();

@@ -65,6 +65,13 @@ function circle(middle, radius) {
   return turns.map((turn) => along(middle, [Math.cos(turn), Math.sin(turn)], radius));
 }
 
+/** A cone out to some radius, or a disc if `angle` is null. */
+function sector(eye, heading, angle, radius) {
+  if (angle === null) return circle(eye, radius);
+  const turns = Array.from({ length: 65 }, (_, step) => heading + angle * (step / 64 - 0.5));
+  return [eye, ...turns.map((turn) => along(eye, [Math.cos(turn), Math.sin(turn)], radius))];
+}
+
 /** Her territory, from the guarded frontier's two ends and how far round the boundary each is. */
 function territory(walls, gate) {
   const [start, end, [first, last]] = pairs(gate);

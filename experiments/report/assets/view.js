@@ -4,6 +4,8 @@ const { styles: STYLES, markers: MARKERS } = JSON.parse(document.getElementById(
 const FONT = "12px system-ui, Helvetica, Arial, sans-serif";
 // This many rounds of a trail are drawn in full. The rest is a faint hairline, which is cheap.
 const FRESH_TRAIL = 40;
+// In pixels: a cone that has no range, the stroke that shows a heading, and a body that is easy to find.
+const [CONE, NOSE, LARGE_BODY] = [40, 9, 8];
 
 /** The index of the run that holds a row, in a column stored as runs. */
 function runIndex({ starts }, row) {
@@ -22,16 +24,25 @@ function readGame(index) {
   const read = (id) => JSON.parse(document.getElementById(id).textContent);
   const game = read(`game-${index}`);
   const data = { ...game, ...read(`map-${game.map}`) };
-  const [walls, hers, his] = [data.walls, data.hers, data.his].map(pairs);
+  // A sweep has no evader, and `his` is null.
+  const [walls, team, his] = [pairs(data.walls), data.team.map(pairs), data.his && pairs(data.his)];
   let end = 0;
   const rings = data.ringSizes.map((size) => walls.slice(end, (end += size)));
   // `stands` is where each round is seen from: a move that broke a claim is seen from where she chose it.
-  const stands = [...hers.slice(0, -1), data.lastStand];
-  return { ...data, walls, rings, hers, his, stands, last: his.length - 1 };
+  const stands = pairs(data.lastStands).map((stand, robot) => [...team[robot].slice(0, -1), stand]);
+  return { ...data, walls, rings, team, his, stands, leftOut: data.leftOut.map(pairs), last: team[0].length - 1 };
 }
 
-/** Where she is after a round. An illegal move leaves her where she was. */
-const herPlace = (game, row) => (game.claim === "legal-move" ? game.stands : game.hers)[row];
+/** Where each robot is after a round. An illegal move leaves them where they were. */
+const robotPlaces = (game, row) => (game.claim === "legal-move" ? game.stands : game.team).map((path) => path[row]);
+
+/** The robot that matters most in a round: the one at fault, or else the one nearest him. */
+function leadingRobot(game, row) {
+  if (!game.his) return 0;
+  if (row === game.last) return game.faulty;
+  const gaps = game.team.map((path) => norm(minus(path[row], game.his[row])));
+  return gaps.indexOf(Math.min(...gaps));
+}
 
 /** Paints on a canvas in the pictures' styles. Points are in CSS pixels. */
 class Pen {
@@ -86,7 +97,14 @@ class Pen {
   }
 
   marker(at, name, size = 6.5) {
-    this.shape(pairs(MARKERS[name]).map((offset) => along(at, offset, size)), STYLES[name]);
+    this.shape(pairs(MARKERS[name]).map((offset) => along(at, offset, size)), STYLES[name], true);
+  }
+
+  /** A player: a marker, or a body to scale. One too small to find gets its marker's outline too. */
+  body(at, radius, name) {
+    if (!radius) return this.marker(at, name);
+    this.shape(circle(at, radius), STYLES[`${name}-body`]);
+    if (radius < LARGE_BODY) this.marker(at, `${name}-halo`);
   }
 
   arrow(from, to, style, gap = 0) {
@@ -124,7 +142,8 @@ class Camera {
     let middle = this.middle;
     this.scale = fit(this.span);
     if (this.closeUp) {
-      const recent = [this.game.hers, this.game.his].flatMap((path) => path.slice(Math.max(0, row - 2), row + 1));
+      const paths = [this.game.team[leadingRobot(this.game, row)], this.game.his ?? []];
+      const recent = paths.flatMap((path) => path.slice(Math.max(0, row - 2), row + 1));
       const [centre, span] = bounds(recent);
       middle = centre;
       this.scale = fit(span.map((size) => Math.max(size + 1, 4)));
@@ -142,21 +161,24 @@ function drawRound(canvas, camera, row, hidden) {
   const spot = camera.aim(row, pen);
   const layer = (name, points, closed) => hidden.has(name) || pen.shape(points.map(spot), STYLES[name], closed);
   const plan = (column) => game.plan && valueAt(game.plan[column], row);
-  const [her, him, gate] = [herPlace(game, row), game.his[row], plan("gate")];
+  const [robots, him, gate] = [robotPlaces(game, row), game.his?.[row], plan("gate")];
+  const eyes = game.stands.map((path, robot) => [path[row], game.headings?.[robot][row] ?? 0]);
 
   pen.box(0, 0, pen.width, pen.height, STYLES.outside);
   const placed = (rings) => rings.map((ring) => ring.map(spot));
-  const [walls, eye] = [placed(game.rings), game.stands[row]];
+  const walls = placed(game.rings);
   pen.pieces(walls, STYLES.floor);
   if (!hidden.has("shade")) pen.within(walls, () => pen.pieces(placed(shadeRings(game.shade, row)), STYLES.shade));
-  const view = visibility(game, eye);
-  const paintView = () => ["floor", "visible"].forEach((name) => layer(name, view));
-  if (game.sightRange === null) paintView();
-  else pen.within(placed([circle(eye, game.sightRange)]), paintView);
+  for (const [eye, heading] of eyes) {
+    const view = visibility(game, eye);
+    const limit = sector(eye, heading, game.fieldOfView, game.sightRange ?? 2 * norm(camera.span));
+    pen.within(placed([limit]), () => ["floor", "visible"].forEach((name) => layer(name, view)));
+  }
+  if (!hidden.has("left-out")) pen.pieces(placed(game.leftOut), STYLES["left-out"]);
   if (gate) layer("territory", territory(game.walls, gate));
   pen.pieces(walls, STYLES.wall, true);
-  for (const [name, path] of [["her-trail", game.stands], ["his-trail", game.his]]) {
-    if (hidden.has(name)) continue;
+  for (const [name, path] of [...game.stands.map((stands) => ["her-trail", stands]), ["his-trail", game.his]]) {
+    if (!path || hidden.has(name)) continue;
     const fresh = Math.max(0, row - FRESH_TRAIL);
     const faint = { ...STYLES[name], width: 1 / devicePixelRatio, dash: [], opacity: 0.3 };
     pen.shape(path.slice(0, fresh + 1).map(spot), faint);
@@ -169,15 +191,27 @@ function drawRound(canvas, camera, row, hidden) {
     for (const name of ["checkpoint", "corner"]) {
       if (plan(name) && !hidden.has(name)) pen.marker(spot(plan(name)), name);
     }
-    if (!hidden.has("frame")) drawFrame(pen, spot(game.stands[row]), plan("frame"));
+    if (!hidden.has("frame")) drawFrame(pen, spot(game.stands[0][row]), plan("frame"));
   }
-  layer(valueAt(game.seen, row) ? "sight" : "no-sight", [her, him]);
-  layer("reach", circle(her, game.radius), true);
+  if (hasSightLine(game)) layer(valueAt(game.seen, row) ? "sight" : "no-sight", [robots[0], him]);
+  eyes.forEach(([eye, heading], robot) => {
+    if (hasLimits(game)) layer("cone", sector(eye, heading, game.fieldOfView, game.sightRange ?? CONE / camera.scale), true);
+    const nose = along(eye, [Math.cos(heading), Math.sin(heading)], game.bodies.her + NOSE / camera.scale);
+    if (game.headings) layer("heading", [eye, nose]);
+    if (game.radius !== null) layer("reach", circle(robots[robot], game.radius), true);
+  });
   drawMoves(pen, spot, game, row, camera.scale > 30);
-  pen.marker(spot(her), "her");
-  pen.marker(spot(him), "him");
-  drawRuler(pen, camera.scale);
+  const size = game.bodies.her * camera.scale;
+  robots.forEach((robot, index) => {
+    pen.body(spot(robot), size, "her");
+    if (robots.length > 1) pen.text(along(spot(robot), [0, -1], Math.max(size, 8) + 9), index + 1, STYLES.her.fill);
+  });
+  if (him) pen.body(spot(him), game.bodies.him * camera.scale, "him");
+  drawRuler(pen, camera.scale, game.units.step);
 }
+
+const hasSightLine = (game) => Boolean(game.his) && game.team.length === 1 && game.radius !== null;
+const hasLimits = (game) => game.fieldOfView !== null || game.sightRange !== null;
 
 function drawFrame(pen, origin, frame) {
   pairs(frame).forEach(([x, y], axis) => {
@@ -189,17 +223,19 @@ function drawFrame(pen, origin, frame) {
 function drawMoves(pen, spot, game, row, roomy) {
   if (row === 0) return;
   const illegal = game.claim === "legal-move" && row === game.last;
-  const moves = [[game.his, "his-move", "him-before"], [game.hers, illegal ? "illegal" : "her-move", "her-before"]];
-  for (const [path, move, before] of moves) {
+  const hers = game.team.map((path, robot) => [path, illegal && robot === game.faulty ? "illegal" : "her-move", "her-before"]);
+  for (const [path, move, before] of [[game.his, "his-move", "him-before"], ...hers]) {
+    if (!path) continue;
     pen.arrow(spot(path[row - 1]), spot(path[row]), STYLES[move], move === "illegal" ? 0 : 6);
     if (roomy) pen.marker(spot(path[row - 1]), before);
   }
 }
 
-function drawRuler(pen, scale) {
+function drawRuler(pen, pixels, metres) {
+  const scale = pixels / (metres ?? 1);
   const power = 10 ** Math.floor(Math.log10(120 / scale));
   const steps = Number((power * ([5, 2].find((times) => times * power * scale <= 120) ?? 1)).toPrecision(1));
   const [x, y] = [10 + steps * scale, pen.height - 10];
   pen.shape([[10, y - 4], [10, y], [x, y], [x, y - 4]], STYLES.frame);
-  pen.text([x + 6, y - 3], `${steps} step${steps === 1 ? "" : "s"}`, STYLES.frame.stroke, "left");
+  pen.text([x + 6, y - 3], `${steps} ${metres ? "m" : steps === 1 ? "step" : "steps"}`, STYLES.frame.stroke, "left");
 }

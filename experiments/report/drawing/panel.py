@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 from shapely.geometry.base import BaseGeometry
 
 from arena.geometry.arrays import Points, as_pairs, as_points
-from experiments.report.drawing.regions import thinned
+from arena.units import Units
+from experiments.report.drawing.regions import sector, thinned
 from experiments.report.drawing.shapes import GREY, MARKER_SIZE, MARKERS, STYLES, Picture, Shape, Text
 
 # Detail finer than this many page units is dropped.
@@ -114,6 +115,16 @@ class Panel:
             self.drawing.shapes.append(Shape(spot + MARKERS[name] * size, STYLES[name], closed=True))
             self._taken.append(spot)
 
+    def body(self, point: complex, radius: float, name: str) -> None:
+        """A player: a marker, or a body to scale. One too small to find gets its marker's outline too."""
+        if not radius:
+            self.marker(point, name)
+            return
+        self.area(sector(point, 0, None, radius), f"{name}-body")
+        if radius * self.scale < 1.3 * MARKER_SIZE:
+            self.marker(point, f"{name}-halo")
+        self._taken.append(complex(self.to_page(point)))
+
     def arrow(self, start: complex, end: complex, name: str, gap: float = 0.0) -> None:
         """An arrow whose tip stops `gap` page units short, to leave room for a marker."""
         a, b = self.to_page([start, end]).tolist()
@@ -147,27 +158,31 @@ class Panel:
         self._taken += [*(extents[best] - 4j), *(extents[best] + 4j)]
         self.drawing.texts.append(Text(places[best] + 4j, text, _LABEL_SIZE, color, centered=True, bold=True))
 
-    def ticks(self, origin: complex) -> None:
-        """Round values of the input's x below the panel, and of its y to the left."""
+    def ticks(self, origin: complex, units: Units) -> None:
+        """Round values of x below the panel, and of y to the left: in metres, or else the input's."""
+        step, unit = units.step or 1.0, " m" * bool(units.step)
         high, _, low, _ = self.outline() + origin
-        gap = _round_length(150 / self.scale)
+        gap = _round_length(150 * step / self.scale) / step
         left, _, _, bottom = self._box
         for x in np.arange(np.ceil(low.real / gap), high.real / gap) * gap:
             spot = complex(self.to_page(x - origin).real, bottom)
-            self._tick(spot, 4j, spot + 16j, x)
+            self._tick(spot, 4j, spot + 16j, f"{x * step + 0.0:.12g}{unit}")
         for y in np.arange(np.ceil(low.imag / gap), high.imag / gap) * gap:
             spot = complex(left, self.to_page(1j * y - origin).imag)
-            self._tick(spot, -4, spot - 8 - 2.8 * len(f"{y:.12g}") + 3j, y)
+            text = f"{y * step + 0.0:.12g}{unit}"
+            self._tick(spot, -4, spot - 8 - 2.8 * len(text) + 3j, text)
 
-    def _tick(self, spot: complex, mark: complex, label: complex, value: float) -> None:
+    def _tick(self, spot: complex, mark: complex, label: complex, text: str) -> None:
         self.drawing.shapes.append(Shape(np.array([spot, spot + mark]), STYLES["window"]))
-        self.drawing.texts.append(Text(label, f"{value + 0.0:.12g}", 10, GREY, centered=True))
+        self.drawing.texts.append(Text(label, text, 10, GREY, centered=True))
 
-    def ruler(self) -> None:
+    def ruler(self, units: Units) -> None:
         """A scale bar in the bottom left corner."""
-        length = _round_length(110 / self.scale)
+        step = units.step or 1.0
+        length = _round_length(110 * step / self.scale)
         start = self.corner + complex(8, self.size.imag - 7)
-        end = start + length * self.scale
+        end = start + length / step * self.scale
         self.drawing.shapes.append(Shape(np.array([start - 4j, start, end, end - 4j]), STYLES["frame"]))
         self._taken += np.linspace(start - 4j, end + 45 - 4j, 16).tolist()
-        self.drawing.texts.append(Text(end + 5, f"{length:g} step{'s' * bool(length != 1)}", 10))
+        unit = "m" if units.step else f"step{'s' * bool(length != 1)}"
+        self.drawing.texts.append(Text(end + 5, f"{length:g} {unit}", 10))

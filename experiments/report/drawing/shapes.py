@@ -31,6 +31,7 @@ class Style:
 STYLES = {
     "outside": Style(fill="#e2e5ea"),
     "floor": Style(fill=PAPER),
+    "left-out": Style(fill="#aab1bc", label="floor left out"),
     "shade": Style(fill="#5e3c99", opacity=0.3, label="he could be here"),
     "visible": Style(fill="#f0e442", opacity=0.35, label="she sees"),
     "territory": Style(fill="#56b4e9", opacity=0.35, label="her territory"),
@@ -39,8 +40,11 @@ STYLES = {
     "frontier": Style(PURPLE, width=1.3, dash=(9, 3, 2, 3), label="frontier"),
     "gate": Style(PURPLE, width=2.4, label="guarded frontier"),
     "her-trail": Style(BLUE, width=1.3, opacity=0.6),
+    "team-trail": Style(BLUE, width=0.8, opacity=0.4, label="her paths"),
     "his-trail": Style(ORANGE, width=1.3, dash=(3, 2.5), opacity=0.8),
     "reach": Style(BLUE, width=0.8, dash=(1, 3), label="capture radius"),
+    "cone": Style(BLUE, width=0.7, dash=(4, 3), opacity=0.55, label="limit of her view"),
+    "heading": Style(BLUE, width=2),
     "sight": Style(GREY, width=1, label="in sight"),
     "no-sight": Style(GREY, width=1.2, dash=(1.5, 3.5), label="out of sight"),
     "her-move": Style(BLUE, width=2),
@@ -53,6 +57,10 @@ STYLES = {
     "him": Style(PAPER, ORANGE, label="evader E"),
     "her-before": Style(BLUE, PAPER, 1.4),
     "him-before": Style(ORANGE, PAPER, 1.4),
+    "her-halo": Style(BLUE, width=1.2),
+    "him-halo": Style(ORANGE, width=1.6),
+    "her-body": Style(fill=BLUE),
+    "him-body": Style(fill=ORANGE),
     "window": Style(GREY, width=0.8),
 }
 
@@ -64,6 +72,8 @@ MARKERS = {
     "her-before": CIRCLE * 0.65,
     "him": _SQUARE,
     "him-before": _SQUARE * 0.65,
+    "her-halo": CIRCLE * 1.3,
+    "him-halo": _SQUARE * 1.5,
     "checkpoint": np.array([1, 1j, -1, -1j]) * 1.45,
     "corner": np.array([-1.4j, 1.3 + 0.9j, -1.3 + 0.9j]),
 }

@@ -18,53 +18,20 @@ import shapely
 from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
-from arena.geometry.arrays import Points, as_pairs, as_points
+from arena.geometry.arrays import Points, as_pairs
 from arena.geometry.sight import NOWHERE
 from arena.trace import Trace
-from experiments.report.drawing.regions import drawn_paths, thinned, visibility
+from experiments.report.drawing.regions import is_sweep, team_views, thinned
 from experiments.report.shade import runners
+from experiments.report.shade.coverage import WORK, Coverage, Coverages
 from experiments.report.shade.squares import Squares
+from experiments.report.sightings import Sightings
 
 # Only this many rounds at the end of a game are followed.
 MAX_ROUNDS = 3_000
-# Squares times hidden rounds, which sets the number of squares within the limits below.
-WORK = 6_000_000
-_FEWEST_SQUARES, _MOST_SQUARES = 2_500, 14_000
 # An outline is straightened by up to this share of a square.
 _SMOOTHING = 0.5
 _PIECE = 40  # points, on average
-
-
-class Sightings:
-    """Whether she sees him in each round from `first` on, which is row 0.
-
-    Attributes:
-        eyes: her standpoints, as in `drawn_paths`.
-        after: whether she sees him after her move.
-    """
-
-    def __init__(self, trace: Trace, first: int = 0) -> None:
-        self._mesh, self._reach = trace.polygon.mesh.record, trace.rules.sight_limit
-        self.eyes = drawn_paths(trace)[1][first:]
-        self.his = as_points(trace.evader_path)[first:]
-        self.eye_cells, self.his_cells = self._cells(self.eyes), self._cells(self.his)
-        self.after = self._sees(self.eyes, self.eye_cells)
-
-    def at_either_look(self) -> NDArray[np.bool_]:
-        earlier = np.maximum(np.arange(len(self.eyes)) - 1, 0)
-        return self.after | self._sees(
-            self.eyes[earlier], np.where(self.after, NOWHERE, self.eye_cells[earlier])
-        )
-
-    def _cells(self, path: Points) -> NDArray[np.int64]:
-        cells = np.empty(len(path), np.int64)
-        runners.locate_path(self._mesh, path, cells)
-        return cells
-
-    def _sees(self, eyes: Points, cells: NDArray[np.int64]) -> NDArray[np.bool_]:
-        seen = np.empty(len(eyes), np.bool_)
-        runners.sight_lines(self._mesh, self._reach, eyes, cells, self.his, self.his_cells, seen)
-        return seen
 
 
 class Shade:
@@ -78,29 +45,33 @@ class Shade:
         size: the side of a square.
     """
 
-    def __init__(self, trace: Trace, rounds: Iterable[int], work: int = WORK) -> None:
+    def __init__(
+        self, trace: Trace, rounds: Iterable[int], work: int = WORK, shared: Coverages | None = None
+    ) -> None:
         self.trace, self.first = trace, max(0, trace.rounds - MAX_ROUNDS)
         self.outlines: dict[int, list[list[int]]] = {}
         self.pieces: list[Points] = []
         self._numbers: dict[bytes, int] = {}
         self.assumed, self.size = False, 0.0
-        self._seen = seen = Sightings(trace, self.first)
+        seen = Sightings(trace, self.first)
         known = seen.at_either_look() | (seen.his_cells == NOWHERE) | trace.full_sight
+        known &= not is_sweep(trace)
         rows = {round_ - self.first for round_ in rounds if round_ >= self.first}
         rows = {row for row in rows if not known[row]}
         if rows:
             start = int(np.flatnonzero(known[: min(rows)]).max(initial=-1)) + 1
             self.assumed = start == 0 < self.first
             hidden = (start + np.flatnonzero(~known[start : max(rows) + 1])).tolist()
-            self._follow(hidden, rows, min(max(work // len(hidden), _FEWEST_SQUARES), _MOST_SQUARES))
+            self._follow(seen, (shared or Coverages()).of(seen, len(hidden), work), hidden, rows)
 
     def region(self, round_: int) -> BaseGeometry:
         """The set as a shape in local coordinates. It is empty if she knows his place."""
         if round_ not in self.outlines:
             return shapely.Polygon()
-        polygon, eye = self.trace.polygon, self._seen.eyes[round_ - self.first]
-        view = shapely.Polygon(as_pairs(visibility(polygon, eye, self.trace.rules.sight_range)))
-        return self.uncut(round_).intersection(polygon.local_shape).difference(shapely.make_valid(view))
+        views = [
+            shapely.make_valid(shapely.Polygon(as_pairs(view))) for view in team_views(self.trace, round_)
+        ]
+        return self.uncut(round_).intersection(self.trace.polygon.local_shape) - shapely.union_all(views)
 
     def uncut(self, round_: int) -> BaseGeometry:
         """The inside of a round's outline. A picture paints over the rest, since cutting it off is slow."""
@@ -109,15 +80,13 @@ class Shade:
         rings = [shapely.LinearRing(as_pairs(ring)) for ring in joined if len(ring) > 2]
         return shapely.make_valid(shapely.build_area(shapely.union_all(rings)))
 
-    def _follow(self, hidden: list[int], wanted: set[int], count: int) -> None:
-        seen, rules, mesh = self._seen, self.trace.rules, self.trace.polygon.mesh.record
-        placed = seen.his_cells != NOWHERE
-        squares = Squares(self.trace.polygon, count, seen.his[placed], seen.his_cells[placed])
-        table, homes = squares.table, np.zeros(len(placed), np.int64)
-        homes[placed], self.size = squares.homes, squares.size
+    def _follow(self, seen: Sightings, coverage: Coverage, hidden: list[int], wanted: set[int]) -> None:
+        game, squares = seen.game, coverage.squares
+        table, self.size, placed = squares.table, squares.size, seen.his_cells != NOWHERE
+        homes = np.full(len(placed), NOWHERE)
+        homes[placed] = squares.homes(seen.his[placed])
         running, queue = np.zeros(len(table), runners.RUNNER), np.empty(len(table), np.int64)
         points, rings = np.empty(4 * len(table), np.complex128), np.empty(4 * len(table), np.int64)
-        views = [(rules.sight_limit, *eye) for eye in zip(seen.eyes, seen.eye_cells, strict=True)]
         for previous, row in zip([-1, *hidden], hidden, strict=False):
             if row == 0:
                 running["at"], running["cell"] = table["site"], table["cell"]
@@ -125,12 +94,12 @@ class Shade:
                 if previous != row - 1 or previous < 0:
                     running["cell"], running["gap"] = NOWHERE, math.inf
                 him = seen.his[row - 1], seen.his_cells[row - 1], homes[row - 1]
-                runners.spread(mesh, table, running, queue, rules.evader_speed, *him)
-            for view in dict.fromkeys(views[max(0, row - 1) : row + 1]):
-                runners.look(mesh, running, *view)
+                runners.spread(game, table, running, queue, *him)
+            for look in range(max(0, row - 1), row + 1):
+                runners.look(game, table, running, *coverage.view(look))
             if row in wanted:
                 ends = runners.outline(
-                    mesh, table, running, self.size, homes[row], *views[row], points, rings
+                    game, table, running, self.size, homes[row], *coverage.view(row), points, rings
                 )
                 self.outlines[self.first + row] = self._pieced(points[:ends], rings[:ends], squares)
 
@@ -138,7 +107,7 @@ class Shade:
         """Rings are cut at places that depend only on the points, so most pieces recur in other rounds."""
         cuts = (points.real * 0.754877666 + points.imag * 0.569840291) % 1 < 1 / _PIECE
         starts = np.flatnonzero(cuts | (np.diff(rings, prepend=-1) > 0))
-        outline: list[list[int]] = [[] for _ in range(rings[-1] + 1)]
+        outline: list[list[int]] = [[] for _ in range(rings.max(initial=-1) + 1)]
         edges = pairwise([*starts.tolist(), len(points)])
         for ring, (start, end) in zip(rings[starts].tolist(), edges, strict=True):
             number = self._numbers.setdefault(points[start:end].tobytes(), len(self.pieces))

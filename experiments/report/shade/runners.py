@@ -10,10 +10,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from arena.geometry.arrays import Points
+from arena.geometry.bodies import glide
 from arena.geometry.points import between, length, scaled
 from arena.geometry.sight import NOWHERE, follow, locate, sees
 from arena.rules import TOLERANCE
 from arena.system.jit import Record, inlined, kernel, struct
+from envs.team import TEAM, in_view
+
+# A team, as `in_view` takes it.
+STANDING = struct([("pursuer", "c16"), ("pursuer_cell", "i8"), ("team", TEAM)])
 
 RUNNER = struct(
     [
@@ -27,6 +32,8 @@ RUNNER = struct(
 
 _Table = NDArray[np.void]
 _Integers = NDArray[np.int64]
+_Answers = NDArray[np.int8]
+_UNASKED, _SEEN, _UNSEEN = 0, 1, 2
 _SHADED = 16
 # From a square's middle to the outline, in squares. At a wall or her view it overshoots, to be cut exactly.
 _SIDE, _OVERSHOOT = 0.5, 1.2
@@ -43,32 +50,38 @@ def locate_path(mesh: Record, path: Points, cells: _Integers) -> None:
         cells[index] = cell
 
 
-@inlined
-def _in_view(mesh: Record, reach: float, eye: complex, eye_cell: int, point: complex, cell: int) -> bool:
-    if eye_cell == NOWHERE or cell == NOWHERE or length(point - eye) > reach + TOLERANCE:
-        return False
-    return sees(mesh, eye, eye_cell, point, cell)
+@kernel
+def _spots(game: Record, team: Record, point: complex, cell: int) -> bool:
+    return team.pursuer_cell != NOWHERE and cell != NOWHERE and in_view(game, team, point, cell)
 
 
 @kernel
-def sight_lines(
-    mesh: Record,
-    reach: float,
-    hers: Points,
-    her_cells: _Integers,
-    his: Points,
-    his_cells: _Integers,
-    seen: NDArray[np.bool_],
-) -> None:
+def sight_lines(game: Record, teams: _Table, his: Points, cells: _Integers, seen: NDArray[np.bool_]) -> None:
     for index in range(len(seen)):
-        seen[index] = _in_view(mesh, reach, hers[index], her_cells[index], his[index], his_cells[index])
+        seen[index] = _spots(game, teams[index], his[index], cells[index])
 
 
 @inlined
-def _offer(mesh: Record, square: Record, runner: Record, start: complex, cell: int) -> bool:
+def site_in_view(game: Record, squares: _Table, team: Record, answers: _Answers, index: int) -> bool:
+    if answers[index] == _UNASKED:
+        answers[index] = _SEEN if _spots(game, team, squares[index].site, squares[index].cell) else _UNSEEN
+    return bool(answers[index] == _SEEN)
+
+
+@kernel
+def count_unseen(game: Record, squares: _Table, team: Record, answers: _Answers, since: _Integers) -> None:
+    """One more look: count on the rounds since each site was seen."""
+    for index in range(len(squares)):
+        since[index] = 0 if site_in_view(game, squares, team, answers, index) else since[index] + 1
+
+
+@inlined
+def _offer(game: Record, square: Record, runner: Record, start: complex, cell: int) -> bool:
     """Give a square a runner from `start`, if that is nearer than its own and no wall is in the way."""
     gap = length(square.site - start)
-    if gap >= runner.gap - TOLERANCE or not sees(mesh, start, cell, square.site, square.cell):
+    if gap >= runner.gap - TOLERANCE or not sees(game.mesh, start, cell, square.site, square.cell):
+        return False
+    if game.evader_radius and glide(game.walls, start, square.site, game.evader_radius)[1]:
         return False
     runner.at, runner.cell, runner.gap = start, cell, gap
     return True
@@ -76,20 +89,14 @@ def _offer(mesh: Record, square: Record, runner: Record, start: complex, cell: i
 
 @kernel
 def spread(
-    mesh: Record,
-    squares: _Table,
-    runners: _Table,
-    queue: _Integers,
-    speed: float,
-    him: complex,
-    his_cell: int,
-    home: int,
+    game: Record, squares: _Table, runners: _Table, queue: _Integers, him: complex, his_cell: int, home: int
 ) -> None:
     """His move. The real evader, and each runner who can reach his site, send runners to the sites beyond."""
-    count = len(squares)
-    for near in squares[home].around:
-        if near != NOWHERE and his_cell != NOWHERE:
-            _offer(mesh, squares[near], runners[near], him, his_cell)
+    count, speed = len(squares), game.speed
+    if home != NOWHERE:
+        for near in squares[home].around:
+            if near != NOWHERE:
+                _offer(game, squares[near], runners[near], him, his_cell)
     head = tail = 0
     for index in range(count):
         if runners[index].gap <= speed:
@@ -105,7 +112,7 @@ def spread(
             if near == NOWHERE or runners[near].gap == 0.0:
                 continue
             runner = runners[near]
-            taken = _offer(mesh, squares[near], runner, sender.at, sender.cell)
+            taken = _offer(game, squares[near], runner, sender.at, sender.cell)
             if taken and runner.gap <= speed and not runner.queued:
                 queue[tail % count], runner.queued = near, 1
                 tail += 1
@@ -115,15 +122,20 @@ def spread(
             runner.at, runner.cell, runner.gap = square.site, square.cell, 0.0
         elif runner.cell != NOWHERE:
             ahead = between(runner.at, square.site, speed / runner.gap)
-            runner.at, runner.cell = ahead, follow(mesh, runner.at, runner.cell, ahead)
+            runner.at, runner.cell = ahead, follow(game.mesh, runner.at, runner.cell, ahead)
             runner.gap = math.inf if runner.cell == NOWHERE else runner.gap - speed
 
 
 @kernel
-def look(mesh: Record, runners: _Table, reach: float, eye: complex, eye_cell: int) -> None:
+def look(game: Record, squares: _Table, runners: _Table, team: Record, answers: _Answers) -> None:
     """Remove the runners that she sees."""
-    for runner in runners:
-        if _in_view(mesh, reach, eye, eye_cell, runner.at, runner.cell):
+    for index in range(len(runners)):
+        runner = runners[index]
+        if runner.gap == 0.0:
+            seen = site_in_view(game, squares, team, answers, index)
+        else:
+            seen = runner.cell != NOWHERE and _spots(game, team, runner.at, runner.cell)
+        if seen:
             runner.cell, runner.gap = NOWHERE, math.inf
 
 
@@ -134,14 +146,13 @@ def _is_shaded(runners: _Table, index: int) -> bool:
 
 @kernel
 def outline(
-    mesh: Record,
+    game: Record,
     squares: _Table,
     runners: _Table,
     size: float,
     home: int,
-    reach: float,
-    eye: complex,
-    eye_cell: int,
+    team: Record,
+    answers: _Answers,
     points: Points,
     rings: _Integers,
 ) -> int:
@@ -152,6 +163,8 @@ def outline(
     for index in range(len(squares)):
         runners[index].sides = _SHADED if runners[index].gap <= size / 2 or index == home else 0
     count = ring = 0
+    # A body's sites keep off the walls, and the outline goes on from them as far as the body does.
+    at_wall = min(game.evader_radius / size, _OVERSHOOT) if game.evader_radius else _OVERSHOOT
     for first in range(len(squares)):
         for first_side in range(4 if runners[first].sides else 0):
             if _is_shaded(runners, squares[first].around[first_side]):
@@ -159,12 +172,13 @@ def outline(
             index, side, before = first, first_side, count
             while not runners[index].sides >> side & 1:
                 runners[index].sides |= 1 << side
-                beyond, out = squares[index].around[side], _OVERSHOOT
+                beyond, out = squares[index].around[side], at_wall
                 if beyond != NOWHERE:
-                    square = squares[beyond]
-                    out = out if _in_view(mesh, reach, eye, eye_cell, square.site, square.cell) else _SIDE
+                    seen = not game.evader_radius and site_in_view(game, squares, team, answers, beyond)
+                    out = _OVERSHOOT if seen else _SIDE
+                middle = squares[index].exact if game.evader_radius else squares[index].place
                 heading = complex((1 - side) * (1 - side % 2), (2 - side) * (side % 2))
-                points[count], rings[count] = squares[index].place + scaled(heading, out), ring
+                points[count], rings[count] = middle + scaled(heading, out), ring
                 count += 1
                 ahead = squares[index].around[(side + 1) % 4]
                 if not _is_shaded(runners, ahead):

@@ -202,7 +202,10 @@ def test_a_campaign_has_a_row_and_a_finding_for_each_of_the_users_maps():
     rows = [(game["polygon"], game["outcome"], bool(game["trace"])) for game in result["games"]]
     assert rows == [(f"{name}/map.wkt", "captured" if name == "d" else "evades", True) for name in "abcd"]
     assert {found["polygon"] for found in result["violations"]} == {f"{name}/map.wkt" for name in "abc"}
-    assert outrook("verify all.toml", 1).stdout.count("chaser: he evades forever") == 3
+    table = [line.split() for line in outrook("verify all.toml", 1).stdout.splitlines()]
+    assert ["map", "chaser"] in table
+    evaded = [row[0] for row in table if row[-3:] == ["he", "evades", "forever"]]
+    assert evaded == [f"{name}/map.wkt" for name in "abc"]
 
 
 def test_an_undecided_map_says_which_game_was_too_large_to_try():

@@ -187,6 +187,7 @@ class Browser:
     def problems(self):
         """Script errors, refused content and requests beyond the page itself, since it was opened."""
         requests = self.heard("Network.requestWillBeSent")[1:]
+        requests = [sent for sent in requests if not sent["request"]["url"].startswith("data:")]
         return self.heard("Runtime.exceptionThrown") + self.heard("Log.entryAdded") + requests
 
     def close(self):

@@ -122,11 +122,11 @@ def test_a_summary_cannot_pull_in_a_file_from_outside_its_folder(make_run):
 
 def test_a_study_plot_is_embedded_as_an_image_and_never_as_markup(make_run):
     folder = make_run()
-    assert "<img" not in write_report(folder).read_text()
+    assert 'id="study"' not in write_report(folder).read_text()
     plot = b'<svg xmlns="http://www.w3.org/2000/svg"><script>alert(1)</script></svg>'
     (folder / "study.svg").write_bytes(plot)
     text = write_report(folder).read_text()
-    assert base64.b64decode(re.search('<img src="data:image/svg\\+xml;base64,([^"]*)"', text)[1]) == plot
+    assert plot in map(base64.b64decode, re.findall('<img src="data:image/svg\\+xml;base64,([^"]*)"', text))
     assert "alert(1)" not in text
 
 
