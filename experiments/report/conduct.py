@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 import shapely
 
@@ -40,10 +42,15 @@ def what_he_does(trace: Trace) -> str:
 
 
 def _cover(trace: Trace, arrives: int, leaves: int) -> str:
-    """What stands close by him, toward the robot that comes nearest while he waits."""
+    """What stands close by him, toward the nearest robot that looks his way while he waits."""
     him = complex(*trace.evader_path[arrives])
-    gaps = as_points(trace.team_paths[:, arrives : leaves + 1].reshape(-1, 2)) - him
-    gap = gaps[np.abs(gaps).argmin()]
+    poses = trace.poses[:, arrives : leaves + 1].reshape(-1, 3)
+    gaps = as_points(poses[:, :2]) - him
+    facing = (
+        np.abs(np.angle(-gaps * np.exp(-1j * poses[:, 2]))) <= (trace.rules.field_of_view or math.tau) / 2
+    )
+    gaps = gaps[facing & (np.abs(gaps) <= trace.rules.sight_limit)]
+    gap = min(gaps, key=abs, default=0j)
     if not abs(gap) > _STILL:
         return ""
     reach = min(abs(gap), trace.rules.evader_radius + _BESIDE)

@@ -62,13 +62,15 @@ def floor_drawing(
             NaN is left blank.
         rules: they give the units, and the floor that the game leaves out.
         marked: the legend's words for what is marked.
-        measure, top: the text for a value, and the end of the colour bar. By default, the greatest value.
+        measure, top: the text for a value, and the end of the colour bar, whose last colour stretches to
+            any value beyond.
         trace: a game whose paths are drawn on top.
     """
     rules, drawing, given = rules or Rules(), titled(title), np.asarray(values)
     numbers = np.where(given, np.inf, np.nan) if given.dtype == bool else given.astype(float)
     finite = np.isfinite(numbers)
     edges = np.linspace(0, top or numbers[finite].max(initial=0) or 1, len(_RAMP) + 1)
+    edges[-1] = numbers[finite].max(initial=edges[-1])
     # Level 0 is blank, and the last is marked.
     levels = np.where(finite, np.searchsorted(edges[1:-1], numbers) + 1, np.isinf(numbers) * len(edges))
     panel = _panel(drawing, polygon, rules.units)
@@ -94,6 +96,7 @@ def unseen_drawing(trace: Trace, shared: Coverages | None = None) -> Picture:
     first, units = max(0, trace.rounds - MAX_ROUNDS), trace.rules.units
     coverage = (shared or Coverages()).of(Sightings(trace, first), trace.rounds - first + 1)
     longest = coverage.longest_unseen()
+    usual = float(np.percentile(np.append(longest[np.isfinite(longest)], 1), 95))  # not a few nooks
     span = f"the {'last ' * bool(first)}{units.duration(trace.rounds - first)} of this game"
     return floor_drawing(
         trace.polygon,
@@ -104,7 +107,7 @@ def unseen_drawing(trace: Trace, shared: Coverages | None = None) -> Picture:
         rules=trace.rules,
         marked="never seen",
         measure=units.duration,
-        top=len(_RAMP) * _round_time(longest[np.isfinite(longest)].max(initial=1) / len(_RAMP), units),
+        top=len(_RAMP) * _round_time(usual / len(_RAMP), units),
         trace=trace,
     )
 
@@ -112,7 +115,7 @@ def unseen_drawing(trace: Trace, shared: Coverages | None = None) -> Picture:
 def _round_time(least: float, units: Units) -> float:
     """The first round figure on the clock, or whole number of rounds, that is at least so many rounds."""
     usual = np.array([1, 2, 5, 10, 15, 20, 30, 45, 60, 90, 120, 180, 300, 600]) / units.round
-    return float(min(usual[(usual >= least) & (usual <= 2 * max(least, 1))], default=np.ceil(least)))
+    return float(min(usual[(usual >= least) & (usual <= 2 * max(least, 1))], default=max(1, np.ceil(least))))
 
 
 def _panel(drawing: Picture, polygon: Polygon, units: Units) -> Panel:

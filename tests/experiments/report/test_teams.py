@@ -22,7 +22,16 @@ from experiments.report.shade.possible import Shade
 from experiments.report.sightings import Sightings
 from experiments.report.story import how_it_ended, short_name
 from experiments.results.summary import load_summary
-from tests.envs.test_robots import POLES, box, camera
+
+
+def box(x, y, width, height):
+    return [(x, y), (x + width, y), (x + width, y + height), (x, y + height)]
+
+
+def camera(*poses):
+    methods = {"__init__": lambda *_: None, "start": lambda _: poses, "move": lambda *_: poses}
+    return type("Cameras", (), {"robots": len(poses), **methods})
+
 
 HALL = Polygon(box(0, 0, 20, 20), "hall", holes=[box(8, 8, 4, 4)])
 # A step is half a metre.
@@ -50,8 +59,10 @@ def hiding():
 
 
 def test_a_recorded_team_sees_what_it_saw_in_the_game():
-    rules = Rules(capture_radius=0.01, field_of_view=2, sight_range=5, evader_radius=0.3, evader_speed=9)
-    played = Game(POLES, camera((1, 1, 0.5), (11, 8, 4), (7, 5, 2)), rules=rules)
+    rules = Rules(
+        capture_radius=0.01, field_of_view=2, sight_range=9, evader_radius=1, evader_speed=30, deadline=300
+    )
+    played = Game(HALL, camera((0.5, 0.5, 0.5), (12.5, 12.2, 4), (7.3, 12.3, 2)), rules=rules)
     path = np.random.default_rng(0).choice(played.roomy_starts(), 300)
     seen = played.states(path)["in_sight"]
     assert 30 < seen.sum() < len(seen) - 30
