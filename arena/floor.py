@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -21,6 +21,7 @@ Point = tuple[float, float]
 
 # Paths are planned for a body this much wider, which covers the polygons that stand in for arcs.
 PLANNING_MARGIN = 1.03
+TIGHT_MARGIN = 1.006  # the same with finer arcs
 
 
 @once_per_polygon
@@ -102,26 +103,42 @@ class Floor:
     @cached_property
     def parts(self) -> list[Polygon]:
         """The parts of the floor as maps, the largest first. Every segment in one is a legal move."""
-        parts = []
-        for shape in (shape for shape in self._inner if shape.area > (self.radius / 10) ** 2):
-            outer, *holes = (
-                shapely.get_coordinates(ring) + self._origin for ring in shapely.get_rings(shape)
-            )
-            parts.append(Polygon(outer, f"the floor of {self.name}", holes=holes))
-        if not parts:
+        if not (parts := self._as_maps(self._inner)):
             raise InputError(f"a body of that radius fits nowhere in {self.name}")
         return parts
 
-    def shortest_path(self, a: Sequence[float], b: Sequence[float]) -> list[Point] | None:
+    @cached_property
+    def _tight_parts(self) -> list[Polygon]:
+        """`parts` with hardly any margin, so that a segment in one must still be checked."""
+        inner = self._shape.buffer(-TIGHT_MARGIN * self.radius, quad_segs=12).simplify(self.radius / 2000)
+        try:
+            return self._as_maps(shapely.get_parts(inner)) or self.parts
+        except InputError:  # the finer arcs have too many vertices for a map
+            return self.parts
+
+    def _as_maps(self, shapes: Iterable[shapely.Polygon]) -> list[Polygon]:
+        maps = []
+        for shape in (shape for shape in shapes if shape.area > (self.radius / 10) ** 2):
+            outer, *holes = (
+                shapely.get_coordinates(ring) + self._origin for ring in shapely.get_rings(shape)
+            )
+            maps.append(Polygon(outer, f"the floor of {self.name}", holes=holes))
+        return maps
+
+    def shortest_path(
+        self, a: Sequence[float], b: Sequence[float], tight: bool = False
+    ) -> list[Point] | None:
         """The body's way from `a` toward `b`: `a`, each bend, and `b` or else the nearest point that it fits
         at.
 
-        None if `b` is beyond a gap that is too narrow. The radius must be above 0.
+        None if `b` is beyond a gap that is too narrow. The radius must be above 0. A `tight` way also takes
+        gaps that hardly fit, but has more bends, and each of its legs must be checked with `clear`.
         """
         start, goal = (float(a[0]), float(a[1])), (float(b[0]), float(b[1]))
         if self.clear(start, goal):
             return [start, goal]
-        (part, first), (other, last) = self._nearest(start), self._nearest(goal)
+        parts = self._tight_parts if tight else self.parts
+        (part, first), (other, last) = _nearest(parts, start), _nearest(parts, goal)
         fits = self.clear(goal, goal)
         if other is not part or not self.clear(start, first) or (fits and not self.clear(last, goal)):
             return None
@@ -132,17 +149,12 @@ class Floor:
             del path[-2]
         return path
 
-    def nearest_in_reach(self, a: Sequence[float], b: Sequence[float]) -> Point:
-        """The point nearest `b` in the part of the floor that holds `a`."""
-        return _snapped(self._nearest((float(a[0]), float(a[1])))[0], (float(b[0]), float(b[1])))
 
-    def _nearest(self, point: Point) -> tuple[Polygon, Point]:
-        for part in self.parts:
-            if part.mesh.cell_of(part.to_local(point)) >= 0:
-                return part, point
-        return min(
-            ((part, _snapped(part, point)) for part in self.parts), key=lambda pair: math.dist(pair[1], point)
-        )
+def _nearest(parts: list[Polygon], point: Point) -> tuple[Polygon, Point]:
+    for part in parts:
+        if part.mesh.cell_of(part.to_local(point)) >= 0:
+            return part, point
+    return min(((part, _snapped(part, point)) for part in parts), key=lambda pair: math.dist(pair[1], point))
 
 
 def _snapped(part: Polygon, point: Point) -> Point:

@@ -21,6 +21,7 @@ EVADER = "evader"
 
 _WITH_UNIT = re.compile(r"(.*[\d.,])\s*([a-z\u00b0]+)", re.IGNORECASE)
 _EMPTY = ("", "nan", "na", "n/a", "none", "null", "-")
+_SUMMARIES = ("total", "totals", "grand total", "sum", "average", "mean")
 # A whole turn, as it may be rounded.
 _MOST_RADIANS = 6.3
 
@@ -57,15 +58,18 @@ def read_routes(text: str) -> RouteFile:
     cells, robots = _Cells(header, rows), dict[str, list[Waypoint]]()
     name = None if "robot" in header.columns else ""
     for row, values in rows:
+        waypoint = cells.waypoint(row, values)
         name = _cell(header, values, "robot") or name  # a merged cell is saved in its first row only
         if name is None:
             raise InputError(f"row {row} names no robot")
         if name != EVADER:
-            robots.setdefault(name, []).append(cells.waypoint(row, values))
+            robots.setdefault(name, []).append(waypoint)
         if len(robots) > MAX_ROBOTS:
             raise InputError(f"row {row} names one robot more than the limit of {MAX_ROBOTS}")
     if not robots:
         raise InputError("it has no waypoint for any robot")
+    if name and name.lower().rstrip(":") in _SUMMARIES and len(robots[name]) == 1:
+        raise InputError(f"row {rows[-1][0]}: is {name!r} a robot? Rename it, or delete the row")
     for waypoints in robots.values():
         _check_times(waypoints)
     return RouteFile(robots, cells.lengths)

@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
-from arena.floor import floor_of, wall_grid
+from arena.floor import Point, floor_of, wall_grid
 from arena.geometry.bodies import glide
 from arena.polygon import Polygon
 from arena.rules import STEP, TOLERANCE
@@ -19,7 +19,7 @@ LONGEST = STEP + 0.9 * TOLERANCE
 # A waypoint no deeper than this in a wall is on it, but for the file's rounding.
 _GRAZE = 0.002
 # She looks this many bends ahead for a short cut, and tries this many lengths of a move past a bend.
-_BENDS_AHEAD, _LENGTHS = 16, 8
+_BENDS_AHEAD, _LENGTHS = 32, 8
 
 
 class Ways:
@@ -52,11 +52,17 @@ class Ways:
         """The shortest way, with both ends, or None if her body does not get through."""
         if self.clear(a, b):
             return [a, b]
-        polygon = self.polygon
-        floor = floor_of(polygon, self.radius) if self.radius else polygon
-        if (found := floor.shortest_path(polygon.to_input(a), polygon.to_input(b))) is None:
+        polygon, ends = self.polygon, (self.polygon.to_input(a), self.polygon.to_input(b))
+        if not self.radius:
+            return self._checked(a, b, polygon.shortest_path(*ends))
+        floor = floor_of(polygon, self.radius)
+        tight = self._checked(a, b, floor.shortest_path(*ends, tight=True))
+        return tight or self._checked(a, b, floor.shortest_path(*ends))
+
+    def _checked(self, a: complex, b: complex, found: list[Point] | None) -> list[complex] | None:
+        if found is None:
             return None
-        path = [a, *map(polygon.to_local, found[1:-1]), b]
+        path = [a, *map(self.polygon.to_local, found[1:-1]), b]
         return path if all(self.clear(*leg) for leg in pairwise(path)) else None
 
     def moves(self, path: list[complex]) -> list[complex]:

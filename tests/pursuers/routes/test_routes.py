@@ -114,6 +114,11 @@ def test_full_speed_and_full_turn_rate_survive_rounding(game):
     assert np.abs(np.exp(1j * played[:, 2]) - np.exp(1j * angles)).max() < 0.005
 
 
+def test_she_takes_a_door_that_only_just_fits_and_not_the_long_way_round(game):
+    doors = Polygon(box(0, 0, 10, 30), holes=[box(4.9, 0.1, 0.2, 2.9), box(4.9, 3.81, 0.2, 24)])
+    assert poses(game("x,y / 3,1 / 7,1", doors, body_radius=0.4), 10)[0, :, 0].max() == 7
+
+
 METRES = {"speed": "0.5m/s", "body_radius": "0.2m"}
 
 
