@@ -78,8 +78,8 @@ def read_routes(text: str) -> RouteFile:
 def _cell(header: Header, values: list[str], column: str) -> str:
     if column not in header.columns or header.columns[column].place >= len(values):
         return ""
-    # Spreadsheets protect text as ="1.5" or '1.5.
-    return re.sub(r"""^="(.*)"$|^'""", r"\1", values[header.columns[column].place])
+    cell = values[header.columns[column].place]  # spreadsheets protect text as ="1.5" or '1.5
+    return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell.removeprefix("'")
 
 
 def _data_rows(lines: list[str], header: Header) -> Rows:
@@ -126,7 +126,7 @@ class _Cells:
     def _split(self, values: list[str], column: str) -> tuple[str, str]:
         cell = _cell(self.header, values, column).partition(" #")[0].strip()
         cell = cell.replace("\u2212", "-").replace("\u2013", "-")
-        match = _WITH_UNIT.fullmatch(cell) if len(cell) < 100 else None
+        match = _WITH_UNIT.fullmatch(cell) if len(cell) < 100 and not cell[-1:].isdigit() else None
         return (match[1], unit_named(match[2])) if match else (cell, "")
 
     def waypoint(self, row: int, values: list[str]) -> Waypoint:

@@ -35,6 +35,8 @@ class Ways:
 
     def standing(self, point: complex) -> complex | None:
         """Where she stands for a waypoint, or None if it is in a wall."""
+        if self.clear(point, point):
+            return point
         spot = self.polygon.mesh.snapped(point, _GRAZE)
         for _ in range(3):  # in a corner, one wall after the other
             if self.clear(spot, spot):

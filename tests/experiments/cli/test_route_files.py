@@ -66,7 +66,7 @@ def test_a_campaign_finds_routes_beside_it_and_a_resumed_run_notices_an_edit(tmp
 def test_an_environment_plays_a_route_file():
     env = gymnasium.make("Outrook/Evader-v0", polygon="ell.wkt", pursuer="routes.csv")
     env.reset(seed=0)
-    assert env.unwrapped.game.binding.start == 9 + 1j
+    assert env.unwrapped.trace().pursuer_path[0].tolist() == [9, 1]
 
 
 def test_the_example_can_be_evaded():
