@@ -247,7 +247,7 @@ def _read_proof(side: str, facts: Any, tables: list[_StoredTable]) -> tuple[Any,
 def _read_sweep(facts: Any, poses: _StoredTable, triangles: _StoredTable) -> SweepProof:
     match facts:
         case {"bound": int(bound), "density": int() | float() as density, "stride": int(stride)} if (
-            0 < density < 1e9
+            0 < density < 1e9 and bool not in map(type, (bound, density, stride))
         ):
             if bound < 0 or poses.shape[1] != 3 or poses.shape[0] % (bound + 1) or not poses.shape[0]:
                 raise InputError(

@@ -27,6 +27,7 @@ COVERED = (
 )
 # His move is followed in legs of at most this many squares.
 _LEG = 6
+MOST_POSES = 1_000_000
 
 
 class Shadow:
@@ -67,8 +68,9 @@ class Shadow:
     @cached_property
     def _legs(self) -> list[Any]:
         """For each leg of his move, the cells that it may lead to from each cell."""
-        count = -(-self.hops // _LEG)
-        lengths, reach, legs = [(self.hops + leg) // count for leg in range(count)], self.neighbours, {}
+        hops = min(self.hops, _LEG * len(self.everywhere))  # each leg adds a cell, or is the last that counts
+        count = -(-hops // _LEG)
+        lengths, reach, legs = [(hops + leg) // count for leg in range(count)], self.neighbours, {}
         for length in range(1, max(lengths) + 1):
             legs[length] = reach = reach if length == 1 else self._within(reach @ self.neighbours, length)
         return [legs[length] for length in lengths]
@@ -105,9 +107,10 @@ def check_sweep(polygon: Polygon, rules: Rules, proof: SweepProof, watch: Callab
     )
     poses = proof.poses
     require(
-        1 <= len(poses) <= MAX_ROBOTS and poses.shape[1:] == (proof.bound + 1, 3),
+        len(poses) <= MAX_ROBOTS and poses.size and poses.shape[1:] == (proof.bound + 1, 3),
         "the poses do not match the bound",
     )
+    require(poses.size <= 3 * MOST_POSES, f"there are more than {MOST_POSES:,} poses")
     require(
         np.isfinite(poses).all() and abs(poses[..., 2]).max() < 1e3, "a pose is not a position and a heading"
     )

@@ -21,6 +21,8 @@ from arena.proof.tiling import EXTENT, Triangles, require, side
 from arena.referee.legality import largest_part
 
 MOST_CELLS = 400_000
+# For a point: the pieces that the grid cuts the triangles into, and the cells that share one square.
+_MOST_SHARDS, _MOST_IN_A_SQUARE = 3 * MOST_CELLS, 32
 # Gaps are closed to a body on a finer grid: up to this many squares to a side, and so many in all.
 _FINER, _MOST_FINE_SQUARES = 8, 6_000_000
 # Walls of round maps then miss the grid's lines and the squares' middles.
@@ -37,7 +39,7 @@ class Grid:
     """
 
     def __init__(self, polygon: Polygon, density: float) -> None:
-        require(0 < density * polygon.diameter < EXTENT - 4, "the grid is too large, or has no squares")
+        require(1e-9 < density * polygon.diameter < EXTENT - 4, "the grid is too large, or has no squares")
         self.polygon, self.density = polygon, density
         corner = polygon.vertices.min(axis=0) - np.array(_SHIFT) / density
         self.frame = Frame(density, 0.0, *corner.tolist())
@@ -64,7 +66,7 @@ class Grid:
         """A length in the grid's units, rounded down. Nothing in the map is longer than the cap."""
         return min(math.floor(Fraction(min(steps, 1e300)) * self._scale), 2**30)
 
-    def middles(self, squares: Table) -> NDArray[np.float64]:
+    def middles(self, squares: NDArray[Any]) -> NDArray[np.float64]:
         """The middles of some squares in local coordinates, roughly: for drawing and for planning."""
         return np.asarray((squares + 0.5) / self.density + np.array(self._corner, float))
 
@@ -102,6 +104,8 @@ def _body_cells(grid: Grid, radius: float) -> Cells:
     """Label fine squares that are joined through sides which his centre may cross, and keep those of his
     part.
     """
+    part = shapely.MultiPolygon(largest_part(grid.polygon, radius).tolist())
+    require(part.area, "his body fits nowhere")
     finer = _FINER
     while finer > 1 and grid.rows * grid.columns * finer**2 > _MOST_FINE_SQUARES:
         finer //= 2
@@ -117,15 +121,7 @@ def _body_cells(grid: Grid, radius: float) -> Cells:
     picture[1::2, 1::2] = True
     picture[::2, 1::2] = ~_closed(grid.starts, grid.ends, reach, fine, rows, columns)
     picture[1::2, ::2] = ~_closed(grid.starts[:, ::-1], grid.ends[:, ::-1], reach, fine, columns, rows).T
-    labels, count = ndimage.label(picture)
-    corners = shapely.get_coordinates(largest_part(grid.polygon, radius))
-    require(len(corners), "his body fits nowhere")
-    seeds = np.floor(
-        (corners - grid.middles(np.zeros(2, np.int64))) * grid.density * finer + finer / 2
-    ).astype(int)
-    his = np.zeros(count + 1, bool)
-    his[labels[2 * seeds[:, 1] + 1, 2 * seeds[:, 0] + 1]] = True
-    kept, step = his[labels], 2 * finer
+    kept, step = _his_floor(picture, grid, part, radius), 2 * finer
     exists = kept[1::2, 1::2].reshape(grid.rows, finer, grid.columns, finer).any(axis=(1, 3))
     number = np.cumsum(exists).reshape(exists.shape) - 1
     north = kept[step:-1:step, 1::2].reshape(grid.rows - 1, grid.columns, finer).any(axis=2)
@@ -136,6 +132,31 @@ def _body_cells(grid: Grid, radius: float) -> Cells:
     return Cells(squares, np.hstack(links).T, middles, np.arange(len(squares)))
 
 
+def _his_floor(picture: NDArray[np.bool_], grid: Grid, part: Any, radius: float) -> NDArray[np.bool_]:
+    """What is joined, in the picture, to a fine square on the outline of the part where he starts.
+
+    The outline is in floats, and may stray into squares that he cannot enter. So all of it is followed.
+    """
+    labels, count = ndimage.label(picture)
+    squares, his = labels[1::2, 1::2], np.zeros(count + 1, bool)
+    corner = grid.middles(np.full(2, -0.5))
+    scale = grid.density * (len(squares) // grid.rows)
+    part = shapely.transform(part, lambda points: (points - corner) * scale)
+    # The referee lets him start a little way from the part, which may be just beyond a tight gap.
+    for slack in (0, radius / 25 * scale):
+        shape = part.buffer(slack, quad_segs=2) if slack else part
+        x, y = shapely.get_coordinates(shapely.segmentize(shape.boundary, 0.9)).astype(np.int64).T
+        if not slack:
+            his[squares[y, x]] = True
+        # Between two of those points, the outline may clip a third square.
+        x, y = np.concatenate([x, x[1:], x[:-1]]), np.concatenate([y, y[:-1], y[1:]])
+        enterable = picture[2 * y + [[0], [1], [1], [2]], 2 * x + [[1], [0], [2], [1]]].any(axis=0)
+        x, y = np.array([x, y])[:, ~his[squares[y, x]] & (enterable | (not slack))]
+        shapely.prepare(shape)
+        his[squares[y, x][shapely.intersects(shape, shapely.box(x, y, x + 1, y + 1))]] = True
+    return np.asarray(his[labels])
+
+
 def _closed(starts: Table, ends: Table, radius: int, fine: int, rows: int, columns: int) -> NDArray[np.bool_]:
     """(rows + 1, columns): the horizontal sides of which every point is too near a wall for his centre.
 
@@ -144,7 +165,7 @@ def _closed(starts: Table, ends: Table, radius: int, fine: int, rows: int, colum
     """
     first = np.maximum(-((radius - np.minimum(starts, ends)[:, 1]) // fine), 0)
     counts = np.maximum(np.minimum((np.maximum(starts, ends)[:, 1] + radius) // fine, rows) - first + 1, 0)
-    require(counts.sum() <= 4 * _MOST_FINE_SQUARES, "the grid is too fine for so large a body")
+    require(counts.sum() <= _MOST_FINE_SQUARES, "the grid is too fine for these walls and this body")
     wall = np.repeat(np.arange(len(starts)), counts)
     line = first[wall] + np.arange(len(wall)) - np.repeat(np.cumsum(counts) - counts, counts)
     (dx, dy), y = (ends - starts)[wall].T, line * fine - starts[wall, 1]
@@ -192,7 +213,10 @@ def _near(x: Table, y: Table, dx: Table, dy: Table, radius: int) -> NDArray[np.b
 def _point_cells(grid: Grid, listed: Table) -> Cells:
     """Cut the triangles along the grid's lines. Shards that touch within a square make one cell."""
     require(listed.shape[1] == 3, "a table has the wrong shape")
+    require(len(listed) <= 2 * len(grid.starts), "the triangles do not tile the map")
     triangles = Triangles(grid.polygon, grid.frame, listed)
+    spans = np.ptp(grid.starts[listed], axis=1).sum() / grid.unit
+    require(spans <= _MOST_SHARDS, "the grid cuts the map's triangles into too many pieces")
     shards = {(number, column, row): shard for number, column, row, shard in triangles.slices()}
     index = {key: number for number, key in enumerate(shards)}
     pairs = []
@@ -213,4 +237,6 @@ def _point_cells(grid: Grid, listed: Table) -> Cells:
         for shard in shards.values()
     ]
     firsts = np.unique(owners, return_index=True)[1]
+    crowd = np.unique(squares[firsts], axis=0, return_counts=True)[1].max()
+    require(crowd <= _MOST_IN_A_SQUARE, f"the grid is too coarse: walls part one square into {crowd:,} cells")
     return Cells(squares[firsts], np.unique(owners[links], axis=0), np.array(corners).T.copy(), owners)

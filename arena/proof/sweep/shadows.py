@@ -22,6 +22,8 @@ Flags = NDArray[np.bool_]
 # A difference of two rounded coordinates is out by less than 2 units, and this leaves as much again.
 _ERROR = 4
 _PAIRS_AT_ONCE = 500_000
+# An eye this near a wall is on it. The square of a length in steps.
+_TOUCHING = Fraction(TOLERANCE / 16) ** 2
 
 
 def _cross(a: Table, b: Table) -> Table:
@@ -66,18 +68,35 @@ def _in_cone(points: Table, heading: float, angle: float) -> Flags:
 
 
 def _backs(grid: Grid, pose: NDArray[np.float64], eye: Table, reach: int) -> tuple[Table, Table]:
-    """The ends, from the eye, of the nearby walls that have their backs to it.
-
-    As in the game, an eye within the tolerance of a wall's line is on it.
-    """
+    """The ends, from the eye, of the nearby walls that have their backs to it."""
     a, b = (grid.starts - eye).T, (grid.ends - eye).T
-    near = ((np.minimum(a, b) <= reach + _ERROR) & (np.maximum(a, b) >= -reach - _ERROR)).all(axis=0)
-    back, (x, y) = near & ~_surely_left(a, b), map(Fraction, pose[:2].tolist())
-    for wall in np.flatnonzero(back & ~_surely_left(b, a)).tolist():
-        ax, ay, bx, by = map(Fraction, grid.given[wall].ravel().tolist())
-        depth, square = (bx - x) * (ay - y) - (ax - x) * (by - y), (bx - ax) ** 2 + (by - ay) ** 2
-        back[wall] = depth > 0 and depth**2 > square * Fraction(TOLERANCE / 16) ** 2
+    apart = np.maximum(np.minimum(a, b), -np.maximum(a, b)).max(axis=0)
+    back = (apart <= reach + _ERROR) & ~_surely_left(a, b)
+    edge_on = np.flatnonzero(back & ~_surely_left(b, a)).tolist()
+    walls = {wall: [*map(Fraction, grid.given[wall].ravel().tolist())] for wall in edge_on}
+    x, y = _standing(pose, [ends for wall, ends in walls.items() if apart[wall] <= _ERROR])
+    for wall, (ax, ay, bx, by) in walls.items():
+        back[wall] = (bx - x) * (ay - y) > (ax - x) * (by - y)
     return a[:, back], b[:, back]
+
+
+def _standing(pose: NDArray[np.float64], walls: list[list[Fraction]]) -> tuple[Fraction, Fraction]:
+    """Exactly where the eye is. If it touches walls, it is on the nearest, or at an end of that one.
+
+    It is on one wall only, as the far side of a thin wall must still hide what is beyond.
+    """
+    x, y = map(Fraction, pose[:2].tolist())
+
+    def gap(point: tuple[Fraction, Fraction]) -> Fraction:
+        return (point[0] - x) ** 2 + (point[1] - y) ** 2
+
+    places, least = [], _TOUCHING
+    for ax, ay, bx, by in walls:
+        dx, dy = bx - ax, by - ay
+        share = min(max(((x - ax) * dx + (y - ay) * dy) / (dx * dx + dy * dy or 1), Fraction(0)), Fraction(1))
+        if gap(foot := (ax + share * dx, ay + share * dy)) < least:
+            places, least = [min((ax, ay), (bx, by), key=gap), foot], gap(foot)
+    return next((place for place in places if gap(place) < _TOUCHING), (x, y))
 
 
 def _shaded(a: Table, b: Table, points: Table) -> Flags:
