@@ -102,7 +102,9 @@ class Pen {
 
   /** A player: a marker, or a body to scale. One too small to find gets its marker's outline too. */
   body(at, radius, name) {
-    if (!radius) return this.marker(at, name);
+    const huge = radius > 2 * LARGE_BODY; // it must not hide the moves under it
+    if (huge) this.shape(circle(at, radius), STYLES[`${name}-large`]);
+    if (huge || !radius) return this.marker(at, name);
     this.shape(circle(at, radius), STYLES[`${name}-body`]);
     if (radius < LARGE_BODY) this.marker(at, `${name}-halo`);
   }
@@ -180,7 +182,7 @@ function drawRound(canvas, camera, row, hidden) {
   for (const [name, path] of [...game.stands.map((stands) => ["her-trail", stands]), ["his-trail", game.his]]) {
     if (!path || hidden.has(name)) continue;
     const fresh = Math.max(0, row - FRESH_TRAIL);
-    const faint = { ...STYLES[name], width: 1 / devicePixelRatio, dash: [], opacity: 0.3 };
+    const faint = { ...STYLES[name], width: 1 / devicePixelRatio, dash: [], opacity: name === "her-trail" && game.team.length > 4 ? 0.15 : 0.3 };
     pen.shape(path.slice(0, fresh + 1).map(spot), faint);
     layer(name, path.slice(fresh, row + 1));
   }

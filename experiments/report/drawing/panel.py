@@ -117,6 +117,9 @@ class Panel:
 
     def body(self, point: complex, radius: float, name: str) -> None:
         """A player: a marker, or a body to scale. One too small to find gets its marker's outline too."""
+        if radius * self.scale > 2 * MARKER_SIZE:  # it must not hide the moves and labels under it
+            self.area(sector(point, 0, None, radius), f"{name}-large")
+            radius = 0
         if not radius:
             self.marker(point, name)
             return

@@ -61,6 +61,8 @@ STYLES = {
     "him-halo": Style(ORANGE, width=1.6),
     "her-body": Style(fill=BLUE),
     "him-body": Style(fill=ORANGE),
+    "her-large": Style(fill=BLUE, opacity=0.3),
+    "him-large": Style(fill=ORANGE, opacity=0.3),
     "window": Style(GREY, width=0.8),
 }
 
