@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from arena.decision import evader_any_tokens, evader_fixpoint, pursuer_antichains
+from arena.decision.board.grid import BORDER
+from arena.decision.evader_ring import Obstacle, obstacles
 from arena.errors import InputError
 from arena.polygon import Polygon
 from arena.proof.certificate import MOST_CELLS
@@ -26,6 +28,7 @@ FINEST = 24
 _HER_GRIDS: dict[float, int] = {1: 1, 2: 1, 3: 1, 4: 2, 6: 2, 8: 2, 12: 3, 16: 4, FINEST: 6}
 _FEW_SETS, _MANY_SETS = 2, 26
 _HIS_DENSITIES = (1, 2, 4, 8, 16)
+_RING_DENSITIES = (4, 8, 16, 32)
 ANY = 0
 # The least density for it, the points of his roadmap to a move, whether it is centred, and his tokens.
 _ROADMAPS = (
@@ -38,6 +41,10 @@ _ROADMAPS = (
     (4, 4, False, ANY),
     (8, 8, False, ANY),
 )
+
+
+class TooLarge(InputError):
+    """The map as a whole does not fit in memory."""
 
 
 class Size(NamedTuple):
@@ -142,6 +149,32 @@ class EvaderAttempt:
         return 5 * self.board_work(size, rules) + 0.6 * size.rounds * (hands * hand + 30_000 * points)
 
 
+@dataclass(frozen=True)
+class RingAttempt:
+    """His game on a ring round one obstacle. It can only prove that he evades for ever."""
+
+    density: float
+    obstacle: Obstacle
+    side = "evader"
+
+    def __str__(self) -> str:
+        where = f"({self.obstacle.inside.real:.1f}, {self.obstacle.inside.imag:.1f})"
+        return f"his game at spacing {spacing_text(self.density)}, round the obstacle at {where}"
+
+    def _cells(self, nooks: float) -> float:
+        return nooks * self.density**2 + 1.3 * self.obstacle.girth * self.density * (BORDER + 2)
+
+    def fits(self, size: Size, rules: Rules) -> bool:
+        return _tables_fit(size, self.density, self._cells(self.obstacle.nooks), 1, 0)
+
+    def board_work(self, size: Size, cells: float) -> float:
+        return 40_000 * size.vertices + cells * (20_000 + 60 * _degree(cells, self.density))
+
+    def work(self, size: Size, rules: Rules) -> float:
+        """That of a solid box, as much of a hollow obstacle's box is often cut off from the floor."""
+        return self.board_work(size, self._cells(0))
+
+
 Attempt = PursuerAttempt | EvaderAttempt
 
 
@@ -152,8 +185,13 @@ def _degree(cells: float, squares: float) -> float:
 def _fits(size: Size, attempt: Attempt, rules: Rules, tables: float) -> bool:
     """Whether a game's tables fit, and the checker's too."""
     cells = size.points(attempt.density)
-    links = cells * _degree(cells, attempt.density * max(1, rules.evader_speed))
-    in_range = size.diameter * attempt.density < EXTENT - 2 and cells + 6 * size.vertices < 0.8 * MOST_CELLS
+    few = cells + 6 * size.vertices < 0.8 * MOST_CELLS
+    return few and _tables_fit(size, attempt.density, cells, max(1, rules.evader_speed), tables)
+
+
+def _tables_fit(size: Size, density: float, cells: float, speed: float, tables: float) -> bool:
+    links = cells * _degree(cells, density * speed)
+    in_range = size.diameter * density < EXTENT - 2 and cells < 0.8 * MOST_CELLS
     return in_range and tables + cells**2 / 2 + 40 * links <= MOST_BYTES
 
 
@@ -184,8 +222,23 @@ def _density(spacing: Any) -> float:
     return float(round(density)) if abs(density - round(density)) < 0.003 * density else density
 
 
+def rings_for(polygon: Polygon, rules: Rules, side: str | None, spacing: float | None) -> list[RingAttempt]:
+    """The attempts round one obstacle that fit in memory, the cheapest first."""
+    if side == "pursuer":
+        return []
+    size = Size.of(polygon)
+    # A vast map has coordinates too large for a fine grid.
+    usual = _RING_DENSITIES if size.diameter * _RING_DENSITIES[0] < EXTENT - 2 else (1, 2)
+    densities = usual if spacing is None else (_density(spacing),)
+    rings = [RingAttempt(k, obstacle) for obstacle in obstacles(polygon, rules) for k in densities]
+    return sorted((ring for ring in rings if ring.fits(size, rules)), key=lambda ring: ring.work(size, rules))
+
+
 def attempts_for(polygon: Polygon, rules: Rules, side: str | None, spacing: float | None) -> list[Attempt]:
-    """The attempts that fit in memory, the cheapest first. Raises `InputError` if the map is too large."""
+    """The attempts on the whole map that fit in memory, the cheapest first.
+
+    Raises `TooLarge` if none will do.
+    """
     if side not in (None, *SIDES):
         raise InputError(f"the side must be pursuer or evader, not {side!r:.60}")
     fixed = () if spacing is None else (_density(spacing),)
@@ -229,7 +282,7 @@ def attempts_for(polygon: Polygon, rules: Rules, side: str | None, spacing: floa
     )
 
 
-def _too_large(polygon: Polygon, rules: Rules, least: Attempt, aim: Attempt) -> InputError:
+def _too_large(polygon: Polygon, rules: Rules, least: Attempt, aim: Attempt) -> TooLarge:
     size = Size.of(polygon)
     factors = (float(f"{0.9**power:.2g}") for power in range(1, 200))
     factor = next(
@@ -240,7 +293,7 @@ def _too_large(polygon: Polygon, rules: Rules, least: Attempt, aim: Attempt) -> 
         if factor is None
         else f"--scale {factor:g} would fit (times any scale it has now)"
     )
-    return InputError(
+    return TooLarge(
         f"{polygon.name} is too large to decide in {MOST_BYTES / 1e9:g} GB: it has about "
         f"{size.points(least.density):,.0f} cells at spacing {spacing_text(least.density)}; {remedy}"
     )

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import heapq
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from arena.decision import pursuer_antichains
 from arena.decision.attempts import (
@@ -16,19 +19,24 @@ from arena.decision.attempts import (
     Attempt,
     EvaderAttempt,
     PursuerAttempt,
+    RingAttempt,
     Size,
+    TooLarge,
     attempts_for,
     read_effort,
+    rings_for,
 )
 from arena.decision.board.boards import Cutting
 from arena.decision.board.threads import OutOfWork, Workers
 from arena.decision.evader_any_tokens import any_tokens_proof
 from arena.decision.evader_fixpoint import EvaderGame
+from arena.decision.evader_ring import ring_proof, ring_round
 from arena.decision.pursuer_certificate import pursuer_proof
 from arena.errors import InputError
 from arena.polygon import Polygon
 from arena.proof.certificate import FOREVER, Certificate, EvaderProof, PursuerProof
 from arena.proof.check import check
+from arena.proof.tiling import Watch, part_of, unwatched
 from arena.rules import BASIC, MIN_LENGTH, Rules
 
 # Once she is known to win, no more than this share of the effort goes into narrowing the bounds.
@@ -87,7 +95,8 @@ class Ladder:
         tighten: whether to go on narrowing the bounds once she is known to win.
 
     Attributes:
-        allowance: the work that the effort stands for.
+        allowance: the work that the effort stands for. The rings round obstacles have as much again, so that
+            they take nothing from the attempts on the whole map.
     """
 
     def __init__(
@@ -106,7 +115,14 @@ class Ladder:
             raise InputError(f"{polygon.name} has a vertex that all but touches another wall: part them")
         self.polygon, self.rules, self.side, self.spacing = polygon, rules, side, spacing
         self.allowance, self._tighten = read_effort(effort) * WORK, tighten
-        self._size, self._planned = Size.of(polygon), attempts_for(polygon, rules, side, spacing)
+        self._size, self._rings = Size.of(polygon), rings_for(polygon, rules, side, spacing)
+        self._refusal: TooLarge | None = None
+        try:
+            self._planned = attempts_for(polygon, rules, side, spacing)
+        except TooLarge as refusal:
+            if not self._rings:
+                raise
+            self._planned, self._refusal = [], refusal
         self._hers: list[PursuerProof] = []
         self._his: list[EvaderProof] = []
         self._attempts: list[Tried] = []
@@ -121,14 +137,36 @@ class Ladder:
         watch: Callable[[float], None] | None = None,
     ) -> None:
         """Make the attempts that the effort allows. `tell` hears of each, and `watch` of the work so far."""
-        with Workers(threads, watch) as workers:
-            for attempt in self._planned:
+        rungs: Iterable[Attempt | RingAttempt] = heapq.merge(
+            self._planned, self._rings, key=lambda attempt: attempt.work(self._size, self.rules)
+        )
+        with Workers(threads, watch) as workers, Workers(threads) as circling:
+            for attempt in rungs:
                 if self._finished():
                     break
-                if self._worth(attempt, workers.spent):
+                if isinstance(attempt, RingAttempt):
+                    if self._hers or circling.spent + attempt.work(self._size, self.rules) > self.allowance:
+                        continue
+                    self._attempts.append(self._circle(attempt, circling))
+                elif self._worth(attempt, workers.spent):
                     self._attempts.append(self._attempt(attempt, workers))
-                    if tell is not None:
-                        tell(self._attempts[-1])
+                else:
+                    continue
+                if tell is not None:
+                    tell(self._attempts[-1])
+
+    def _circle(self, attempt: RingAttempt, workers: Workers) -> Tried:
+        cutting = Cutting(self.polygon, self.rules, float(attempt.density), np.array(attempt.obstacle.hull))
+        workers.limit = workers.spent + max(self.allowance * _SHARE, 4 * attempt.work(self._size, self.rules))
+        try:
+            workers.spend(attempt.board_work(self._size, cutting.cells))
+            ring = ring_round(cutting, attempt.obstacle, workers)
+            proof = ring_proof(cutting, ring, workers) if len(ring) else None
+            self._his += [proof] if proof else []
+            result = "he evades for ever" if proof else "no win" if len(ring) else "no way round"
+        except OutOfWork:
+            result = "given up"
+        return Tried(attempt.side, 1 / attempt.density, cutting.cells, str(attempt), result)
 
     def _attempt(self, attempt: Attempt, workers: Workers) -> Tried:
         """None may take much more than was expected, and a side's first has a share whatever is left."""
@@ -200,23 +238,27 @@ class Ladder:
             self._his.append(game.proof(cutting, points, rounds))
         return "he evades for ever" if rounds == FOREVER else f"he lasts until round {rounds}"
 
-    def conclude(self) -> Settled:
-        """The best proofs that the checker passes."""
-        her_best, his_best = self._checked("hers", self._hers), self._checked("his", self._his)
+    def conclude(self, watch: Watch = unwatched) -> Settled:
+        """The best proofs that the checker passes. `watch` is as for `check`."""
+        middle = bool(self._hers) / max(1, bool(self._hers) + bool(self._his))
+        her_best = self._checked("hers", self._hers, part_of(watch, 0, middle))
+        his_best = self._checked("his", self._his, part_of(watch, middle, 1))
         if her_best and his_best and his_best.bound > her_best.bound:
             raise AssertionError(f"the checker passed two proofs about {self.polygon.name} that contradict")
         certificate = Certificate(self.polygon, self.rules, her_best, his_best)
         advice = self._advice() if certificate.verdict == "undecided" else None
         return Settled(certificate, tuple(self._attempts), advice)
 
-    def _checked(self, whose: str, proofs: list[Any]) -> Any:
+    def _checked(self, whose: str, proofs: list[Any], watch: Watch) -> Any:
         for proof in reversed(proofs):
-            if checked := check(Certificate(self.polygon, self.rules, **{whose: proof})):
+            if checked := check(Certificate(self.polygon, self.rules, **{whose: proof}), watch):
                 return proof
             warnings.warn(f"the checker rejected a proof, which is not used: {checked.reason}", stacklevel=3)
         return None
 
     def _advice(self) -> str:
+        if self._refusal is not None:
+            return f"Only rings round obstacles were tried. As a whole, {self._refusal}."
         tried, sides = {attempt.side for attempt in self._begun}, {attempt.side for attempt in self._planned}
         ideas, untried = [], ""
         for side, whose in zip(SIDES, ("Her", "His"), strict=True):

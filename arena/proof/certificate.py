@@ -20,7 +20,9 @@ from arena.rules import BASIC, UNITS, Rules, option_of
 from arena.system.files import parse_json, write_atomically
 
 FORMAT = "outrook-certificate"
-VERSION = 2  # for a sweep, or a rule beyond `BASIC`. Any other certificate is version 1.
+VERSION = (
+    2  # for a sweep, a rule beyond `BASIC`, or a grid that ends short of the map. Any other is version 1.
+)
 SUFFIX = ".npz"
 
 # A player's points are whole numbers of this fraction of a square.
@@ -63,6 +65,14 @@ class Layout(NamedTuple):
     cuts: Table  # (c, 3): the column and row of a square, and a wall, by its first vertex, whose line cuts it
     shards: Table  # (s, 5): a square, a triangle, bit i for the left of the square's cut i, and the cell
     points: Table  # (p, 2): in grid coordinates, times `POINT_UNIT`
+
+    def ends_short_of(self, polygon: Polygon) -> bool:
+        """Whether some of the map lies beyond the outermost squares, which then take it in."""
+        on_grid = (polygon.vertices @ [1, 1j] - complex(self.frame.x, self.frame.y)) / self.frame.axis
+        return any(
+            along.min() < levels.min() - 1e-6 or along.max() > levels.max() + 1 + 1e-6
+            for along, levels in zip((on_grid.real, on_grid.imag), self.shards.T, strict=False)
+        )
 
 
 class PursuerProof(NamedTuple):
@@ -135,9 +145,10 @@ class Certificate:
         return f"about other rules: {', '.join(flags)}" if flags else None
 
     def save(self, path: str | os.PathLike[str]) -> None:
+        local = self.his is not None and self.his.layout.ends_short_of(self.polygon)
         header: dict[str, Any] = {
             "format": FORMAT,
-            "version": 1 if self.rules.basic and self.sweep is None else VERSION,
+            "version": 1 if self.rules.basic and self.sweep is None and not local else VERSION,
             "name": self.polygon.name,
             "polygon": self.polygon.vertices.tolist(),
             "holes": [hole.tolist() for hole in self.polygon.holes],

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable
 from functools import cache, reduce
 from itertools import groupby
 from operator import and_, or_
@@ -14,7 +13,7 @@ import numpy as np
 from arena.polygon import Polygon
 from arena.proof.certificate import FOREVER, NO_NODE, Certificate, EvaderProof, PursuerProof, Table
 from arena.proof.sight import Reach, View, exposure
-from arena.proof.tiling import Refuted, Tiling, require
+from arena.proof.tiling import Refuted, Tiling, Watch, part_of, require, unwatched
 from arena.rules import BASIC, STEP, UNITS, Rules
 
 
@@ -28,10 +27,10 @@ class Validity(NamedTuple):
         return self.valid
 
 
-def check(certificate: Certificate, watch: Callable[[float], None] = lambda share: None) -> Validity:
+def check(certificate: Certificate, watch: Watch = unwatched) -> Validity:
     """Whether a certificate proves its verdict and its bounds, by exact arithmetic and without the solver.
 
-    `watch` is told from time to time what share of the work is done.
+    `watch` is told from time to time what share of the work is done, and may raise to stop the check.
 
     >>> from dataclasses import replace
     >>> from arena.decision.ladder import settle
@@ -47,20 +46,23 @@ def check(certificate: Certificate, watch: Callable[[float], None] = lambda shar
     """
     polygon, rules = certificate.polygon, certificate.rules
     whose = "her"
+    count = sum(proof is not None for proof in (certificate.sweep, certificate.hers, certificate.his))
+    parts = (part_of(watch, done / count, (done + 1) / count) for done in range(count))
     try:
         if certificate.sweep is not None:
             from arena.proof.sweep.carry import check_sweep
 
-            check_sweep(polygon, rules, certificate.sweep, watch)
+            check_sweep(polygon, rules, certificate.sweep, next(parts))
         if certificate.hers or certificate.his:
             require(set(rules.changed) <= {*BASIC, *UNITS}, "a rule is not one that such a proof covers")
         if certificate.hers is not None:
-            _check_hers(polygon, rules, certificate.hers)
+            _check_hers(polygon, rules, certificate.hers, next(parts))
         whose = "his"
         if certificate.his is not None:
-            _check_his(polygon, rules, certificate.his)
+            _check_his(polygon, rules, certificate.his, next(parts))
     except Refuted as fault:
         return Validity(False, f"in {whose} strategy, {fault}")
+    watch(1.0)
     return Validity(True, "every position of the strategy has an answer")
 
 
@@ -75,8 +77,9 @@ def _sets(tiling: Tiling, proof: PursuerProof | EvaderProof) -> list[int]:
     return sets
 
 
-def _check_hers(polygon: Polygon, rules: Rules, proof: PursuerProof) -> None:
-    tiling = Tiling(polygon, proof.layout)
+def _check_hers(polygon: Polygon, rules: Rules, proof: PursuerProof, watch: Watch) -> None:
+    tiling = Tiling(polygon, proof.layout, part_of(watch, 0, 0.1))
+    require(tiling.all_small, "a part of the map is in no cell")  # to play, she looks him up by his square
     sets, points = _sets(tiling, proof), len(tiling.points)
     require(proof.nodes.shape[1] == 3 and proof.moves.shape[1] == 2, "a table has the wrong shape")
     require(_between(proof.moves, 0, points) and _between(proof.nodes[:, 0], 0, points), "a point is unknown")
@@ -90,13 +93,15 @@ def _check_hers(polygon: Polygon, rules: Rules, proof: PursuerProof) -> None:
         steps[start].add(end)
     clear, caught = [], []
     for point in range(points):
+        watch(0.1 + 0.5 * point / points)
         view = View(tiling, point)
         require(view.reaches(steps[point], STEP), f"a move from point {point} is too long or leaves the map")
         in_sight, in_reach = view.whole_cells(rules.sight_limit, rules.capture_reach)
         clear.append(in_sight)
         caught.append(in_reach)
 
-    reach = Reach(tiling, rules.evader_speed)
+    reach = Reach(tiling, rules.evader_speed, part_of(watch, 0.6, 0.7))
+    passed = 0
     answered = [0] * points  # the cells in a node of each point, among the nodes that have been passed
 
     def awaits(node: int, cells: int) -> bool:
@@ -106,6 +111,8 @@ def _check_hers(polygon: Polygon, rules: Rules, proof: PursuerProof) -> None:
     for needed, group in groupby(sorted(range(len(sets)), key=rounds.__getitem__), rounds.__getitem__):
         nodes = list(group)
         for node in nodes:
+            watch(0.7 + 0.3 * passed / len(sets))
+            passed += 1
             here, after = post[node], onward[node]
             if needed == 0:
                 require(not sets[node] & ~caught[here], f"he is not surely captured at node {node}")
@@ -121,8 +128,8 @@ def _check_hers(polygon: Polygon, rules: Rules, proof: PursuerProof) -> None:
     require(awaits(0, (1 << tiling.cells) - 1), "she has no answer to one of his starts")
 
 
-def _check_his(polygon: Polygon, rules: Rules, proof: EvaderProof) -> None:
-    tiling = Tiling(polygon, proof.layout)
+def _check_his(polygon: Polygon, rules: Rules, proof: EvaderProof, watch: Watch) -> None:
+    tiling = Tiling(polygon, proof.layout, part_of(watch, 0, 0.2))
     sets, points, everywhere = _sets(tiling, proof), len(tiling.points), (1 << tiling.cells) - 1
     require(2 <= proof.nodes.shape[1] == proof.moves.shape[1] - 1, "a table has the wrong shape")
     require(_between(proof.moves[:, :2], 0, len(sets)), "a node is unknown")
@@ -132,16 +139,18 @@ def _check_his(polygon: Polygon, rules: Rules, proof: EvaderProof) -> None:
     rounds, tokens = proof.nodes[:, 0].tolist(), [frozenset(row) for row in proof.nodes[:, 1:].tolist()]
     require(rounds[0] == proof.bound and sets[0] == everywhere, "the start does not bear out the bound")
 
-    exposed = [exposure(tiling, point, rules.sight_limit, rules.capture_reach) for point in range(points)]
+    exposed = cache(lambda point, limit: exposure(tiling, point, limit)[0])
     view = cache(lambda point: View(tiling, point))
     can_step = cache(lambda start, end: view(start).reaches([end], rules.evader_speed))
 
     def safe(held: frozenset[int]) -> int:
         """The cells from which she sees none of several tokens, or does not capture a single one."""
-        return reduce(and_, (~exposed[token][len(held) == 1] for token in held), everywhere)
+        limit = rules.capture_reach if len(held) == 1 else rules.sight_limit
+        return reduce(and_, (~exposed(token, limit) for token in held), everywhere)
 
     answered: dict[int, int] = defaultdict(int)
-    for node, after, *row in proof.moves.tolist():
+    for number, (node, after, *row) in enumerate(proof.moves.tolist()):
+        watch(0.2 + 0.4 * number / len(proof.moves))
         kept = frozenset(row)
         require(
             after != 0 and (node == 0 or kept <= tokens[node]), f"a move from node {node} is not his to make"
@@ -153,7 +162,8 @@ def _check_his(polygon: Polygon, rules: Rules, proof: EvaderProof) -> None:
         answered[node] |= safe(kept) & sets[after]
 
     require(proof.bound == 0 or answered[0] == everywhere, "he has no answer to one of her starts")
-    reach = Reach(tiling, STEP)
+    reach = Reach(tiling, STEP, part_of(watch, 0.6, 0.8))
     for node in (1 + np.flatnonzero(proof.nodes[1:, 0])).tolist():
+        watch(0.8 + 0.2 * node / len(sets))
         require(not sets[node] & ~safe(tokens[node]), f"she may see or capture him at node {node}")
         require(not reach(proof.cells[node]) & ~answered[node], f"he has no answer to a move at node {node}")

@@ -9,20 +9,23 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from arena.proof.tiling import EXTENT, Tiling, Triple, join, rounded, side
+from arena.proof.tiling import EXTENT, Tiling, Triple, Watch, join, part_of, rounded, side, unwatched
 
 DOUBT, LENGTH_DOUBT = 1e-6, 1e-9
 # For so few shards, whole numbers are quicker than arrays.
 _FEW = 16
+# The pairs of shards that are looked at together.
+_BATCH = 2**16
 
 Flags = NDArray[np.bool_]
+Numbers = NDArray[np.int64]
 Boxes = NDArray[np.float64]  # (4, n): west, east, south and north
 
 
@@ -118,9 +121,9 @@ def _gaps(ours: Boxes, theirs: Boxes) -> NDArray[np.float64]:
     return np.hypot(*np.maximum(np.maximum(ours[::2] - theirs[1::2], theirs[::2] - ours[1::2]), 0))
 
 
-def _passes(ours: Boxes, theirs: Boxes, vertex: complex) -> NDArray[np.int8]:
-    """For each pair of boxes, 1 or -1 if every line from one to the other has a vertex on that side."""
-    shift = np.array([vertex.real, vertex.real, vertex.imag, vertex.imag])[:, None]
+def _passes(ours: Boxes, theirs: Boxes, vertex: NDArray[np.complex128]) -> NDArray[np.int8]:
+    """For each pair of boxes, 1 or -1 if every line from one to the other has its vertex on that side."""
+    shift = np.array([vertex.real, vertex.real, vertex.imag, vertex.imag])
     ours, theirs = ours - shift, theirs - shift
     first, second = ours[:2, None] * theirs[2:], ours[2:, None] * theirs[:2]
     left = first.min(axis=(0, 1)) - second.max(axis=(0, 1)) > DOUBT
@@ -128,68 +131,115 @@ def _passes(ours: Boxes, theirs: Boxes, vertex: complex) -> NDArray[np.int8]:
     return left.astype(np.int8) - right
 
 
-def _may_join(tiling: Tiling, home: int, ours: Boxes, shards: NDArray[np.int64]) -> Flags:
-    """For each box in `home` and shard, False only if no segment in the map joins them.
+def _may_join(tiling: Tiling, homes: Numbers, ours: Boxes, shards: Numbers) -> Flags:
+    """For each box, in its triangle of `homes`, and its shard: False only if no segment in the map joins
+    them.
 
-    Such a segment meets a chain of doors from the one triangle to the other.
+    Such a segment meets a chain of doors from the one triangle to the other. All the pairs are searched at
+    once, breadth first. A door is open both ways or neither, so only the last two levels can be met again.
     """
-    theirs, goals = tiling.boxes.take(shards, 1), tiling.triangle[shards]
-    west, south = np.minimum(ours[::2], theirs[::2]) - DOUBT
-    east, north = np.maximum(ours[1::2], theirs[1::2]) + DOUBT
-    joined = np.zeros(len(shards), bool)
-    tried: dict[int, Flags] = defaultdict(lambda: np.zeros(len(shards), bool))
-    waiting = [(home, np.arange(len(shards)))]
-    while waiting:
-        triangle, pairs = waiting.pop()
-        tried[triangle][pairs] = True
-        joined[pairs[goals[pairs] == triangle]] = True
-        for start, end, _, beyond in tiling.doors[triangle]:
-            a, b = rounded(start), rounded(end)
-            left = pairs[~(joined[pairs] | tried[beyond][pairs])]
-            left = left[(west[left] <= max(a.real, b.real)) & (east[left] >= min(a.real, b.real))]
-            left = left[(south[left] <= max(a.imag, b.imag)) & (north[left] >= min(a.imag, b.imag))]
-            if len(left):
-                here, there = ours.take(left, 1), theirs.take(left, 1)
-                waiting.append((beyond, left[_passes(here, there, a) * _passes(here, there, b) <= 0]))
-    return joined
+    theirs, goals, count = tiling.boxes.take(shards, 1), tiling.triangle[shards], len(tiling.triangles)
+    low, high = np.minimum(ours[::2], theirs[::2]) - DOUBT, np.maximum(ours[1::2], theirs[1::2]) + DOUBT
+    joined = homes == goals
+    earlier = level = (np.arange(len(shards)) * count + homes)[~joined]  # sorted keys of (pair, triangle)
+    while len(level):
+        entry, door = np.nonzero(tiling.beyond[level % count] >= 0)
+        pair, triangle = np.divmod(level[entry], count)
+        onward = pair * count + tiling.beyond[triangle, door]
+        kept = np.flatnonzero(~_among(onward, earlier) & ~_among(onward, level))
+        pair, onward, (a, b) = pair[kept], onward[kept], tiling.jambs[triangle[kept], door[kept]].T
+        about = np.ones(len(pair), bool)
+        for axis, (one, other) in enumerate(((a.real, b.real), (a.imag, b.imag))):
+            about &= (low[axis, pair] <= np.maximum(one, other)) & (
+                high[axis, pair] >= np.minimum(one, other)
+            )
+        here, there = ours.take(pair[about], 1), theirs.take(pair[about], 1)
+        onward = np.sort(onward[about][_passes(here, there, a[about]) * _passes(here, there, b[about]) <= 0])
+        pair, triangle = np.divmod(onward, count)
+        joined[pair[triangle == goals[pair]]] = True
+        earlier, level = level, onward[~joined[pair] & (np.diff(onward, prepend=-1) > 0)]
+    return np.asarray(joined)
+
+
+def _among(keys: Numbers, rising: Numbers) -> Flags:
+    return np.asarray(rising.take(np.searchsorted(rising, keys), mode="clip") == keys)
 
 
 def exposure(tiling: Tiling, point: int, *limits: float) -> list[int]:
     """For each limit, the cells that may be in sight of one of the layout's points, and no farther away."""
     at = rounded(tiling.points[point])
-    box = np.repeat([[at.real], [at.real], [at.imag], [at.imag]], len(tiling.cell), axis=1)
-    seen = _may_join(tiling, min(tiling.homes[point]), box, np.arange(len(tiling.cell)))
-    gaps = _gaps(box, tiling.boxes)
-    near = (tiling.cell[seen & (gaps <= in_squares(tiling, limit) + LENGTH_DOUBT)] for limit in limits)
-    return [as_set(np.bincount(cells, minlength=tiling.cells) > 0) for cells in near]
+    box = np.array([[at.real], [at.real], [at.imag], [at.imag]])
+    gaps = _gaps(box, tiling.boxes) - LENGTH_DOUBT
+    near = np.flatnonzero(gaps <= in_squares(tiling, max(limits)))
+    homes = np.full(len(near), min(tiling.homes[point]))
+    seen = near[_may_join(tiling, homes, box.repeat(len(near), axis=1), near)]
+    within = (tiling.cell[seen[gaps[seen] <= in_squares(tiling, limit)]] for limit in limits)
+    return [as_set(np.bincount(cells, minlength=tiling.cells) > 0) for cells in within]
+
+
+def _near_pairs(tiling: Tiling, longest: Fraction, watch: Watch) -> Iterator[Numbers]:
+    """In batches, each pair of shards whose squares are strictly less than `longest` apart, one way round."""
+    most, height = min(math.ceil(longest**2) - 1, (4 * EXTENT) ** 2), 16 * EXTENT
+    keys = tiling.square @ np.array([height, 1])
+    order = np.argsort(keys, kind="stable")
+    keys = keys[order]
+    shifts = min(math.isqrt(most) + 1, int(np.ptp(tiling.square[:, 0]))) + 1
+    for shift in range(shifts):
+        rows = math.isqrt(most - max(shift - 1, 0) ** 2) + 1
+        firsts = np.searchsorted(keys, keys + shift * height - rows) if shift else np.arange(len(keys))
+        sizes = np.searchsorted(keys, keys + shift * height + rows, "right") - firsts
+        ends = sizes.cumsum()
+        for start in range(0, ends[-1], _BATCH):
+            watch((shift + start / ends[-1]) / shifts)
+            pairs = np.arange(start, min(start + _BATCH, ends[-1]))
+            first, last = np.searchsorted(ends, pairs[[0, -1]], "right")
+            shares = np.diff(np.minimum(ends[first : last + 1] - start, len(pairs)), prepend=0)
+            ours = np.arange(first, last + 1).repeat(shares)
+            yield order[np.stack([ours, firsts[ours] + pairs - (ends[ours] - sizes[ours])])]
+
+
+def _bit(cells: Numbers) -> NDArray[np.uint64]:
+    return np.uint64(1) << (cells % 64).astype("u8")
 
 
 class Reach:
     """Where one move may lead from a set of cells."""
 
-    def __init__(self, tiling: Tiling, speed: float) -> None:
-        longest = Fraction(speed) * tiling.density
-        most, span = min(math.ceil(longest**2) - 1, 2**40), min(math.ceil(longest), 2**20)
+    def __init__(self, tiling: Tiling, speed: float, watch: Watch = unwatched) -> None:
+        self._tiling, longest = tiling, Fraction(speed) * tiling.density
         self._rows = np.zeros((tiling.cells, (tiling.cells + 63) // 64), "<u8")
-        for triangle, members in enumerate(tiling.members):
-            for first in members[::256]:
-                ours = np.arange(first, min(first + 256, members.stop))
-                low, high = tiling.square[ours].min(axis=0) - span, tiling.square[ours].max(axis=0) + span
-                # The relation is symmetric, so each pair is looked at from its earlier shard.
-                rest = tiling.square[first:]
-                theirs = first + np.flatnonzero(((rest >= low) & (rest <= high)).all(axis=1))
-                across, up = (
-                    np.maximum(abs(tiling.square[ours, axis, None] - tiling.square[theirs, axis]) - 1, 0)
-                    for axis in (0, 1)
-                )
-                i, j = np.nonzero(across**2 + up**2 <= most)
-                boxes = tiling.boxes.take(ours[i], 1)
-                joined = _gaps(boxes, tiling.boxes.take(theirs[j], 1)) <= float(longest) + LENGTH_DOUBT
-                joined &= _may_join(tiling, triangle, boxes, theirs[j])
-                a, b = tiling.cell[ours[i[joined]]], tiling.cell[theirs[j[joined]]]
-                for one, other in ((a, b), (b, a)):
-                    bits = np.uint64(1) << (other % 64).astype("u8")
-                    np.bitwise_or.at(self._rows, (one, other // 64), bits)
+        # One pair of shards is enough to join two cells. Those in one triangle go first, as they need no
+        # search, and then a sample of each batch.
+        for pairs in self._open_pairs(longest, part_of(watch, 0, 0.2)):
+            self._link(pairs[:, np.equal(*tiling.triangle[pairs])])
+        for pairs in self._open_pairs(longest, part_of(watch, 0.2, 1)):
+            size = _BATCH // 64
+            while pairs.size:
+                picked = np.arange(pairs.shape[1]) % (1 + pairs.shape[1] // size) == 0
+                ours, theirs = tried = pairs[:, picked]
+                joined = _may_join(tiling, tiling.triangle[ours], tiling.boxes.take(ours, 1), theirs)
+                self._link(tried[:, joined])
+                pairs, size = self._unlinked(pairs[:, ~picked]), _BATCH // 4
+
+    def _open_pairs(self, longest: Fraction, watch: Watch) -> Iterator[Numbers]:
+        """In batches, the pairs of shards that are near enough, and whose cells are not yet joined."""
+        boxes, found = self._tiling.boxes, np.zeros((2, 0), np.int64)
+        for pairs in map(self._unlinked, _near_pairs(self._tiling, longest, watch)):
+            gaps = _gaps(boxes.take(pairs[0], 1), boxes.take(pairs[1], 1))
+            found = np.hstack([found, pairs[:, gaps <= float(longest) + LENGTH_DOUBT]])
+            if found.shape[1] > _BATCH // 4:
+                yield found
+                found = found[:, :0]
+        yield found
+
+    def _unlinked(self, pairs: Numbers) -> Numbers:
+        a, b = self._tiling.cell[pairs]
+        return pairs[:, self._rows[a, b // 64] & _bit(b) == 0]
+
+    def _link(self, pairs: Numbers) -> None:
+        a, b = self._tiling.cell[pairs]
+        for one, other in ((a, b), (b, a)):
+            np.bitwise_or.at(self._rows, (one, other // 64), _bit(other))
 
     def __call__(self, cells: NDArray[np.uint8]) -> int:
         """Takes a row of a certificate's `cells`."""

@@ -8,9 +8,9 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,9 +20,12 @@ from arena.proof.certificate import MOST_CELLS, POINT_UNIT, Frame, Layout, Table
 
 Triple = tuple[int, int, int]
 Shape = list[tuple[Triple, Triple]]  # a convex polygon: each corner, and the line on to the next
+Ends = tuple[float, float]  # the first and the last column, or row
+Watch = Callable[[float], None]  # hears what share of some work is done
 
 # No coordinate is larger, in squares. It bounds the error of everything that is done in floats.
 EXTENT = 2**13
+_ENDLESS = (-math.inf, math.inf)
 
 
 class Refuted(Exception):
@@ -32,6 +35,15 @@ class Refuted(Exception):
 def require(truth: object, reason: str) -> None:
     if not truth:
         raise Refuted(reason)
+
+
+def unwatched(share: float) -> None:
+    pass
+
+
+def part_of(watch: Watch, start: float, end: float) -> Watch:
+    """The watch for the part of some work that lies between two shares of it."""
+    return lambda share: watch(start + share * (end - start))
 
 
 def join(a: Triple, b: Triple) -> Triple:
@@ -82,11 +94,16 @@ class Triangles:
                     (vertices[a], vertices[b], join(vertices[a], vertices[b]), owner[b, a])
                 )
 
-    def slices(self) -> Iterator[tuple[int, int, int, Shape]]:
-        """Each part of a triangle in a square that has area, after its triangle, column and row."""
+    def slices(
+        self, columns: Ends = _ENDLESS, rows: Ends = _ENDLESS
+    ) -> Iterator[tuple[int, int, int, Shape]]:
+        """Each part of a triangle in a square that has area, after its triangle, column and row.
+
+        The first and the last of the columns, and of the rows, take in all that lies beyond them.
+        """
         for number, (a, b, c) in enumerate(self.triangles):
-            for column, strip in _slices([(a, join(a, b)), (b, join(b, c)), (c, join(c, a))], 0):
-                for row, overlap in _slices(strip, 1):
+            for column, strip in _slices([(a, join(a, b)), (b, join(b, c)), (c, join(c, a))], 0, columns):
+                for row, overlap in _slices(strip, 1, rows):
                     yield number, column, row, overlap
 
 
@@ -99,19 +116,37 @@ class Tiling(Triangles):
         members: the range of each triangle's shards.
         square, triangle, cell: those of each shard.
         points: the layout's points, and `homes` the triangles that hold each.
+        beyond, jambs: (t, 3) and (t, 3, 2): the `doors` as arrays, padded with -1, and their ends, rounded.
     """
 
-    def __init__(self, polygon: Polygon, layout: Layout) -> None:
+    def __init__(self, polygon: Polygon, layout: Layout, watch: Watch = unwatched) -> None:
         require([table.shape[1] for table in layout[1:]] == [3, 3, 5, 2], "a table has the wrong shape")
         require(layout.frame.density > 0, "the grid has no squares")
         self.density = Fraction(layout.frame.density)
         super().__init__(polygon, layout.frame, layout.triangles)
-        self._cut_shards(layout)
+        self._cut_shards(layout, watch)
+        self.beyond = np.full((len(self.doors), 3), -1)
+        self.jambs = np.zeros((len(self.doors), 3, 2), complex)
+        for number, doors in enumerate(self.doors):
+            for place, (start, end, _, beyond) in enumerate(doors):
+                self.beyond[number, place], self.jambs[number, place] = beyond, (rounded(start), rounded(end))
         self.points = [(x, y, POINT_UNIT) for x, y in layout.points.tolist()]
         self.homes = [self._homes(point) for point in self.points]
         require(all(self.homes), "a point of the strategy is outside the map")
 
-    def _cut_shards(self, layout: Layout) -> None:
+    @property
+    def all_small(self) -> bool:
+        """Whether no shard runs on beyond its square."""
+        return all(
+            first * corner[2] <= corner[axis] <= (last + 1) * corner[2]
+            for axis, (first, last) in enumerate(self._ends)
+            for corners in self.triangles
+            for corner in corners
+        )
+
+    def _cut_shards(self, layout: Layout, watch: Watch) -> None:
+        require(len(layout.shards), "a part of the map is in no cell")
+        self._ends = [(int(levels.min()), int(levels.max())) for levels in layout.shards.T[:2]]
         cells = {tuple(key): cell for *key, cell in layout.shards.tolist()}
         knives = defaultdict(list)
         for column, row, wall in layout.cuts.tolist():
@@ -120,7 +155,9 @@ class Tiling(Triangles):
         self.corners: list[list[Triple]] = []
         self._met: dict[tuple[int, int], list[int]] = defaultdict(list)
         facts: list[tuple[int, ...]] = []
-        for number, column, row, overlap in self.slices():
+        for number, column, row, overlap in self.slices(*self._ends):
+            if len(facts) % 4096 == 0:
+                watch(min(len(facts) / len(cells), 1))
             self._met[column, row].append(number)
             for sides, shard in _pieces(overlap, knives.get((column, row), [])):
                 require((column, row, number, sides) in cells, "a part of the map is in no cell")
@@ -143,7 +180,11 @@ class Tiling(Triangles):
 
     def _homes(self, point: Triple) -> set[int]:
         x, y, w = point
-        squares = {((x - left) // w, (y - down) // w) for left in (0, 1) for down in (0, 1)}
+        columns, rows = self._ends
+        squares = product(
+            {_clamped((x - left) // w, columns) for left in (0, 1)},
+            {_clamped((y - down) // w, rows) for down in (0, 1)},
+        )
         return {
             number
             for number in {number for square in squares for number in self._met.get(square, ())}
@@ -175,10 +216,14 @@ def _on_grid(frame: Frame, x: float, y: float) -> Triple:
     return int(u * common), int(v * common), common
 
 
-def _slices(shape: Shape, axis: int) -> Iterator[tuple[int, Shape]]:
+def _clamped(level: int, ends: Ends) -> int:
+    return int(min(max(level, ends[0]), ends[1]))
+
+
+def _slices(shape: Shape, axis: int, ends: Ends) -> Iterator[tuple[int, Shape]]:
     """The parts of a shape that have area, between each whole number and the next along an axis."""
-    first = min(corner[axis] // corner[2] for corner, _ in shape)
-    last = max((corner[axis] - 1) // corner[2] for corner, _ in shape)
+    first = _clamped(min(corner[axis] // corner[2] for corner, _ in shape), ends)
+    last = _clamped(max((corner[axis] - 1) // corner[2] for corner, _ in shape), ends)
     for level in range(first, last):
         below, shape = _split(shape, (1 - axis, axis, -level - 1))
         yield level, below

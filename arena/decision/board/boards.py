@@ -57,10 +57,13 @@ def pursuer_board(clear: Masks, caught: Masks, steps: Masks, reach: Masks, touch
 
 
 class Cutting:
-    """A map cut by a grid of `density` squares to a step. It makes the boards of both games."""
+    """A map cut by a grid of `density` squares to a step. It makes the boards of both games.
 
-    def __init__(self, polygon: Polygon, rules: Rules, density: float) -> None:
-        self.rules, self.grid = rules, Grid(polygon, density)
+    With a `focus`, as in `Grid`, the cells away from it are few and large. That suits only his game.
+    """
+
+    def __init__(self, polygon: Polygon, rules: Rules, density: float, focus: Points | None = None) -> None:
+        self.rules, self.grid = rules, Grid(polygon, density, focus)
         self.shards = cut(self.grid)
         self.cells = len(self.shards.shares)
         self._slack = -1e-10 if self.grid.is_round else 1e-7
@@ -109,7 +112,7 @@ class Cutting:
 
         workers.share(expose, len(points), _SLICE // 8)
         everywhere, reach = pack(np.ones(self.cells, bool)), self._reach(STEP)[0]
-        steps = links_of(self._steps(points, self.rules.evader_speed, workers))
+        steps = self.his_steps(points, workers)
         return EvaderBoard(
             everywhere & ~seen, everywhere & ~caught, steps, links_of(reach), spans_of(reach), everywhere
         )
@@ -127,6 +130,9 @@ class Cutting:
             shards,
             whole.astype(np.int64),
         )
+
+    def his_steps(self, points: Points, workers: Workers) -> Links:
+        return links_of(self._steps(points, self.rules.evader_speed, workers))
 
     def _masks(self, count: int) -> Masks:
         return np.zeros((count, width(self.cells)), np.uint64)

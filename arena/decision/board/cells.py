@@ -15,6 +15,7 @@ from arena.decision.board.grid import Grid
 from arena.decision.board.masks import starts_of
 from arena.geometry.arrays import Points
 from arena.geometry.points import cross
+from arena.proof.tiling import EXTENT
 from arena.system.jit import kernel
 
 Numbers = NDArray[np.int64]
@@ -69,19 +70,39 @@ def _clip(corners: Points, size: int, start: complex, way: complex, kept: Points
 
 
 @kernel
-def _slice(triangles: Points, corners: Points, facts: Numbers, spare: Points) -> int:
+def _band(
+    corners: Points, size: int, level: int, ends: Numbers, way: complex, half: Points, kept: Points
+) -> int:
+    """Keep the part of a convex polygon in a row (`way` is 1) or a column (-1j).
+
+    The `ends` have no outer side.
+    """
+    far = 2 * EXTENT
+    low, high = level - far * (level == ends[0]), level + 1 + far * (level == ends[1])
+    return _clip(half, _clip(corners, size, low * 1j * way, way, half), high * 1j * way, -way, kept)
+
+
+@kernel
+def _levels(low: float, high: float, ends: Numbers) -> tuple[int, int]:
+    """The range of the columns or rows that meet an interval."""
+    return min(max(math.floor(low), ends[0]), ends[1]), min(max(math.ceil(high) - 1, ends[0]), ends[1]) + 1
+
+
+@kernel
+def _slice(triangles: Points, extent: Numbers, corners: Points, facts: Numbers, spare: Points) -> int:
     """Count the shards. Those that fit get their corners, and their size, square and triangle in `facts`."""
     count, half, strip, piece = 0, spare[0], spare[1], spare[2]
     for number in range(len(triangles)):
         a, b, c = triangles[number, 0], triangles[number, 1], triangles[number, 2]
-        for column in range(math.floor(min(a.real, b.real, c.real)), math.ceil(max(a.real, b.real, c.real))):
-            size = _clip(triangles[number], len(triangles[number]), column + 0j, -1j, half)
-            tall = _clip(half, size, column + 1 + 0j, 1j, strip)
+        west, east = _levels(min(a.real, b.real, c.real), max(a.real, b.real, c.real), extent[:2])
+        for column in range(west, east):
+            tall = _band(triangles[number], len(triangles[number]), column, extent[:2], -1j, half, strip)
             bottom = top = strip[0].imag
             for index in range(tall):
                 bottom, top = min(bottom, strip[index].imag), max(top, strip[index].imag)
-            for row in range(math.floor(bottom), math.ceil(top)):
-                size = _clip(half, _clip(strip, tall, row * 1j, 1 + 0j, half), (row + 1) * 1j, -1 + 0j, piece)
+            south, north = _levels(bottom, top, extent[2:])
+            for row in range(south, north):
+                size = _band(strip, tall, row, extent[2:], 1 + 0j, half, piece)
                 if size and count < len(facts):
                     for index in range(_MOST_CORNERS):
                         corners[count, index] = piece[index]
@@ -96,15 +117,19 @@ def cut(grid: Grid) -> Shards:
     triangles = grid.vertices[mesh.triangles]
     neighbours = np.ascontiguousarray(mesh.edges["twin"] // 3).reshape(-1, 3)
     spare = np.zeros((3, _MOST_CORNERS), complex)
-    count = _slice(triangles, spare[:0], np.zeros((0, 5), np.int64), spare)
+    count = _slice(triangles, grid.extent, spare[:0], np.zeros((0, 5), np.int64), spare)
     corners, facts = np.zeros((count, _MOST_CORNERS), complex), np.zeros((count, 5), np.int64)
-    _slice(triangles, corners, facts, spare)
+    _slice(triangles, grid.extent, corners, facts, spare)
     corners, facts, cuts = _cut_at_corners(grid, corners, facts)
     order = np.lexsort((facts[:, 4], facts[:, 2], facts[:, 1], facts[:, 3]))
     corners, square = corners[order], facts[order, 1:3]
     sizes, triangle, sides = (facts[order, column] for column in (0, 3, 4))
 
     leaders = _leaders(grid, corners, square, triangle, sides, neighbours)
+    # An outermost square is one cell, whatever walls part it.
+    outer = np.flatnonzero(((square == grid.extent[::2]) | (square == grid.extent[1::2])).any(axis=1))
+    _, firsts, group = np.unique(square[outer] @ np.array([1, 1j]), return_index=True, return_inverse=True)
+    leaders[outer] = outer[firsts][group]
     # Cells are numbered tile by tile, so that neighbours share few words of a mask.
     firsts, group = np.unique(leaders, return_inverse=True)
     columns, rows = square[firsts].T
@@ -140,7 +165,8 @@ def _wanted_cuts(grid: Grid) -> dict[tuple[int, int], list[int]]:
                 for point in points[vertex] + way * np.array([0.001, 0.25, 0.5]):
                     walls = wanted.setdefault((math.floor(point.real), math.floor(point.imag)), [])
                     walls += [wall] * (wall not in walls and len(walls) < _MOST_CUTS)
-    return wanted
+    west, east, south, north = grid.extent.tolist()
+    return {(x, y): walls for (x, y), walls in wanted.items() if west < x < east and south < y < north}
 
 
 def _cut_at_corners(grid: Grid, corners: Points, facts: Numbers) -> tuple[Points, Numbers, Numbers]:

@@ -13,6 +13,8 @@ from arena.geometry.arrays import Points, as_pairs
 from arena.polygon import Polygon
 from arena.proof.certificate import POINT_UNIT, Frame
 
+# A grid goes on for this many squares beyond its focus.
+BORDER = 10
 # A map is *round* if its vertices are multiples of one over this, in squares. Floats then tell a tie exactly.
 _ROUND = 8
 # In any other map, points keep this many squares clear of the walls.
@@ -32,12 +34,19 @@ class Grid:
         vertices: the map's, in the order of `Mesh.points`.
         is_round: whether the vertices are such round numbers that a tie can be told from a near miss. If they
             are not, the grid is shifted well clear of them.
+        extent: the first column, the last, the first row and the last. Their squares run on for ever
+            outwards.
     """
 
-    def __init__(self, polygon: Polygon, density: float) -> None:
+    def __init__(self, polygon: Polygon, density: float, focus: Points | None = None) -> None:
+        """With a `focus`, a polygon in the map's coordinates, the grid lies along that and ends just beyond
+        it.
+        """
         self.polygon, self.density = polygon, density
         given = np.concatenate((polygon.vertices, *polygon.holes)) @ np.array([1, 1j])
-        turn, anchor = _turn(polygon), complex(given[0])
+        mesh = polygon.mesh
+        walls = mesh.points[mesh.following] - mesh.points if focus is None else np.roll(focus, -1) - focus
+        turn, anchor = _turn(walls), complex(given[0])
         self.is_round = turn == 0 and _is_round(given, density)
         if not self.is_round:
             axis = Frame(density, turn, anchor.real, anchor.imag).axis
@@ -46,6 +55,13 @@ class Grid:
         self.vertices: Points = (given - anchor) / self.frame.axis
         if self.is_round:
             self.vertices = np.round(self.vertices * _ROUND) / _ROUND
+        covered = as_pairs(self.vertices if focus is None else self.place(focus))
+        ends = np.floor([covered.min(axis=0) - BORDER, covered.max(axis=0) + BORDER])
+        self.extent = ends.T.ravel().astype(np.int64)
+
+    def place(self, points: Points) -> Points:
+        """Points of the map, in grid coordinates."""
+        return (points - complex(self.frame.x, self.frame.y)) / self.frame.axis
 
     @cached_property
     def reflex(self) -> NDArray[np.bool_]:
@@ -102,9 +118,8 @@ def _is_round(points: Points, density: float) -> bool:
     )
 
 
-def _turn(polygon: Polygon) -> float:
+def _turn(walls: Points) -> float:
     """The tangent of half the angle at which most wall runs along the grid, where he gains no speed."""
-    walls = polygon.mesh.points[polygon.mesh.following] - polygon.mesh.points
     sizes = np.sqrt(walls.real**2 + walls.imag**2)
     ways = walls / sizes
     tried = np.concatenate([[1], ways[np.argsort(-sizes, kind="stable")[:64]]])

@@ -12,6 +12,7 @@ from arena.system.jit import Record, inlined, struct
 NEAR = 1e-5
 # Gaps that differ by less are the same but for rounding.
 ROUNDING = 1e-12
+_FAR = 1e9
 
 # A shard lies where dot(normal, point) <= level for each of its fences.
 FENCE = struct([("normal", "c16"), ("level", "f8")])
@@ -65,7 +66,12 @@ class Places:
         order = np.argsort(owner, kind="stable")
         self.fences = np.zeros(len(order), FENCE)
         self.fences["normal"] = normal = ((end - start) * -1j / abs(end - start))[order]
-        self.fences["level"] = (normal.conj() * start[order]).real
+        # The outermost squares run on for ever. The sides of each are its south, east, north and west.
+        first, last = table[:, :2] == table[:, :2].min(axis=0), table[:, :2] == table[:, :2].max(axis=0)
+        outer = np.column_stack([first[:, 1], last[:, 0], last[:, 1], first[:, 0]]).ravel()
+        self.fences["level"] = (normal.conj() * start[order]).real + _FAR * np.isin(
+            order, np.flatnonzero(outer)
+        )
         self.shards = np.zeros(len(table), SHARD)
         bounds = np.searchsorted(owner[order], np.arange(len(table) + 1))
         self.shards["square"], self.shards["cell"] = keys, table[:, 4]

@@ -112,7 +112,15 @@ def find_steps(
     """Mark the points that each eye sees, and whose squared distance is at most `most`."""
     for number in range(len(eyes)):
         eye = eyes[number]
-        count = _windows(shards, eye, windows)
+        count, far = 0, math.sqrt(most) + MARGIN
+        for index in range(_windows(shards, eye, windows)):  # keep those on triangles that are near
+            corners = shards.triangles[windows[index].triangle]
+            a, b, c = corners[0] - eye, corners[1] - eye, corners[2] - eye
+            if min(a.real, b.real, c.real) > far or max(a.real, b.real, c.real) < -far:
+                continue
+            if min(a.imag, b.imag, c.imag) <= far and max(a.imag, b.imag, c.imag) >= -far:
+                windows[count] = windows[index]
+                count += 1
         for target in range(len(points)):
             point = points[target]
             if dot(point - eye, point - eye) > most:

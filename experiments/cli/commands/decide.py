@@ -106,6 +106,8 @@ def _check(
     """A map or rules that are given as well must be the certificate's."""
     from arena.proof.certificate import Certificate
     from arena.proof.check import Validity, check
+    from experiments.cli.terminal import watching
+    from experiments.results.progress import stage
     from experiments.results.setting import facts_of, read_as
     from experiments.results.statements import headline, statement
 
@@ -115,7 +117,11 @@ def _check(
     given = Rules.given(certificate.rules, **rules.given())
     shape = certificate.polygon if polygon is None else reading.load(polygon, given)
     mismatch = certificate.mismatch(shape, given)
-    checked = Validity(False, f"it is {mismatch}") if mismatch else check(certificate)
+    if mismatch:
+        checked = Validity(False, f"it is {mismatch}")
+    else:
+        with watching() as progress, stage(progress, "Checking the certificate", 1):
+            checked = check(certificate, lambda share: progress.update(share, 0, 0))
     if as_json:
         answer = {
             name: getattr(certificate, name) if checked else None for name in ("verdict", "lower", "upper")

@@ -14,7 +14,7 @@ import pytest
 from arena.decision.ladder import settle
 from arena.errors import InputError
 from arena.polygon import Polygon
-from arena.proof.certificate import FOREVER, NO_NODE, Certificate
+from arena.proof.certificate import FOREVER, NO_NODE, VERSION, Certificate
 from arena.proof.check import check
 from arena.rules import Rules
 
@@ -156,6 +156,28 @@ def test_a_map_whose_walls_touch_is_rejected_though_floats_cannot_tell():
     assert refuted(replace(Certificate.load(SAMPLE), polygon=polygon), "walls of the map touch")
 
 
+def test_a_check_tells_how_far_it_is_and_stops_wherever_its_watch_raises(hook):
+    shares = []
+    assert check(hook, shares.append)
+    assert (shares[0], shares[-1]) == (0, 1)
+    assert -1e-9 < np.diff(shares).min() <= np.diff(shares).max() < 0.15
+
+    def impatient(share):
+        if share > 0.7:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        check(hook, impatient)
+
+
+def test_her_grid_may_not_end_short_of_the_map(hook):
+    shards = hook.hers.layout.shards.copy()
+    shards[:, 0] = np.minimum(shards[:, 0], shards[:, 0].max() - 1)
+    layout = hook.hers.layout._replace(shards=shards[np.unique(shards[:, :4], axis=0, return_index=True)[1]])
+    layout.shards[:, 4] = np.unique(layout.shards[:, 4], return_inverse=True)[1]
+    assert refuted(replace(hook, hers=hook.hers._replace(layout=layout)), "in no cell")
+
+
 def test_nonsense_in_any_table_is_rejected_without_a_crash(hook):
     for whose in ("hers", "his"):
         for table in ("triangles", "shards", "points", "moves", "nodes"):
@@ -195,7 +217,7 @@ def test_a_file_in_bad_form_is_refused_by_name(tmp_path):
     header = json.loads(zipfile.ZipFile(SAMPLE).read("header.json"))
     np.save(pickled := io.BytesIO(), np.array([[print]], object))
     cases = [
-        ("header.json", json.dumps(header | {"version": 2}), "version 2"),
+        ("header.json", json.dumps(header | {"version": VERSION + 1}), f"version {VERSION + 1}"),
         ("header.json", json.dumps(header | {"rules": {}}), "rules"),
         ("header.json", json.dumps(header | {"pursuer": {"bound": 1.5}}), "whole bound"),
         ("header.json", "[]", "format"),

@@ -1,4 +1,5 @@
 import json
+import signal
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,6 +17,7 @@ from envs.game import Game
 from evaders.registry import run_evader
 from experiments.bench.proof_trials import trial
 from experiments.cli import app
+from experiments.cluster.signals import TERMINATED, stopping_gently
 from pursuers.solved.strategy import InHand
 
 HOOK = Polygon([(0, 0), (6, 0), (6, 4), (3, 4), (3, 3), (5, 3), (5, 1), (0, 1)], "<b>hook")
@@ -51,7 +53,8 @@ def test_the_command_gives_each_verdict_its_status(outrook):
     answer = json.loads(won.stdout)
     assert (won.exit_code, answer["verdict"], answer["upper"]) == (0, "evader", None)
     assert Trace.load(answer["worst_trace"]).outcome == "evades"
-    assert outrook("decide", "--check", answer["certificate"]).exit_code == 0
+    checked = outrook("decide", "--check", answer["certificate"])
+    assert (checked.exit_code, "Checking the certificate" in checked.stderr) == (0, True)
 
     lost = outrook("decide", "ring.wkt", "--side", "pursuer", "--spacing", "1/2", "--simplify", 0.1, "--json")
     answer = json.loads(lost.stdout)
@@ -122,10 +125,42 @@ def test_ctrl_c_keeps_the_best_so_far(tmp_path):
         experiments.decide(HOOK, out=tmp_path)
 
 
+@pytest.mark.parametrize(
+    ("stop", "when"), [(signal.SIGINT, "checking"), (signal.SIGTERM, "checking"), (signal.SIGTERM, "solving")]
+)
+def test_no_checking_goes_on_after_a_signal(stop, when, tmp_path, request):
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
+    shares = []
+
+    class Signalling(experiments.Progress):
+        def say(self, message):
+            if when == "solving" and "she wins" in message:
+                signal.raise_signal(stop)
+
+        def update(self, done, rounds, causes):
+            shares.append(done)
+            if len(shares) == 3:
+                signal.raise_signal(stop)
+
+    with pytest.raises((KeyboardInterrupt, SystemExit)) as ending, stopping_gently():
+        experiments.decide(HOOK, effort=0.01, out=tmp_path, progress=Signalling())
+    assert len(shares) == (3 if when == "checking" else 0)
+    assert getattr(ending.value, "code", None) == (TERMINATED if stop == signal.SIGTERM else None)
+    assert not list(tmp_path.glob("*.npz"))
+
+
 @pytest.mark.parametrize("pursuer", ["chaser", PATROL])
 def test_the_solved_evader_evades_any_pursuer_where_he_wins(pursuer):
     game = Game(RING, pursuer)
     trace = game.play(run_evader("solved", game, 1, 0).findings["captures"][0])
+    assert trace.outcome == "evades"
+    assert confirm(trace)
+
+
+def test_he_plays_a_ring_against_a_pursuer_who_starts_far_beyond_its_grid(tmp_path):
+    hall = Polygon([(0, 0), (90, 0), (90, 80), (0, 80)], holes=[[(70, 60), (73, 60), (73, 63), (70, 63)]])
+    trace = Trace.load(experiments.decide(hall, effort="low", out=tmp_path).worst_trace)
     assert trace.outcome == "evades"
     assert confirm(trace)
 
