@@ -267,7 +267,8 @@ class Ladder:
             if side in sides:
                 untried += f"{whose} game was not tried, as the run was interrupted first. "
             else:
-                untried += f"{whose} game was not tried, as it is too large for {MOST_BYTES / 1e9:g} GB. "
+                how = "tried only round obstacles" if side == "evader" and self._rings else "not tried"
+                untried += f"{whose} game was {how}, as it is too large for {MOST_BYTES / 1e9:g} GB. "
                 ideas.append("a smaller --scale, at which it fits")
         if self._untried:
             size, effort = self._size, self.allowance / WORK

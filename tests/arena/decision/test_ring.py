@@ -19,6 +19,7 @@ from arena.proof.tiling import Tiling
 from arena.rules import Rules
 
 BLOCK = [(20, 20), (24, 20), (24, 23), (20, 23)]
+WALLED_IN = [(0.0001, 5), (3, 5), (3, 6), (0.0001, 6)]
 
 
 def hall(side, *holes, turn=0.0):
@@ -41,17 +42,16 @@ def test_the_proof_does_not_grow_with_the_map(won):
 
 
 def test_a_later_obstacle_at_any_angle_will_do_for_any_number_of_threads(tmp_path):
-    walled_in = [(0.0001, 5), (3, 5), (3, 6), (0.0001, 6)]
     shelf = [(20, 20), (25.9, 20), (25.9, 22.9), (20, 22.9)]
     for threads in (1, 2):
-        settled = settle(hall(200, walled_in, shelf, turn=0.4), effort=0.2, threads=threads)
+        settled = settle(hall(200, WALLED_IN, shelf, turn=0.4), effort=0.2, threads=threads)
         settled.certificate.save(tmp_path / str(threads))
     assert (settled.attempts[0].result, settled.certificate.verdict) == ("no way round", "evader")
     assert (tmp_path / "1").read_bytes() == (tmp_path / "2").read_bytes()
 
 
 def test_a_large_map_in_which_no_ring_wins_is_undecided_or_refused():
-    settled = settle(hall(300, BLOCK), Rules(capture_radius=6), effort=0.001)
+    settled = settle(hall(300, WALLED_IN), effort=0.01)
     assert settled.certificate.verdict == "undecided"
     assert "--scale" in settled.advice
     with pytest.raises(InputError, match="too large"):
@@ -71,13 +71,14 @@ def test_a_tampered_ring_is_refused(won):
         return replace(won, his=his._replace(layout=his.layout._replace(shards=table)))
 
     assert "too long" in check(replace(won, rules=Rules(evader_speed=0.9))).reason
-    assert "capture" in check(replace(won, rules=Rules(capture_radius=3))).reason
+    everywhere = his._replace(cells=his.cells[:1].repeat(len(his.cells), axis=0))
+    assert "capture" in check(replace(won, his=everywhere)).reason
     farthest = shards[:, :2].sum(axis=1).argmax()
     assert "no cell" in check(with_shards(np.delete(shards, farthest, axis=0))).reason
     assert not check(with_shards(shards[shards[:, 0] < shards[:, 0].max()]))
-    # Joining the two far corners of the hall would let her leap from one side of him to the other.
+    # If the far corner of the hall were in a cell on his ring, she could leap there.
     joined = shards.copy()
-    joined[farthest, 4] = shards[shards[:, :2].sum(axis=1).argmin(), 4]
+    joined[farthest, 4] = shards[abs(shards[:, :2] - his.layout.points[0] / 256).sum(axis=1).argmin(), 4]
     assert not check(with_shards(joined))
     assert "no answer" in check(replace(won, his=his._replace(moves=his.moves[his.moves[:, 0] != 3]))).reason
 
