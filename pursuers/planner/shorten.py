@@ -206,16 +206,16 @@ def shorten(tables: Tables, draft: Draft, trees: Trees, fixed_start: bool, heat:
     while tables.counters[WORK] < work and draft.lengths[BEST]:
         length = draft.lengths[NOW]
         span = min(length, 1 + some(tables, style[WINDOW]))
-        first = min(max(below(tables, length + span) - span, 0), length - span) if not below(tables, 8) else below(tables, length - span + 1)
+        first = min(max(below(tables, length - span + 9) - 4, 0), length - span)
         last, luck = first + span, uniform(tables)
         cut = min(some(tables, some(tables, span)), span - 1) if luck < style[CUT] else 0
-        if luck > 0.9 and length + 2 < len(draft.route):
-            cut = -1
+        cut -= luck > 0.9 and length + 2 < len(draft.route)
         restart = first == 0 and not fixed_start and below(tables, 2) == 0
         tables.counters[WORK] += 100 + 4 * span * draft.route.shape[1]
         if not _propose(tables, draft, trees, first, last, cut, restart):
             continue
-        if (end := _play(tables, draft, first, last, cut, restart)) < 0:
+        end = _play(tables, draft, first, last, cut, restart)
+        if end < 0:
             continue
         old_end = end + cut if draft.new_sizes[end] else length
         change = _cost(draft, draft.new_route, draft.new_sizes, first, end, whole)

@@ -23,7 +23,7 @@ class Tables(NamedTuple):
     Cells that share a square with another come after that. Lengths are in squares, and times in ticks.
 
     Attributes:
-        doors: (8, words), the cells that he may enter from each neighbouring square, in the order of `WAYS`.
+        doors: (9, words), the cells that he may enter from each neighbouring square, in the order of `WAYS`.
         links: (m, 2), the bits from and to which he may hop, where `doors` cannot say so.
         hops: in a tick.
         sites: the middle of each bit's square.
@@ -58,7 +58,7 @@ class Tables(NamedTuple):
 
 
 # Columns and rows from a cell to the neighbour that he comes from.
-WAYS = ((-1, -1), (0, -1), (1, -1), (-1, 0), (1, 0), (-1, 1), (0, 1), (1, 1))
+WAYS = [(column, row) for row in (-1, 0, 1) for column in (-1, 0, 1)]
 
 
 @inlined
@@ -79,7 +79,7 @@ def some(tables: Tables, most: float) -> int:
     return int((most + 1.0) ** uniform(tables))
 
 
-@kernel
+@inlined
 def count(cells: Masks) -> int:
     total = 0
     for index in range(len(cells)):
@@ -87,7 +87,7 @@ def count(cells: Masks) -> int:
     return total
 
 
-@kernel
+@inlined
 def copy(target: np.ndarray, source: np.ndarray) -> None:
     for index in range(len(source)):
         target[index] = source[index]

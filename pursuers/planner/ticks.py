@@ -12,25 +12,22 @@ from pursuers.planner.tables import WORK, Stands, Tables, copy, count
 _TOP = np.uint64(63)
 
 
-@kernel
+@inlined
+def _enter(row: Masks, west: Masks, level: Masks, east: Masks, out: Masks) -> None:
+    """Add the cells that he enters from a row of squares, which begins a word before `out`."""
+    before, here, after = row, row[1:], row[2:]
+    for i in range(len(out)):
+        from_west, from_east = here[i] << ONE | before[i] >> _TOP, here[i] >> ONE | after[i] << _TOP
+        out[i] |= from_west & west[i] | here[i] & level[i] | from_east & east[i]
+
+
+@inlined
 def _hop(tables: Tables, cells: Masks, out: Masks) -> None:
-    width, size = tables.width, len(cells) - 2 * tables.width - 2
-    south, level, north = cells[: size + 2], cells[width : width + size + 2], cells[2 * width :]
-    doors, inner = tables.doors[:, width + 1 :], out[width + 1 :]
-    a, b, c, d, e, f, g, h = doors[0], doors[1], doors[2], doors[3], doors[4], doors[5], doors[6], doors[7]
-    for i in range(size):
-        inner[i] = (
-            (south[i + 1] << ONE | south[i] >> _TOP) & a[i]
-            | south[i + 1] & b[i]
-            | (south[i + 1] >> ONE | south[i + 2] << _TOP) & c[i]
-            | (level[i + 1] << ONE | level[i] >> _TOP) & d[i]
-            | level[i + 1]
-            | (level[i + 1] >> ONE | level[i + 2] << _TOP) & e[i]
-            | (north[i + 1] << ONE | north[i] >> _TOP) & f[i]
-            | north[i + 1] & g[i]
-            | (north[i + 1] >> ONE | north[i + 2] << _TOP) & h[i]
-        )
-    copy(inner[size:], cells[width + 1 + size :])
+    doors, edge = tables.doors, tables.width + 1
+    copy(out, cells)
+    for row in range(3):  # one loop over all nine would not be vectorised
+        west, level, east = doors[3 * row][edge:], doors[3 * row + 1][edge:], doors[3 * row + 2][edge:]
+        _enter(cells[row * tables.width :], west, level, east, out[edge:-edge])
     for link in range(len(tables.links)):
         source, target = tables.links[link, 0], tables.links[link, 1]
         out[target >> 6] |= (cells[source >> 6] >> np.uint64(source & 63) & ONE) << np.uint64(target & 63)
@@ -53,7 +50,7 @@ def spread(tables: Tables, cells: Masks) -> None:
         copy(cells, spare)
 
 
-@kernel
+@inlined
 def in_sight(tables: Tables, cells: Masks, post: int) -> int:
     """How many of the cells a post sees, all round."""
     look, part, total = tables.looks[post], cells[tables.look_at[post] :], 0
@@ -63,7 +60,7 @@ def in_sight(tables: Tables, cells: Masks, post: int) -> int:
     return total
 
 
-@kernel
+@inlined
 def look_round(tables: Tables, cells: Masks, post: int) -> None:
     look, part = tables.looks[post], cells[tables.look_at[post] :]
     for index in range(len(look)):
