@@ -12,6 +12,7 @@ __version__ = "0.3.0"
 if TYPE_CHECKING:
     from experiments.commands.decide import decide
     from experiments.commands.inspect import inspect_polygon
+    from experiments.commands.plan import plan
     from experiments.commands.search import search
     from experiments.commands.solve import solve
     from experiments.commands.survey import survey
@@ -20,14 +21,17 @@ if TYPE_CHECKING:
     from experiments.results.progress import Progress
     from experiments.results.run import Run
     from experiments.results.summary import load_summary
+    from experiments.results.team_plan import TeamPlan
 
 __all__ = [
     "Decision",
     "Progress",
     "Run",
+    "TeamPlan",
     "decide",
     "inspect_polygon",
     "load_summary",
+    "plan",
     "search",
     "solve",
     "survey",
@@ -35,8 +39,9 @@ __all__ = [
 ]
 
 _HOMES = {
-    **{name: f"commands.{name}" for name in ("decide", "search", "solve", "survey", "verify")},
+    **{name: f"commands.{name}" for name in ("decide", "plan", "search", "solve", "survey", "verify")},
     **{name: f"results.{name.lower()}" for name in ("Decision", "Progress", "Run")},
+    "TeamPlan": "results.team_plan",
     "inspect_polygon": "commands.inspect",
     "load_summary": "results.summary",
 }

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import math
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
@@ -15,6 +16,7 @@ from arena.proof.certificate import Certificate, SweepProof, Table
 from arena.proof.check import check
 from arena.proof.sweep.carry import Shadow
 from arena.proof.sweep.cells import covers_middles
+from arena.proof.sweep.shadows import Flags
 from arena.proof.tiling import Refuted
 from arena.rules import Rules
 
@@ -27,6 +29,8 @@ _MOST, _MOST_FOR_A_POINT = 120_000, 20_000
 # The first grid counts so few looks that the floor is at most this many of her moves between two, squared.
 _MOST_MOVES_SQUARED = 12_000
 _MOST_STRIDE = 8
+# Laying out a grid costs about as much as so many looks.
+_LOOKS_PER_GRID = 500
 
 
 class Fineness(NamedTuple):
@@ -41,11 +45,20 @@ class Attempt(NamedTuple):
 
     Attributes:
         points, doubt: a local point in each cell, and whether he could be there unseen at the end.
+        refusal: what the checker said, if there is neither a certificate nor any doubt.
     """
 
     certificate: Certificate | None
     points: Points
-    doubt: NDArray[np.bool_]
+    doubt: Flags
+    refusal: str = ""
+
+    def where(self, polygon: Polygon, rules: Rules) -> str:
+        """The doubt in words: about how much floor it is, and a place in the middle of it."""
+        points, units = self.points[self.doubt], rules.units
+        area, middle = polygon.area * self.doubt.mean(), points[abs(points - points.mean()).argmin()]
+        size = units.area(float(f"{area:.2g}")) if area * (units.step or 1) ** 2 > 0.1 else "a corner"
+        return f"{size} of the floor, as at {units.place(polygon.to_input(middle))}"
 
 
 def grids(polygon: Polygon, rules: Rules) -> Iterator[Fineness]:
@@ -62,7 +75,9 @@ def grids(polygon: Polygon, rules: Rules) -> Iterator[Fineness]:
     side = max(side, math.sqrt(area / most))
     while True:
         move = speed * stride * (1 + 1e-6)
-        side = min(side, max(move / math.ceil(move / side - 1e-3), side / 2, math.sqrt(area / most))) * 1.00001
+        side = (
+            min(side, max(move / math.ceil(move / side - 1e-3), side / 2, math.sqrt(area / most))) * 1.00001
+        )
         yield Fineness(1 / side, stride)
         side, stride = side / 2, max(1, stride // 2)
         if side**2 * most < area:
@@ -96,32 +111,43 @@ def prove_sweep(
     polygon: Polygon,
     rules: Rules,
     poses: NDArray[np.float64],
-    period: int | None = None,
+    work: float = math.inf,
     watch: Callable[[float], None] = lambda share: None,
 ) -> Attempt:
     """Try each grid in turn on a team's poses, given as `Trace.poses`.
 
     Args:
-        period: the poses end in a cycle of so many rounds, so a shadow that comes back will never go.
+        work: no finer grid is begun once so many cells have been looked at.
     """
-    attempt, ladder = Attempt(None, np.zeros(0, complex), np.zeros(0, bool)), list(grids(polygon, rules))
-    for rung, fineness in enumerate(ladder):
+    attempt = Attempt(None, np.zeros(0, complex), np.zeros(0, bool))
+    for fineness in grids(polygon, rules):
         try:
-            shadow, places, earlier = shadow_on(polygon, rules, fineness), None, {}
-        except Refuted:  # the map is too long and thin for this grid
-            break
-        for number in range(0, poses.shape[1], shadow.stride):
-            places = shadow.after(places, poses[:, number])
-            watch((rung + number / poses.shape[1]) / len(ladder))
-            if not places.any():
-                certificate = certificate_of(shadow, poses[:, : number + 1])
-                if check(certificate):
-                    return Attempt(certificate, places_of(shadow), places)
-                break
-            if period and np.array_equal(poses[:, number:-period], poses[:, number + period :]):
-                if np.array_equal(earlier.get(number % period, ()), packed := np.packbits(places)):
-                    break
-                earlier[number % period] = packed
-        assert places is not None
+            shadow = shadow_on(polygon, rules, fineness)
+        except Refuted as fault:
+            return attempt if len(attempt.points) else attempt._replace(refusal=str(fault))
+        places, number = _carry(shadow, poses, lambda share: watch(share / 2))
         attempt = Attempt(None, places_of(shadow), places)
+        if not places.any():
+            certificate = certificate_of(shadow, poses[:, : number + 1])
+            checked = check(certificate, lambda share: watch((1 + share) / 2))
+            return attempt._replace(certificate=certificate if checked else None, refusal=checked.reason)
+        work -= (number / shadow.stride * len(poses) + _LOOKS_PER_GRID) * len(places)
+        if work < 0:
+            break
     return attempt
+
+
+def _carry(shadow: Shadow, poses: NDArray[np.float64], watch: Callable[[float], None]) -> tuple[Flags, int]:
+    """The places that are left, and the round: when none is, when all comes round again, or at the end."""
+    places, earlier = None, dict[bytes, int]()
+    for number in range(0, poses.shape[1], shadow.stride):
+        places = shadow.after(places, poses[:, number])
+        watch(number / poses.shape[1])
+        state = hashlib.sha1(np.packbits(places).tobytes() + poses[:, number].tobytes()).digest()
+        period, earlier[state] = number - earlier.get(state, number), number
+        if not places.any() or (
+            period and np.array_equal(poses[:, number - period : -period], poses[:, number:])
+        ):
+            break
+    assert places is not None
+    return places, number

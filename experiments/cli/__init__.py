@@ -1,7 +1,7 @@
 """The `outrook` command. It only parses and prints (docs/reference/commands.md).
 
-Each command is a function in the module of its name in commands/, which
- imports anything heavy inside that function.
+Each command is a function in the module of its name in commands/, which imports anything heavy
+ inside that function.
 """
 
 import gc
@@ -26,6 +26,7 @@ COMMANDS = (
     "inspect",
     "search",
     "verify",
+    "plan",
     "decide",
     "survey",
     "solve",

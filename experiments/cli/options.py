@@ -48,6 +48,14 @@ def _count(text: str) -> int:
     return int(value)
 
 
+def point(text: str, option: str) -> tuple[float, float]:
+    try:
+        x, y = map(float, text.strip("()[] ").split(","))
+    except ValueError:
+        raise InputError(f"{option} must be two numbers, X,Y, not {text!r}") from None
+    return x, y
+
+
 def count_option(name: str, text: str, metavar: str = "ROUNDS") -> Any:
     """An option that takes a large number of rounds."""
     return typer.Option(name, parser=_count, metavar=metavar, help=text)
@@ -76,7 +84,7 @@ Pursuer = Annotated[
     str,
     _option(
         "--pursuer",
-        "NAME|FILE.py:Class",
+        "NAME|FILE.py:Class|FILE.csv",
         "monotone, scallop, chaser, lion, solved, a certificate, a route file, your class, or auto.",
     ),
 ]
@@ -86,6 +94,12 @@ Parameters = Annotated[
 Evader = Annotated[str, EVADER]
 Budget = Annotated[int | None, count_option("--budget", "Simulated rounds in all, such as 500000 or 20M.")]
 Seed = Annotated[int, SEED]
+Effort = Annotated[
+    str | None,
+    _option(
+        "--effort", "LEVEL", "low, medium (the default: up to about a minute), high, or a multiple of medium."
+    ),
+]
 Workers = Annotated[
     int | None,
     _option("--workers", "N", "0 stays in this process. By default a long run uses every processor.", min=0),
@@ -136,13 +150,7 @@ class Reading(Group):
     coordinates: Coordinates = None
 
     def given(self) -> dict[str, Any]:
-        if self.center is None:
-            return super().given()
-        try:
-            x, y = map(float, self.center.strip("()[] ").split(","))
-        except ValueError:
-            raise InputError(f"--center must be two numbers, X,Y, not {self.center!r}") from None
-        return super().given() | {"center": (x, y)}
+        return super().given() | ({} if self.center is None else {"center": point(self.center, "--center")})
 
     def load(self, path: Path, rules: Rules | None = None) -> "Polygon":
         from arena.readers import in_steps

@@ -13,7 +13,7 @@ from arena.system.text import counted, printable
 from experiments.cli.options import console
 from experiments.replay import pursuer_option
 from experiments.results.summary import EVIDENCE, ClaimResult, Finding, GameResult, PursuerResult
-from experiments.results.verdicts import checked, outcome_of, setting, verdict
+from experiments.results.verdicts import checked, outcome_of, proof_lines, setting, verdict
 
 if TYPE_CHECKING:
     from experiments.results.run import Run
@@ -25,7 +25,7 @@ _WIDE = 110
 _MOST_ROWS = 30
 _ANY_WIDTH = 100_000
 
-_STYLES = {"held": "green", "broken": "bold red", "refuted": "dim"}
+_STYLES = {"held": "green", "proved": "bold green", "broken": "bold red", "refuted": "dim"}
 _DOUBT = "yellow"
 
 
@@ -50,6 +50,11 @@ class Page:
         run, summary = self.run, self.summary
         for pursuer in summary.pursuers:
             self.pursuer(pursuer)
+        for text, file in proof_lines(summary)[: None if self.verbose else _MOST_ROWS]:
+            self.wrapped(text, _DOUBT if text.startswith("Not") else _STYLES["proved"], "")
+            if file:
+                command = "outrook decide --check " * file.endswith(".npz")
+                self.line(f"    {command}{shlex.quote(str(run.folder / file))}", "dim")
         self.wrapped(setting(summary), indent="")
         self.own_maps()
         for note in summary.notes[: None if self.verbose else _MOST_ROWS]:
@@ -61,7 +66,7 @@ class Page:
         if self.verbose:
             spent = f"{summary.simulated_rounds:,} rounds in {summary.search_seconds:.1f} s"
             self.line(f"Simulated {spent} ({', '.join(summary.evaders)}; seed {summary.seed}).")
-        if self.verbose or not all(pursuer.claims_that("broken") for pursuer in summary.pursuers):
+        if self.verbose or summary.rests_on_search:
             self.line(EVIDENCE)
         if self.verbose:
             self.line(f"Trace:   {run.worst_trace}")
@@ -149,7 +154,7 @@ class Page:
         bound = "" if game.bound is None or game.outcome == "evades" else f" (her bound is {game.bound:,.0f})"
         radii = {other.capture_radius for other in self.summary.games}
         where = game.polygon + f", with capture radius {game.capture_radius:g}" * (len(radii) > 1)
-        ending = outcome_of(replace(game, broken=[]), self.summary.rules)
+        ending = outcome_of(replace(game, broken=[], proved=None), self.summary.rules)
         self.wrapped(
             f"Worst game: {game.evader} against {game.pursuer} in {where}; {ending}{bound}.", "bold", ""
         )

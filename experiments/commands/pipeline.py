@@ -26,6 +26,7 @@ from experiments.runs.plan import Plan
 from experiments.runs.polygon_search import evolve
 from experiments.runs.proofs import with_proofs
 from experiments.runs.summarise import summarise
+from experiments.runs.sweeps import prove_sweeps
 from experiments.runs.warming import compile_side_by_side, trials, warm
 from pursuers.protocol import Strategy
 
@@ -94,6 +95,7 @@ def _search(plan: Plan, pool: Pool, folder: RunFolder, progress: Progress) -> Su
             rounds = sum(harvest.rounds for harvest in harvests.values())
             causes = sum(hits.confirmed for harvest in harvests.values() for hits in harvest.hits.values())
             progress.update(rounds, rounds, causes)
+    prove_sweeps(plan, harvests, pool, folder.path, progress)
     if plan.study is not None:
         write_study(plan.study, study_rows(plan, harvests), folder.path)
     evolving = plan.strategies if plan.evolution else ()

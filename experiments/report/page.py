@@ -28,13 +28,14 @@ from experiments.report.player import looks
 from experiments.report.tables import map_table, write_tables
 from experiments.results.folder import STUDY_PLOT, UNSEEN
 from experiments.results.summary import EVIDENCE, Summary, load_summary
-from experiments.results.verdicts import checked, setting, verdict
+from experiments.results.verdicts import checked, proof_lines, setting, verdict
 
 REPORT_FILE = "report.html"
 # The page holds games until either limit is reached, and links to the rest.
 MAX_GAMES = 40
 MAX_GAME_BYTES = 6 * 2**20
 MAX_FINDING_ROWS = 100
+_MOST_DOUBTS = 8
 
 _ASSETS = Path(__file__).with_name("assets")
 
@@ -47,6 +48,7 @@ def write_report(folder: str | os.PathLike[str]) -> Path:
 def report_on(summary: Summary, folder: Path, shown: PageGames) -> Path:
     game_index, unread = _add_games(shown, folder, digest.traces_to_show(summary))
     chart = bounds_chart(summary)
+    doubts = [game.doubt.picture for game in summary.games if game.doubt and game.doubt.picture]
     page = _render(
         "report.html",
         run=summary,
@@ -57,11 +59,13 @@ def report_on(summary: Summary, folder: Path, shown: PageGames) -> Path:
         setting=setting(summary),
         own_maps=map_table(summary),
         unseen=_unseen(summary, folder, shown) if summary.worst_trace in game_index else None,
-        evidence=EVIDENCE,
+        evidence=EVIDENCE * summary.rests_on_search,
         longest=digest.longest_games(summary),
         standings=digest.standings(summary),
-        chart=chart and _image(chart),
-        study=_study_plot(folder),
+        chart=chart and image_of(chart),
+        study=_picture(folder, STUDY_PLOT),
+        doubts={name: _picture(folder, name) for name in doubts[:_MOST_DOUBTS]},
+        proofs=proof_lines(summary),
         games=shown.games,
         maps=shown.maps,
         game_index=game_index,
@@ -115,17 +119,18 @@ def _unseen(summary: Summary, folder: Path, shown: PageGames) -> str:
     """Save the heat map of the worst game, and return it as an image."""
     svg = to_svg(unseen_drawing(shown.load(folder / summary.worst_trace), shown.coverages))
     write_atomically(folder / UNSEEN, svg)
-    return _image(svg.encode())
+    return image_of(svg.encode())
 
 
-def _study_plot(folder: Path) -> str | None:
-    path = folder / STUDY_PLOT
-    if path.is_symlink() or not path.is_file() or path.stat().st_size > MAX_GAME_BYTES:
+def _picture(folder: Path, name: str) -> str | None:
+    path = folder / name
+    inside = "\0" not in name and path.resolve().is_relative_to(folder.resolve())
+    if not inside or not path.is_file() or path.stat().st_size > MAX_GAME_BYTES:
         return None
-    return _image(path.read_bytes())
+    return image_of(path.read_bytes())
 
 
-def _image(svg: bytes) -> str:
+def image_of(svg: bytes) -> str:
     """An SVG file as the address of an image, in which form no script of the file can run."""
     return "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
 

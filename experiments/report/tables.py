@@ -77,6 +77,13 @@ def write_csv(path: Path, columns: list[str], rows: Iterable[Mapping[str, Any]])
     write_atomically(path, file.getvalue())
 
 
+def _game_row(game: GameResult) -> dict[str, Any]:
+    return vars(game) | {
+        "proved": game.proved and game.proved.rounds,
+        "doubt": game.doubt and game.doubt.reason,
+    }
+
+
 def _names(kind: Any) -> list[str]:
     return [field.name for field in fields(kind) if field.name != "evaders"]
 
@@ -97,7 +104,7 @@ def write_tables(summary: Summary, folder: Path) -> list[str]:
                 for finding in findings
             ],
         ),
-        "games.csv": (_names(GameResult), [vars(game) for game in summary.games]),
+        "games.csv": (_names(GameResult), list(map(_game_row, summary.games))),
         "evaders.csv": (
             ["polygon", "pursuer", "capture_radius", "evader", *_names(EvaderResult)],
             [

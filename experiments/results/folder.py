@@ -26,6 +26,7 @@ VERSION = 1
 RUN_FILE = "run.json"
 PROGRESS = "progress"
 TRACES = "traces"
+PROOFS = "proofs"
 PICTURE = "worst.svg"
 UNSEEN = "unseen.svg"
 STUDY_PLOT, STUDY_GAMES, STUDY_FIGURES = STUDY_FILES = "study.svg", "study-games.csv", "study-figures.csv"
@@ -35,7 +36,7 @@ CODE = "Outrook code"
 # What a run writes. A folder that holds any of these is taken.
 _OURS: tuple[str, ...] = (RUN_FILE, SUMMARY_FILE, PROGRESS, TRACES, PICTURE, "report.html", *STUDY_FILES)
 _OURS += tuple(f"{table}.csv" for table in ("claims", "findings", "games", "evaders", "branches", "table"))
-_OURS += (UNSEEN,)
+_OURS += (UNSEEN, PROOFS)
 
 T = TypeVar("T")
 

@@ -2,12 +2,20 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from experiments.results.folder import PICTURE, STUDY_PLOT
-from experiments.results.summary import EVIDENCE, ClaimResult, Disagreement, Finding, GameResult, Summary
+from experiments.results.summary import (
+    EVIDENCE,
+    ClaimResult,
+    Disagreement,
+    Finding,
+    GameResult,
+    Proved,
+    Summary,
+)
 from experiments.results.verdicts import checked, setting, verdict
 
 
@@ -33,6 +41,15 @@ class Run:
         """The plot of the campaign's study, if it has one."""
         return self.folder / STUDY_PLOT if (self.folder / STUDY_PLOT).exists() else None
 
+    @property
+    def proved(self) -> Proved | None:
+        """The slowest of the proofs, if every game has one. Its path leads from the working folder."""
+        proofs = [game.proved for game in self.summary.games if game.proved]
+        if len(proofs) < len(self.summary.games):
+            return None
+        slowest = max(proofs, key=lambda proof: proof.rounds)
+        return replace(slowest, certificate=str(self.folder / slowest.certificate))
+
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints (docs/reference/commands.md). Its paths lead from the working folder."""
         summary, worst = self.summary, self.summary.worst
@@ -41,6 +58,7 @@ class Run:
             "outcome": worst.outcome,
             "worst_trace": str(self.worst_trace),
             "worst_confirmed": summary.worst_confirmed,
+            "proved": self.proved and asdict(self.proved),
             "optimum": summary.optimum and asdict(summary.optimum),
             "polygon": worst.polygon,
             "pursuer": worst.pursuer,
@@ -55,7 +73,7 @@ class Run:
             "notes": summary.notes,
             "setting": setting(summary),
             **{key: getattr(worst, key) for key in ("scale", "vertices", "area")},
-            "games": list(map(self._located, summary.games)),
+            "games": list(map(self._game, summary.games)),
             **summary.rules.to_dict(),
             "capture_radius": worst.capture_radius,
             "max_rounds": summary.max_rounds,
@@ -79,6 +97,13 @@ class Run:
             "study": self.study and str(self.study),
             "note": EVIDENCE,
         }
+
+    def _game(self, game: GameResult) -> dict[str, Any]:
+        data = self._located(game)
+        for result, key in (("proved", "certificate"), ("doubt", "picture")):
+            if data[result] and data[result][key]:
+                data[result][key] = str(self.folder / data[result][key])
+        return data
 
     def _located(self, item: Finding | ClaimResult | Disagreement | GameResult) -> dict[str, Any]:
         return asdict(item) | {"trace": item.trace and str(self.folder / item.trace)}

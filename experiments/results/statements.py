@@ -1,12 +1,19 @@
 """What a certificate says, in words."""
 
 from arena.proof.certificate import Certificate
+from arena.rules import Rules
 from experiments.results.setting import setting
 
 
 def headline(certificate: Certificate) -> str:
     winner = {"pursuer": "The pursuer wins", "evader": "The evader wins", "undecided": "Undecided"}
     return f"{winner[certificate.verdict]} in {setting(certificate.polygon, certificate.rules)}"
+
+
+def sighting(rounds: int, rules: Rules) -> str:
+    """What a sweep proves."""
+    when = f"within {rules.units.duration(rounds)}" if rounds else "at the start"
+    return f"Proved: every intruder is seen {when}."
 
 
 def statement(certificate: Certificate) -> str:
@@ -17,6 +24,8 @@ def statement(certificate: Certificate) -> str:
     if upper is None:
         bound = f" No deterministic pursuer can promise a capture in fewer than {time(lower)}."
         return f"Neither player is proved to win.{bound * (lower > 0)}"
+    if certificate.sweep is not None:
+        return sighting(certificate.sweep.bound, certificate.rules)
     if upper == 0:
         return "She captures every evader at the start."
     fewer = (

@@ -21,11 +21,13 @@ VERSION = 3
 _FLAT_RULES = ("evader_speed", "sight_range")
 SUMMARY_FILE = "summary.json"
 MAX_SUMMARY_BYTES = 512 * 2**20
+# Those of every pursuer. A sweep bears out all three, as the game ends when she is first told anything.
+_COMMON_CLAIMS = 3
 
 EVIDENCE = "A search that finds nothing is evidence, never proof."
 
 Status = Literal[
-    "held", "broken", "unconfirmed", "tie", "refuted", "never exercised", "inconclusive", "disputed"
+    "held", "proved", "broken", "unconfirmed", "tie", "refuted", "never exercised", "inconclusive", "disputed"
 ]
 
 
@@ -34,11 +36,12 @@ class ClaimResult:
     """How one claim fared against one pursuer.
 
     Attributes:
-        status: `broken` takes a finding that the referee confirmed. A claim that broke only in other games is
-            `unconfirmed`, or a `tie` if each of those breaks is within rounding.
-            `refuted` is a claim known to be false as printed, which the run counted but did not enforce.
-            `captures` is `inconclusive` if a game was cut off. A claim is `disputed` if the referee and the
-            compiled check disagree on it in a clean game, unless that makes it `broken`.
+        status: `proved` takes a checked certificate for every game. `broken` takes a finding that the referee
+            confirmed. A claim that broke only in other games is `unconfirmed`, or a `tie` if each of those
+            breaks is within rounding. `refuted` is a claim known to be false as printed, which the run
+            counted but did not enforce. `captures` is `inconclusive` if a game was cut off. A claim is
+            `disputed` if the referee and the compiled check disagree on it in a clean game, unless that makes
+            it `broken`.
         checks, breaks: simulated rounds in which it was checked, and in which it broke.
         least_margin: None if it was never checked.
         trace: a game in which it breaks, or that leaves it inconclusive or disputed.
@@ -141,6 +144,28 @@ class EvaderResult:
 
 
 @dataclass(frozen=True)
+class Proved:
+    """She sees every evader within so many rounds, as the checker has confirmed of this file."""
+
+    rounds: int
+    certificate: str
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """Why there is no proof, although no evader got away.
+
+    Attributes:
+        picture: of the places from which he is not ruled out.
+        fault: a game that was played contradicts the proof, so neither can be trusted.
+    """
+
+    reason: str
+    picture: str | None = None
+    fault: bool = False
+
+
+@dataclass(frozen=True)
 class GameResult:
     """The longest game found for one polygon, pursuer and capture radius.
 
@@ -153,6 +178,7 @@ class GameResult:
         own: the map is the user's own, and was not generated. Its game always has a trace.
         scale: the factor that the map was read with.
         broken: the claims with a confirmed finding in this map, in this game or another.
+        proved, doubt: under the goal `detect`, one of these is given if no evader got away.
     """
 
     polygon: str
@@ -173,6 +199,8 @@ class GameResult:
     own: bool = False
     scale: float | None = None
     broken: list[str] = field(default_factory=list)
+    proved: Proved | None = None
+    doubt: Doubt | None = None
 
 
 def escape(game: GameResult) -> int:
@@ -266,6 +294,14 @@ class Summary:
         """Whether a claim broke for a pursuer who was not expected to break."""
         excused = {pursuer.name for pursuer in self.pursuers if pursuer.expected_to_break}
         return any(finding.pursuer not in excused for finding in self.findings)
+
+    @property
+    def rests_on_search(self) -> bool:
+        """Whether some pursuer is neither broken nor proved in all that she claims."""
+        return not all(
+            her.claims_that("broken") or (her.claims_that("proved") and len(her.claims) == _COMMON_CLAIMS)
+            for her in self.pursuers
+        )
 
     @property
     def inconclusive(self) -> bool:

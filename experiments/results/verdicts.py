@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Literal
 
 from arena.rules import Rules
 from arena.system.text import counted
 from experiments.results.setting import size_text
+from experiments.results.statements import sighting
 from experiments.results.summary import GameResult, PursuerResult, Summary
 
 _SMALL_RADIUS = (
@@ -41,7 +43,8 @@ def verdict(summary: Summary, pursuer: PursuerResult) -> PursuerVerdict:
     else:
         untried = len(pursuer.claims_that("never exercised"))
         kind, text = "held", f"no claim broke{', although that was expected' * pursuer.expected_to_break}"
-        text += f": {len(pursuer.claims_that('held'))} held" + f", {untried} never exercised" * bool(untried)
+        text += ": " + "1 proved, " * bool(pursuer.claims_that("proved"))
+        text += f"{len(pursuer.claims_that('held'))} held" + f", {untried} never exercised" * bool(untried)
     return PursuerVerdict(kind, f"{pursuer.name}: {text} ({played}).", _remarks(summary, pursuer, kind))
 
 
@@ -64,6 +67,23 @@ def _remarks(summary: Summary, pursuer: PursuerResult, kind: Kind) -> list[str]:
         if found.pursuer == pursuer.name:
             remarks.append(f"Known and not yet repaired, {found.claim}: {found.summary}")
     return remarks
+
+
+def proof_lines(summary: Summary) -> list[tuple[str, str | None]]:
+    """What is proved and what is in doubt, each with its file: a line for each of the user's own maps."""
+    lines: list[tuple[str, str | None]] = []
+    tried = [game for game in summary.games if game.proved or game.doubt]
+    for game in (game for game in tried if game.own):
+        which = f" ({Path(game.pursuer).name} in {game.polygon})." if len(summary.games) > 1 else "."
+        if game.proved:
+            lines.append((sighting(game.proved.rounds, summary.rules)[:-1] + which, game.proved.certificate))
+        elif game.doubt:
+            lines.append((f"Not proved: {game.doubt.reason}{which}", game.doubt.picture))
+    if generated := [game for game in tried if not game.own]:
+        proved = sum(game.proved is not None for game in generated)
+        games = f"{proved:,} of the {counted(len(generated), 'game')} in generated maps that she never lost"
+        lines.append((f"That every intruder is seen is proved in {games}.", None))
+    return lines
 
 
 def setting(summary: Summary) -> str:
@@ -95,6 +115,8 @@ def outcome_of(game: GameResult, rules: Rules) -> str:
     }[game.outcome]
     if game.outcome == "violation" and game.rounds == rules.deadline:
         ending = f"he is still {'unseen' if detect else 'free'} at the deadline of {time}"
+    if game.proved:
+        ending += f", and everyone within {rules.units.duration(game.proved.rounds)} (proved)"
     others = [claim for claim in game.broken if claim not in ("captures", "deadline")]
     return ending + f"; BROKEN: {', '.join(others)}" * bool(others)
 

@@ -205,6 +205,7 @@ class _TraceWriter:
         dispute: Disagreement | None,
     ) -> ClaimResult:
         count = harvest.claims.get(claim.name, Count())
+        goal, games = self.plan.claims_of(strategy)[CAPTURES], harvest.games.values()
         confirmed, doubted = (
             [finding for finding in findings[kind] if finding.claim == claim.name] for kind in (True, False)
         )
@@ -218,8 +219,15 @@ class _TraceWriter:
             note += " One of the two checks is at fault." * (claim.name != "no-crash")
         elif claim.name not in self.plan.enforcement.enforced(strategy, self.plan.rules):
             status, traces = "refuted", self._refutation(strategy, claim, harvest)
-        elif claim is self.plan.claims_of(strategy)[CAPTURES] and (cutoff := self._cutoff(strategy, harvest)):
+        elif claim is goal and (cutoff := self._cutoff(strategy, harvest)):
             status, traces, note = "inconclusive", [cutoff[0]], cutoff[1]
+        elif claim is goal and (faults := [game for game in games if game.doubt and game.doubt.fault]):
+            status, traces = "disputed", [faults[0].trace] if faults[0].trace else []
+            note = (
+                f"in {faults[0].polygon} a game contradicts the proof, which is a fault in Outrook or in her."
+            )
+        elif claim is goal and not doubted and all(game.proved for game in games):
+            status = "proved"
         elif doubted:
             status = "tie" if all(finding.tie for finding in doubted) else "unconfirmed"
         elif count.breaks:

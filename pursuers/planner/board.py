@@ -22,6 +22,7 @@ from arena.proof.tiling import Refuted
 from arena.rules import STEP, Rules
 from pursuers.planner.looks import MARGIN, fill_looks, keep_open
 from pursuers.planner.tables import WAYS, Stands, Tables
+from pursuers.planner.ticks import tick
 
 # Posts are so far apart that a knight's move is just within a tick. A diagonal is, where looks are costly.
 _KNIGHT, _DIAGONAL = 0.447, 0.707
@@ -107,19 +108,21 @@ class Board:
         way = squares[source] - squares[target]
         doors = [self._set(self._bits[target[~odd & (way == each).all(axis=1)]]) for each in WAYS]
         odd &= source != target
-        return np.array(doors), np.column_stack([self._bits[source[odd]], self._bits[target[odd]]]).astype(np.int32)
+        return np.array(doors), np.column_stack([self._bits[source[odd]], self._bits[target[odd]]]).astype(
+            np.int32
+        )
 
     def _posts(self, start: complex | None) -> tuple[Points, Indices, sparse.csr_array]:
         """Those that she can reach from the start, or else the most that are connected, with their moves."""
-        polygon, tick = self.polygon, STEP * self.shadow.stride
+        polygon, step = self.polygon, STEP * self.shadow.stride
         radius = max(self.rules.body_radius, _LEAST_RADIUS * min(1, math.sqrt(polygon.area)))
-        costly = not self._bodily and polygon.area / (_KNIGHT * tick) ** 2 * len(self._bits) > _COSTLY
-        points, triangles = floor_of(polygon, radius).points((_DIAGONAL if costly else _KNIGHT) * tick)
+        costly = not self._bodily and polygon.area / (_KNIGHT * step) ** 2 * len(self._bits) > _COSTLY
+        points, triangles = floor_of(polygon, radius).points((_DIAGONAL if costly else _KNIGHT) * step)
         if start is not None:
             points, triangles = np.append(start, points), np.append(polygon.mesh.cell_of(start), triangles)
         if not len(points):
             raise InputError(f"her body fits nowhere in {polygon.name}")
-        pairs = spatial.KDTree(as_pairs(points)).query_pairs(tick * (1 - 1e-6), output_type="ndarray")
+        pairs = spatial.KDTree(as_pairs(points)).query_pairs(step * (1 - 1e-6), output_type="ndarray")
         kept = np.zeros(len(pairs), bool)
         keep_open(wall_grid(polygon).record, points[pairs[:, 0]], points[pairs[:, 1]], radius, kept)
         if start is not None:  # she may come in right at a wall
@@ -151,7 +154,18 @@ class Board:
         rows = rows.clip(0, grid.rows - span).astype(np.int32)
         looks = self._blank_looks(span * width)
         scratch = np.zeros(2 * len(view.lit), complex), np.zeros(span * width, np.uint64)
-        fill_looks(view.record, self.points, triangles, self._corner, grid.density, reach, width, rows, looks, *scratch)
+        fill_looks(
+            view.record,
+            self.points,
+            triangles,
+            self._corner,
+            grid.density,
+            reach,
+            width,
+            rows,
+            looks,
+            *scratch,
+        )
         return looks, 1 + (rows + 1) * np.int32(width)
 
     def _cells_seen(self) -> tuple[Masks, Indices]:
@@ -162,6 +176,14 @@ class Board:
             seen = sees(shadow.grid, all_round, np.array([point.real, point.imag, 0]), shadow.cells.targets)
             look[:] = ~self._set(self._bits[shadow.cells.owners[~seen]])
         return looks, np.zeros(len(looks), np.int32)
+
+    def cleared(self, route: Stands) -> NDArray[np.float64]:
+        """For each cell, the round from which he cannot be in it. Infinite if he still can at the end."""
+        cells, route, since = self.tables.everywhere.copy(), route.copy(), np.zeros(len(self._bits))
+        for row in range(len(route)):
+            tick(self.tables, cells, route[max(row - 1, 0)], route[row])
+            since[self.flags(cells)] = (row + 1) * self.shadow.stride
+        return np.where(self.flags(cells), np.inf, since)
 
     def poses(self, route: Stands) -> NDArray[np.float64]:
         """A route as `Trace.poses`. Within a tick, a robot moves and turns evenly."""

@@ -27,6 +27,15 @@ ENTRY = struct(
 # The slots of `Archive.counts`: entries, rows of the trail, and the fewest cells left with their row.
 ENTRIES, ROWS, FEWEST, BEST_ROW = range(4)
 _KINDS, _TRAIL, _LONGEST_WALK = 4096, 1_500_000, 160
+# A state is judged by what he would gain if the team stood still for up to so many ticks.
+_PATIENCE = 40
+# Two states are of one kind if what is left is in the same band of sizes, and their frontiers in one zone.
+_BANDS = 40
+# The cost of a state among its kind: for each robot that is tied down, for the logarithms of its frontier
+# and of its time, and for each time that it was tried.
+_GUARD, _FRONTIER, _TIME, _AGE = 1.5, 1.8, 0.3, 0.06
+# A walk may give up at most this share of the floor.
+_SETBACK = 0.15
 
 
 class Archive(NamedTuple):
@@ -36,6 +45,8 @@ class Archive(NamedTuple):
         kinds: the entry of each kind, or -1.
         earlier: for each row of the trail, the row before it, or -1.
         walk, sets: scratch.
+        greed: how much a state is preferred for having little left to clear.
+        zones: along the side of a square of the map's area.
     """
 
     entries: NDArray[np.void]
@@ -46,10 +57,12 @@ class Archive(NamedTuple):
     counts: NDArray[np.int64]
     walk: Stands
     sets: Masks
-    style: NDArray[np.float64]
+    greed: float
+    zones: float
 
     @classmethod
-    def blank(cls, robots: int, words: int, style) -> "Archive":
+    def blank(cls, robots: int, words: int, seed: int) -> "Archive":
+        """No one setting suits all buildings, so the last two vary with the seed."""
         return cls(
             np.zeros(_KINDS, ENTRY),
             np.zeros((_KINDS, words), np.uint64),
@@ -59,7 +72,8 @@ class Archive(NamedTuple):
             np.array([0, 0, 64 * words, -1]),
             np.zeros((2 * _LONGEST_WALK + 4, robots), STAND),
             np.zeros((4, words), np.uint64),
-            np.array(style, float),
+            (4.0, 20.0, 8.0)[seed % 3],
+            (2.0, 1.3, 2.0, 4.0)[seed % 4],
         )
 
     def best_route(self) -> Stands:
@@ -69,16 +83,13 @@ class Archive(NamedTuple):
         return self.trail[rows[::-1]]
 
 
-PATIENCE, BANDS, ZONE, GREED, GUARD, FRONT, TIME, AGE, SLACK, TOURNEY, TOGETHER, GUARDSEL = range(12)
-
-
 @kernel
 def _settled(tables: Tables, archive: Archive, cells: Masks, team: Stands, size: int, limit: float) -> int:
     """The most cells that he could be in if the team stood still for a while, or some number past a limit."""
     later, standing, calm = archive.sets[1], archive.walk[-1], 0
     copy(later, cells)
     copy(standing, team)
-    for _ in range(int(archive.style[PATIENCE])):
+    for _ in range(_PATIENCE):
         copy(archive.walk[-2], standing)
         for robot in range(len(team)):
             standing[robot].heading = np.nan
@@ -133,26 +144,30 @@ def _record(archive: Archive, row: int, first: int, last: int) -> int:
 
 
 @kernel
-def _offer(tables: Tables, archive: Archive, row: int, ticks: int, step: int, size: int, limit: float) -> None:
+def _offer(
+    tables: Tables, archive: Archive, row: int, ticks: int, step: int, size: int, limit: float
+) -> None:
     """Keep the state after a step of the walk, if it is the best of its kind. The walk began at a row."""
-    cells, frontier, team, style = archive.sets[0], archive.sets[1], archive.walk[step], archive.style
+    cells, frontier, team = archive.sets[0], archive.sets[1], archive.walk[step]
     left = _settled(tables, archive, cells, team, size, limit) if size else 0
     if left > limit:
         return
     _frontier(tables, cells, frontier)
     guards, whole = _guards(tables, frontier, team, archive.sets[2]), count(tables.everywhere)
-    band, zone = math.sqrt(left / whole) * style[BANDS], _middle(tables, frontier) / math.sqrt(whole) * style[ZONE]
+    band, zone = (
+        math.sqrt(left / whole) * _BANDS,
+        _middle(tables, frontier) / math.sqrt(whole) * archive.zones,
+    )
     kind = mix(mix(mix(0, int(band)), int(zone.real)), int(zone.imag)) % _KINDS
-    cost = band % 1 + style[GUARD] * ones(np.uint64(guards)) + style[FRONT] * math.log(1 + count(frontier))
-    cost += style[TIME] * math.log(10 + ticks + step)
+    cost = band % 1 + _GUARD * ones(np.uint64(guards)) + _FRONTIER * math.log(1 + count(frontier))
+    cost += _TIME * math.log(10 + ticks + step)
     tables.counters[WORK] += (4 + len(team)) * len(cells)
     number = archive.kinds[kind]
     if number < 0:
         archive.kinds[kind] = number = archive.counts[ENTRIES]
         archive.counts[ENTRIES] += 1
-    elif left >= archive.counts[FEWEST]:
-        if cost >= archive.entries[number].cost + style[AGE] * archive.entries[number].tries:
-            return
+    elif left >= archive.counts[FEWEST] and cost >= archive.entries[number].cost:
+        return
     entry = archive.entries[number]
     entry.row, entry.ticks, entry.size = _record(archive, row, int(row >= 0), step), ticks + step, size
     entry.left, entry.guards, entry.cost, entry.tries = left, guards, cost, 0
@@ -164,12 +179,12 @@ def _offer(tables: Tables, archive: Archive, row: int, ticks: int, step: int, si
 @inlined
 def _choose(tables: Tables, archive: Archive) -> int:
     """The best of a few entries: little left to clear, few robots tied down, and seldom tried."""
-    best, least, style, whole = 0, math.inf, archive.style, count(tables.everywhere)
-    for _ in range(some(tables, style[TOURNEY])):
+    best, least, whole = 0, math.inf, count(tables.everywhere)
+    for _ in range(some(tables, 80)):
         number = below(tables, archive.counts[ENTRIES])
         entry = archive.entries[number]
-        rank = math.log(1 + entry.tries) + style[GREED] * math.sqrt(entry.left / whole)
-        rank += style[GUARDSEL] * ones(np.uint64(entry.guards))
+        rank = math.log(1 + entry.tries) + archive.greed * math.sqrt(entry.left / whole)
+        rank += 0.2 * ones(np.uint64(entry.guards))
         if rank < least:
             best, least = number, rank
     return best
@@ -213,22 +228,30 @@ def _propose(tables: Tables, archive: Archive, trees: Trees, movers: int, cells:
 
 @kernel
 def _expand(tables: Tables, archive: Archive, trees: Trees, number: int) -> None:
-    entry, walk, cells, style = archive.entries[number], archive.walk, archive.sets[0], archive.style
+    entry, walk, cells = archive.entries[number], archive.walk, archive.sets[0]
     row, ticks, guards, robots = entry.row, entry.ticks, entry.guards, walk.shape[1]
-    limit = entry.left + 20 + style[SLACK] * count(tables.everywhere) * uniform(tables) ** 3
+    limit = entry.left + 20 + _SETBACK * count(tables.everywhere) * uniform(tables) ** 3
     entry.tries += 1
+    entry.cost += _AGE
     copy(walk[0], archive.trail[row])
     _frontier(tables, archive.cells[number], archive.sets[3])
     movers, first = 0, below(tables, robots)
     for _ in range(2):  # a free robot is likelier to be sent
         first = below(tables, robots) if guards >> first & 1 else first
     depth = 2 + some(tables, 24 if guards >> first & 1 else _LONGEST_WALK - 2)
-    together = uniform(tables) < style[TOGETHER]
+    together = below(tables, 2)
     for robot in range(robots):
         if robot == first or (together and below(tables, 3)):
             movers |= 1 << robot
             near = guards >> robot & 1 and not guards >> first & 1
-            grow(tables, trees, robot, walk[0, robot].post, min(depth, some(tables, 24)) if near else depth, ANYWHERE)
+            grow(
+                tables,
+                trees,
+                robot,
+                walk[0, robot].post,
+                min(depth, some(tables, 24)) if near else depth,
+                ANYWHERE,
+            )
     for _ in range(4):
         if entry.row != row or not archive.counts[FEWEST]:
             return

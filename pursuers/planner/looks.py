@@ -45,7 +45,10 @@ def _fill(ring: Points, shift: complex, width: int, out: Masks) -> None:
 @kernel
 def _disc(middle: complex, radius: float, width: int, out: Masks) -> None:
     for at in range(len(out)):
-        half, x = math.sqrt(max(radius**2 - (at // width - middle.imag) ** 2, 0.0)), middle.real - at % width * 64
+        half, x = (
+            math.sqrt(max(radius**2 - (at // width - middle.imag) ** 2, 0.0)),
+            middle.real - at % width * 64,
+        )
         low, high = math.floor(max(x - half, -1.0)) + 1, math.ceil(min(x + half, 64.0))
         out[at] = (~ZERO >> np.uint64(64 - high + low)) << np.uint64(low) if low < high else ZERO
 

@@ -16,7 +16,10 @@ from pursuers.planner.walks import ANYWHERE, Trees, any_reached, grow, lay, stan
 NOW, BEST = range(2)
 # A draft may be this many ticks longer than it began.
 _ROOM = 16
-HEAT, MOVE, AREA, CUT, WINDOW, SLACK = range(6)
+# A tick costs 1, this much more for each robot that moves, and up to this much for the floor that is left.
+_MOVE, _FLOOR = 0.1, 1.0
+# The longest stretch that is changed, and the most of the floor that a change may give up for a while.
+_WINDOW, _SETBACK = 100, 0.1
 
 
 class Draft(NamedTuple):
@@ -30,10 +33,9 @@ class Draft(NamedTuple):
     new_sizes: NDArray[np.int64]
     best: Stands
     lengths: NDArray[np.int64]
-    style: NDArray[np.float64]
 
     @classmethod
-    def of(cls, tables: Tables, route: Stands, style) -> "Draft":
+    def of(cls, tables: Tables, route: Stands) -> "Draft":
         """Raises `ValueError` if the route does not clear the map."""
         rows = len(route) + _ROOM
         routes, sizes = np.zeros((3, rows, route.shape[1]), STAND), np.zeros((2, rows), np.int64)
@@ -42,7 +44,9 @@ class Draft(NamedTuple):
             cells[0, row] = cells[0, row - 1] if row else tables.everywhere
             sizes[0, row] = tick(tables, cells[0, row], routes[0, max(row - 1, 0)], routes[0, row])
             if not sizes[0, row]:
-                return cls(routes[0], cells[0], sizes[0], routes[1], cells[1], sizes[1], routes[2], np.full(2, row), np.array(style, float))
+                return cls(
+                    routes[0], cells[0], sizes[0], routes[1], cells[1], sizes[1], routes[2], np.full(2, row)
+                )
         raise ValueError("the route does not clear the map")
 
     def best_route(self) -> Stands:
@@ -85,7 +89,9 @@ def _near(tables: Tables, trees: Trees, post: int, ticks: int) -> int:
 
 
 @kernel
-def _reroute(tables: Tables, draft: Draft, trees: Trees, robot: int, first: int, last: int, via: int, goal: int) -> bool:
+def _reroute(
+    tables: Tables, draft: Draft, trees: Trees, robot: int, first: int, last: int, via: int, goal: int
+) -> bool:
     """Send a robot by shortest walks to `via` and then to `goal`, waiting at one of the three places."""
     new, root = draft.new_route, draft.new_route[first, robot].post
     if not grow(tables, trees, 0, root, last - first, via):
@@ -106,7 +112,9 @@ def _reroute(tables: Tables, draft: Draft, trees: Trees, robot: int, first: int,
 
 
 @kernel
-def _propose(tables: Tables, draft: Draft, trees: Trees, first: int, last: int, cut: int, restart: bool) -> bool:
+def _propose(
+    tables: Tables, draft: Draft, trees: Trees, first: int, last: int, cut: int, restart: bool
+) -> bool:
     """Write the stretch of the new route from row `first`, which is `cut` ticks shorter than the old."""
     route, new, robots = draft.route, draft.new_route, draft.route.shape[1]
     chosen, ending = below(tables, robots), last == draft.lengths[NOW]
@@ -118,7 +126,9 @@ def _propose(tables: Tables, draft: Draft, trees: Trees, first: int, last: int, 
     for robot in range(robots):
         special = robot == chosen and (cut <= 0 or not below(tables, 4))
         goal, moved = route[last, robot].post, some(tables, last - first) * special
-        if not (restart or (special and below(tables, 3))) and _retime(tables, draft, robot, first, last, cut, moved):
+        if not (restart or (special and below(tables, 3))) and _retime(
+            tables, draft, robot, first, last, cut, moved
+        ):
             continue
         via = goal
         if special or not below(tables, 3):
@@ -153,7 +163,7 @@ def _rejoined(draft: Draft, row: int, old: int) -> bool:
 def _play(tables: Tables, draft: Draft, first: int, last: int, cut: int, restart: bool) -> int:
     """The row in which the new route clears the map or rejoins the old one, or -1 if it seems not to."""
     new, cells, sizes = draft.new_route, draft.new_cells, draft.new_sizes
-    slack, worst = some(tables, draft.sizes[0] * draft.style[SLACK]) + 30, 0
+    slack, worst = some(tables, draft.sizes[0] * _SETBACK) + 30, 0
     for row in range(first, last + 1):
         worst = max(worst, draft.sizes[row])
     copy(cells[first], tables.everywhere if restart else draft.cells[first])
@@ -171,11 +181,11 @@ def _play(tables: Tables, draft: Draft, first: int, last: int, cut: int, restart
 
 
 @kernel
-def _cost(draft: Draft, route: Stands, sizes: NDArray[np.int64], first: int, last: int, whole: int) -> float:
+def _cost(route: Stands, sizes: NDArray[np.int64], first: int, last: int, whole: int) -> float:
     """Of some ticks. A robot that waits, and a floor that is cleared early, leave room for later cuts."""
     cost = 0.0
     for row in range(first + 1, last + 1):
-        cost += 1 + draft.style[MOVE] * _moves(route, row) + draft.style[AREA] * sizes[row] / whole
+        cost += 1 + _MOVE * _moves(route, row) + _FLOOR * sizes[row] / whole
     return cost
 
 
@@ -202,13 +212,13 @@ def _adopt(tables: Tables, draft: Draft, first: int, last: int, old_last: int) -
 @kernel
 def shorten(tables: Tables, draft: Draft, trees: Trees, fixed_start: bool, heat: float, work: int) -> None:
     """Go on until the work is spent. A change that costs about `heat` ticks is sometimes kept."""
-    whole, style = count(tables.everywhere), draft.style
+    whole = count(tables.everywhere)
     while tables.counters[WORK] < work and draft.lengths[BEST]:
         length = draft.lengths[NOW]
-        span = min(length, 1 + some(tables, style[WINDOW]))
+        span = min(length, 1 + some(tables, _WINDOW))
         first = min(max(below(tables, length - span + 9) - 4, 0), length - span)
         last, luck = first + span, uniform(tables)
-        cut = min(some(tables, some(tables, span)), span - 1) if luck < style[CUT] else 0
+        cut = min(some(tables, some(tables, span)), span - 1) if luck < 0.4 else 0
         cut -= luck > 0.9 and length + 2 < len(draft.route)
         restart = first == 0 and not fixed_start and below(tables, 2) == 0
         tables.counters[WORK] += 100 + 4 * span * draft.route.shape[1]
@@ -218,7 +228,7 @@ def shorten(tables: Tables, draft: Draft, trees: Trees, fixed_start: bool, heat:
         if end < 0:
             continue
         old_end = end + cut if draft.new_sizes[end] else length
-        change = _cost(draft, draft.new_route, draft.new_sizes, first, end, whole)
-        change -= _cost(draft, draft.route, draft.sizes, first, old_end, whole)
+        change = _cost(draft.new_route, draft.new_sizes, first, end, whole)
+        change -= _cost(draft.route, draft.sizes, first, old_end, whole)
         if change <= -heat * math.log(1 - uniform(tables)):
             _adopt(tables, draft, first, end, old_end)

@@ -78,7 +78,9 @@ def _best_heading(tables: Tables, cells: Masks, post: int, otherwise: float) -> 
         while bits:
             if skipped % 4 == 0:
                 way = tables.sites[64 * (at + index) + lowest_bit(bits)] - tables.posts[post]
-                sectors[int((math.atan2(way.imag, way.real) / math.tau + 1) * turn + 0.5) % turn] += min(ones(bits), 4)
+                sectors[int((math.atan2(way.imag, way.real) / math.tau + 1) * turn + 0.5) % turn] += min(
+                    ones(bits), 4
+                )
                 tables.counters[WORK] += 20
             bits, skipped = bits & (bits - ONE), skipped + 1
     half = min(int(math.atan2(tables.edge.imag, tables.edge.real) / math.tau * turn - 0.25), turn // 2 - 1)

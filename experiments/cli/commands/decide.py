@@ -20,14 +20,6 @@ def _spacing(text: str) -> float:
 
 
 Map = Annotated[Path | None, typer.Argument(metavar="[MAP]", help="A map in any format.", show_default=False)]
-Effort = Annotated[
-    str | None,
-    typer.Option(
-        "--effort",
-        metavar="LEVEL",
-        help="low, medium (the default: up to about a minute), high, or a multiple of medium.",
-    ),
-]
 Side = Annotated[
     str | None, typer.Option("--side", metavar="pursuer|evader", help="Solve only this player's game.")
 ]
@@ -48,7 +40,7 @@ Threads = Annotated[
 def decide(
     polygon: Map = None,
     *,
-    effort: Effort = None,
+    effort: options.Effort = None,
     side: Side = None,
     spacing: Spacing = None,
     check: Check = None,
