@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from arena.decision.board.masks import Indices, Masks, ones
+from arena.decision.board.masks import Indices, Masks, as_int, ones
 from arena.geometry.points import dot
 from arena.system.jit import inlined, kernel, lowest_bit, mix, struct
 from pursuers.planner.tables import STAND, WORK, Stands, Tables, below, copy, count, some, uniform
@@ -282,5 +282,6 @@ def explore(tables: Tables, archive: Archive, trees: Trees, fixed_start: bool, w
         for robot in range(walk.shape[1]):
             walk[0, robot].post, walk[0, robot].heading = start, np.nan
         copy(cells, tables.everywhere)
-        _offer(tables, archive, -1, 0, 0, tick(tables, cells, walk[0], walk[0]), math.inf)
+        zero = as_int(0)
+        _offer(tables, archive, zero - 1, zero, zero, tick(tables, cells, walk[0], walk[0]), math.inf)
     return False

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arena.decision.board.masks import Indices
+from arena.decision.board.masks import Indices, as_int
 from arena.geometry.points import dot
 from arena.system.jit import inlined, kernel
 from pursuers.planner.tables import WORK, Tables, below
@@ -30,9 +30,14 @@ class Trees(NamedTuple):
         return cls(np.zeros(robots, np.int32), reached, ticks, parents)
 
 
-@kernel
+@inlined
 def grow(tables: Tables, trees: Trees, robot: int, root: int, depth: int, goal: int) -> bool:
     """Reach every post within so many ticks, or only what it takes to get to a goal. Says if that was met."""
+    return _grow(tables, trees, as_int(robot), root, depth, as_int(goal))
+
+
+@kernel
+def _grow(tables: Tables, trees: Trees, robot: int, root: int, depth: int, goal: int) -> bool:
     reached, ticks, parents = trees.reached[robot], trees.ticks[robot], trees.parents[robot]
     for index in range(trees.sizes[robot]):
         ticks[reached[index]] = -1

@@ -50,7 +50,9 @@ class Solved(Strategy):
     def bind(self, polygon: Polygon, rules: Rules) -> Binding:
         certificate = self.certificate(polygon, rules)
         if certificate.sweep is not None:
-            raise InputError(f"{self.name} proves a sweep, and holds no strategy: name its route file instead")
+            raise InputError(
+                f"{self.name} proves a sweep, and holds no strategy: name its route file instead"
+            )
         if certificate.hers is None:
             why = (
                 "he evades every deterministic pursuer there"
