@@ -131,17 +131,17 @@ def _passes(ours: Boxes, theirs: Boxes, vertex: NDArray[np.complex128]) -> NDArr
     return left.astype(np.int8) - right
 
 
-def _may_join(tiling: Tiling, homes: Numbers, ours: Boxes, shards: Numbers) -> Flags:
-    """For each box, in its triangle of `homes`, and its shard: False only if no segment in the map joins
-    them.
+def _may_join(tiling: Tiling, homes: Numbers, ours: Boxes, goals: Numbers, theirs: Boxes) -> Flags:
+    """For each pair of a triangle's part in one box and another's in another: False only if no segment in the
+    map joins them.
 
     Such a segment meets a chain of doors from the one triangle to the other. All the pairs are searched at
     once, breadth first. A door is open both ways or neither, so only the last two levels can be met again.
     """
-    theirs, goals, count = tiling.boxes.take(shards, 1), tiling.triangle[shards], len(tiling.triangles)
+    count = len(tiling.triangles)
     low, high = np.minimum(ours[::2], theirs[::2]) - DOUBT, np.maximum(ours[1::2], theirs[1::2]) + DOUBT
     joined = homes == goals
-    earlier = level = (np.arange(len(shards)) * count + homes)[~joined]  # sorted keys of (pair, triangle)
+    earlier = level = (np.arange(len(homes)) * count + homes)[~joined]  # sorted keys of (pair, triangle)
     while len(level):
         entry, door = np.nonzero(tiling.beyond[level % count] >= 0)
         pair, triangle = np.divmod(level[entry], count)
@@ -172,7 +172,11 @@ def exposure(tiling: Tiling, point: int, *limits: float) -> list[int]:
     gaps = _gaps(box, tiling.boxes) - LENGTH_DOUBT
     near = np.flatnonzero(gaps <= in_squares(tiling, max(limits)))
     homes = np.full(len(near), min(tiling.homes[point]))
-    seen = near[_may_join(tiling, homes, box.repeat(len(near), axis=1), near)]
+    seen = near[
+        _may_join(
+            tiling, homes, box.repeat(len(near), axis=1), tiling.triangle[near], tiling.boxes.take(near, 1)
+        )
+    ]
     within = (tiling.cell[seen[gaps[seen] <= in_squares(tiling, limit)]] for limit in limits)
     return [as_set(np.bincount(cells, minlength=tiling.cells) > 0) for cells in within]
 
@@ -213,13 +217,25 @@ class Reach:
         for pairs in self._open_pairs(longest, part_of(watch, 0, 0.2)):
             self._link(pairs[:, np.equal(*tiling.triangle[pairs])])
         for pairs in self._open_pairs(longest, part_of(watch, 0.2, 1)):
-            size = _BATCH // 64
+            pairs, every = pairs[:, self._may_meet(pairs)], 16
             while pairs.size:
-                picked = np.arange(pairs.shape[1]) % (1 + pairs.shape[1] // size) == 0
-                ours, theirs = tried = pairs[:, picked]
-                joined = _may_join(tiling, tiling.triangle[ours], tiling.boxes.take(ours, 1), theirs)
-                self._link(tried[:, joined])
-                pairs, size = self._unlinked(pairs[:, ~picked]), _BATCH // 4
+                picked = np.arange(pairs.shape[1]) % every == 0
+                ours, theirs = (
+                    (tiling.triangle[some], tiling.boxes.take(some, 1)) for some in pairs[:, picked]
+                )
+                self._link(pairs[:, picked][:, _may_join(tiling, *ours, *theirs)])
+                pairs, every = self._unlinked(pairs[:, ~picked]), 1
+
+    def _may_meet(self, pairs: Numbers) -> Flags:
+        """A first test, in which all the pairs between the same two triangles are one, with boxes round them."""
+        tiling = self._tiling
+        ends = tiling.triangle[pairs]
+        _, firsts, group = np.unique(ends[0] * len(tiling.triangles) + ends[1], True, True)
+        ours, theirs = boxes = [tiling.boxes.take(some[firsts], 1) for some in pairs]
+        for box, some in zip(boxes, pairs, strict=True):
+            for edge, widen in enumerate([np.minimum, np.maximum] * 2):
+                widen.at(box[edge], group, tiling.boxes[edge, some])
+        return _may_join(tiling, ends[0, firsts], ours, ends[1, firsts], theirs)[group]
 
     def _open_pairs(self, longest: Fraction, watch: Watch) -> Iterator[Numbers]:
         """In batches, the pairs of shards that are near enough, and whose cells are not yet joined."""

@@ -156,7 +156,9 @@ def _wanted_cuts(grid: Grid) -> dict[tuple[int, int], list[int]]:
     """The walls whose lines go on through each square, just beyond a sharp vertex."""
     mesh, points = grid.polygon.mesh, grid.vertices
     wanted: dict[tuple[int, int], list[int]] = {}
-    for vertex in np.flatnonzero(grid.reflex).tolist():
+    west, east, south, north = grid.extent.tolist()
+    near = (west < points.real) & (points.real < east + 1) & (south < points.imag) & (points.imag < north + 1)
+    for vertex in np.flatnonzero(grid.reflex & near).tolist():
         before, after = mesh.preceding[vertex], mesh.following[vertex]
         ways = [(points[vertex] - points[end]) / abs(points[vertex] - points[end]) for end in (before, after)]
         turn = ways[0].conjugate() * ways[1]
@@ -165,7 +167,6 @@ def _wanted_cuts(grid: Grid) -> dict[tuple[int, int], list[int]]:
                 for point in points[vertex] + way * np.array([0.001, 0.25, 0.5]):
                     walls = wanted.setdefault((math.floor(point.real), math.floor(point.imag)), [])
                     walls += [wall] * (wall not in walls and len(walls) < _MOST_CUTS)
-    west, east, south, north = grid.extent.tolist()
     return {(x, y): walls for (x, y), walls in wanted.items() if west < x < east and south < y < north}
 
 
