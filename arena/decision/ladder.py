@@ -127,6 +127,7 @@ class Ladder:
         self._his: list[EvaderProof] = []
         self._attempts: list[Tried] = []
         self._begun: list[Attempt] = []
+        self._circled = 0
         self._untried = list(self._planned)
         self._cuttings: dict[float, Cutting] = {}
 
@@ -156,6 +157,7 @@ class Ladder:
                     tell(self._attempts[-1])
 
     def _circle(self, attempt: RingAttempt, workers: Workers) -> Tried:
+        self._circled += 1
         cutting = Cutting(self.polygon, self.rules, float(attempt.density), np.array(attempt.obstacle.hull))
         workers.limit = workers.spent + max(self.allowance * _SHARE, 4 * attempt.work(self._size, self.rules))
         try:
@@ -258,7 +260,10 @@ class Ladder:
 
     def _advice(self) -> str:
         if self._refusal is not None:
-            return f"Only rings round obstacles were tried. As a whole, {self._refusal}."
+            more = "A larger --effort tries more ways to circle an obstacle. " * (
+                self._circled < len(self._rings)
+            )
+            return f"{more}As a whole, {self._refusal}."
         tried, sides = {attempt.side for attempt in self._begun}, {attempt.side for attempt in self._planned}
         ideas, untried = [], ""
         for side, whose in zip(SIDES, ("Her", "His"), strict=True):
@@ -267,7 +272,7 @@ class Ladder:
             if side in sides:
                 untried += f"{whose} game was not tried, as the run was interrupted first. "
             else:
-                how = "tried only round obstacles" if side == "evader" and self._rings else "not tried"
+                how = "tried only round obstacles" if side == "evader" and self._circled else "not tried"
                 untried += f"{whose} game was {how}, as it is too large for {MOST_BYTES / 1e9:g} GB. "
                 ideas.append("a smaller --scale, at which it fits")
         if self._untried:
