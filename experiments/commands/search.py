@@ -9,6 +9,7 @@ from arena.errors import InputError
 from arena.readers import in_steps
 from arena.rules import Rules
 from evaders.budgets import MAX_BUDGET, default_budget
+from evaders.registry import SEARCHES
 from experiments.commands.pipeline import Setup, StrPath, carry_out
 from experiments.results.progress import Progress
 from experiments.results.run import Run
@@ -50,7 +51,9 @@ def search(
     Args:
         polygon: a `Polygon`, or anything that `arena.readers.load_polygon` reads.
         pursuer: anything that `pursuers.registry.find_pursuer` takes.
-        budget: simulated rounds in all. The default suits the polygon's size and the pursuer's speed.
+        budget: simulated rounds in all. The default suits the polygon's size and the pursuer's speed,
+            and is spent only until he is shown to escape, unless she has claims of her own or
+            `evader` is not all.
         rules: the `arena.rules.Rules`, which each rule's own keyword, such as `evader_speed`, amends.
         enforce: refuted claims that are to count as findings.
         policy: a trained policy, or its file.
@@ -75,6 +78,8 @@ def search(
     polygon = in_steps(polygon, rules)
     strategy = find_pursuer(pursuer, polygon)
     evaders = choose_evaders(evader)
+    # Her own claims may break in games that have nothing to do with an escape.
+    until_escape = budget is None and not strategy.claims and set(evaders) == set(SEARCHES)
     if budget is None:
         budget = default_budget(polygon, strategy, evaders)
     if not 1 <= budget <= MAX_BUDGET:
@@ -89,5 +94,6 @@ def search(
         enforcement=Enforcement(enforced, max_rounds),
         policy=read_policy(policy),
         optimum=optimum,
+        until_escape=until_escape,
     )
     return carry_out(plan, Setup(out, resume, workers, ray_address, corpus, progress))

@@ -19,9 +19,21 @@ _BATCH_WORK, _LEAST_BATCHES = 2**21, 32
 
 
 def harvests_of(plan: Plan, pool: Pool, folder: RunFolder) -> Iterator[Harvest]:
-    """Every harvest, wave after wave."""
+    """Every harvest, up to the end of the first stage in which he escapes."""
+    numbers = itertools.count()
+    for tasks in plan.stages():
+        escaped = False
+        for found in _waves(plan, tasks, numbers, pool, folder):
+            escaped |= found.escaped
+            yield found
+        if escaped:  # only between stages, so that the order in which results arrive decides nothing
+            return
+
+
+def _waves(
+    plan: Plan, tasks: list[Task], numbers: Iterator[int], pool: Pool, folder: RunFolder
+) -> Iterator[Harvest]:
     allocations = {name: Allocation(plan, name) for name in plan.strategies if plan.adaptive}
-    tasks, numbers = with_audits(list(plan.tasks()), first_wave=True), itertools.count()
     while tasks:
         probes: dict[str, list[Probe]] = {name: [] for name in plan.strategies}
         batches = {next(numbers): batch for batch in _batches(tasks)}

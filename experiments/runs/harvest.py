@@ -163,6 +163,11 @@ class Harvest:
     unaudited: dict[str, str] = field(default_factory=dict)
     probes: list[Probe] = field(default_factory=list)
 
+    @property
+    def escaped(self) -> bool:
+        """Whether the referee has confirmed that he evades forever, or outlasts the deadline."""
+        return any(hits.confirmed and hits.claim in ("captures", "deadline") for hits in self.hits.values())
+
     def add(self, other: Harvest) -> None:
         self.rounds += other.rounds
         self.seconds += other.seconds

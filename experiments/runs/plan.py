@@ -17,7 +17,7 @@ from arena.generators import generate, sample, sized, zigzag
 from arena.polygon import Polygon
 from arena.rules import RULES, Rules
 from envs.game import Game
-from evaders.budgets import LONGEST_TASK, Attempt, cost, first_probe, in_turn, seed_from, share_out
+from evaders.budgets import LONGEST_TASK, Attempt, cost, divide, first_probe, in_turn, seed_from, share_out
 from evaders.registry import evader_names, full_name
 from experiments.results.folder import CODE
 from pursuers.claims import Claim, common_claims
@@ -29,6 +29,9 @@ _SHORT_TASK = 2**20
 # The share of an adaptive run's budget that is spread evenly over its games, before any is favoured. A game
 # with few rounds gets the larger share, up to so many, since a shorter search would finish no game.
 _FIRST_WAVE, _SMALL_FIRST_WAVE, _FIRST_ROUNDS = 0.1, 0.4, 2000
+# A run that may stop early begins with one part in so many of its budget. `stealth` looks for an escape with
+# it, and `hunt` for crashes and illegal moves, in these shares.
+_SCOUTING, _SCOUTS = 16, {"stealth": 1, "hunt": 4}
 # The referee audits this many clean games for each pursuer, and one more for each so much work.
 _LEAST_AUDITS, _WORK_PER_AUDIT = 6, 3_000_000
 
@@ -159,6 +162,7 @@ class Plan:
 
     Attributes:
         adaptive: `tasks` are only a first wave, and `Allocation` hands out the rest of the budget.
+        until_escape: the run's one game is attacked in `stages`, and only until he is shown to escape.
         optimum: decide the map too, to set her time beside the best possible.
         notes: for the summary.
     """
@@ -176,6 +180,7 @@ class Plan:
     adaptive: bool = False
     optimum: bool = False
     notes: tuple[str, ...] = ()
+    until_escape: bool = False
 
     def __post_init__(self) -> None:
         if self.seed < 0:
@@ -210,7 +215,9 @@ class Plan:
         return self.policy if evader == "learned" or "learned" not in self.evaders else None
 
     def first_budget(self, match: Match) -> int:
-        """The rounds that a match gets whatever it shows."""
+        """The rounds that `tasks` give a match."""
+        if self.until_escape:
+            return match.budget - match.budget // _SCOUTING
         least = min(match.budget * _SMALL_FIRST_WAVE, _FIRST_ROUNDS)
         return math.ceil(max(match.budget * _FIRST_WAVE, least)) if self.adaptive else match.budget
 
@@ -246,6 +253,22 @@ class Plan:
             else:
                 yield self.task(number, attempts)
 
+    def stages(self) -> list[list[Task]]:
+        """Groups of tasks, each of which ends before the next begins.
+
+        Most escapes are found by a short try of `stealth`, and most of the rest by its full share.
+        """
+        tasks = with_audits(list(self.tasks()), first_wave=True)
+        if not self.until_escape:
+            return [tasks]
+        parts = divide(self.budget // _SCOUTING, list(_SCOUTS.values()))
+        scouts = [
+            self.task(0, [Attempt(evader, budget, seed_from(self.seed, "scout", evader))])
+            for evader, budget in zip(_SCOUTS, parts, strict=True)
+        ]
+        sweeps = [task for task in tasks if task.attempts[0].evader == "stealth"]
+        return [scouts, sweeps, [task for task in tasks if task.attempts[0].evader != "stealth"]]
+
     def _attempts(self, number: int, match: Match, piece: float) -> Iterator[Attempt]:
         parts = self.shares(match, self.first_budget(match))
         parts = first_probe(parts, number, cost(match.strategy)) if self.adaptive else in_turn(parts, number)
@@ -269,7 +292,7 @@ class Plan:
             "evaders": list(self.evaders),
             "evader files": list(filter(None, map(_plugin_digest, self.evaders))) or None,
             "optimum": self.optimum or None,
-            "allocation": "adaptive" if self.adaptive else None,
+            "allocation": "adaptive" if self.adaptive else "until escape" if self.until_escape else None,
             "budget": self.budget,
             "seed": self.seed,
             "enforced claims": sorted(self.enforcement.enforce),

@@ -83,7 +83,7 @@ def summarise(
             )
         )
     worst = max((game for game in games if game.trace), key=severity)
-    verdict = _verdict(writer.traces[str(worst.trace)], plan.strategies[worst.pursuer])
+    verdict = writer.verdict(str(worst.trace), plan.strategies[worst.pursuer], findings[True])
     own = list(dict.fromkeys(match.polygon() for match in plan.matches if match.own))
     return Summary(
         command=plan.command,
@@ -106,9 +106,23 @@ def summarise(
         rules=plan.rules,
         max_rounds=plan.enforcement.max_rounds,
         disagreements=disagreements,
-        notes=[*plan.notes, *read_as(*own), *floor_notes(plan.rules, *own), *_tiny_maps(own)],
+        notes=[
+            *plan.notes,
+            *read_as(*own),
+            *floor_notes(plan.rules, *own),
+            *_tiny_maps(own),
+            *_stopped_early(plan, worst),
+        ],
         optimum=optimum_of(plan),
     )
+
+
+def _stopped_early(plan: Plan, worst: GameResult) -> list[str]:
+    if plan.until_escape and len(worst.evaders) < len(plan.evaders):
+        return [
+            f"The search stopped once he escaped. With --budget {plan.budget} it goes on, for other faults."
+        ]
+    return []
 
 
 def _tiny_maps(polygons: list[Polygon]) -> list[str]:
@@ -125,9 +139,8 @@ def _tiny_maps(polygons: list[Polygon]) -> list[str]:
     ]
 
 
-def _verdict(trace: Trace, strategy: Strategy) -> Verdict:
-    claim = broken_claim(trace)
-    return confirm(trace) if claim is None else judge(trace, claim, strategy)
+def _game_of(trace: Trace) -> dict[str, Any]:
+    return trace.to_dict() | {"notes": trace.notes.get("enforced")}
 
 
 class _TraceWriter:
@@ -150,6 +163,17 @@ class _TraceWriter:
         trace.save(self.folder / name)
         self.traces[name] = trace
         return name
+
+    def verdict(self, name: str, strategy: Strategy, confirmed: list[Finding]) -> Verdict:
+        """The referee's word on a saved game. A finding's game has had it already."""
+        trace = self.traces[name]
+        if (claim := broken_claim(trace)) is None:
+            return confirm(trace)
+        for finding in confirmed:
+            alike = (finding.claim, finding.rounds) == (claim, trace.rounds)
+            if alike and _game_of(self.traces[finding.trace]) == _game_of(trace):
+                return Verdict(True, finding.verdict)
+        return judge(trace, claim, strategy)
 
     def findings(self, strategy: Strategy, harvest: Harvest, confirmed: bool) -> list[Finding]:
         """Those that the referee confirmed, or the others. The commonest cause is first."""
