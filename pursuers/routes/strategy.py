@@ -9,7 +9,6 @@ from pathlib import Path
 import numpy as np
 
 from arena.errors import InputError
-from arena.families import once_per_polygon
 from arena.polygon import Polygon
 from arena.rules import Rules
 from arena.system.files import read_text
@@ -21,11 +20,8 @@ from pursuers.routes.timetables import keep_timetable
 from pursuers.routes.tours import tour
 from pursuers.routes.track import MAX_POSES, Track
 
-
-@once_per_polygon
-def _latest(polygon: Polygon) -> dict[tuple[str, Rules], Binding]:
-    """A run makes many games of one map and file, and they share a table."""
-    return {}
+# A run makes many games of one file in copies of one map, and they share the latest table.
+_latest: dict[tuple[object, ...], Binding] = {}
 
 
 class Routes(Strategy):
@@ -42,15 +38,16 @@ class Routes(Strategy):
             raise InputError(f"{self.name}: {error}") from error
 
     def bind(self, polygon: Polygon, rules: Rules) -> Binding:
-        known, key = _latest(polygon), (self._text, rules)
-        if key not in known:
+        rings = (ring.tobytes() for ring in (polygon.vertices, *polygon.holes))
+        key = self._text, rules, polygon.scale, *rings
+        if (binding := _latest.get(key)) is None:
             try:
                 tracks = self._tracks(polygon, rules)
             except InputError as error:
                 raise InputError(f"{self.name}: {error}") from error
-            known.clear()
-            known[key] = _binding(tracks, rules)
-        return known[key]
+            _latest.clear()
+            binding = _latest[key] = _binding(tracks, rules)
+        return binding
 
     def _tracks(self, polygon: Polygon, rules: Rules) -> list[Track]:
         for length in self._lengths:
