@@ -24,7 +24,7 @@ from pursuers.plugins.memory import LARGE
 from pursuers.plugins.player import Player, as_poses, same_poses
 from pursuers.plugins.strategy import Plugin
 from pursuers.plugins.views import seen_from
-from pursuers.registry import find_pursuer, plays
+from pursuers.registry import find_pursuer, is_route_file, plays
 
 DEFAULT_BUDGET = 6_000
 _BREACHES = ("no-crash", "legal-move")
@@ -72,6 +72,8 @@ def check_plugin(
     if not isinstance(plugin, Plugin):
         if plugin.name.endswith(".npz"):
             raise InputError("this command checks plug-ins: check a certificate with decide --check FILE")
+        if is_route_file(plugin.name):
+            raise InputError("this command checks plug-ins: search MAP --pursuer FILE checks a route file")
         raise InputError(f"{plugin.name} is built in: only a plug-in, FILE.py:Class, has a contract to check")
     if polygons is None:
         polygons = [polygon for polygon in _trial_polygons() if plays(plugin, polygon)]

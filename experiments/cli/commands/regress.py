@@ -11,7 +11,9 @@ from experiments.cli.options import BAD_INPUT, Json, finish, print_json, show, t
 Folder = Annotated[Path, typer.Argument(metavar="[DIR]", help="A folder of traces, or one trace.")]
 Survivor = Annotated[
     str | None,
-    typer.Option("--pursuer", metavar="NAME|FILE.py:Class", help="Ask only if she survives each entry."),
+    typer.Option(
+        "--pursuer", metavar="NAME|FILE.py:Class|FILE.csv", help="Ask only if she survives each entry."
+    ),
 ]
 
 

@@ -9,7 +9,7 @@ import typer
 from experiments.cli import options
 from experiments.cli.options import finish, print_json, say, show
 
-_NAME = "NAME|FILE.py:Class"
+_NAME = "NAME|FILE.py:Class|FILE.csv"
 
 TraceFile = Annotated[Path, typer.Argument(metavar="TRACE", help="A trace that breaks a claim.")]
 Against = Annotated[

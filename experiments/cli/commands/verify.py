@@ -12,7 +12,9 @@ Campaign = Annotated[
 ]
 Pursuers = Annotated[
     list[str] | None,
-    typer.Option("--pursuer", metavar="NAME|FILE.py:Class", help="Attack this strategy instead. Repeatable."),
+    typer.Option(
+        "--pursuer", metavar="NAME|FILE.py:Class|FILE.csv", help="Attack this strategy instead. Repeatable."
+    ),
 ]
 Evader = Annotated[str | None, options.EVADER]
 Seed = Annotated[int | None, options.SEED]

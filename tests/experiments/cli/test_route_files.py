@@ -63,6 +63,10 @@ def test_a_campaign_finds_routes_beside_it_and_a_resumed_run_notices_an_edit(tmp
     assert "pursuers" in outrook("verify work/c.toml --out run --resume", 2).output
 
 
+def test_check_says_what_checks_a_route_file():
+    assert "search MAP --pursuer FILE checks a route file" in outrook("check routes.csv", 2).output
+
+
 def test_an_environment_plays_a_route_file():
     env = gymnasium.make("Outrook/Evader-v0", polygon="ell.wkt", pursuer="routes.csv")
     env.reset(seed=0)
