@@ -6,6 +6,7 @@ import ast
 import inspect
 import numbers
 import sys
+from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -116,15 +117,21 @@ def _parameters(name: str) -> dict[str, Any]:
     """The keywords of a name such as Patrol(laps=3). Their values are literals, and run no code."""
     if "(" not in name:
         return {}
+    pairs = None
     try:
         call = ast.parse(name, mode="eval").body
         if isinstance(call, ast.Call) and not call.args and all(word.arg for word in call.keywords):
-            return {str(word.arg): ast.literal_eval(word.value) for word in call.keywords}
+            pairs = [(str(word.arg), ast.literal_eval(word.value)) for word in call.keywords]
     except (SyntaxError, ValueError, TypeError, MemoryError, RecursionError):
         pass
-    raise InputError(
-        f"{name:.80}: give parameters by name, as numbers, text or lists: Patrol(laps=3, side='west')"
-    )
+    if pairs is None:
+        raise InputError(
+            f"{name:.80}: give parameters by name, as numbers, text or lists: Patrol(laps=3, side='west')"
+        )
+    for key, count in Counter(key for key, _ in pairs).items():
+        if count > 1:
+            raise InputError(f"{name:.80}: {key} is given twice")
+    return dict(pairs)
 
 
 def _is_positive(value: Any) -> bool:
