@@ -19,6 +19,7 @@ ROWS = {
     "vector": "timing.environments:vector_speed",
     "vertices": "timing.rounds:growth",
     "obstacles": "timing.rounds:obstacle_speed",
+    "robots": "timing.rounds:team_speed",
     "pursuers": "worst_cases:against_unlike_pursuers",
     "decide": "timing.deciding:cells_against_cost",
     "proofs": "timing.deciding:proofs_against_searches",

@@ -1,30 +1,39 @@
-"""The cost of a round: alone, inside a search, and as the polygon grows."""
+"""The cost of a round: alone, inside a search, and as the polygon or the team grows."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from functools import cache, partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 import shapely
 from shapely.prepared import prep
 
 from arena.families import FAMILIES
+from arena.floor import floor_of
 from arena.generators import generate, sample, sized
+from arena.polygon import Polygon
+from arena.rules import Rules
 from arena.system.jit import new_record
+from arena.system.text import counted
 from envs.game import Game
 from envs.step import STATE
 from evaders.registry import run_evader
 from experiments.bench.figures import Measurement, compared, rates, rounded
 from experiments.bench.timing.recorded import play_recorded
 from pursuers.paper.memory import Mode
+from pursuers.routes.strategy import Routes
 
 VERTICES = 40
 OBSTACLES = 30
+TEAMS = (1, 4, 16)
 SHAPELY = "a Shapely round"
 # A family has this many generators that draw to any size, and consecutive seeds take them in turn.
 _GENERATORS = 8
 _PLAYERS = ("random", "greedy", "beam", "mcts")
+_ROBOTS = Rules(sight_range=16, deadline=200, body_radius=0.2, evader_radius=0.2, field_of_view=np.pi / 2)
 
 
 class Recording:
@@ -131,6 +140,40 @@ def obstacle_speed(quick: bool) -> Iterator[Measurement]:
         without / among,
         without <= 2 * among,
     )
+
+
+def _pacing(polygon: Polygon, rules: Rules, robots: int, folder: str) -> Routes:
+    """Robots who are spread over the floor, and each pace half a step to and fro, turning as they go."""
+    points = floor_of(polygon, rules.body_radius + 0.5).points(0.5)[0] + complex(*polygon.origin)
+    posts = np.random.default_rng(0).choice(points, robots, replace=False).tolist()
+    rows = [f"{robot},{p.real + way},{p.imag}" for robot, p in enumerate(posts) for way in (0, 0.5)]
+    file = Path(folder, "routes.csv")
+    file.write_text("\n".join(["robot,x,y", *rows]))
+    return Routes(file)
+
+
+def team_speed(quick: bool) -> Iterator[Measurement]:
+    """Route files with bodies and cones, in halls with pillars."""
+    halls = [generate("pillars", seed, 4 + 4 * OBSTACLES) for seed in range(1 if quick else _GENERATORS)]
+    with TemporaryDirectory() as folder:
+        games = [
+            [Game(hall, _pacing(hall, _ROBOTS, robots, folder), rules=_ROBOTS) for hall in halls]
+            for robots in TEAMS
+        ]
+    sets = [[Recording(game, 1, 2000) for game in some] for some in games]
+    jobs = [partial(_compiled, recordings, 5_000 if quick else 100_000) for recordings in sets]
+    speeds = rates(*jobs, repeats=1 if quick else 7)
+    for robots, speed in zip(TEAMS, speeds, strict=True):
+        what, cost = (
+            f"a round of {counted(robots, 'robot')} with bodies and cones",
+            f"{rounded(1e9 / speed)} ns",
+        )
+        times, alone = speeds[0] / speed, f"1 robot: {rounded(1e9 / speeds[0])} ns"
+        if robots == 1:
+            yield Measurement(what, cost, "", "", 1e9 / speed, None)
+        else:
+            measured = f"{cost}, {rounded(times)} times"
+            yield Measurement(what, measured, alone, f"at most {robots} times", times, times <= robots)
 
 
 def _search(evader: str, recordings: list[Recording], budget: int) -> int:

@@ -86,6 +86,12 @@ def test_each_row_gives_a_figure_for_each_family():
             assert any(one["row"] == row and family in one["what"] and one["baseline"] for one in measured)
 
 
+def test_a_team_is_compared_with_as_many_single_robots():
+    measured = json.loads(bench("robots", "--quick", "--json").stdout)["figures"]
+    assert [one["target"] for one in measured] == ["", "at most 4 times", "at most 16 times"]
+    assert all(one["value"] > 0 for one in measured)
+
+
 def test_faults_print_as_markdown_with_a_caveat():
     result = bench("--faults", "monotone-with-wide-offset", "--quick", "--markdown", "--workers", "0")
     heading, rule, row = result.stdout.splitlines()[:3]
