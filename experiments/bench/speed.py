@@ -23,13 +23,15 @@ ROWS = {
     "pursuers": "worst_cases:against_unlike_pursuers",
     "decide": "timing.deciding:cells_against_cost",
     "proofs": "timing.deciding:proofs_against_searches",
+    "plan": "timing.planning:area_against_cost",
+    "sweeps": "timing.planning:sweeps_against_searches",
     "workers": "timing.processes:two_workers",
     "startup": "timing.processes:start_up",
     "compile": "timing.processes:first_compile",
     "memory": "timing.processes:memory",
 }
 # These take a minute or more each, and run only when asked for.
-SLOW_ROWS = ("pursuers", "decide", "proofs", "workers", "compile", "memory")
+SLOW_ROWS = ("pursuers", "decide", "proofs", "plan", "sweeps", "workers", "compile", "memory")
 
 
 def choose_rows(names: Iterable[str]) -> list[str]:
