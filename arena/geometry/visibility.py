@@ -55,7 +55,7 @@ class View:
     def region(self, eye: complex, cell: int, within: float, origin: complex) -> shapely.Polygon:
         """What a point sees no farther than `within`, which may be infinite, with `origin` added."""
         points = np.empty(2 * len(self.lit), np.complex128)
-        points = points[: _outline(self.record, eye, cell, points)]
+        points = points[: outline(self.record, eye, cell, points)]
         region = _largest(shapely.Polygon((points + origin).view(np.float64).reshape(-1, 2)))
         if within >= np.abs(points - eye).max():
             return region
@@ -72,7 +72,8 @@ def _largest(shape: shapely.Geometry) -> shapely.Polygon:
 
 
 @kernel
-def _outline(view: Record, eye: complex, cell: int, points: np.ndarray) -> int:
+def outline(view: Record, eye: complex, cell: int, points: np.ndarray) -> int:
+    """Write the corners of all that a point sees, counter-clockwise. Returns their number."""
     look(view, eye, cell, 0j, 0j)
     count = 0
     for index in range(view.lit_count):

@@ -2,15 +2,11 @@
 
 from __future__ import annotations
 
-import contextlib
 import json
 import os
-import signal
-import threading
-from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from arena.decision import certificate_cache
 from arena.decision.attempts import read_effort
@@ -21,6 +17,7 @@ from arena.readers import in_steps
 from arena.rules import Rules
 from arena.system.files import write_atomically
 from experiments.cluster.pool import cpu_count
+from experiments.commands.patience import Patience
 from experiments.results.decision import Decision
 from experiments.results.folder import claim_afresh
 from experiments.results.progress import Progress, announcing_compilation, stage
@@ -28,45 +25,6 @@ from experiments.results.progress import Progress, announcing_compilation, stage
 CERTIFICATE_FILE, DECISION_FILE = f"certificate{SUFFIX}", "decision.json"
 # Progress is told of a long attempt after this much work.
 _NEWS_EVERY = 8e9
-
-T = TypeVar("T")
-
-
-class _Patience:
-    """The first Ctrl-C ends the refinement, and lets the rest finish. The second ends everything,
-    as SIGTERM does at once: whoever sends that will not wait for a check."""
-
-    def __init__(self, progress: Progress) -> None:
-        self.progress, self.interrupted = progress, False
-        self._terminated = False
-
-    @contextlib.contextmanager
-    def heeding_sigterm(self) -> Iterator[None]:
-        """Note a SIGTERM on its way to the program's handler, which may make it look like Ctrl-C."""
-        handler = signal.getsignal(signal.SIGTERM)
-        if not callable(handler) or threading.current_thread() is not threading.main_thread():
-            yield
-            return
-
-        def note(*arguments: Any) -> None:
-            self._terminated = True
-            handler(*arguments)
-
-        signal.signal(signal.SIGTERM, note)
-        try:
-            yield
-        finally:
-            signal.signal(signal.SIGTERM, handler)
-
-    def run(self, step: Callable[[], T], instead: Callable[[], T] | None = None) -> T:
-        try:
-            return step()
-        except KeyboardInterrupt:
-            if self.interrupted or self._terminated:
-                raise
-            self.interrupted = True
-            self.progress.say("Interrupted: keeping the best so far. Press Ctrl-C again to give that up.")
-            return (instead or step)()
 
 
 def decide(
@@ -119,7 +77,7 @@ def decide(
     place = None if out is None else Path(out)
     settings = {"effort": effort, "side": side, "spacing": spacing, **rules.to_dict()}
     claim = claim_afresh(place, "decide", shape, settings, DECISION_FILE, CERTIFICATE_FILE)
-    patience = _Patience(news)
+    patience = Patience(news)
     with announcing_compilation(news), claim as folder, patience.heeding_sigterm():
         patience.run(lambda: _climb(ladder, threads, news), lambda: None)
         whole = not patience.interrupted and side is None and spacing is None

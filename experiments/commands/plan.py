@@ -20,7 +20,7 @@ from arena.readers import in_steps
 from arena.rules import MAX_ROBOTS, Rules
 from arena.system.files import write_atomically
 from experiments.cluster import Pool
-from experiments.commands.decide import _Patience as Patience
+from experiments.commands.patience import Patience
 from experiments.commands.pipeline import StrPath
 from experiments.commands.plan_report import FILES, conclude
 from experiments.results.folder import claim_afresh
@@ -89,6 +89,7 @@ def plan(
         if workers is None and ray_address is None and (schedule.work < _WORTH_RAY or pool.workers == 1):
             pool = Pool(0)
         patience = Patience(news)
+        stack.enter_context(patience.heeding_sigterm())
         if not board.blind.any():
             patience.run(lambda: _follow(schedule, pool, news), lambda: None)
         if schedule.best is None and patience.interrupted:
@@ -140,9 +141,7 @@ def _follow(schedule: Schedule, pool: Pool, progress: Progress) -> None:
         def begin(name: str, attempts: int) -> Callable[[], None]:
             showing.close()
             if (best := schedule.best) is not None and not best.left:
-                name += (
-                    f" ({best.robots} take {schedule.problem.rules.units.duration(schedule.rounds(best))})"
-                )
+                name += f" (so far, {best.robots} in {schedule.problem.rules.units.duration(schedule.rounds(best))})"
             showing.enter_context(stage(progress, name, attempts))
             done = itertools.count(1)
             return lambda: progress.update(next(done), 0, 0)

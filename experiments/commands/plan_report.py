@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from pathlib import Path
 
 import numpy as np
@@ -59,7 +60,7 @@ def conclude(board: Board, best: Found | None, folder: Path, progress: Progress)
         rules=rules,
         marked=marked,
         measure=units.duration,
-        top=trace.rounds if trace else None,
+        top=6 * math.ceil(trace.rounds / 6) if trace else None,  # the colour bar has six steps
         trace=trace,
     )
     result = TeamPlan(

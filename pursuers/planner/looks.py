@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from arena.decision.board.masks import ONE, ZERO, Indices, Masks
 from arena.geometry.arrays import Points
 from arena.geometry.bodies import glide
-from arena.geometry.visibility import _outline as outline
+from arena.geometry.visibility import outline
 from arena.system.jit import Record, kernel
 
 # A site counts only if this much of a square round it is in sight, which is more than the checker asks.

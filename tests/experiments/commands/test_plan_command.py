@@ -137,7 +137,9 @@ def test_with_neither_a_proof_nor_an_evasion_the_doubt_is_drawn():
     """She sees the edge of his body in each corner, and the proof looks for him further in."""
     Path("room.wkt").write_text("POLYGON ((0 0, 4 0, 4 4, 0 4, 0 0))")
     Path("camera.csv").write_text("x,y\n2,2\n")
-    run = outrook(f"search room.wkt --pursuer camera.csv --goal detect {BODIES} --sight-range 2.11m {QUICK} --json")
+    run = outrook(
+        f"search room.wkt --pursuer camera.csv --goal detect {BODIES} --sight-range 2.11m {QUICK} --json"
+    )
     (game,) = run["games"]
     assert (run["outcome"], run["proved"]) == ("captured", None)
     assert "not ruled out" in game["doubt"]["reason"]
