@@ -9,6 +9,7 @@ from arena.system.jit import Record, copy_record, kernel
 from envs.game import Game
 from envs.step import HIDDEN, STATE
 from envs.team import ask, carry_out
+from pursuers.protocol import draw_of
 
 
 @kernel
@@ -21,6 +22,7 @@ def _play_blind(game: Record, states: NDArray[np.void]) -> int:
         copy_record(state, states[number - 1])
         turn.evader = turn.evader_before = HIDDEN
         turn.evader_cell = turn.before_cell = NOWHERE
+        turn.draw = draw_of(game.luck, number)
         if not ask(game, state, state.memory) or carry_out(game, state) < -TOLERANCE:
             return number
     return len(states)

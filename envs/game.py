@@ -132,6 +132,7 @@ class Game:
             headed=bool(rules.field_of_view or rules.turn_rate or binding.headings or binding.partners),
             max_rounds=self.max_rounds,
             full_sight=self.strategy.full_sight,
+            randomised=self.strategy.randomised,
             memory=binding.memory,
             move=binding.move,
             chart=binding.chart,
@@ -179,6 +180,15 @@ class Game:
     def robots(self) -> int:
         return 1 + len(self.binding.partners)
 
+    @property
+    def seed(self) -> int:
+        """The seed of a randomised pursuer's draws, in each game that is started without one. At first 0."""
+        return int(self.record["luck"])
+
+    @seed.setter
+    def seed(self, seed: int) -> None:
+        self.record["luck"] = _checked_seed(seed)
+
     def roomy_starts(self) -> NDArray[np.complex128]:
         """Some points, all over the floor, at which his body fits."""
         spacing = 2.0 ** math.ceil(math.log2(math.sqrt(self.polygon.area) / 32))
@@ -196,7 +206,7 @@ class Game:
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _rebuild, (self.polygon, self.strategy, self.rules, self.max_rounds, self.enforced)
+        return _rebuild, (self.polygon, self.strategy, self.rules, self.max_rounds, self.enforced, self.seed)
 
     def claim_index(self, name: str) -> int:
         names = [claim.name for claim in self.claims]
@@ -243,14 +253,19 @@ class Game:
             self.record["aborted"] = 0
             self.binding.raise_pending()
 
-    def start(self, evader: complex) -> Record:
-        """A new game with him at the given point, as a `STATE` record. `state.copy()` is a snapshot."""
+    def start(self, evader: complex, seed: int | None = None) -> Record:
+        """A new game with him at the given point, as a `STATE` record. `state.copy()` is a snapshot.
+
+        A randomised pursuer's draws follow from `seed`, which is by default the game's.
+        """
         state = new_record(STATE)
         if not begin(self.record, state, self.polygon.snapped(complex(evader))):
             fault = f"is outside {self.polygon.name}"
             if self.polygon.mesh.cell_of(complex(evader)) != NOWHERE:
                 fault = "is not in the largest part of the floor that his body fits in"
             raise InputError(f"the evader's start {self._place(complex(evader))} {fault}")
+        if seed is not None:
+            state["luck"] = _checked_seed(seed)
         return state
 
     def step(self, state: Record, target: complex) -> None:
@@ -260,7 +275,7 @@ class Game:
         play_round(self.record, state, complex(target))
         self.raise_pending()
 
-    def states(self, path: ArrayLike) -> NDArray[np.void]:
+    def states(self, path: ArrayLike, seed: int | None = None) -> NDArray[np.void]:
         """The state at the start and after each round, as he starts at `path[0]` and heads for the rest.
 
         The path is complex or (k, 2). Points after the end of the game are not played.
@@ -270,7 +285,7 @@ class Game:
             points = points[:, 0] + 1j * points[:, 1]
         points = np.ascontiguousarray(points, dtype=np.complex128)
         states = np.zeros(len(points), STATE)
-        states[0] = self.start(points[0])
+        states[0] = self.start(points[0], seed)
         played = _play_path(self.record, states, points)
         self.raise_pending()
         return states[: played + 1]
@@ -287,9 +302,11 @@ class Game:
         """Whether her robots, as they stand in one state, see him as he stands in another."""
         return in_view(self.record, hers, his["evader"], his["evader_cell"])
 
-    def play(self, path: ArrayLike, notes: dict[str, Any] | None = None) -> Trace:
+    def play(self, path: ArrayLike, notes: dict[str, Any] | None = None, seed: int | None = None) -> Trace:
         """The trace of that game. If the path runs out before the game ends, its outcome is `cutoff`."""
-        states = self.states(path)
+        states, notes = self.states(path, seed), dict(notes or {})
+        if self.strategy.randomised:
+            notes["pursuer_seed"] = int(states[0]["luck"])
         outcome = Outcome(states[-1]["outcome"])
         poses = self.poses(states)
         return Trace(
@@ -301,7 +318,7 @@ class Game:
             outcome=(Outcome.CUTOFF if outcome == Outcome.PLAYING else outcome).name.lower(),
             violation=self.violation(states[-1]),
             full_sight=self.strategy.full_sight,
-            notes=dict(notes or {}),
+            notes=notes,
             partner_paths=poses[1:, :, :2],
             headings=poses[..., 2] if self.record["headed"] or poses[..., 2].any() else None,
         )
@@ -324,5 +341,15 @@ class Game:
         return found | self.binding.explain(claim.name)
 
 
-def _rebuild(polygon: Polygon, pursuer: Any, rules: Rules, max_rounds: int, enforce: tuple[str]) -> Game:
-    return Game(polygon, pursuer, max_rounds=max_rounds, enforce=enforce, rules=rules)
+def _checked_seed(seed: Any) -> int:
+    if isinstance(seed, bool) or not isinstance(seed, int | np.integer) or not -(2**63) <= seed < 2**63:
+        raise InputError(f"the pursuer's seed must be a whole number of 64 bits, not {seed!r:.60}")
+    return int(seed)
+
+
+def _rebuild(
+    polygon: Polygon, pursuer: Any, rules: Rules, max_rounds: int, enforce: tuple[str], seed: int
+) -> Game:
+    game = Game(polygon, pursuer, max_rounds=max_rounds, enforce=enforce, rules=rules)
+    game.seed = seed
+    return game

@@ -9,7 +9,7 @@ from arena.rules import TOLERANCE, Outcome
 from arena.system.jit import Record, call, copy_record, inlined, kernel, lowest_bit, mix, struct, word
 from envs.team import TEAM, ask, carry_out, caught, in_view, team_digest
 from pursuers.claims import CAPTURES, LEDGER_BYTES, LEGAL_MOVE, NO_CRASH, ROUND, TALLY, note
-from pursuers.protocol import MAX_BRANCHES, MEMORY, TURN, Trouble
+from pursuers.protocol import MAX_BRANCHES, MEMORY, TURN, Trouble, draw_of
 
 HIDDEN = complex(math.nan, math.nan)
 _MEMORY_WORDS = MEMORY.itemsize // 8
@@ -33,6 +33,7 @@ STATE = struct(
         ("mark_evader", "c16"),
         ("mark_memory", "i8"),
         ("mark_round", "i8"),  # once he `EVADES`, the round whose state came back
+        ("luck", "i8"),  # her seed, which no evader may read. Overwrite it to sample another future
         ("team", TEAM),
     ]
 )
@@ -74,6 +75,8 @@ GAME = struct(
         ("walls", WALL_GRID),
         ("start_rings", "i8"),
         ("start_edges", "i8"),
+        ("randomised", "i8"),
+        ("luck", "i8"),  # the seed that `begin` gives a game
         ("team", TEAM),  # at the start
         ("turn", TURN),
     ]
@@ -131,7 +134,7 @@ def begin(game: Record, state: Record, start: complex) -> bool:
     state.pursuer, state.pursuer_cell = game.start, game.start_cell
     state.evader, state.evader_cell = start, cell
     state.round, state.claim, state.branches = 0, -1, 0
-    state.memory = game.memory
+    state.memory, state.luck = game.memory, game.luck
     copy_record(state.team, game.team)
     for index in range(LEDGER_BYTES // 8):
         state.ledger.words[index] = 0
@@ -159,6 +162,8 @@ def _move_evader(game: Record, state: Record, target: complex) -> None:
 @inlined
 def _move_pursuer(game: Record, state: Record) -> bool:
     """Ask her for her move and make it. Returns False if she has none, or it is illegal."""
+    if game.randomised:
+        game.turn.draw = draw_of(state.luck, state.round)
     answered = ask(game, state, state.memory)
     state.branches = taken = game.turn.branches
     while taken:
@@ -251,7 +256,7 @@ def play_round(game: Record, state: Record, target: complex) -> None:
     elif game.deadline and state.round >= game.deadline:
         note(tally, CAPTURES, -1.0)
         state.outcome, state.claim = Outcome.VIOLATION.value, CAPTURES
-    elif not game.deadline and _repeats(
+    elif not (game.deadline or game.randomised) and _repeats(
         game, state, stayed and state.pursuer == latest.pursuer_before, poses
     ):
         note(tally, CAPTURES, -1.0)

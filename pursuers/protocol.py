@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from arena.rules import MAX_ROBOTS, RULES, Rules
-from arena.system.jit import Record, inlined, item_reader, new_record, struct
+from arena.system.jit import Record, inlined, item_reader, mix, new_record, struct
 from pursuers.claims import Claim
 
 if TYPE_CHECKING:
@@ -73,6 +73,7 @@ TURN = struct(
         ("before_cell", "i8"),
         ("branches", "i8"),  # her report: bit i is set when she took `Strategy.branches[i]`
         ("trouble", "i8"),
+        ("draw", "i8"),  # for a randomised pursuer: 64 random bits, new in each round
         ("used", "i8"),
         ("partners", ORDER, (MAX_ROBOTS - 1,)),  # for the other robots
     ]
@@ -86,6 +87,21 @@ MAX_BRANCHES = 63
 def took(turn: Record, branch: int) -> None:
     """Report a branch of the strategy, for the coverage counts."""
     turn.branches |= 1 << (branch + 0)  # adding 0 turns an enum member into its number
+
+
+@inlined
+def draw_of(luck: int, number: int) -> int:
+    """The 64 random bits that have this number in a stream. They do not give `luck` away."""
+    key = mix(mix(mix(0, luck), 0), 0)
+    # `mix` can be undone, but not once its input is folded into its output.
+    return mix(mix(mix(mix(key, number), 0), key), 0) ^ key
+
+
+@inlined
+def uniform(turn: Record) -> float:
+    """Her next random number of this round, from 0 up to 1."""
+    turn.draw = draw_of(turn.draw, 0)
+    return float((turn.draw & (2**53 - 1)) / 2**53)
 
 
 @dataclass
@@ -136,6 +152,7 @@ class Strategy(ABC):
         compiled: False when her moves run as plain Python, so that budgets can be smaller.
         covers: the rules that she can play by. She refuses any other by name.
         own_map: True when she is made for one map, so that it must not be shrunk.
+        randomised: True when her moves depend on `turn.draw`. Her memory must hold no generator.
     """
 
     name: str
@@ -147,6 +164,7 @@ class Strategy(ABC):
     compiled: bool = True
     covers: tuple[str, ...] = tuple(RULES)
     own_map: bool = False
+    randomised: bool = False
 
     @abstractmethod
     def bind(self, polygon: Polygon, rules: Rules) -> Binding:

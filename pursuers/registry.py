@@ -22,6 +22,7 @@ PURSUERS = {
     "scallop": "pursuers.paper.scallop.strategy:Scallop",
     "chaser": "pursuers.baselines.chaser:Chaser",
     "lion": "pursuers.baselines.lion:Lion",
+    "random-patrol": "pursuers.baselines.random_patrol:RandomPatrol",
     "solved": "pursuers.solved.strategy:Solved",
 }
 LOW_EFFORT = 0.05  # of `solved-low`, which is for campaigns over many maps

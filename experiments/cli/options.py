@@ -85,7 +85,8 @@ Pursuer = Annotated[
     _option(
         "--pursuer",
         "NAME|FILE.py:Class|FILE.csv",
-        "monotone, scallop, chaser, lion, solved, a certificate, a route file, your class, or auto.",
+        "monotone, scallop, chaser, lion, random-patrol, solved, a certificate, a route file, your class, "
+        "or auto.",
     ),
 ]
 Parameters = Annotated[

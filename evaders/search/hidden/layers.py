@@ -9,7 +9,7 @@ from envs.step import HIDDEN, memory_digest
 from envs.team import TEAM, ask, carry_out, in_view, team_digest
 from evaders.search.hidden.sites import SITE
 from evaders.search.tables import SPARE, Intent, Move, attempt, below, game_of, mixed, playing, slot_at
-from pursuers.protocol import MEMORY
+from pursuers.protocol import MEMORY, draw_of
 
 # The end of one round of a sweep.
 LAYER = struct(
@@ -37,6 +37,8 @@ SWEEP = struct(
         ("work", "i8"),  # in looks at a site
         ("move_work", "i8"),  # what one move of hers counts for
         ("root", "i8"),  # the slot that it goes on from, or ANY_START
+        ("luck", "i8"),  # that game's seed, and its round in layer 0
+        ("first_round", "i8"),
         ("memory", MEMORY),  # hers, at the last layer
     ]
 )
@@ -105,6 +107,7 @@ def _move_blindly(game: Record, sweep: Record, before: Record, after: Record) ->
     turn = game.turn
     turn.evader = turn.evader_before = HIDDEN
     turn.evader_cell = turn.before_cell = NOWHERE
+    turn.draw = draw_of(sweep.luck, sweep.first_round + sweep.rounds + 1)
     copy_record(after, before)
     if not (ask(game, after, sweep.memory) and carry_out(game, after) >= -TOLERANCE):
         return False

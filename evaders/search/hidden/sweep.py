@@ -114,7 +114,7 @@ class HiddenSweep:
         if not len(self._sites):
             return False
         if root == ANY_START:
-            record["memory"] = game["memory"]
+            record["memory"], record["luck"], record["first_round"] = game["memory"], game["luck"], 0
             digest = memory_digest(record["memory"]) ^ team_digest(game["team"])
             self._layers[0] = game["start"], game["start_cell"], digest, 0, 0, 0, 0, game["team"]
             return True
@@ -122,6 +122,7 @@ class HiddenSweep:
         if state["in_sight"] or not search.playing(root):
             return False
         record["memory"], record["rounds"], self._first_round = state["memory"], 0, int(state["round"])
+        record["luck"], record["first_round"] = state["luck"], state["round"]
         self._layers[0] = (
             state["pursuer"],
             state["pursuer_cell"],
