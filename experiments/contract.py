@@ -17,8 +17,10 @@ from arena.polygon import Polygon
 from arena.referee import confirm
 from arena.trace import Trace
 from envs.game import Game
+from evaders.budgets import seed_from
 from evaders.registry import run_evader
 from experiments.findings import group_findings
+from experiments.results.statements import own_generator
 from pursuers.plugins.guard import Crash
 from pursuers.plugins.memory import LARGE
 from pursuers.plugins.player import Player, as_poses, same_poses
@@ -27,6 +29,7 @@ from pursuers.plugins.views import seen_from
 from pursuers.registry import find_pursuer, is_route_file, plays
 
 DEFAULT_BUDGET = 6_000
+_HER_SEEDS = 4  # for each evader in each polygon
 _BREACHES = ("no-crash", "legal-move")
 
 
@@ -46,6 +49,7 @@ class ContractReport:
     rounds: int
     breaches: dict[str, Trace]
     hints: tuple[str, ...]
+    randomised: bool = False
 
     @property
     def ok(self) -> bool:
@@ -84,8 +88,10 @@ def check_plugin(
     hints: dict[str, str] = {}
     rounds = 0
     for game in games:
-        for evader in ("random", "beam"):
-            result = run_evader(evader, game, max(1, budget // (2 * len(games))), seed)
+        evaders = ("random", "beam") * (_HER_SEEDS if plugin.randomised else 1)
+        for evader in evaders:
+            game.seed = seed_from(seed, rounds)
+            result = run_evader(evader, game, max(1, budget // (len(evaders) * len(games))), seed)
             rounds += result.rounds
             for breach in _BREACHES:
                 found += (again := [game.play(path) for path in result.findings.get(breach, ())])
@@ -98,6 +104,8 @@ def check_plugin(
             if not plugin.compiled:
                 _compare_with_plain_object(plugin, game, states)
                 hints |= _large_attributes(game, states)
+            if names := own_generators(game, states):
+                hints["own generator"] = f"she {own_generator(names)}"
         for claim in plugin.claims:
             if game.scores()[claim.name].breaks:
                 hints[claim.name] = f"her claim {claim.name} can be broken: `outrook search` shows how"
@@ -108,8 +116,23 @@ def check_plugin(
     breaches = {label: group[0] for label, group in group_findings(filter(confirm, found)).items()}
     claims = tuple(claim.name for claim in plugin.claims)
     return ContractReport(
-        plugin.name, plugin.full_sight, claims, len(games), rounds, breaches, (*hints.values(),)
+        plugin.name,
+        plugin.full_sight,
+        claims,
+        len(games),
+        rounds,
+        breaches,
+        (*hints.values(),),
+        plugin.randomised,
     )
+
+
+def own_generators(game: Game, states: NDArray[np.void]) -> list[str]:
+    """The attributes in which a plug-in keeps a generator that she has drawn from in a game."""
+    player: Player | None = getattr(game.binding, "player", None)
+    if player is None or game.strategy.compiled:
+        return []
+    return player.own_generators(states[0]["memory"], states[-1]["memory"])
 
 
 def _trial_polygons() -> list[Polygon]:
@@ -144,6 +167,7 @@ def _compare_with_plain_object(plugin: Plugin, game: Game, states: NDArray[np.vo
                 list(map(tuple, poses[number])),
                 polygon.to_input(new["evader"]) if plugin.full_sight or game.sees(old, new) else None,
                 polygon.to_input(old["evader"]) if plugin.full_sight or old["in_sight"] else None,
+                player.dice_for(new),
             )
             move = as_poses(plugin.guard.call(plugin.time_limit, plain.move, seen), game.robots, "move")
             if not same_poses(move, poses[number + 1], 1e-6):

@@ -8,10 +8,19 @@ from collections.abc import Iterable
 import numpy as np
 
 from arena.trace import Trace
+from envs.game import Game
+from evaders.protocol import Path, SearchResult
 from experiments.replay import broken_claim
+from pursuers.claims import CAPTURES
 
 # A fault and its mirror image are one fault.
 _MIRRORED = {"upper": "side", "lower": "side", "floor": "wall", "ceiling": "wall"}
+
+
+def honest_findings(game: Game, result: SearchResult) -> dict[str, list[Path]]:
+    """What a search found, but for escapes from a randomised pursuer: to find those, it foresaw her draws."""
+    foreseen = game.claims[CAPTURES].name if game.strategy.randomised else None
+    return {claim: paths for claim, paths in result.findings.items() if claim != foreseen}
 
 
 def branch_kind(branch: str) -> str:

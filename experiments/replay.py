@@ -25,6 +25,8 @@ EARLIER_SCALLOP_LITERAL = (
 )
 # A key in the notes of a plug-in's trace: `shrink` has changed her map.
 CHANGED_MAP = "shrunk_map"
+# Keys in the notes of a randomised pursuer's trace: the seed of her draws, and that a search foresaw them.
+PURSUER_SEED, FORESIGHT = "pursuer_seed", "foresight"
 
 
 def load_trace(path: str | os.PathLike[str]) -> Trace:
@@ -66,7 +68,7 @@ def game_of(trace: Trace, pursuer: Any = None) -> Game:
     """The game that a trace was played in, or the same game with another pursuer.
 
     It enforces the claims listed under `enforced` in the trace's notes, or else all that are not refuted,
-    and also the claim that the trace breaks.
+    and also the claim that the trace breaks. Its seed is the one that the trace records.
 
     Raises:
         InputError: the trace's pursuer is a plug-in, and none is given. A trace is data, and runs no file.
@@ -81,12 +83,18 @@ def game_of(trace: Trace, pursuer: Any = None) -> Game:
     listed = trace.notes.get("enforced")
     wanted = [*(listed if isinstance(listed, list) else game.enforced), broken_claim(trace)]
     game.enforce(claim.name for claim in game.claims if claim.name in wanted)
+    game.seed = trace.notes.get(PURSUER_SEED, 0)
     return game
+
+
+def carried_notes(trace: Trace) -> dict[str, Any]:
+    """The notes for a trace's next playing, which records a seed only if its own pursuer has one."""
+    return {key: value for key, value in trace.notes.items() if key != PURSUER_SEED}
 
 
 def replay(trace: Trace, pursuer: Any = None) -> Trace:
     """What happens when he makes the trace's moves again. It ends `cutoff` if they run out first."""
-    return game_of(trace, pursuer).play(trace.evader_path, trace.notes)
+    return game_of(trace, pursuer).play(trace.evader_path, carried_notes(trace))
 
 
 def save_game(trace: Trace, path: str | os.PathLike[str]) -> Path:
@@ -98,8 +106,15 @@ def save_game(trace: Trace, path: str | os.PathLike[str]) -> Path:
     )
 
 
+def lucky_escape(trace: Trace) -> bool:
+    """Whether he outlasts the deadline on one seed of a randomised pursuer, which breaks no claim."""
+    return PURSUER_SEED in trace.notes and (trace.violation or {}).get("claim") == "deadline"
+
+
 def broken_claim(trace: Trace) -> str | None:
     """The name of the claim that a trace breaks, which is `captures` when he evades."""
+    if lucky_escape(trace):
+        return None
     if trace.violation is None:
         return "captures" if trace.outcome == "evades" else None
     return str(trace.violation["claim"])
@@ -107,7 +122,7 @@ def broken_claim(trace: Trace) -> str | None:
 
 def escapes(trace: Trace) -> bool:
     """Whether he evades forever, or is still free at the deadline."""
-    return broken_claim(trace) in ("captures", "deadline")
+    return broken_claim(trace) in ("captures", "deadline") or lucky_escape(trace)
 
 
 def difference(recorded: Trace, replayed: Trace) -> str | None:
@@ -139,7 +154,9 @@ def ending(trace: Trace) -> str:
     what = {
         "captured": "a sighting" if trace.rules.goal == "detect" else "a capture",
         "evades": "an endless loop",
-        "violation": f"{broken_claim(trace)} broken",
+        "violation": "an escape on one seed of hers"
+        if lucky_escape(trace)
+        else f"{broken_claim(trace)} broken",
     }
     return f"{what.get(trace.outcome, 'a cutoff')} in round {trace.rounds}"
 

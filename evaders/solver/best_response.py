@@ -78,6 +78,10 @@ def solve(
     """
     if max_states < 1:
         raise InputError(f"the state limit must be at least 1, not {max_states}")
+    if game.strategy.randomised:
+        raise InputError(
+            f"{game.strategy.name} is randomised, and solve would foresee her draws: use `outrook estimate`"
+        )
     game.rules.require_only(BASIC, "solve")
     spacing = DEFAULT_SPACING * game.rules.evader_speed if spacing is None else spacing
     max_depth = min(game.max_rounds + 1, _MAX_DEPTH)

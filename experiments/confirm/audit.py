@@ -12,6 +12,7 @@ from arena.referee import Verdict, confirm
 from arena.trace import Trace
 from experiments.confirm.plain import Unchecked
 from experiments.confirm.replayed import ReplayedGame
+from experiments.replay import PURSUER_SEED, lucky_escape
 from pursuers.evidence import NO, UNSURE, YES
 
 
@@ -43,6 +44,7 @@ class Audit:
         replayed: she was played again, and made the recorded moves. If not, nothing is missed or invented.
         outlasted: he is uncaptured at the round limit, so `captures` is inconclusive.
         erratic: she is a plug-in, and a plain object of her class crashes or makes other moves.
+        randomised: the game was played on one seed of her draws.
     """
 
     legal: Verdict
@@ -53,6 +55,7 @@ class Audit:
     replayed: bool = False
     outlasted: bool = False
     erratic: bool = False
+    randomised: bool = False
 
     @property
     def agrees(self) -> bool:
@@ -70,7 +73,9 @@ class Audit:
             parts.append(f"of {count} claim{'s' * (count > 1)} of her own, checked a second time, {found}")
         if unsure := [name for name, claim in self.claims.items() if claim.unsure and name not in broken]:
             parts.append(f"within the tolerance: {', '.join(unsure)}")
-        if self.outlasted:
+        if self.outlasted and self.randomised:
+            parts.append("he outlasts her on this seed, which settles nothing: see `outrook estimate`")
+        elif self.outlasted:
             parts.append("he outlasts the round limit, so captures is inconclusive")
         if self.missed:
             parts.append(f"the compiled check missed that {_dated(self.missed)}")
@@ -96,11 +101,15 @@ def audit_game(trace: Trace, pursuer: Any = None, *, run_files: bool | None = No
     # Without her, the limit is not known, and any game that was cut off may have reached it.
     limit = trace.notes.get("max_rounds", replay.game.max_rounds if replay else trace.rounds)
     outlasted = trace.outcome == "cutoff" and isinstance(limit, int) and trace.rounds >= limit
+    outlasted |= lucky_escape(trace)
     plain = None if replay is None else replayed_game.plain
     erratic = plain is not None and not plain.follows(
         np.flatnonzero(replayed_game.evidence.answered).tolist()
     )
-    audit = Audit(legal, replayed=replay is not None, outlasted=outlasted, erratic=erratic)
+    randomised = PURSUER_SEED in trace.notes
+    audit = Audit(
+        legal, replayed=replay is not None, outlasted=outlasted, erratic=erratic, randomised=randomised
+    )
     if replayed_game.strategy is None:
         audit.unchecked["her own claims"] = replayed_game.absence
     for claim in replayed_game.own_claims:

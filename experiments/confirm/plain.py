@@ -121,7 +121,8 @@ class PlainPlugin:
         before, between, _ = (look or self.plugin.full_sight for look in self._looks(number))
         last = number - 1
         poses = list(map(tuple, self.poses[last]))
-        return seen_from(poses, self.his[number] if between else None, self.his[last] if before else None)
+        him = self.his[number] if between else None, self.his[last] if before else None
+        return seen_from(poses, *him, self.player.dice_for(self.states[number]))
 
     def _played(self, number: int) -> Played:
         last, looks = number - 1, self._looks(number)

@@ -9,7 +9,7 @@ from arena.trace import Trace
 from envs.game import Game
 from evaders.budgets import LONGEST_TASK, MAX_BUDGET, Attempt, cost, default_budget, seed_from, share_out
 from evaders.registry import SEARCHES, run_evader
-from experiments.findings import cause
+from experiments.findings import cause, honest_findings
 from pursuers.registry import is_users
 
 # The least work, in compiled rounds, however easily the entry was found.
@@ -34,12 +34,13 @@ def attack_afresh(game: Game, entry: Trace, claim: str) -> Attacked:
     others: set[str] = set()
     cut_off, rounds = False, 0
     for evader, budget, seed in _attempts(game, entry):
+        game.seed = seed
         result = run_evader(evader, game, budget, seed)
         rounds += result.rounds
         found = list(map(game.play, result.findings.get(claim, ())))
         if breaks := [trace for trace in found if not by_cause or cause(trace) == cause(entry)]:
             return Attacked(breaks, [], False, rounds)
-        others |= result.findings.keys() - {claim} | set(map(cause, found))
+        others |= honest_findings(game, result).keys() - {claim} | set(map(cause, found))
         cut_off |= len(result.longest) > game.max_rounds
     return Attacked([], sorted(others), cut_off, rounds)
 

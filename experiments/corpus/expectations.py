@@ -16,7 +16,8 @@ from evaders.protocol import Path
 from evaders.registry import run_evader
 from experiments.confirm import audit_game, confirm_finding
 from experiments.corpus.afresh import attack_afresh
-from experiments.replay import broken_claim, difference, ending, escapes, game_of, replay
+from experiments.replay import broken_claim, difference, ending, escapes, game_of, lucky_escape, replay
+from pursuers.claims import CAPTURES
 from pursuers.registry import PAPER_FAMILIES, find_pursuer, is_route_file, is_users, plays, split_plugin
 
 Status = Literal["passed", "open", "skipped", "inconclusive", "failed", "error"]
@@ -131,6 +132,21 @@ def _survives(trace: Trace, pursuer: Any) -> Ruling:
 
 
 def _outlasts(game: Game, trace: Trace, claims: set[str | None]) -> Ruling:
+    """`_keeps`, but that no game can show whether a randomised pursuer lets him escape."""
+    goal = game.claims[CAPTURES].name
+    if not game.strategy.randomised or (goal not in claims and not escapes(trace)):
+        return _keeps(game, trace, claims)
+    status, message = _keeps(game, trace, claims - {goal})
+    if status != "passed":
+        return status, message
+    name = short_name(game.strategy.name)
+    return (
+        "inconclusive",
+        f"{name} is randomised, so no game settles {goal}: use `outrook estimate --at-most`",
+    )
+
+
+def _keeps(game: Game, trace: Trace, claims: set[str | None]) -> Ruling:
     """Whether she keeps these claims against his recorded moves, and in a new attack if hers differ."""
     played = game.play(trace.evader_path)
     status, message = _against_the_record(game, trace, played, claims)
@@ -138,6 +154,8 @@ def _outlasts(game: Game, trace: Trace, claims: set[str | None]) -> Ruling:
     if status == "failed" and broken_claim(played) not in (claim, None) and _in_a_shrunk_map(trace):
         return "inconclusive", f"{message}, but in a shrunk map that may lack her waypoints: search again"
     if status == "failed" or claim not in game.enforced or difference(trace, played) is None:
+        return status, message
+    if game.strategy.randomised and escapes(trace):
         return status, message
     assert claim is not None
     found = attack_afresh(game, trace, claim)
@@ -159,11 +177,12 @@ def _against_the_record(game: Game, trace: Trace, played: Trace, claims: set[str
     """His recorded moves, and then a search from there."""
     name = short_name(game.strategy.name)
     # A crash or an illegal move ends the game before it can show anything, so it always counts.
-    if broken_claim(played) in claims or played.outcome == "violation":
+    if broken_claim(played) in claims or (played.outcome == "violation" and not lucky_escape(played)):
         return _finding(game, [played], f"{name} fails against the recorded moves")
     if played.outcome != "cutoff":
         return "passed", f"against {name} the recorded moves end with {ending(played)}"
-    if (start := (trace.violation or {}).get("loop_start")) is not None and start < trace.rounds:
+    start = (trace.violation or {}).get("loop_start")
+    if start is not None and start < trace.rounds and not game.strategy.randomised:
         loop = trace.evader_path[start + 1 :]
         endless = game.play(np.concatenate((trace.evader_path, np.resize(loop, (game.max_rounds, 2)))))
         if endless.outcome != "captured":
@@ -181,7 +200,7 @@ def _finishes(game: Game, prefix: Path, claims: set[str | None]) -> Ruling:
     name, broken = short_name(game.strategy.name), [played for played in games if broken_claim(played)]
     if findings := [played for played in broken if broken_claim(played) in claims]:
         return _finding(game, findings, f"{name} fails when a search finishes the game")
-    if any(played.outcome == "cutoff" for played in games):
+    if any(played.outcome == "cutoff" for played in games) and not game.strategy.randomised:
         return (
             "inconclusive",
             f"{name} has not caught him when the game is cut off, in round {game.max_rounds}",

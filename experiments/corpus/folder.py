@@ -16,7 +16,7 @@ from arena.system.text import printable
 from arena.trace import Trace
 from experiments.corpus.expectations import Status, expectation_of, judge, short_name
 from experiments.findings import cause
-from experiments.replay import CHANGED_MAP, file_of, load_trace
+from experiments.replay import CHANGED_MAP, PURSUER_SEED, file_of, load_trace
 from pursuers.registry import find_pursuer, relocated
 
 DEFAULT_FOLDER = Path("tests/counterexamples")
@@ -104,6 +104,8 @@ def _fingerprint(trace: Trace) -> str:
     game = (trace.pursuer, trace.capture_radius, trace.polygon.vertices.tolist(), trace.evader_path.tolist())
     if trace.polygon.holes or trace.rules.departures:
         game += ([hole.tolist() for hole in trace.polygon.holes], *list(trace.rules.to_dict().values())[1:])
+    if PURSUER_SEED in trace.notes:
+        game += (trace.notes[PURSUER_SEED],)
     return hashlib.sha256(repr(game).encode()).hexdigest()[:6]
 
 

@@ -14,6 +14,7 @@ from arena.polygon import Polygon
 from arena.rules import STEP, UNITS
 from arena.system.text import counted, number
 from arena.trace import Trace
+from experiments.replay import FORESIGHT, PURSUER_SEED, broken_claim
 from experiments.report.conduct import what_he_does
 from experiments.report.drawing.regions import is_sweep
 from experiments.report.faults import faulty_robot, illegal_move
@@ -39,6 +40,8 @@ def short_name(pursuer: str) -> str:
 
 def title(trace: Trace) -> str:
     who = f"{short_name(trace.pursuer)}{' (full sight)' if trace.full_sight else ''} in {trace.polygon.name}"
+    if PURSUER_SEED in trace.notes and trace.notes.get(FORESIGHT) and broken_claim(trace) is None:
+        who += ", with her draws foreseen"
     time, detect = trace.rules.units.duration(trace.rounds), trace.rules.goal == "detect"
     if is_sweep(trace):
         return f"{who}: a sweep of {time}"
@@ -73,6 +76,8 @@ def caveat(trace: Trace, overlays: Overlays | None, shade: Shade | None = None) 
     ]:
         team = f"{len(trace.poses)} robots, " * bool(len(trace.partner_paths))
         notes.append(f"Played with {team}{', '.join(changed)}.")
+    if PURSUER_SEED in trace.notes:
+        notes.append("Her draws are those of one seed.")
     if papers and trace.rules.departures:
         notes.append("That is outside the theorems.")
     if papers and overlays is None:

@@ -56,6 +56,7 @@ class Run:
         return {
             "rounds": worst.rounds,
             "outcome": worst.outcome,
+            "foresight": worst.foresight,
             "worst_trace": str(self.worst_trace),
             "worst_confirmed": summary.worst_confirmed,
             "proved": self.proved and asdict(self.proved),

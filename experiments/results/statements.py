@@ -16,6 +16,15 @@ def sighting(rounds: int, rules: Rules) -> str:
     return f"Proved: every intruder is seen {when}."
 
 
+def own_generator(attributes: list[str]) -> str:
+    """What a plug-in does who keeps a generator, and why that matters."""
+    return (
+        f"draws from a generator of her own ({', '.join(attributes)}), so he foresees those draws, and "
+        "every game has the same ones. For real chance, set randomised = True in her class, draw from "
+        "seen.rng, and run `outrook estimate`"
+    )
+
+
 def statement(certificate: Certificate) -> str:
     lower, upper = certificate.lower, certificate.upper
     time = certificate.rules.units.duration

@@ -39,9 +39,9 @@ class ClaimResult:
         status: `proved` takes a checked certificate for every game. `broken` takes a finding that the referee
             confirmed. A claim that broke only in other games is `unconfirmed`, or a `tie` if each of those
             breaks is within rounding. `refuted` is a claim known to be false as printed, which the run
-            counted but did not enforce. `captures` is `inconclusive` if a game was cut off. A claim is
-            `disputed` if the referee and the compiled check disagree on it in a clean game, unless that makes
-            it `broken`.
+            counted but did not enforce. `captures` is `inconclusive` if a game was cut off, or she is
+            randomised. A claim is `disputed` if the referee and the compiled check disagree on it in a clean
+            game, unless that makes it `broken`.
         checks, breaks: simulated rounds in which it was checked, and in which it broke.
         least_margin: None if it was never checked.
         trace: a game in which it breaks, or that leaves it inconclusive or disputed.
@@ -72,6 +72,7 @@ class PursuerResult:
         cut_off: her games in which he outlasted the round limit.
         audited, audited_rounds: the clean games in which the referee derived her claims, and their rounds.
         unaudited: the claims that it could not derive, each with the reason.
+        own_generators: the attributes in which a plug-in keeps a random generator that she drew from.
     """
 
     name: str
@@ -88,6 +89,7 @@ class PursuerResult:
     audited: int = 0
     audited_rounds: int = 0
     unaudited: dict[str, str] = field(default_factory=dict)
+    own_generators: list[str] = field(default_factory=list)
 
     def claims_that(self, status: str) -> list[str]:
         """The names of her claims with this status."""
@@ -179,6 +181,7 @@ class GameResult:
         scale: the factor that the map was read with.
         broken: the claims with a confirmed finding in this map, in this game or another.
         proved, doubt: under the goal `detect`, one of these is given if no evader got away.
+        foresight: she is randomised, and he knew her draws. If he reached the deadline, that is a `cutoff`.
     """
 
     polygon: str
@@ -201,6 +204,7 @@ class GameResult:
     broken: list[str] = field(default_factory=list)
     proved: Proved | None = None
     doubt: Doubt | None = None
+    foresight: bool = False
 
 
 def escape(game: GameResult) -> int:

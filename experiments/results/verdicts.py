@@ -9,7 +9,7 @@ from typing import Literal
 from arena.rules import Rules
 from arena.system.text import counted
 from experiments.results.setting import size_text
-from experiments.results.statements import sighting
+from experiments.results.statements import own_generator, sighting
 from experiments.results.summary import GameResult, PursuerResult, Summary
 
 _SMALL_RADIUS = (
@@ -54,6 +54,8 @@ def _remarks(summary: Summary, pursuer: PursuerResult, kind: Kind) -> list[str]:
         remarks.append(f"A tie, within rounding of a break and not counted: {', '.join(ties)}.")
     if kind != "unconfirmed" and (doubted := pursuer.claims_that("unconfirmed")):
         remarks.append(f"Broken, but not confirmed by the referee: {', '.join(doubted)}.")
+    if pursuer.own_generators:
+        remarks.append(f"She {own_generator(pursuer.own_generators)}.")
     if pursuer.full_sight:
         remarks.append("Full sight: she is told where he is even when he is hidden.")
     hers = [game for game in summary.games if game.pursuer == pursuer.name]
@@ -113,8 +115,11 @@ def outcome_of(game: GameResult, rules: Rules) -> str:
         "violation": f"a claim breaks after {time}",
         "cutoff": f"it was cut off after {time}, which proves nothing",
     }[game.outcome]
-    if game.outcome == "violation" and game.rounds == rules.deadline:
+    outlasted = game.outcome == "violation" or (game.outcome == "cutoff" and game.foresight)
+    if outlasted and game.rounds == rules.deadline:
         ending = f"he is still {'unseen' if detect else 'free'} at the deadline of {time}"
+    if game.foresight:
+        ending += " (he foresaw her draws, as no real intruder can)"
     if game.proved:
         ending += f", and everyone within {rules.units.duration(game.proved.rounds)} (proved)"
     others = [claim for claim in game.broken if claim not in ("captures", "deadline")]

@@ -15,12 +15,14 @@ from envs.game import Game, Score
 from evaders.protocol import Path, SearchResult
 from evaders.registry import run_evader
 from experiments.confirm import Judgement, audit_game, confirm_finding
-from experiments.findings import cause, weight
-from experiments.replay import broken_claim
+from experiments.contract import own_generators
+from experiments.findings import cause, honest_findings, weight
+from experiments.replay import FORESIGHT, broken_claim, lucky_escape
 from experiments.results.summary import EvaderResult, GameResult, severity
 from experiments.runs.allocation import signs_of
 from experiments.runs.harvest import Count, Harvest, Hits, PackedPolygon, Probe, Sample
 from experiments.runs.plan import Enforcement, Task
+from pursuers.claims import CAPTURES
 from pursuers.protocol import Strategy
 from pursuers.registry import outside_theorems
 
@@ -39,6 +41,7 @@ def attack(task: Task) -> Harvest:
     collector = _Collector(task.game, game, enforcement, own=match.own)
     for number, (evader, budget, seed) in enumerate(task.attempts):
         game.clear_totals()
+        game.seed = seed if match.strategy.randomised else 0
         result = run_evader(evader, game, budget, seed, policy=task.policy)
         collector.effort = match.budget, budget, seed
         harvest = collector.collect(evader, result, audit=number == task.audited)
@@ -64,8 +67,10 @@ def play_sample(sample: Sample, strategy: Strategy, enforcement: Enforcement, **
         notes["enforced"] = sample.enforced
     if enforcement.max_rounds is not None:
         notes["max_rounds"] = enforcement.max_rounds
+    if strategy.randomised:
+        notes[FORESIGHT] = True
     game = enforcement.game(sample.shape.polygon(), strategy, sample.rules, sample.enforced)
-    return game.play(sample.path, {"evader": sample.evader, **notes})
+    return game.play(sample.path, {"evader": sample.evader, **notes}, sample.pursuer_seed)
 
 
 def judge(trace: Trace, claim: str, strategy: Strategy | None = None) -> Judgement:
@@ -102,9 +107,8 @@ class _Collector:
         self.harvest = Harvest(
             game.strategy.name, game.rounds_played, claims=counts, branches=game.branch_counts()
         )
-        found = [
-            self._finding(evader, claim, path) for claim, paths in result.findings.items() for path in paths
-        ]
+        findings = honest_findings(game, result)
+        found = [self._finding(evader, claim, path) for claim, paths in findings.items() for path in paths]
         confirmed = [pair for pair in found if pair is not None]
         passed = 0
         for claim, paths in result.refutations.items():
@@ -118,6 +122,12 @@ class _Collector:
             self._audit(evader, result.longest)
         self._notice_crashes(counts["no-crash"])
         games = [(longest, self._sample(evader, result.longest, self.enforced)), *confirmed]
+        if game.strategy.randomised:
+            for path in result.findings.get(game.claims[CAPTURES].name, [])[:1]:
+                games.append((game.play(path), self._sample(evader, path, self.enforced)))
+        if not game.strategy.compiled:
+            path = max((sample.path for _, sample in games), key=len)
+            self.harvest.own_generators = own_generators(game, game.states(path))
         spent = {
             evader: EvaderResult(max(t.rounds for t, _ in games), result.rounds, len(confirmed) + passed)
         }
@@ -175,7 +185,8 @@ class _Collector:
 
     def _sample(self, evader: str, path: Path, enforced: list[str], size: int | None = None) -> Sample:
         moves, size = Sample.pack(np.asarray(path)), len(path) if size is None else size
-        return Sample(self.shape, self.game.rules, enforced, evader, moves, size, self.outside, self.effort)
+        rules, seed = self.game.rules, self.game.seed
+        return Sample(self.shape, rules, enforced, evader, moves, size, self.outside, self.effort, seed)
 
     def _row(self, trace: Trace, evader: str, spent: dict[str, EvaderResult]) -> GameResult:
         polygon = self.game.polygon
@@ -189,10 +200,11 @@ class _Collector:
             bound=self.game.bound,
             outside=self.outside,
             rounds=trace.rounds,
-            outcome=trace.outcome,
+            outcome="cutoff" if lucky_escape(trace) else trace.outcome,
             evader=evader,
             evaders=spent,
             holes=len(polygon.holes),
             own=self.own,
             scale=polygon.scale,
+            foresight=self.game.strategy.randomised,
         )

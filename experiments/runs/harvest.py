@@ -54,6 +54,7 @@ class Sample:
     Attributes:
         weight: as in `experiments.findings.weight`.
         effort: the rounds for the whole map, and the rounds and the seed of the search that found the game.
+        pursuer_seed: that of a randomised pursuer's draws.
     """
 
     shape: PackedPolygon
@@ -64,6 +65,7 @@ class Sample:
     weight: int
     outside: list[str]
     effort: tuple[int, int, int] = (0, 0, 0)
+    pursuer_seed: int = 0
 
     @staticmethod
     def pack(path: NDArray[np.complex128]) -> str:
@@ -144,6 +146,7 @@ class Harvest:
         seconds: the wall time that the driver spent waiting for these results.
         disputes: by claim, the audited games in which the referee and the compiled check disagree.
         unaudited: why the referee could not derive a claim.
+        own_generators: as in `PursuerResult`.
         probes: one for each search of a run that adapts its budget. The driver takes them out.
     """
 
@@ -162,6 +165,7 @@ class Harvest:
     disputes: dict[str, Hits] = field(default_factory=dict)
     unaudited: dict[str, str] = field(default_factory=dict)
     probes: list[Probe] = field(default_factory=list)
+    own_generators: list[str] = field(default_factory=list)
 
     @property
     def escaped(self) -> bool:
@@ -174,6 +178,7 @@ class Harvest:
         self.audited_games += other.audited_games
         self.audited_rounds += other.audited_rounds
         self.probes += other.probes
+        self.own_generators = sorted({*self.own_generators, *other.own_generators})
         self.add_unaudited(other.unaudited)
         for hits in other.disputes.values():
             self.add_dispute(hits)
@@ -213,7 +218,11 @@ class Harvest:
             game, sample = max(
                 (known, self.kept.pop(name, None)),
                 (game, sample),
-                key=lambda pair: (severity(pair[0]), pair[0].evader, pair[1].moves if pair[1] else ""),
+                key=lambda pair: (
+                    severity(pair[0]),
+                    pair[0].evader,
+                    (pair[1].moves, pair[1].pursuer_seed) if pair[1] else (),
+                ),
             )
             game = replace(game, evaders=evaders)
         self.games[name] = game

@@ -80,6 +80,7 @@ def summarise(
                 audited=harvest.audited_games,
                 audited_rounds=harvest.audited_rounds,
                 unaudited=dict(sorted(harvest.unaudited.items())),
+                own_generators=harvest.own_generators,
             )
         )
     worst = max((game for game in games if game.trace), key=severity)
@@ -137,6 +138,15 @@ def _tiny_maps(polygons: list[Polygon]) -> list[str]:
         f"{tiny[0].name} is {tiny[0].diameter:.3g} across, smaller than one step, so its games say little."
         f"{others} Use --scale to say how many steps one of its units is, or --scale auto."
     ]
+
+
+def _left_to_chance(harvest: Harvest) -> str:
+    escaped = any(game.outcome == "cutoff" for game in harvest.games.values())
+    result = "That he got away is no finding" if escaped else "He never got away, but other seeds may let him"
+    return (
+        f"she is randomised, and a search foresees her draws. {result}: "
+        "`outrook estimate` measures how often an intruder outlasts her."
+    )
 
 
 def _game_of(trace: Trace) -> dict[str, Any]:
@@ -243,6 +253,8 @@ class _TraceWriter:
             note += " One of the two checks is at fault." * (claim.name != "no-crash")
         elif claim.name not in self.plan.enforcement.enforced(strategy, self.plan.rules):
             status, traces = "refuted", self._refutation(strategy, claim, harvest)
+        elif claim is goal and strategy.randomised:
+            status, note = "inconclusive", _left_to_chance(harvest)
         elif claim is goal and (cutoff := self._cutoff(strategy, harvest)):
             status, traces, note = "inconclusive", [cutoff[0]], cutoff[1]
         elif claim is goal and (faults := [game for game in games if game.doubt and game.doubt.fault]):

@@ -35,11 +35,14 @@ class _Tried(NamedTuple):
 def prove_sweeps(
     plan: Plan, harvests: dict[str, Harvest], pool: Pool, folder: Path, progress: Progress
 ) -> None:
-    """Give `proved` or `doubt` to each game under the goal `detect` in which no evader got away."""
+    """Give `proved` or `doubt` to each game under the goal `detect` in which no evader got away.
+
+    A randomised pursuer gets neither, as a proof would cover only one seed of hers.
+    """
     open_games = [
         (match, games, str(number))
         for number, match in enumerate(plan.matches)
-        if match.rules.goal == "detect" and not match.strategy.full_sight
+        if match.rules.goal == "detect" and not (match.strategy.full_sight or match.strategy.randomised)
         if str(number) in (games := harvests[match.strategy.name].games)
         and games[str(number)].outcome == "captured"
     ]

@@ -26,7 +26,7 @@ from envs.step import STATE
 from evaders.registry import run_evader
 from experiments.confirm import confirm_finding
 from experiments.findings import branch_kind, cause, weight
-from experiments.replay import CHANGED_MAP, broken_claim, ending, escapes, game_of
+from experiments.replay import CHANGED_MAP, broken_claim, carried_notes, ending, escapes, game_of
 from experiments.shrink.passes import PATH_PASSES, REDUCING, SHORTENING, TIDYING, Pass
 from experiments.shrink.rediscover import GOAL, rediscover
 from experiments.shrink.scene import Candidate
@@ -115,10 +115,10 @@ def _reproduce(trace: Trace, pursuer: Any) -> tuple[Game, Trace]:
     if claim is None:
         raise InputError(f"there is nothing to shrink: the trace ends with {ending(trace)}")
     game = game_of(trace, pursuer)
-    again = game.play(trace.evader_path, trace.notes)
+    again = game.play(trace.evader_path, carried_notes(trace))
     if broken_claim(again) not in (claim, None) and claim in game.enforced:
         game.enforce([claim])  # it may have been found with the other claims switched off
-        again = game.play(trace.evader_path, trace.notes | {"enforced": [claim]})
+        again = game.play(trace.evader_path, carried_notes(trace) | {"enforced": [claim]})
     if broken_claim(again) != claim:
         raise InputError(f"{game.strategy.name} does not break {claim} here: it ends with {ending(again)}")
     return game, again
@@ -230,9 +230,11 @@ class _Shrinker:
         self.spent += cost
         old = self.game
         try:
-            return Game(polygon, old.strategy, enforce=old.enforced, rules=old.rules)
+            game = Game(polygon, old.strategy, enforce=old.enforced, rules=old.rules)
         except InputError:  # she does not play this polygon
             return None
+        game.seed = old.seed
+        return game
 
     def _is_like_original(self, polygon: Polygon) -> bool:
         old = self.original
@@ -291,4 +293,4 @@ class _Shrinker:
             game = Game(trace.polygon, self.survivor, rules=trace.rules)
         except InputError:  # the polygon has left the survivor's family
             return False
-        return game.play(trace.evader_path).violation is None
+        return broken_claim(game.play(trace.evader_path, seed=self.game.seed)) is None

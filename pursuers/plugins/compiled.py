@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from arena.errors import InputError
 from arena.system.jit import Record, address_of, copy_record, location, new_record, struct
+from pursuers.plugins.dice import CompiledDice
 from pursuers.plugins.guard import Crash
 from pursuers.plugins.player import Player, PluginBinding, as_poses
 from pursuers.plugins.relay import meant, sees_at
@@ -40,6 +41,7 @@ _CHART = struct(
         ("table", "i8"),
         ("rows", "i8"),
         ("columns", "i8"),
+        ("bits", "i8", (1,)),  # those of her `CompiledDice`
         ("turn", TURN),  # the latest question, so that a crash can be run again in Python for its traceback
         ("memory", _NUMBERS),
     ]
@@ -63,6 +65,24 @@ class World(NamedTuple):
         return sees_at(self.mesh, start, end, self.rounding)
 
 
+class SeenWithDice(NamedTuple):
+    """The `seen` that a randomised `compiled_move` gets."""
+
+    position: Point
+    evader: Point
+    evader_before: Point
+    rng: CompiledDice
+
+
+def _plain_view(chart: Record, position: Point, evader: Point, before: Point) -> Any:
+    return Seen(position, evader, before)
+
+
+def _view_with_dice(chart: Record, position: Point, evader: Point, before: Point) -> Any:
+    chart["bits"][0] = chart["turn"]["draw"]
+    return SeenWithDice(position, evader, before, CompiledDice(chart["bits"][:]))
+
+
 @overload_method(containers.BaseNamedTuple, "sees")
 def _compile_sees(self: Any, a: Any, b: Any) -> Any:
     return World.sees if self.instance_class is World else None
@@ -74,9 +94,10 @@ def _heading_of(pose: Any) -> float:
 
 @overload(_heading_of)
 def _compile_heading_of(pose: Any) -> Any:
-    return (
-        (lambda pose: math.nan) if isinstance(pose, containers.BaseTuple) and len(pose) < 3 else _heading_of
-    )
+    def none(pose: Any) -> float:  # Numba wants the same annotations on both, so no lambda will do
+        return math.nan
+
+    return none if isinstance(pose, containers.BaseTuple) and len(pose) < 3 else _heading_of
 
 
 @intrinsic
@@ -98,9 +119,9 @@ def _numbers_at(context: Any, address: Any) -> Any:
 
 
 @functools.cache
-def _compile(function: Callable[..., Any]) -> tuple[int, Any]:
+def _compile(function: Callable[..., Any], view: Callable[..., Any]) -> tuple[int, Any]:
     """The address of a `move` routine round her function, and what keeps it alive."""
-    her_move = numba.njit(boundscheck=True)(function)
+    her_move, her_view = numba.njit(boundscheck=True)(function), numba.njit(inline="always")(view)
 
     def move(chart: Record, memory: Record, turn: Record) -> None:
         copy_record(chart.turn, turn)
@@ -110,7 +131,7 @@ def _compile(function: Callable[..., Any]) -> tuple[int, Any]:
         p, e, b = turn.position + chart.origin, turn.evader + chart.origin, turn.evader_before + chart.origin
         radius, speed, sight = chart.rules[0], chart.rules[1], chart.rules[2]
         world = World(vertices, table, radius, speed, sight, chart.mesh, chart.origin, chart.rounding)
-        seen = Seen((p.real, p.imag), (e.real, e.imag), (b.real, b.imag))
+        seen = her_view(chart, (p.real, p.imag), (e.real, e.imag), (b.real, b.imag))
         try:
             point = her_move(world, memory.numbers[:], seen)
             turn.target_heading = _heading_of(point)
@@ -126,7 +147,9 @@ def _compile(function: Callable[..., Any]) -> tuple[int, Any]:
             line for line in str(error).splitlines() if line.strip() and not line.startswith("Failed in")
         ]
         place = next((line for line in lines if line.startswith("File ")), "").rstrip(":")
-        raise InputError(f"Numba cannot compile compiled_move: {lines[0][:200]} {place}".strip()) from error
+        hint = " (seen.rng needs randomised = True)" * ("attribute 'rng'" in lines[0])
+        fault = f"{lines[0][:200]} {place}".strip()
+        raise InputError(f"Numba cannot compile compiled_move: {fault}{hint}") from error
 
 
 class CompiledPlayer(Player):
@@ -161,7 +184,8 @@ class CompiledPlayer(Player):
             columns=table.shape[1],
         )
         _her_numbers(binding.memory.base)[: len(first)] = first
-        binding.move, binding.chart = _compile(self.function)[0], location(self.chart)
+        self.view = _view_with_dice if self.plugin.randomised else _plain_view
+        binding.move, binding.chart = _compile(self.function, self.view)[0], location(self.chart)
         return binding
 
     def restore(self, memory: Record) -> None:
@@ -174,7 +198,7 @@ class CompiledPlayer(Player):
         return super().explain(claim)
 
     def _crash_again(self) -> Crash:
-        seen = Seen(*(self._point(name) for name in ("position", "evader", "evader_before")))
+        seen = self.view(self.chart, *(self._point(name) for name in ("position", "evader", "evader_before")))
         memory = self.chart["memory"]["numbers"].copy()
         try:
             point = self.plugin.guard.call(self.plugin.time_limit, self.function, self.world, memory, seen)

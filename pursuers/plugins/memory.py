@@ -10,6 +10,7 @@ from __future__ import annotations
 import functools
 import io
 import pickle
+import random
 import sys
 import types
 from collections.abc import Callable, Iterable
@@ -40,6 +41,7 @@ _UNCHANGING = (
 )
 _SCALARS = (type(None), bool, int, float, complex, str, bytes, np.number, np.bool_)
 _NEVER_REDUCED = frozenset((dict, list, set, frozenset, bytearray))
+_GENERATORS = (random.Random, np.random.Generator, np.random.RandomState, np.random.BitGenerator)
 _ABSENT = object()
 # What a trained model writes in itself at each prediction, before reading it. That does not change the model.
 _SCRATCH = {
@@ -139,6 +141,16 @@ class Memory:
         return {
             name: self._dump_attribute(name, value) for name, value in attributes if name not in self.fixed
         }
+
+    def generators(self) -> dict[str, list[bytes]]:
+        """The state of every random generator of her own, under the name of the attribute that holds it."""
+        found = {}
+        for name, value in self._attributes().items():
+            if name not in self.fixed:
+                finder = _GeneratorFinder(self._table)
+                finder.dump(value)
+                found[name] = finder.states
+        return found
 
     def _rank(self, name: str) -> tuple[int, str]:
         return -self.sizes.get(name, 0), name
@@ -276,6 +288,18 @@ class _ExactPickler(_Pickler):
             return float(item)
         # Anything else waits for `reducer_override`, so that it is written alike once it is in the table.
         return self.table.places.get(id(item)) if kind in _NEVER_REDUCED else None
+
+
+class _GeneratorFinder(_Pickler):
+    def __init__(self, table: _Table) -> None:
+        super().__init__(io.BytesIO(), table)
+        self.states: list[bytes] = []
+
+    def reducer_override(self, item: Any) -> Any:
+        if isinstance(item, _GENERATORS) and id(item) not in self.table.places:
+            self.states.append(pickle.dumps(item))
+            return id, ()
+        return super().reducer_override(item)
 
 
 class _ConstantPickler(_Pickler):

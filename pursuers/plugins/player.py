@@ -20,12 +20,13 @@ from arena.polygon import Polygon
 from arena.rules import MAX_ROBOTS, Rules
 from arena.system.jit import Record, address_of, location, new_record
 from pursuers.claims import ROUND, TALLY, Claim
+from pursuers.plugins.dice import Dice
 from pursuers.plugins.guard import Crash, Guard
 from pursuers.plugins.interning import Interner
 from pursuers.plugins.memory import Memory
 from pursuers.plugins.relay import ANSWER_OFFSET, CLAIM_BOX, MOVE_BOX, NO_LEDGER, relay_check, relay_move
 from pursuers.plugins.views import Map, Played, Point, Pose, Seen, seen_from
-from pursuers.protocol import MEMORY, MODES, SEARCHING, TURN, Binding, Trouble
+from pursuers.protocol import MEMORY, MODES, SEARCHING, TURN, Binding, Trouble, draw_of
 
 # `__init__` and `start` get this many times her time limit for a move.
 SETUP_FACTOR = 6
@@ -38,8 +39,8 @@ _MAX_ANSWERS = 100_000
 # She is asked an old question again after each of her first moves, and then after one in so many.
 _EARLY_AUDITS, _AUDIT_PERIOD, _AUDIT_POOL = 48, 32, 61
 _ADVICE = (
-    "keep all that she remembers in attributes of self, not in globals or class attributes, and draw random "
-    "numbers from a seeded generator that is one of them"
+    "keep all that she remembers in attributes of self, not in globals or class attributes; for random "
+    "numbers, set randomised = True in her class and draw from seen.rng"
 )
 
 
@@ -49,6 +50,7 @@ class Code(Protocol):
     kind: type
     label: str
     guard: Guard
+    randomised: bool
     time_limit: Any
     constants: Any
     parameters: dict[str, Any]
@@ -78,6 +80,7 @@ class Player:
 
     A move depends only on her memory and on what she sees, so answers are remembered: all his hidden moves
     from one state cost one call. That would hide a pursuer who is not deterministic, so she is audited.
+    A move for which she used her dice is remembered with the round's draw, which then ends the question.
 
     Attributes:
         stillborn: the crash, if `__init__` or `start` failed. She then stands at the first vertex and
@@ -91,6 +94,7 @@ class Player:
         self.crash: dict[str, str] | None = None
         self.stillborn: Crash | None = None
         self.memories = Interner()
+        self.dice = Dice() if plugin.randomised else None
         self._answers: dict[bytes, Answer] = {}
         self._asked: list[tuple[bytes, Answer]] = []
         self._moves = 0
@@ -105,7 +109,8 @@ class Player:
         self._crashed = self._reply.pack(0, Trouble.CRASH, *_NO_HINTS, *[0] * numbers)
         self._hints = getattr(self.pursuer, "search_hints", None)
         constants = () if self.stillborn else plugin.constants
-        self.memory = Memory(self.pursuer, (self.map, self.map.vertices, *self.map.holes), constants)
+        dice = () if self.dice is None else (self.dice, self.dice.generator)
+        self.memory = Memory(self.pursuer, (self.map, self.map.vertices, *self.map.holes, *dice), constants)
         self.first = self.memory.save()
 
     def create(self) -> tuple[Any, list[Pose]]:
@@ -129,12 +134,17 @@ class Player:
     def binding(self) -> PluginBinding:
         box = new_record(MOVE_BOX, mesh=location(self.polygon.mesh.record), rounding=self.polygon.rounding)
         raw = memoryview(box.base).cast("B")
-        question, answer = raw[: self._question.size], raw[ANSWER_OFFSET:][: self._reply.size]
+        draw, question = raw[:8], raw[8:][: self._question.size]
+        answer = raw[ANSWER_OFFSET:][: self._reply.size]
         first, *others = (self.polygon.snapped(self.polygon.to_local(pose)) for pose in self.start)
         headings = [pose[2] for pose in self.start]
 
         def move() -> None:
             answer[:], self.crash = self._answer(bytes(question))
+
+        def move_by_chance() -> None:
+            view = bytes(question)
+            answer[:], self.crash = self._answers.get(view) or self._answer(view + draw)
 
         binding = PluginBinding(
             start=first,
@@ -142,7 +152,9 @@ class Player:
             headings=() if all(map(math.isnan, headings)) else tuple(np.nan_to_num(headings)),
             memory=new_record(MEMORY, right=1, up=1j, token=self.memories.put(self.first)),
             move=address_of(relay_move, MOVE_BOX, MEMORY, TURN),
-            chart=self._serve(box, move, lambda: box.__setitem__("trouble", Trouble.ABORT)),
+            chart=self._serve(
+                box, move_by_chance if self.dice else move, lambda: box.__setitem__("trouble", Trouble.ABORT)
+            ),
             player=self,
         )
         if self.plugin.claims:
@@ -178,6 +190,20 @@ class Player:
         """Give her object the attributes that a `MEMORY` record stands for."""
         self.memory.restore(self.memories.get(int(memory["token"])))
 
+    def dice_for(self, state: Record) -> Dice | None:
+        """Her dice as they were for the round that led to a state, if she has any."""
+        if self.dice is not None:
+            self.dice.seed(draw_of(int(state["luck"]), int(state["round"])))
+        return self.dice
+
+    def own_generators(self, first: Record, last: Record) -> list[str]:
+        """The attributes with a generator that she has drawn from between two `MEMORY` records."""
+        self.restore(first)
+        before = self.memory.generators()
+        self.restore(last)
+        after = self.memory.generators().items()
+        return sorted(f"self.{name}" for name, states in after if states and states != before.get(name))
+
     def _serve(self, box: Record, work: Callable[[], None], fail: Callable[[], None]) -> int:
         """Make a mailbox call `work`, and return its address.
 
@@ -208,10 +234,11 @@ class Player:
         answer = self._answers.get(question)
         if answer is None:
             answer = self._ask(question)
+            any_draw = self.dice is not None and not self.dice.used
             self._audit(question, answer)
             if len(self._answers) >= (_MAX_ANSWERS if answer.crash is None else _MAX_ANSWERS // 10):
                 self._answers.clear()
-            self._answers[question] = answer
+            self._answers[question[: self._question.size] if any_draw else question] = answer
         return answer
 
     def _ask(self, question: bytes) -> Answer:
@@ -233,13 +260,15 @@ class Player:
         )
 
     def _read(self, question: bytes) -> tuple[int, Seen]:
-        token, ex, ey, bx, by, *poses = self._question.unpack(question)
+        token, ex, ey, bx, by, *poses = self._question.unpack_from(question)
+        if self.dice is not None:
+            self.dice.seed(*struct.unpack_from("q", question, self._question.size))
         x, y = self.x, self.y
         evader, before = (
             None if math.isnan(ex) else (ex + x, ey + y),
             None if math.isnan(bx) else (bx + x, by + y),
         )
-        return token, seen_from(self._placed(poses), evader, before)
+        return token, seen_from(self._placed(poses), evader, before, self.dice)
 
     def _placed(self, numbers: list[float]) -> list[Pose]:
         return [

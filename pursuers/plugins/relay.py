@@ -16,6 +16,7 @@ from pursuers.protocol import MEMORY, Trouble, order_of
 # Python reads the question and writes the answer with `struct`, as far as her robots go.
 MOVE_BOX = struct(
     [
+        ("draw", "i8"),
         ("token", "i8"),
         ("evader", "c16"),
         ("evader_before", "c16"),
@@ -31,7 +32,7 @@ MOVE_BOX = struct(
         ("rounding", "f8"),  # `Polygon.rounding`
     ]
 )
-ANSWER_OFFSET = 8 * (5 + 3 * MAX_ROBOTS)  # of `next_token`
+ANSWER_OFFSET = 8 * (6 + 3 * MAX_ROBOTS)  # of `next_token`
 CLAIM_BOX = struct(
     [
         ("round", ROUND),
@@ -79,6 +80,7 @@ def _take_target(box: Record, at: int, order: Record) -> None:
 @routine
 def relay_move(box: Record, memory: Record, turn: Record) -> None:
     box.token, box.evader, box.evader_before = memory.token, turn.evader, turn.evader_before
+    box.draw = turn.draw
     _put_pose(box, 0, turn)
     for index in range(turn.used):
         _put_pose(box, 3 + 3 * index, order_of(turn, index))

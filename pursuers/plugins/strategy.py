@@ -46,6 +46,7 @@ class Plugin(Strategy):
         self.guard = Guard(file)
         self.compiled = hasattr(kind, "compiled_move")
         self.full_sight = self._option("full_sight", False, lambda v: isinstance(v, bool), "True or False")
+        self.randomised = self._option("randomised", False, lambda v: isinstance(v, bool), "True or False")
         self.family = self._option("family", None, (None, *FAMILIES).__contains__, " or ".join(FAMILIES))
         self.time_limit = self._option("time_limit", TIME_LIMIT, _is_positive, "a number of seconds")
         self.constants = self._option("constants", (), _is_names, 'a tuple of names, such as ("graph",)')

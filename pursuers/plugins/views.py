@@ -15,6 +15,7 @@ from arena.polygon import Polygon
 from arena.rules import RULES, Rules
 from arena.system.jit import location
 from arena.units import dimension_of
+from pursuers.plugins.dice import Dice
 from pursuers.plugins.relay import sees_at
 
 Point = tuple[float, float]
@@ -111,18 +112,31 @@ class Seen(NamedTuple):
     def heading(self) -> float:
         return self.poses[0][2]
 
+    @property
+    def rng(self) -> np.random.Generator:
+        """For a randomised pursuer: the generator of this round's draws."""
+        dice: Dice | None = getattr(self, "_dice", None)
+        if dice is None:
+            raise AttributeError("seen.rng is for a pursuer whose class has randomised = True")
+        return dice.take()
+
 
 class _PosedSeen(Seen):
     """Still a tuple of three, which a plug-in may unpack."""
 
     _poses: tuple[Pose, ...]
+    _dice: Dice
 
 
-def seen_from(poses: Sequence[Pose], evader: Point | None, evader_before: Point | None) -> Seen:
-    if len(poses) == 1 and not poses[0][2]:
+def seen_from(
+    poses: Sequence[Pose], evader: Point | None, evader_before: Point | None, dice: Dice | None = None
+) -> Seen:
+    if len(poses) == 1 and not poses[0][2] and dice is None:
         return Seen(poses[0][:2], evader, evader_before)
     seen = _PosedSeen(poses[0][:2], evader, evader_before)
     seen._poses = tuple(poses)
+    if dice is not None:
+        seen._dice = dice
     return seen
 
 

@@ -54,7 +54,8 @@ def check(
         lines += f"BROKEN {label}, in {trace.polygon.name}: {_what_happened(trace)}".split("\n")
     lines += [f"Hint: {hint}." for hint in report.hints]
     if report.ok:
-        lines.append("She was deterministic, never crashed and moved legally. That is evidence, not proof.")
+        steady = "played each seed alike" if report.randomised else "was deterministic"
+        lines.append(f"She {steady}, never crashed and moved legally. That is evidence, not proof.")
     else:
         lines.append(f"For a trace and a picture, run: outrook search POLYGON --pursuer {pursuer}")
     show(*lines)
