@@ -11,6 +11,7 @@ __version__ = "0.3.0"
 # Editors and type checkers read these. At run time each is imported on first use, as it loads compiled code.
 if TYPE_CHECKING:
     from experiments.commands.decide import decide
+    from experiments.commands.estimate import estimate
     from experiments.commands.inspect import inspect_polygon
     from experiments.commands.plan import plan
     from experiments.commands.search import search
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from experiments.commands.survey import survey
     from experiments.commands.verify import verify
     from experiments.results.decision import Decision
+    from experiments.results.estimate import Estimate
     from experiments.results.progress import Progress
     from experiments.results.run import Run
     from experiments.results.summary import load_summary
@@ -25,10 +27,12 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Decision",
+    "Estimate",
     "Progress",
     "Run",
     "TeamPlan",
     "decide",
+    "estimate",
     "inspect_polygon",
     "load_summary",
     "plan",
@@ -39,8 +43,11 @@ __all__ = [
 ]
 
 _HOMES = {
-    **{name: f"commands.{name}" for name in ("decide", "plan", "search", "solve", "survey", "verify")},
-    **{name: f"results.{name.lower()}" for name in ("Decision", "Progress", "Run")},
+    **{
+        name: f"commands.{name}"
+        for name in ("decide", "estimate", "plan", "search", "solve", "survey", "verify")
+    },
+    **{name: f"results.{name.lower()}" for name in ("Decision", "Estimate", "Progress", "Run")},
     "TeamPlan": "results.team_plan",
     "inspect_polygon": "commands.inspect",
     "load_summary": "results.summary",

@@ -25,13 +25,14 @@ ROWS = {
     "proofs": "timing.deciding:proofs_against_searches",
     "plan": "timing.planning:area_against_cost",
     "sweeps": "timing.planning:sweeps_against_searches",
+    "estimate": "intruders:three_kinds",
     "workers": "timing.processes:two_workers",
     "startup": "timing.processes:start_up",
     "compile": "timing.processes:first_compile",
     "memory": "timing.processes:memory",
 }
 # These take a minute or more each, and run only when asked for.
-SLOW_ROWS = ("pursuers", "decide", "proofs", "plan", "sweeps", "workers", "compile", "memory")
+SLOW_ROWS = ("pursuers", "decide", "proofs", "plan", "sweeps", "estimate", "workers", "compile", "memory")
 
 
 def choose_rows(names: Iterable[str]) -> list[str]:

@@ -26,6 +26,7 @@ COMMANDS = (
     "inspect",
     "search",
     "verify",
+    "estimate",
     "plan",
     "decide",
     "survey",

@@ -6,7 +6,6 @@ import contextlib
 import itertools
 import json
 import math
-import operator
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -20,6 +19,7 @@ from arena.readers import in_steps
 from arena.rules import MAX_ROBOTS, Rules
 from arena.system.files import write_atomically
 from experiments.cluster import Pool
+from experiments.commands.arguments import whole_number
 from experiments.commands.patience import Patience
 from experiments.commands.pipeline import StrPath
 from experiments.commands.plan_report import FILES, conclude
@@ -71,8 +71,8 @@ def plan(
         raise InputError("plan finds a team that sees him, so its goal is detect: for a capture, use decide")
     rules = replace(Rules.given(rules, **other_rules), goal="detect")
     shape, news = in_steps(polygon, rules), progress or Progress()
-    robots = None if robots is None else _whole(robots, "the number of robots", 1, MAX_ROBOTS)
-    seed, effort = _whole(seed, "the seed", 0, math.inf), read_effort(effort)
+    robots = None if robots is None else whole_number(robots, "the number of robots", 1, MAX_ROBOTS)
+    seed, effort = whole_number(seed, "the seed", 0, math.inf), read_effort(effort)
     problem, pool = Problem(shape, rules, _entrance(shape, rules, start)), Pool(workers, ray_address)
     settings = {
         "robots": robots,
@@ -98,14 +98,6 @@ def plan(
         result = replace(result, interrupted=patience.interrupted)
         write_atomically(folder.path / PLAN_FILE, json.dumps(result.to_dict(), indent=1) + "\n")
     return result
-
-
-def _whole(value: Any, name: str, least: int, most: float) -> int:
-    with contextlib.suppress(TypeError):
-        if least <= operator.index(value) <= most:
-            return operator.index(value)
-    span = f"{least} or more" if most == math.inf else f"from {least} to {most}"
-    raise InputError(f"{name} must be a whole number, {span}, not {value!r:.60}")
 
 
 def _entrance(polygon: Polygon, rules: Rules, start: Sequence[float] | None) -> complex | None:

@@ -13,7 +13,7 @@ Names = Annotated[
     typer.Argument(
         metavar="[NAME]...",
         help="round, search, openspiel, env, vector, vertices, obstacles and startup, which are the default; "
-        "the slow pursuers, decide, proofs, workers, compile and memory; or all. "
+        "the slow pursuers, decide, proofs, estimate, workers, compile and memory; or all. "
         "With --faults: faults, or a family.",
         show_default=False,
     ),
