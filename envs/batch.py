@@ -19,7 +19,7 @@ from arena.readers import in_steps
 from arena.rules import Outcome, Rules
 from arena.system.jit import Record, location, new_record
 from arena.trace import Trace
-from envs.episodes import ANY_VENUE, BATCH, EPISODE, REPORT, VENUE, publish, restart
+from envs.episodes import ANY_VENUE, BATCH, EPISODE, REPORT, VENUE, advance, next_seed, publish, restart
 from envs.game import Game
 from envs.observations import OUTLOOK, RANGES
 from envs.rewards import Objective
@@ -43,6 +43,8 @@ class Snapshot:
     pressure: NDArray[np.float64]
     random: int
     over: bool
+    pursuer_seed: int = 0
+    seeds: int = 0
 
 
 def area_shares(polygon: Polygon) -> NDArray[np.float64]:
@@ -83,10 +85,9 @@ def _is_one_polygon(source: Any) -> bool:
     return not isinstance(first, str | os.PathLike | Polygon) and not hasattr(first, "exterior")
 
 
-def _choose(what: str, value: str, usual: str, other: str) -> bool:
-    if value not in (usual, other):
-        raise InputError(f"unknown {what} {value!r}: choose {usual} or {other}")
-    return value == other
+def _check_choice(what: str, value: str, *choices: str) -> None:
+    if value not in choices:
+        raise InputError(f"unknown {what} {value!r}: choose {' or '.join(choices)}")
 
 
 def make_batch(
@@ -107,8 +108,8 @@ def make_batch(
     **rules: Any,
 ) -> Batch:
     """A batch from an environment's keyword arguments, which docs/reference/environment.md describes."""
-    continuous = _choose("kind of actions", actions, "discrete", "continuous")
-    by_moves = _choose("observation", observation, "ranges", "moves")
+    _check_choice("kind of actions", actions, "discrete", "continuous")
+    _check_choice("observation", observation, "ranges", "moves", "full")
     for_claims = Objective.named(reward) == Objective.CLAIMS
     if size < 1:
         raise InputError(f"num_envs must be at least 1, not {size}")
@@ -128,7 +129,9 @@ def make_batch(
         for source in ([polygon] if _is_one_polygon(polygon) else polygon)
     ]
     games = [Game(each, pursuer, max_rounds=max_rounds, enforce=enforce, rules=chosen) for each in polygons]
-    return Batch(games, size, continuous, for_claims, by_moves)
+    return Batch(
+        games, size, actions == "continuous", for_claims, observation == "moves", observation == "full"
+    )
 
 
 class Batch:
@@ -137,13 +140,20 @@ class Batch:
     Attributes:
         address: what the functions of `envs.episodes` take.
         observations, reports: a row for each episode, overwritten by every step.
+        historian: for the `full` observation, what must be updated after each round. Otherwise None.
     """
 
     def __init__(
-        self, games: list[Game], size: int, continuous: bool, for_claims: bool, by_moves: bool
+        self,
+        games: list[Game],
+        size: int,
+        continuous: bool,
+        for_claims: bool,
+        by_moves: bool,
+        full: bool = False,
     ) -> None:
         self.games, self.size, self.continuous = games, size, continuous
-        self._settings = (continuous, for_claims, by_moves)
+        self._settings = (continuous, for_claims, by_moves, full)
         self.begun = False
         self._shares = [np.cumsum(area_shares(game.polygon)) for game in games]
         self._venues = np.array(list(map(_venue, games, self._shares)), VENUE)
@@ -168,6 +178,13 @@ class Batch:
             paths=location(self._paths),
         )
         self.address = location(self._record)
+        self.historian = None
+        if full:
+            from envs.full import Historian
+
+            self.historian = Historian(self.address, games, size)
+            # The step goes on writing `ranges`, which is the first part of each full observation.
+            self._ranges, self.observations = self.observations, self.historian.observations
 
     def __reduce__(self) -> tuple[Any, ...]:
         snapshots = [self.snapshot(index) for index in range(self.size)] if self.begun else []
@@ -197,6 +214,8 @@ class Batch:
     def seed(self, index: int, generator: np.random.Generator) -> None:
         """Key an episode's own random numbers, which compiled resets draw from."""
         self._episodes["random"][index] = generator.integers(2**63)
+        if any(game.strategy.randomised for game in self.games):
+            self._episodes["seeds"][index] = generator.integers(2**63)
 
     def reset(self, indices: Iterable[int], options: Mapping[str, Any]) -> None:
         """Begin these episodes. The options are `start`, one (x, y) or one an episode, and `polygon`."""
@@ -212,11 +231,15 @@ class Batch:
         for index in indices:
             if starts is None:
                 restart(self.address, index, ANY_VENUE if choice is None else int(choice))
+                if self.historian:
+                    self.historian.update(index, index + 1)
             else:
                 venue, episode = int(choice or 0), self._episodes[index]
                 path = np.array([self.games[venue].polygon.to_local(starts[index])])
                 pressure = np.zeros_like(episode["pressure"]["claims"])
-                self.restore(index, Snapshot(venue, path, pressure, int(episode["random"]), False))
+                seed = next_seed(episode) if self.games[venue].strategy.randomised else 0
+                random, seeds = int(episode["random"]), int(episode["seeds"])
+                self.restore(index, Snapshot(venue, path, pressure, random, False, seed, seeds))
         self.begun = True
 
     def _as_starts(self, starts: Any) -> Any:
@@ -234,6 +257,19 @@ class Batch:
         publish(self.address, 0, 0.0)
         return np.array(self.observations[0])
 
+    def state(self, index: int) -> Record:
+        """A copy of an episode's `STATE`."""
+        return self._episodes[index]["state"].copy()
+
+    def preview(self, index: int, action: complex) -> Record:
+        """The `STATE` that an action would lead to. The episode stays as it is."""
+        before = self._episodes[index].copy()
+        advance(self.address, index, action)
+        after, self._episodes[index] = self.state(index), before
+        publish(self.address, index, 0.0)
+        self.raise_pending()
+        return after
+
     def raise_pending(self) -> None:
         for game in self.games:
             game.raise_pending()
@@ -248,12 +284,14 @@ class Batch:
             episode["pressure"]["claims"].copy(),
             int(episode["random"]),
             bool(episode["over"]),
+            int(episode["state"]["luck"]),
+            int(episode["seeds"]),
         )
 
     def restore(self, index: int, snapshot: Snapshot) -> None:
         if snapshot.polygon >= len(self.games):
             raise InputError("this snapshot is of an environment with other polygons")
-        states = self.games[snapshot.polygon].states(snapshot.path)
+        states = self.games[snapshot.polygon].states(snapshot.path, snapshot.pursuer_seed)
         if len(states) != len(snapshot.path):
             raise InputError("this snapshot is of an environment with other rules: its game ends early here")
         self.make_room(len(states))
@@ -263,21 +301,26 @@ class Batch:
             (snapshot.pressure,),
             snapshot.polygon,
             snapshot.random,
+            snapshot.seeds,
             snapshot.over,
         )
         publish(self.address, index, 0.0)
+        if self.historian:
+            for state in states:
+                self._episodes[index]["state"] = state
+                self.historian.update(index, index + 1)
         self.begun = True
 
     def trace(self, index: int) -> Trace:
         snapshot = self.snapshot(index)
-        return self.games[snapshot.polygon].play(snapshot.path)
+        return self.games[snapshot.polygon].play(snapshot.path, seed=snapshot.pursuer_seed)
 
     def render(self, index: int) -> NDArray[np.uint8]:
         from envs.drawing import draw
 
         snapshot = self.snapshot(index)
         game = self.games[snapshot.polygon]
-        return draw(game, game.states(snapshot.path))
+        return draw(game, game.states(snapshot.path, snapshot.pursuer_seed))
 
 
 def _venue(game: Game, shares: NDArray[np.float64]) -> tuple[Any, ...]:

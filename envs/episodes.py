@@ -14,6 +14,7 @@ from envs.rewards import PRESSURE, claims_reward, clear_pressure, time_reward
 from envs.step import GAME, STATE, begin, play_round
 from envs.team import nearest_robot
 from envs.view import FAR_END, his_frame, target_of
+from pursuers.protocol import draw_of
 
 START_TRIES = 100
 ANY_VENUE = -1
@@ -30,7 +31,14 @@ VENUE = struct(
     ]
 )
 EPISODE = struct(
-    [("state", STATE), ("pressure", PRESSURE), ("venue", "i8"), ("random", "u8"), ("over", "i8")]
+    [
+        ("state", STATE),
+        ("pressure", PRESSURE),
+        ("venue", "i8"),
+        ("random", "u8"),  # for venues and starts
+        ("seeds", "i8"),  # for her seeds: a stream apart, since his start gives much of the other away
+        ("over", "i8"),
+    ]
 )
 
 # What Python reads after a step. It is all floats, so that it can be read as one row.
@@ -70,6 +78,13 @@ def _uniform(episode: Record) -> float:
     return float(bits >> np.uint64(11)) / 2.0**53
 
 
+@kernel
+def next_seed(episode: Record) -> int:
+    """A fresh seed for a randomised pursuer, of 53 bits so that any reader of JSON keeps it whole."""
+    episode.seeds = draw_of(episode.seeds, 0)
+    return draw_of(episode.seeds, 1) & (2**53 - 1)
+
+
 @inlined
 def _random_point(venue: Record, episode: Record) -> complex:
     mesh, share = _game(venue.game, 0).mesh, _uniform(episode)
@@ -84,7 +99,7 @@ def _random_point(venue: Record, episode: Record) -> complex:
 
 
 @inlined
-def _action_frame(batch: Record, state: Record) -> Frame:
+def action_frame(batch: Record, state: Record) -> Frame:
     return Frame(nearest_robot(state), 1 + 0j, 1j) if batch.continuous else his_frame(state)
 
 
@@ -98,7 +113,7 @@ def publish(address: int, index: int, reward: float) -> None:
     if batch.by_moves:
         observe_moves(game, state, venue.far_end, _outlook(batch.observations, index))
     else:
-        frame = _action_frame(batch, state)
+        frame = action_frame(batch, state)
         observe_ranges(game, state, frame, venue.middle, venue.half, _ranges(batch.observations, index))
     report.evader, report.pursuer = state.evader + venue.origin, nearest_robot(state) + venue.origin
     report.reward, report.round, report.venue = reward, state.round, episode.venue
@@ -116,6 +131,8 @@ def restart(address: int, index: int, choice: int) -> None:
         start = _random_point(venue, episode) if attempt < START_TRIES else venue.far_end.point
         if begin(_game(venue.game, 0), state, start) and state.outcome == Outcome.PLAYING:
             break
+    if _game(venue.game, 0).randomised:
+        state.luck = next_seed(episode)
     episode.over = 0
     clear_pressure(episode.pressure)
     _point(batch.paths, index).value = state.evader

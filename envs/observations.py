@@ -92,7 +92,7 @@ def squash(distance: float) -> float:
 
 
 @inlined
-def _put(pair: Record, point: complex) -> None:
+def put(pair: Record, point: complex) -> None:
     pair[0], pair[1] = max(-1.0, min(1.0, point.real)), max(-1.0, min(1.0, point.imag))
 
 
@@ -101,15 +101,15 @@ def observe_ranges(
     game: Record, state: Record, frame: Frame, middle: complex, half: float, out: Record
 ) -> None:
     """Fill a `RANGES` record. The polygon's bounding square has that middle and half-width."""
-    _put(out.evader, scaled(state.evader - middle, 1.0 / half))
-    _put(out.pursuer, scaled(nearest_robot(state) - middle, 1.0 / half))
-    _put(out.offset, complex(squash(x_in(frame, state.evader)), squash(y_in(frame, state.evader))))
+    put(out.evader, scaled(state.evader - middle, 1.0 / half))
+    put(out.pursuer, scaled(nearest_robot(state) - middle, 1.0 / half))
+    put(out.offset, complex(squash(x_in(frame, state.evader)), squash(y_in(frame, state.evader))))
     out.in_sight = state.in_sight
     for mode in range(MODES):
         out.mode[mode] = state.memory.mode == mode
     right, his = her_right(state), his_frame(state)
-    _put(out.her_right, right)
-    _put(out.mirror, complex(dot(right, his.right), cross(right, his.up)))
+    put(out.her_right, right)
+    put(out.mirror, complex(dot(right, his.right), cross(right, his.up)))
     for index in range(RAYS):
         heading = direction_of(frame, index * (HEADINGS // RAYS))
         out.ranges[index] = (

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from arena.errors import InputError
+from arena.system.jit import Record
 from arena.trace import Trace
 from envs.batch import OUTCOMES, Batch, Snapshot, make_batch
 from envs.episodes import advance
@@ -44,6 +45,7 @@ class EvaderEnv(gymnasium.Env[Observation, Any]):
 
     ## Starting state
     She picks her start. His is uniform over the points out of her reach, unless `reset` is given one.
+    A randomised pursuer gets a fresh seed, which no observation or info holds.
 
     ## Episode end
     Terminated by a capture, a broken claim or a repeated state. Truncated at the round limit.
@@ -66,10 +68,11 @@ class EvaderEnv(gymnasium.Env[Observation, Any]):
     def _attach(self, batch: Batch, index: int, render_mode: str | None) -> None:
         self._batch, self._index, self.render_mode = batch, index, render_mode
         self.observation_space, self.action_space = batch.spaces
+        self._checked = checked_displacement if batch.continuous else checked_move
         self._keyed_by: np.random.Generator | None = None
 
     def key(self, seed: int | None) -> None:
-        """Seed `np_random` if a seed is given, and have later starts follow from it."""
+        """Seed `np_random` if a seed is given, and have later starts, and her seeds, follow from it."""
         super().reset(seed=None if seed is None else int(seed))
         if self._keyed_by is not self.np_random:
             self._keyed_by = self.np_random
@@ -81,15 +84,17 @@ class EvaderEnv(gymnasium.Env[Observation, Any]):
         """Begin an episode. The options are `start`, as (x, y), and `polygon`, an index into the list."""
         self.key(seed)
         self._batch.reset([self._index], options or {})
-        return self._batch.observations[self._index].copy(), self._report()[1]
+        return self._batch.observations[self._index].copy(), self.report()[1]
 
     def step(self, action: Any) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
         batch = self._batch
         if not batch.begun:
             raise gymnasium.error.ResetNeeded("call reset before step")
-        if advance(batch.address, self._index, _displacement(action) if batch.continuous else _move(action)):
+        if advance(batch.address, self._index, self._checked(action)):
             batch.raise_pending()
-        reward, info = self._report()
+        if batch.historian:
+            batch.historian.update(self._index, self._index + 1)
+        reward, info = self.report()
         batch.make_room(info["round"])
         outcome = info["outcome"]
         truncated = outcome == "cutoff"
@@ -101,7 +106,12 @@ class EvaderEnv(gymnasium.Env[Observation, Any]):
             info,
         )
 
-    def _report(self) -> tuple[float, dict[str, Any]]:
+    def preview(self, action: Any) -> Record:
+        """The `STATE` that `step` would lead to."""
+        return self._batch.preview(self._index, self._checked(action))
+
+    def report(self) -> tuple[float, dict[str, Any]]:
+        """The latest reward and info."""
         evader, pursuer, reward, number, outcome, claim, venue = self._batch.reports.item(self._index)
         return reward, {
             "evader": (evader.real, evader.imag),
@@ -123,23 +133,23 @@ class EvaderEnv(gymnasium.Env[Observation, Any]):
         """Go back to a snapshot, which can be used again. Returns what `reset` does."""
         self._batch.restore(self._index, snapshot)
         self._keyed_by = self.np_random
-        return self._batch.observations[self._index].copy(), self._report()[1]
+        return self._batch.observations[self._index].copy(), self.report()[1]
 
     def trace(self) -> Trace:
         """The episode so far, ready to be saved, replayed or shrunk."""
         return self._batch.trace(self._index)
 
 
-def _move(action: Any) -> complex:
+def checked_move(action: Any, moves: int = MOVES) -> complex:
     try:
-        if 0 <= (move := operator.index(action)) < MOVES:
+        if 0 <= (move := operator.index(action)) < moves:
             return complex(move)
     except TypeError:
         pass
-    raise InputError(f"a discrete action is a whole number from 0 to {MOVES - 1}, not {action!r:.60}")
+    raise InputError(f"a discrete action is a whole number from 0 to {moves - 1}, not {action!r:.60}")
 
 
-def _displacement(action: Any) -> complex:
+def checked_displacement(action: Any) -> complex:
     try:
         x, y = action.tolist() if isinstance(action, np.ndarray) else action
         if cmath.isfinite(shift := complex(x, y)):

@@ -121,6 +121,8 @@ class EvaderVectorEnv(VectorEnv[Observation, Any, Any]):
         if longest < 0:
             batch.raise_pending()
         batch.make_room(longest)
+        if batch.historian:
+            batch.historian.update(0, self.num_envs)
         outcomes, rewards = batch.reports["outcome"].astype(np.intp), batch.reports["reward"].copy()
         terminated, truncated = _TERMINAL[outcomes], outcomes == Outcome.CUTOFF.value
         if self._limit is not None:
