@@ -1,4 +1,4 @@
-"""The policy network in torch, and the native vector environment as Stable-Baselines3 wants it."""
+"""The policy network in torch, and one stint of its training by Stable-Baselines3."""
 
 from __future__ import annotations
 
@@ -9,11 +9,11 @@ import torch
 from stable_baselines3 import PPO
 from stable_baselines3.common.logger import Logger
 from stable_baselines3.common.policies import ActorCriticPolicy
-from stable_baselines3.common.vec_env import VecEnv
+from stable_baselines3.common.vec_env import VecEnvWrapper
 from torch import nn
 
 from envs.observations import MOVE_FEATURES, SITUATION
-from envs.vector import EvaderVectorEnv
+from envs.sb3 import EvaderVecEnv
 from envs.view import MOVES, STAY
 from evaders.learned.policy import LearnedPolicy, untrained_policy
 from experiments.training.learner import Lesson, Numbers
@@ -73,52 +73,28 @@ class _ScoringPolicy(ActorCriticPolicy):
         self.mlp_extractor = Networks(self._first)
 
 
-class _SameStepEnv(VecEnv):
-    """Stable-Baselines3 expects the step that ends an episode to begin the next one too.
+class _Scorekeeper(VecEnvWrapper):
+    """Scales the rewards, and counts the games that end in a broken claim.
 
     Attributes:
         first_returns: the return of each environment's first episode. A mean over all that ended would leave
             out the games in which he is still free, and count quick captures many times.
     """
 
-    def __init__(self, envs: EvaderVectorEnv, reward_scale: float) -> None:
-        self._envs, self._scale = envs, reward_scale
+    def __init__(self, envs: EvaderVecEnv, reward_scale: float) -> None:
+        super().__init__(envs)
+        self._scale, self.broken = reward_scale, 0
         self.first_returns, self._in_first = np.zeros(envs.num_envs), np.ones(envs.num_envs, bool)
-        self.broken = 0
-        super().__init__(envs.num_envs, envs.single_observation_space, envs.single_action_space)
 
     def reset(self) -> Any:
-        return self._envs.reset(seed=self._seeds)[0]
-
-    def step_async(self, actions: Any) -> None:
-        self._actions = actions
+        return self.venv.reset()
 
     def step_wait(self) -> tuple[Any, Any, Any, list[dict[str, Any]]]:
-        observations, rewards, terminated, truncated, facts = self._envs.step(self._actions)
-        ended, infos = terminated | truncated, [{}] * self.num_envs  # type: Any, Any
+        observations, rewards, ended, infos = self.venv.step_wait()
         self.first_returns += rewards * self._in_first
         self._in_first &= ~ended
-        if ended.any():
-            for index in np.flatnonzero(truncated):
-                infos[index] = {"terminal_observation": observations[index], "TimeLimit.truncated": True}
-            self.broken += sum(claim is not None for claim in facts["violation"][ended])
-            observations = self._envs.reset(options={"reset_mask": ended})[0]
-        return observations, (rewards * self._scale).astype(np.float32), ended, infos
-
-    def close(self) -> None:
-        self._envs.close()
-
-    def get_attr(self, attr_name: str, indices: Any = None) -> list[Any]:
-        return [getattr(self._envs, attr_name) for _ in self._get_indices(indices)]
-
-    def set_attr(self, attr_name: str, value: Any, indices: Any = None) -> None:
-        setattr(self._envs, attr_name, value)
-
-    def env_method(self, method_name: str, *arguments: Any, indices: Any = None, **options: Any) -> list[Any]:
-        return [method(*arguments, **options) for method in self.get_attr(method_name, indices)]
-
-    def env_is_wrapped(self, wrapper_class: Any, indices: Any = None) -> list[bool]:
-        return [False for _ in self._get_indices(indices)]
+        self.broken += sum(infos[index]["violation"] is not None for index in np.flatnonzero(ended))
+        return observations, (rewards.astype(float) * self._scale).astype(np.float32), ended, infos
 
 
 def run_stint(job: PpoJob) -> tuple[Numbers, Lesson]:
@@ -126,7 +102,7 @@ def run_stint(job: PpoJob) -> tuple[Numbers, Lesson]:
     recipe, number = job.recipe, int(job.state.get("stints", [0])[0])
     length = ROLLOUT * job.rollouts
     if (key := f"{job.environments} environments for {length} rounds") not in recipe.kept:
-        recipe.kept[key] = EvaderVectorEnv(
+        recipe.kept[key] = EvaderVecEnv(
             job.environments,
             [recipe.polygon(index) for index in range(recipe.polygon_count)],
             recipe.pursuer,
@@ -135,7 +111,7 @@ def run_stint(job: PpoJob) -> tuple[Numbers, Lesson]:
             max_rounds=length,
             rules=recipe.rules,
         )
-    envs = _SameStepEnv(recipe.kept[key], _REWARD_SCALE[recipe.objective])
+    envs = _Scorekeeper(recipe.kept[key], _REWARD_SCALE[recipe.objective])
     rounds, threads = length * job.environments, torch.get_num_threads()
     torch.set_num_threads(1)  # sums then come out the same on any worker
     try:
