@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from arena.geometry.arrays import Points, as_pairs, as_points
 from arena.polygon import Polygon
 from arena.trace import Trace
+from experiments.replay import lucky_escape
 from experiments.report import story
 from experiments.report.drawing.regions import drawn_headings, drawn_paths, is_sweep, left_out, wall_positions
 from experiments.report.drawing.shapes import MARKERS, STYLES
@@ -53,7 +54,7 @@ def game_data(trace: Trace, overlays: Overlays | None, shade: Shade) -> dict[str
     first = max(0, trace.rounds - MAX_ROUNDS)
     hers, stands = (paths[:, first:] for paths in drawn_paths(trace))
     his = as_points(trace.evader_path)[first:]
-    claim = trace.violation["claim"] if trace.violation else None
+    claim = trace.violation["claim"] if trace.violation and not lucky_escape(trace) else None
     cut = f"Only the last {story.rounds(MAX_ROUNDS)} are shown." if first else ""
     sightings, rules = Sightings(trace, first), trace.rules
     seen = np.append(sightings.after[:-1], sightings.at_the_end())

@@ -35,8 +35,8 @@ _SCOUTING, _SCOUTS = 16, {"stealth": 1, "hunt": 4}
 # The referee audits this many clean games for each pursuer, and one more for each so much work.
 _LEAST_AUDITS, _WORK_PER_AUDIT = 6, 3_000_000
 # Each search meets one seed of a randomised pursuer, so an evader's share is cut into up to so many, each
-# of at least so much work.
-_HER_SEEDS, _SEED_WORK = 16, 20_000
+# of at least so much work. A search finishes a game whatever its budget, so each also has room for one.
+_HER_SEEDS, _SEED_WORK, _LONG_GAME = 16, 20_000, 4000
 
 
 def _square(family: str, side: float) -> Polygon:
@@ -278,8 +278,10 @@ class Plan:
         for evader, budget in parts.items():
             longest = LONGEST_TASK / cost(match.strategy) if _undivided(evader) else piece
             pieces = max(1, round(budget / longest))
-            if match.strategy.randomised:
-                pieces = max(pieces, min(_HER_SEEDS, budget * cost(match.strategy) // _SEED_WORK))
+            if match.strategy.randomised and not _undivided(evader):
+                game = match.rules.deadline or self.enforcement.max_rounds or _LONG_GAME
+                least = max(game, _SEED_WORK // cost(match.strategy))
+                pieces = max(pieces, min(_HER_SEEDS, budget // least))
             for part in range(pieces):
                 size = (budget + part) // pieces
                 yield Attempt(evader, size, seed_from(self.seed, number, evader, part))

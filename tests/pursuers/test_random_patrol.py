@@ -30,6 +30,12 @@ def test_her_seed_decides_her_way_but_not_her_start():
     assert Game(ROOM, "chaser").play(STILL, seed=7).notes == {}
 
 
+def test_she_draws_every_other_post_alike():
+    game = short_sighted()
+    posts = np.array([game.states(STILL[:2], seed)["memory"]["own"]["words"][1, 1] for seed in range(2100)])
+    assert np.bincount(posts) == pytest.approx([0] + [300] * 7, rel=0.2)
+
+
 def test_overwriting_luck_changes_only_the_future():
     game = short_sighted()
     state, ends = game.states(STILL[:5], 3)[-1], set()

@@ -141,7 +141,7 @@ def test_an_exception_is_a_finding_with_its_traceback(method, error):
 
 
 @pytest.mark.parametrize(
-    "value", [None, "11", ("1", "1"), (1, 1, 1), (math.nan, 1), (1, 10**400), 1 + 1j, {1, 2}]
+    "value", [None, "11", ("1", "1"), (1, 1, 1, 1), (math.nan, 1), (1, 10**400), 1 + 1j, {1, 2}]
 )
 def test_a_value_that_is_no_point_is_a_finding(value):
     found = play(variant(move=lambda self, seen: value)).violation
