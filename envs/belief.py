@@ -20,7 +20,7 @@ from envs.team import in_view
 
 LATTICE_POINTS = 400
 _LINK_REACH = 2.3  # in spacings, which links a lattice point in 16 directions
-_POINT_BODY = 1e-3  # keeps the points that line the walls just off them
+_POINT_BODY = 1e-6  # keeps the points that line the walls just off them
 
 SITE = struct([("point", "c16"), ("cell", "i8"), ("first", "i8"), ("end", "i8")])  # with its rows of `_LINK`
 _LINK = struct([("site", "i8"), ("length", "f8")])

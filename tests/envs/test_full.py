@@ -93,3 +93,8 @@ def test_it_starts_with_ranges_and_outlives_a_copy_and_the_vector_form(rules):
         np.testing.assert_array_equal(ours[:, :24], ranges)
         if step % 10 == 7:
             forms[0] = copy.deepcopy(forms[0])
+
+
+def test_a_sliver_of_a_map_has_a_belief_too():
+    env = make([(0, 0), (50, 0), (50, 0.0015), (0, 0.0015)], "chaser", sight_range=2)
+    assert named(env.reset(options={"start": (40, 0.001)})[0], 1)["belief"][:, 9].max() == 1
