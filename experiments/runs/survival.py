@@ -6,7 +6,6 @@ results.
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -26,8 +25,9 @@ from pursuers.protocol import Strategy
 
 # The work that each kind is given at effort 1, in each stage.
 TRAINING, CHOOSING, MEASURING = 250_000_000, 60_000_000, 160_000_000
-# Unless their number is given, fresh games are as many as the work allows, within these limits.
-FEWEST_GAMES, MOST_GAMES = 100, 10_000
+# Unless their number is given, fresh games are as many as the work allows, in batches and up to a limit.
+# The chosen evader gets the larger share of that work, and the larger batches.
+_CHOSEN, _OTHER, MOST_GAMES = (2.0, 100), (0.5, 20), 10_000
 _TRAIN, _CHOOSE, _MEASURE = range(3)
 _SHARES = 4  # tasks for one evader's fresh games
 
@@ -100,7 +100,9 @@ def contest(
     roadmap = roadmap_of(setting.game())
     entrants = run("Training evaders", _enter, [(setting, roadmap, name, effort, seed) for name in KINDS])
     entrants.sort(key=lambda entrant: -entrant.merit)
-    counts = [games or _affordable(entrant, effort) for entrant in entrants]
+    counts = [
+        games or _affordable(one, effort, *(_CHOSEN if one is entrants[0] else _OTHER)) for one in entrants
+    ]
     seeds = draw_seeds(np.random.default_rng([seed, _MEASURE]), max(counts))
     tasks = [
         (setting, entrant.intruder, share)
@@ -114,6 +116,5 @@ def contest(
     ]
 
 
-def _affordable(entrant: Entrant, effort: float) -> int:
-    hundreds = math.ceil(min(effort * MEASURING / entrant.cost, MOST_GAMES) / 100)
-    return max(FEWEST_GAMES, 100 * hundreds)
+def _affordable(entrant: Entrant, effort: float, share: float, batch: int) -> int:
+    return batch * max(1, int(min(share * effort * MEASURING / entrant.cost, MOST_GAMES) / batch))

@@ -15,6 +15,7 @@ from arena.referee import Verdict, confirm
 from arena.rules import Rules
 from arena.system.jit import address_of, routine
 from arena.trace import Trace
+from envs.game import Game
 from evaders.honest.trials import Trials
 from evaders.learned import load_policy
 from experiments.cli import app
@@ -59,7 +60,9 @@ def run(*arguments):
 
 
 @pytest.mark.slow
-def test_the_interval_holds_the_true_value_about_95_times_in_100():
+def test_the_interval_holds_the_true_value_about_95_times_in_100(monkeypatch):
+    roadmap = survival.roadmap_of(Game(CORRIDORS, Coin(), **RULES))
+    monkeypatch.setattr(survival, "roadmap_of", lambda game: roadmap)  # it is the same for every seed
     counts = [int((contest(seed)[0].results["ended"] > 6).sum()) for seed in range(100)]
     held = sum(low <= LEFT <= high for low, high in (interval(count, 200) for count in counts))
     assert 90 <= held <= 99
