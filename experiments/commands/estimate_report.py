@@ -1,4 +1,4 @@
-"""From an estimate's fresh games to its files: the referee's sample, typical games, the policy and a report."""
+"""From the fresh games of an estimate to its files: refereed games, the policy and a report."""
 
 from __future__ import annotations
 
