@@ -133,7 +133,8 @@ def _follow(schedule: Schedule, pool: Pool, progress: Progress) -> None:
         def begin(name: str, attempts: int) -> Callable[[], None]:
             showing.close()
             if (best := schedule.best) is not None and not best.left:
-                name += f" (so far, {best.robots} in {schedule.problem.rules.units.duration(schedule.rounds(best))})"
+                time = schedule.problem.rules.units.duration(schedule.rounds(best))
+                name += f" (so far, {best.robots} in {time})"
             showing.enter_context(stage(progress, name, attempts))
             done = itertools.count(1)
             return lambda: progress.update(next(done), 0, 0)

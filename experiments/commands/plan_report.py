@@ -56,7 +56,7 @@ def conclude(board: Board, best: Found | None, folder: Path, progress: Progress)
         points,
         cleared,
         title=f"{polygon.name}: {said.partition('. ')[0].rstrip('.')}",
-        caption="The colour is the time from which nobody can be at a place unseen." * (best is not None),
+        caption="The colour shows when each place is cleared for good." * (best is not None),
         rules=rules,
         marked=marked,
         measure=units.duration,

@@ -138,10 +138,10 @@ def _walls(panel: Panel, polygon: Polygon, units: Units) -> None:
 def _paths(panel: Panel, trace: Trace) -> list[str]:
     """Draw a game's paths and where they end. Returns the names for the legend."""
     for path in drawn_paths(trace)[1]:
-        panel.line(path, "her-trail" if is_sweep(trace) else "team-trail")
+        panel.line(path, "route" if is_sweep(trace) else "team-trail")
         panel.marker(path[-1], "her")
     if is_sweep(trace):
-        return ["her", "her-trail"]
+        return ["her", "route"]
     panel.line(his := as_points(trace.evader_path), "his-trail")
     panel.marker(his[-1], "him")
     return ["her", "him", "team-trail"]

@@ -47,6 +47,7 @@ STYLES = {
     "heading": Style(BLUE, width=2),
     "sight": Style(GREY, width=1, label="in sight"),
     "no-sight": Style(GREY, width=1.2, dash=(1.5, 3.5), label="out of sight"),
+    "route": Style(BLUE, width=1.5, opacity=0.8, label="the routes that end there"),
     "her-move": Style(BLUE, width=2),
     "his-move": Style(ORANGE, width=2),
     "illegal": Style(RED, width=2.6, dash=(5, 3), label="illegal move"),
