@@ -103,7 +103,10 @@ def _spoilt(certificate: Certificate, draw: random.Random) -> Iterator[tuple[str
 def trial(seed: int) -> Trial:
     """Plan in a seeded map under seeded rules, prove the plan, and attack it and some spoilt copies."""
     polygon, rules, _ = problem = _problem(seed)
-    board = board_of(problem)
+    try:
+        board = board_of(problem)
+    except InputError:  # a corridor may be too narrow for a body
+        return Trial(None, None, 0, [])
     jobs = (Job(problem, robots, seed, _WORK, _WORK) for robots in (1, 2, 3, 5, 8) if not board.blind.any())
     found = next((found for found in map(attempt, jobs) if not found.left), None)
     if found is None:
