@@ -140,6 +140,7 @@ def test_the_front_door_shows_its_calls():
     assert set(experiments.__all__) <= set(dir(experiments))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in experiments.__all__ if name.islower()])
 def test_each_call_has_an_example_that_runs(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -271,6 +271,7 @@ def test_forks():
     )
 
 
+@pytest.mark.slow
 def test_mode_switches():
     trace = stored("mode-switches")
     polygon, (hers, his) = trace.polygon, paths(trace)

@@ -227,7 +227,7 @@ class Reach:
                 pairs, every = self._unlinked(pairs[:, ~picked]), 1
 
     def _may_meet(self, pairs: Numbers) -> Flags:
-        """A first test, in which all the pairs between the same two triangles are one, with boxes round them."""
+        """A first test, which takes all pairs between the same two triangles as one, in two boxes."""
         tiling = self._tiling
         ends = tiling.triangle[pairs]
         _, firsts, group = np.unique(ends[0] * len(tiling.triangles) + ends[1], True, True)

@@ -192,7 +192,7 @@ def _choose(tables: Tables, archive: Archive) -> int:
 
 @kernel
 def _goal(tables: Tables, trees: Trees, robot: int, wanted: Masks, way: complex) -> int:
-    """The best of a few posts that a robot can walk to: the farthest one way, or else by the cells it sees."""
+    """The best of a few posts that a robot can walk to: the farthest one way, or else by what it sees."""
     best, most = 0, -math.inf
     for _ in range(some(tables, 48)):
         post = any_reached(tables, trees, robot)

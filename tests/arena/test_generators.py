@@ -61,6 +61,7 @@ def test_a_seed_decides_the_polygon(family):
     assert len(set(shapes)) > 36
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", FAMILIES)
 def test_samples_are_mostly_tight_and_within_the_assumptions(family):
     polygons = [sample(family, seed) for seed in range(200)]
@@ -73,6 +74,7 @@ def test_samples_are_mostly_tight_and_within_the_assumptions(family):
     assert {len(sample(family, seed, vertices=11)) for seed in range(20)} == {11}
 
 
+@pytest.mark.slow
 def test_most_scallops_are_monotone_in_no_direction():
     assert np.mean([monotone_axis(sample("scallop", seed)) is None for seed in range(200)]) > 0.75
 
@@ -83,6 +85,7 @@ def test_square_shapes_come_both_on_the_lattice_and_in_general_position(name):
     assert any(check_assumptions(polygon).hold for polygon in drawn(name))
 
 
+@pytest.mark.slow
 def test_extreme_generators_reach_their_extremes():
     assert 179.8 < max(map(sweep_degrees, drawn("scallop-wide"))) < 180
     assert min(np.hypot(*polygon.vertices.T).min() for polygon in drawn("scallop-close")) < 0.02

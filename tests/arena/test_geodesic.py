@@ -31,6 +31,7 @@ def test_it_bends_round_reflex_vertices():
     assert geodesic_diameter(horseshoe) == pytest.approx(5 + 1 + 5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", ["monotone", "scallop"])
 def test_it_agrees_with_a_visibility_graph(family):
     for seed in range(60):
@@ -38,6 +39,7 @@ def test_it_agrees_with_a_visibility_graph(family):
         assert geodesic_diameter(polygon) == pytest.approx(by_visibility_graph(polygon), abs=1e-9), seed
 
 
+@pytest.mark.slow
 def test_it_agrees_with_a_visibility_graph_outside_both_families():
     turns = np.linspace(0, 14, 25)
     spiral = np.concatenate(((turns + 2) * np.exp(1j * turns), ((turns + 5) * np.exp(1j * turns))[::-1]))
@@ -48,6 +50,7 @@ def test_it_agrees_with_a_visibility_graph_outside_both_families():
             polygon = mutate(polygon, None, rng)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("depth", [0.02, 0.3, 0.9])
 def test_the_search_by_halves_finds_it_with_no_help_from_the_bounds(depth, monkeypatch):
     monkeypatch.setattr(geodesic, "_prune", lambda *tables: 0.0)

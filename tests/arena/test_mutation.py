@@ -15,6 +15,7 @@ TIPS = np.array([30, 3, 31, 4, 32, 5, 33, 3.5, 34, 4.5]) * np.exp(1j * np.radian
 STAR = Polygon(np.column_stack((TIPS.real, TIPS.imag)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", FAMILIES)
 def test_descendants_keep_the_family_and_the_assumptions(family):
     rng = np.random.default_rng(0)

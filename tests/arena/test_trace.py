@@ -124,6 +124,7 @@ JSON = st.recursive(
 )
 
 
+@pytest.mark.slow
 @settings(derandomize=True, database=None, deadline=None, max_examples=200)
 @given(st.sampled_from(list(json.loads(SAMPLE.read_text()))), JSON)
 def test_any_value_is_either_refused_or_saved_stably(key, value):

@@ -40,6 +40,7 @@ def named(observation, robots=2):
     return observation.view(full_layout(robots))[0]
 
 
+@pytest.mark.slow
 def test_gymnasiums_checker_has_nothing_to_say():
     with warnings.catch_warnings():
         warnings.simplefilter("error")
@@ -77,6 +78,7 @@ def test_once_he_is_seen_her_belief_spreads_from_there():
     assert 3 < np.hypot(columns + 0.5 - 2.2, rows).max() < 5.5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rules", [{}, {"field_of_view": "90deg", "evader_radius": 0.2, "body_radius": 0.2}])
 def test_it_starts_with_ranges_and_outlives_a_copy_and_the_vector_form(rules):
     options = {"polygon": [HALL, ROOM], "pursuer": "random-patrol", "max_rounds": 12, **rules}

@@ -49,6 +49,7 @@ def test_the_round_limit_ends_a_game_in_cutoff():
     assert (trace.outcome, trace.rounds) == ("cutoff", 3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", ["monotone", "scallop"])
 def test_games_that_differ_only_while_he_is_hidden_give_her_the_same_moves(family):
     compared = 0

@@ -103,6 +103,7 @@ def points_in(polygon, radius, count, rng):
     return points[shapely.covers(shape, spots) & (shapely.distance(shape.boundary, spots) >= radius)][:count]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(16))
 def test_the_kernel_sees_what_the_referee_sees(seed):
     rng, polygon = np.random.default_rng(seed), MAPS[seed % len(MAPS)]
@@ -138,6 +139,7 @@ def test_a_body_is_seen_just_when_it_meets_the_visible_region(seed):
                 assert game.start(complex(*him))["in_sight"] == (gap < radius)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(8))
 def test_the_kernel_keeps_the_clearance_that_the_referee_finds(seed):
     rng, polygon, radius = np.random.default_rng(seed), MAPS[seed % len(MAPS)], [0.25, 0.4][seed // 4]
@@ -182,6 +184,7 @@ class Wanderers:
 ROBOTS = {"body_radius": 0.2, "evader_radius": 0.2, "field_of_view": "90deg", "turn_rate": "45deg"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("evader", [*SEARCHES, "random"])
 @pytest.mark.parametrize("goal", ["capture", "detect"])
 def test_every_search_plays_a_team_in_games_that_the_referee_confirms(evader, goal, tmp_path):
@@ -323,6 +326,7 @@ def test_the_papers_strategies_and_the_solvers_refuse_a_rule_that_they_do_not_co
         experiments.decide(ROOM, field_of_view="90deg")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("observation", ["ranges", "moves"])
 def test_the_environments_play_the_same_game(observation):
     rules = {

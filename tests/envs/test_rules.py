@@ -111,6 +111,7 @@ class Compiled(Watcher):
         return polygon.evader_speed * blocked, polygon.sight_range
 
 
+@pytest.mark.slow
 def test_a_compiled_plugin_knows_the_obstacles_and_the_rules():
     trace = Game(HALL, Compiled, evader_speed=0.25, sight_range=0.5).play([11, 11])
     assert trace.pursuer_path[1].tolist() == [0.25, 0.5]
@@ -120,6 +121,7 @@ FAR = np.array([16_832_000.3, -4_100_000.7])
 SLANTED = Polygon(np.array([(0, 0), (17, 3.1), (15.3, 14), (8.2, 7.7), (-2.9, 11)]) + FAR)
 
 
+@pytest.mark.slow
 def test_far_from_the_origin_a_start_computed_on_a_wall_is_on_it():
     game, rng = Game(SLANTED, "chaser"), np.random.default_rng(0)
     corners = SLANTED.vertices.tolist()

@@ -74,6 +74,7 @@ def heads(game, seed):
     return game.states(HIDING, seed)["pursuer"][1:] != game.record["start"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [Coin, Keeper, CompiledCoin])
 def test_each_round_of_each_seed_has_a_fresh_draw(kind):
     game = Game(ELL, kind)
@@ -113,6 +114,7 @@ def test_she_must_say_that_she_is_randomised_and_use_no_other_chance():
         Game(ELL, wild).play(HIDING)
 
 
+@pytest.mark.slow
 def test_a_generator_of_her_own_is_pointed_out(tmp_path):
     (hint,) = check_plugin(Secretive, [ELL], 200).hints
     assert "(self.parts)" in hint

@@ -187,7 +187,7 @@ def _closed(starts: Table, ends: Table, radius: int, fine: int, rows: int, colum
 
 
 def _stretch(dx: Any, dy: Any, y: Any, radius: float) -> tuple[Table, Table]:
-    """About how far left and right, at height y, points are within a radius of the wall from 0 to (dx, dy)."""
+    """About how far left and right, at height y, points are in a radius of the wall from 0 to (dx, dy)."""
     size = np.hypot(dx, dy)
     with np.errstate(invalid="ignore", divide="ignore"):
         found = [

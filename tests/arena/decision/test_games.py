@@ -25,6 +25,7 @@ def graph_board(graph):
     return pursuer_board(pack(np.ones_like(same)), pack(same), moves, moves, moves)
 
 
+@pytest.mark.slow
 def test_the_cop_win_graphs_of_the_atlas_are_counted_rightly():
     graphs = [graph for graph in nx.graph_atlas_g()[1:] if nx.is_connected(graph)]
     won = Counter(len(graph) for graph in graphs if PursuerGame(graph_board(graph), Workers(), 0).solve())
@@ -91,6 +92,7 @@ def plain_survival(size, *relations):
     return FOREVER
 
 
+@pytest.mark.slow
 def test_her_game_is_exact_with_room_for_every_set_and_never_too_hopeful_without():
     times = []
     for seed in range(60):
@@ -104,6 +106,7 @@ def test_her_game_is_exact_with_room_for_every_set_and_never_too_hopeful_without
     assert len(set(times)) > 5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", [2, 3])
 def test_his_game_agrees_with_a_plain_search(size):
     bounds = []

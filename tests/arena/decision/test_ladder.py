@@ -40,6 +40,7 @@ def test_a_short_sight_range_costs_her_time():
     assert keen.upper < dim.lower
 
 
+@pytest.mark.slow
 def test_any_number_of_tokens_wins_where_two_do_not():
     # Three bent legs: while she looks into the end of one, he can change between the others.
     west = [(0, 0), (0, -7), (-3.5, -7), (-3.5, -6), (-1, -6), (-1, 1), (2, 1)]

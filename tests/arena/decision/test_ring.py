@@ -83,6 +83,7 @@ def test_a_tampered_ring_is_refused(won):
     assert "no answer" in check(replace(won, his=his._replace(moves=his.moves[his.moves[:, 0] != 3]))).reason
 
 
+@pytest.mark.slow
 def test_every_move_far_from_the_focus_is_one_that_the_checker_allows_for():
     polygon = hall(12, [(5, 5), (7.3, 5), (7.3, 6.7), (5, 6.7)], [(1, 9), (11, 9.5), (1, 9.1)], turn=0.2)
     cutting = Cutting(polygon, Rules(), 8.0, np.array(obstacles(polygon, Rules())[0].hull))

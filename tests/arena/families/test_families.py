@@ -77,6 +77,7 @@ def test_an_undercut_of_a_few_tolerances_is_not_monotone():
     assert monotone_axis(Polygon(undercut * 1e-6)) is None
 
 
+@pytest.mark.slow
 def test_monotonicity_agrees_with_trying_every_edge_normal_in_whole_numbers():
     rng = np.random.default_rng(1)
     verdicts = set()
@@ -131,6 +132,7 @@ def has_center_region(polygon, reach=1e4):
     return False
 
 
+@pytest.mark.slow
 def test_scallop_recognition_agrees_with_trying_every_first_and_last_vertex():
     rng = np.random.default_rng(2)
     verdicts = []
@@ -143,6 +145,7 @@ def test_scallop_recognition_agrees_with_trying_every_first_and_last_vertex():
     assert 10 < sum(verdicts) < 50
 
 
+@pytest.mark.slow
 def test_a_centre_is_found_for_every_generated_scallop_without_being_told():
     for seed in range(300):
         assert scallop_center(Polygon(sample("scallop", seed).vertices)) is not None, seed

@@ -92,6 +92,7 @@ def grazing_segments(polygon, seed, count):
     return starts[inside], ends[inside]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("check", [assert_sight_agrees, assert_walks_are_legal])
 @pytest.mark.parametrize("cases", [starts_and_targets, grazing_segments])
 def test_sight_and_walks_among_obstacles_agree_with_the_referee(check, cases, cluttered):

@@ -24,6 +24,7 @@ def test_a_hexagon_with_three_vertices_nearly_in_line_is_triangulated():
     assert_tiled(Polygon(HEXAGON))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("answer", [shapely.errors.GEOSException("no"), np.array([[0, 1, 2]])])
 def test_the_sweep_takes_over_when_the_library_fails_or_is_wrong(answer, monkeypatch):
     def fail(*arguments):

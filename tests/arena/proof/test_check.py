@@ -103,6 +103,7 @@ def test_an_altered_move_of_his_is_rejected(hook):
     )
 
 
+@pytest.mark.slow
 def test_an_altered_cell_is_rejected(hook):
     hers, his = hook.hers, hook.his
     # Her first node holds every cell that she does not see at the start, and can spare none.
@@ -185,6 +186,7 @@ def test_nonsense_in_any_table_is_rejected_without_a_crash(hook):
                 assert refuted(altered(hook, whose, table, (0, 0), value))
 
 
+@pytest.mark.slow
 def test_the_checker_loads_nothing_of_the_solver_or_the_kernel():
     script = (
         "import sys; from arena.proof.check import *;"

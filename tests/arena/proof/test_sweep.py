@@ -207,6 +207,7 @@ def test_a_move_far_longer_than_the_map_costs_no_more_than_crossing_it():
     assert shadow.moved(np.arange(len(shadow.everywhere)) == 0).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("teeth", "length", "reason"), [(100, 3, "too coarse"), (1000, 4000, "pieces")])
 def test_a_comb_of_slivers_is_refused(teeth, length, reason):
     tooth = [(length, 0), (length, 1), (0.5, 1), (0.5, 2)]

@@ -149,6 +149,7 @@ def test_every_form_gives_the_same_polygon(load, content):
     assert load(content).vertices.tolist() == RING
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("content", "message"), REFUSED, ids=[message for _, message in REFUSED])
 def test_a_bad_or_ambiguous_file_is_refused_by_cause(load, content, message):
     with pytest.raises(InputError, match=message):
@@ -267,6 +268,7 @@ def test_python_objects_load(source):
     assert load_polygon(source).vertices.tolist() == RING
 
 
+@pytest.mark.slow
 @SEEDED
 @given(
     seed=st.integers(0, 999),
@@ -290,6 +292,7 @@ def test_any_table_style_gives_back_the_exact_vertices(
     assert load(text, encoding=encoding).vertices.tolist() == ring
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore")
 @settings(SEEDED, max_examples=400)
 @given(

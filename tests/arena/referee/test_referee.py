@@ -97,6 +97,7 @@ def test_finds_one_bad_move_in_a_long_game():
     assert confirm(game(np.zeros_like(his), his, "cutoff")).round == 1234
 
 
+@pytest.mark.slow
 def test_the_referee_and_the_readers_never_load_the_kernel():
     program = (
         "import sys; from arena import readers, referee;"

@@ -39,6 +39,7 @@ def test_a_damaged_file_is_compiled_again_and_replaced(pattern, damage, load, tm
         assert (answer(), answer.stats.cache_hits.total()) == (42, hits)
 
 
+@pytest.mark.slow
 def test_numbas_variables_do_not_choose_the_cache(tmp_path):
     (tmp_path / "program.py").write_text(SOURCE + "\n\nanswer()\n")
     numbas = {"NUMBA_CACHE_LOCATOR_CLASSES": "InTreeCacheLocator", "NUMBA_CACHE_DIR": str(tmp_path / "other")}

@@ -97,6 +97,7 @@ DEFINITIONS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", OPEN_FAMILIES)
 def test_built_and_found_witnesses_meet_the_definition(family):
     for seed in SEEDS:
@@ -108,6 +109,7 @@ def test_built_and_found_witnesses_meet_the_definition(family):
             assert DEFINITIONS[family](polygon, witness)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", OPEN_FAMILIES)
 def test_the_polygons_are_seeded_and_mostly_outside_the_papers_families(family):
     polygons = [drawn(family, seed)[0] for seed in SEEDS]

@@ -72,6 +72,7 @@ def test_the_longest_game_replays_to_a_confirmed_capture_within_the_budget(name,
     assert confirm(trace)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ALL)
 def test_a_seed_gives_one_result_whatever_the_game_played_before(name):
     game = Game(sample("monotone", 2, 20), "monotone-literal")
@@ -101,6 +102,7 @@ def test_findings_and_refutations_break_their_claims_in_their_last_round(name):
         assert game.record["tally"]["broken"] >> game.claim_index(claim) & 1
 
 
+@pytest.mark.slow
 def test_searches_find_far_more_planted_faults_than_random_play():
     faults = choose_faults(["monotone-with-short-run", "monotone-with-wide-band"])
     games = [Game(sample("monotone", seed), fault.strategy()) for fault in faults for seed in range(18)]
@@ -125,6 +127,7 @@ def test_a_small_budget_in_a_big_map_still_finishes_one_game(name, budget):
     assert result.rounds <= budget + 2 * len(result.longest) + 200
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SEARCHES)
 def test_games_of_thousands_of_rounds_keep_their_paths(name):
     game = Game(room(80, 80), "monotone")
@@ -144,6 +147,7 @@ def test_paths_stay_true_when_the_trail_runs_short(name, monkeypatch):
     assert (trace.outcome, trace.rounds) == ("captured", len(result.longest) - 1)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="reads the peak memory from /proc")
 def test_memory_is_flat_in_the_budget():
     script = """if True:

@@ -107,9 +107,10 @@ def hidden_rounds(polygon, route, sight=math.inf, speed=1):
 
 
 def blind_route(kind, polygon, rounds):
-    from pursuers.plugins.views import Seen
+    from arena.rules import Rules
+    from pursuers.plugins.views import Map, Seen
 
-    pursuer = kind(polygon)
+    pursuer = kind(Map(polygon, Rules()))
     route = [pursuer.start()]
     for _ in range(rounds):
         route.append(pursuer.move(Seen(route[-1], None, None)))

@@ -98,6 +98,7 @@ def test_agrees_with_the_longest_path_of_an_independent_graph(polygon, spacing):
     assert f"within {solution.rounds} rounds" in solution.statement
 
 
+@pytest.mark.slow
 def test_searches_on_the_lattice_reach_the_optimum_and_never_exceed_it():
     games = (Game(sample("monotone", seed, 8), "monotone") for seed in itertools.count())
     solved = ((game, solve(game, max_states=2000)) for game in games if game.polygon.area < 25)

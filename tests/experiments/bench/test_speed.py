@@ -38,6 +38,7 @@ def test_a_target_is_met_at_its_figure_and_missed_below():
     assert [figures.compared("", rate, 10, "", 300).verdict for rate in (3000, 2999)] == ["met", "missed"]
 
 
+@pytest.mark.slow
 def test_the_timed_loop_plays_the_recorded_games_with_claims_on():
     game = Game(sample("scallop", 0, 40), "scallop")
     recording = Recording(game, 1, 2000)
@@ -76,6 +77,7 @@ def test_without_open_spiel_the_row_says_what_to_install(monkeypatch):
     assert figure["met"] is None
 
 
+@pytest.mark.slow
 def test_each_row_gives_a_figure_for_each_family():
     rows = ["round", "search", "env"]
     result = bench(*rows, "--quick", "--json")
@@ -92,6 +94,7 @@ def test_a_team_is_compared_with_as_many_single_robots():
     assert all(one["value"] > 0 for one in measured)
 
 
+@pytest.mark.slow
 def test_faults_print_as_markdown_with_a_caveat():
     result = bench("--faults", "monotone-with-wide-offset", "--quick", "--markdown", "--workers", "0")
     heading, rule, row = result.stdout.splitlines()[:3]

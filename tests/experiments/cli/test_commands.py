@@ -91,6 +91,7 @@ def test_the_users_own_cutoff_is_inconclusive():
     assert text.splitlines()[-1].split() == ["Report:", "run/report.html"]
 
 
+@pytest.mark.slow
 def test_outlasting_the_default_limit_is_inconclusive_and_the_attribute_is_named():
     line = "search room.txt --pursuer counting.py:Counting --evader greedy --budget 30k"
     printed = as_json(line, 3)
@@ -100,6 +101,7 @@ def test_outlasting_the_default_limit_is_inconclusive_and_the_attribute_is_named
     assert Trace.load(captures["trace"]).rounds == 1000 + 20 * (4 + 48) + 1
 
 
+@pytest.mark.slow
 def test_the_verdict_comes_first_and_the_tables_only_on_request():
     line = "verify one.toml --pursuer leap.py:Leap"
     short, full = (outrook(line + more, 1).stdout for more in ("", " --verbose"))
@@ -218,6 +220,7 @@ def test_a_fault_of_outrook_is_not_taken_for_a_broken_claim(monkeypatch):
     outrook("inspect room.txt", 70)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("more", [[], ["--json"]])
 def test_a_closed_pipe_is_not_taken_for_a_broken_claim(more):
     reading, writing = os.pipe()

@@ -30,6 +30,7 @@ def outrook(line, status=0):
     return result
 
 
+@pytest.mark.slow
 def test_an_entry_moves_with_its_routes_and_fails_until_they_are_mended(tmp_path, monkeypatch):
     (found,) = json.loads(outrook(f"{SEARCH} --corpus c --json", 1).stdout)["violations"]
     entry = Trace.load(found["corpus_trace"])

@@ -89,6 +89,7 @@ def as_json(line, status=0):
     return json.loads(outrook(f"{line} --json", status).stdout)
 
 
+@pytest.mark.slow
 def test_an_entry_keeps_her_own_map_so_that_only_a_mended_patrol_passes():
     (found,) = as_json(f"search ell.wkt {SLOW} --pursuer mine.py:Tour --budget 5k --corpus c", 1)[
         "violations"
@@ -105,6 +106,7 @@ def test_an_entry_keeps_her_own_map_so_that_only_a_mended_patrol_passes():
     assert "but fails a new search" in outrook("regress c --pursuer mine.py:OtherShortTour", 1).stdout
 
 
+@pytest.mark.slow
 def test_the_new_attack_is_as_hard_as_the_one_that_found_the_entry():
     outrook(f"search ell.wkt {SLOW} --pursuer mine.py:Tour --budget 12k --evader random,beam --out run", 1)
     entry = add_to_corpus(Trace.load(next(Path("run/traces").glob("*captures.json"))), "c")
@@ -125,6 +127,7 @@ def test_a_shrunk_map_is_never_taken_for_her_own():
     assert check_entry(stored, "mine.py:WholeTour").status == "inconclusive"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("period", [97, 211, 701])
 def test_an_exception_that_does_not_come_again_is_unsettled(period):
     Path("mine.py").write_text(PLUGINS.replace("701", str(period)))
@@ -191,6 +194,7 @@ def test_a_choice_made_in_reading_is_in_the_result(command):
     assert Trace.load(result["worst_trace"]).polygon.notes
 
 
+@pytest.mark.slow
 def test_a_campaign_has_a_row_and_a_finding_for_each_of_the_users_maps():
     for folder in "abcd":
         Path(folder).mkdir()

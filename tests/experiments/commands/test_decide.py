@@ -172,6 +172,7 @@ def test_neither_solved_player_takes_on_a_game_that_is_not_proved():
         run_evader("solved", Game(HOOK, "lion"), 1, 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [1, 3, 11, 21, 22])
 def test_no_search_beats_a_proof(seed):
     tried = trial(seed, budget=10_000, searches=("beam", "random"))

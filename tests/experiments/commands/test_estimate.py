@@ -131,6 +131,7 @@ def test_he_has_no_chance_where_she_sees_everything(tmp_path):
     assert (found.survival, found.low, found.best.curve) == (0, 0, [0, 0])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("limit", "status"), [("1%", 1), ("0.999", 0)])
 def test_at_most_fails_only_when_he_surely_does_better(tmp_path, limit, status):
     options = f"--deadline 20 --effort {TINY} --games 100 --json --at-most {limit}"

@@ -32,6 +32,7 @@ def agreed_breaks(trace, strategy):
     return {name for name, claim in audit.claims.items() if claim.compiled and claim.broken == claim.compiled}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", THICKETS)
 def test_they_agree_on_games_against_every_planted_fault(family):
     faults, broken, confirmed = [fault for fault in FAULTS.values() if fault.family == family], set(), 0
@@ -169,6 +170,7 @@ def standoff(family, her_place, *his_places):
     return Game(polygon, actor, enforce=(), max_rounds=rounds).play(np.resize(his_places, rounds + 1)), actor
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", ROOMS)
 def test_every_second_check_fires_where_the_compiled_one_does(family):
     games = [erratic_game(family, seed) for seed in range(60)]

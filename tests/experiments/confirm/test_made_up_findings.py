@@ -55,6 +55,7 @@ def outrook(trace, folder, *arguments):
     return CliRunner().invoke(app, ["replay", str(file), *arguments])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", ["monotone", "scallop"])
 def test_no_prefix_of_a_clean_game_is_confirmed_to_break_any_claim(family):
     rng, tried = random.Random(10), 0

@@ -24,6 +24,7 @@ ELL = Polygon([(0, 0), (9, 0), (9, 9), (6, 9), (6, 3), (0, 3)])
 HIDING = [8 + 8j, 8 + 8j]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "path", sorted((TESTS / "counterexamples").rglob("*.json")), ids=lambda path: path.stem
 )
@@ -50,6 +51,7 @@ def status(trace, folder, **options):
     return check_entry(add_to_corpus(trace, folder, **options)).status
 
 
+@pytest.mark.slow
 def test_a_users_entry_fails_until_the_pursuer_is_fixed_wherever_the_project_moves(tmp_path, monkeypatch):
     project = tmp_path / "project"
     project.mkdir()

@@ -69,6 +69,7 @@ def test_a_polygon_far_from_the_origin_is_described_in_its_own_coordinates(blund
     assert "from (500009.5, 4000000)" in words(save_picture(far, tmp_path / "game.svg"))
 
 
+@pytest.mark.slow
 def test_names_stay_text_in_every_format(blunder, tmp_path):
     trace = replace(blunder, pursuer=AWKWARD)
     assert AWKWARD[:-2] in words(save_picture(trace, tmp_path / "game.svg"))
@@ -77,6 +78,7 @@ def test_names_stay_text_in_every_format(blunder, tmp_path):
         assert (0, 114, 178) in {color for _, color in image.convert("RGB").getcolors(2**24)}
 
 
+@pytest.mark.slow
 def test_an_animation_has_few_frames_however_long_the_game(hill_game, tmp_path, monkeypatch):
     shown = pictures.frame_rounds(10_000)
     assert (len(set(shown)), shown[0], shown[-3:]) == (pictures.MAX_FRAMES, 0, [9998, 9999, 10_000])

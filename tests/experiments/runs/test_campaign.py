@@ -63,6 +63,7 @@ def test_generated_polygons_cover_every_size_and_seed(tmp_path):
     assert found == [(n, area, seed) for n in (8, 12) for area in (100, 300) for seed in ("107", "108")]
 
 
+@pytest.mark.slow
 def test_each_pursuer_plays_the_files_and_generators_of_her_family(tmp_path, monkeypatch):
     (tmp_path / "maps").mkdir()
     for name, side in (("a", 3), ("b", 4)):

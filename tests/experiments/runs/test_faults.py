@@ -21,9 +21,10 @@ import experiments
 from arena.errors import InputError
 from experiments.cluster import Pool
 
-pytestmark = pytest.mark.slow
-
-pytestmark = pytest.mark.skipif(not Path("/proc/self/net/tcp").exists(), reason="watches processes in /proc")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(not Path("/proc/self/net/tcp").exists(), reason="watches processes in /proc"),
+]
 
 ROOT = Path(experiments.__file__).resolve().parents[1]
 PATIENCE = 400  # seconds, for a machine that is busy and has to compile

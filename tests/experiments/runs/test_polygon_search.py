@@ -60,6 +60,7 @@ def evolve(tmp_path, pursuer, **length):
     return experiments.verify(campaign, workers=0, out=tmp_path / "run")
 
 
+@pytest.mark.slow
 def test_it_finds_a_fault_that_the_campaigns_own_polygon_cannot_show(tmp_path):
     run = evolve(tmp_path, "monotone-without-proof-step", budget=202_000)
     assert run.summary.games[0].evaders["greedy"].hits == 0
@@ -76,6 +77,7 @@ def test_it_finds_a_fault_that_the_campaigns_own_polygon_cannot_show(tmp_path):
     assert len(run.summary.games) <= 1 + 2 * KEPT_GAMES
 
 
+@pytest.mark.slow
 def test_a_timed_search_stops_after_the_generation_in_which_time_runs_out(tmp_path):
     (evolved,) = evolve(tmp_path, "scallop", minutes=1e-9).summary.polygon_search
     assert (evolved.generations, evolved.polygons) == (1, 8)

@@ -78,6 +78,7 @@ def test_a_claim_that_was_never_checked_has_not_held():
     assert run.summary.pursuers[0].branches["rook-advance"] > 0
 
 
+@pytest.mark.slow
 def test_one_seed_gives_one_result_in_a_new_folder_each_time():
     first, again, other = search(seed=1), search(seed=1), search(seed=2)
     assert len({first.folder, again.folder, other.folder}) == 3
@@ -102,6 +103,7 @@ def test_a_finished_runs_findings_can_be_shrunk_into_a_corpus():
     assert (broken_claim(entry), entry.polygon.area) == ("legal-move", Polygon(ROOM).area)
 
 
+@pytest.mark.slow
 def test_an_endless_game_is_the_worst_and_breaks_captures():
     printed = search(Statue, budget=2000).to_dict()
     assert printed["outcome"] == "evades"
@@ -118,6 +120,7 @@ def test_a_finding_that_the_referee_rejects_is_listed_apart_and_is_unsettled(mon
     assert (run.summary.findings, run.summary.failed, run.summary.inconclusive) == ([], False, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("kind", "status"), [("missed", "broken"), ("invented", "disputed")])
 def test_a_disagreement_on_a_clean_game_is_shown_and_never_held(monkeypatch, kind, status):
     honest = search()
@@ -134,6 +137,7 @@ def test_a_disagreement_on_a_clean_game_is_shown_and_never_held(monkeypatch, kin
     assert "DISAGREES" in run.to_dict()["checked"]
 
 
+@pytest.mark.slow
 def test_a_campaign_among_obstacles_keeps_them_and_its_rules_in_every_trace():
     maps = [{"generator": "pillars", "count": 2, "vertices": 12, "resize": 2}]
     run = experiments.verify(
@@ -166,6 +170,7 @@ def test_a_refuted_claim_is_a_finding_only_when_enforced():
         assert broken_claim(replay(Trace.load(run.folder / claim.trace))) == name
 
 
+@pytest.mark.slow
 def test_only_the_pursuers_expected_to_break_are_excused():
     def failed(*pursuers):
         run = experiments.verify(campaign(pursuers=pursuers, expected_to_break="monotone-literal"), workers=0)
@@ -176,6 +181,7 @@ def test_only_the_pursuers_expected_to_break_are_excused():
     assert failed("monotone-literal", "chaser")
 
 
+@pytest.mark.slow
 def test_harvests_add_up_to_the_same_in_any_order_and_keep_few_games():
     strategy, harvests = find_pursuer("monotone-literal"), []
     for game in range(10):
@@ -228,6 +234,7 @@ def test_a_run_file_of_version_1_is_compared_setting_by_setting():
         search(out="old", resume=True, budget=2000, evader="beam")
 
 
+@pytest.mark.slow
 def test_a_run_that_other_code_began_is_finished_without_its_results():
     fresh = search(out="new")
     record = json.loads(Path("new/run.json").read_text())

@@ -53,6 +53,7 @@ def test_an_escape_ends_the_search_and_it_says_so(rules, claim):
     assert f"--budget {BUDGET}" in summary.notes[-1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("pursuer", "options"), [(Statue, {"budget": BUDGET}), (Boaster, {})])
 def test_a_given_budget_or_claims_of_her_own_use_it_all(pursuer, options):
     summary = search(pursuer, **options)
@@ -69,6 +70,7 @@ def test_a_crash_that_is_easy_to_find_is_reported_too():
     assert {finding.claim for finding in search(Fainter).findings} == {"captures", "no-crash"}
 
 
+@pytest.mark.slow
 def test_neither_the_order_of_arrival_nor_an_interruption_changes_the_result(monkeypatch):
     class Impatient(Progress):
         def update(self, done, rounds, findings):

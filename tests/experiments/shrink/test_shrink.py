@@ -37,6 +37,7 @@ def finding(pursuer, family):
     raise AssertionError(f"no finding against {pursuer}")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("pursuer", "family"),
     [
@@ -77,6 +78,7 @@ def test_obstacles_are_dropped_until_only_the_one_that_he_needs_is_left():
     assert confirm(small)
 
 
+@pytest.mark.slow
 def test_a_patrol_who_is_evaded_among_pillars_is_evaded_round_one():
     pillars = [[(x, y), (x + 2, y), (x + 2, y + 2), (x, y + 2)] for x in (4, 14) for y in (4, 14)]
     game = Game(Polygon(ROOM.vertices, holes=pillars), PATROL)

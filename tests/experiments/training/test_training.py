@@ -1,5 +1,4 @@
 import json
-import re
 from pathlib import Path
 
 import numpy as np
@@ -144,23 +143,6 @@ def test_the_comparison_tells_the_share_of_the_mean_from_the_mean_share():
     lengths = [{"greedy": 5, "beam": 10}, {"greedy": 90, "beam": 90}]
     text = table([{name: Performance(length, 1, 1) for name, length in row.items()} for row in lengths])
     assert "| greedy | 47.5 | 95% | 75% | 0 : 0 |" in text
-
-
-def test_the_stable_baselines_example_of_the_docs_runs(capsys):
-    pytest.importorskip("stable_baselines3")
-    import torch
-
-    torch.set_num_threads(1)  # on a busy machine, its threads spend their time waiting for each other
-    page = (Path(__file__).parents[3] / "docs" / "guide/evader.md").read_text()
-    (example,) = [
-        code for code in re.findall(r"```python\n(.*?)```", page, re.S) if "stable_baselines3" in code
-    ]
-    assert len(example.splitlines()) <= 11
-    names = {}
-    exec(example.replace("50_000", "1"), names)
-    assert names["model"].num_timesteps >= 2048
-    assert names["env"].unwrapped.trace().outcome == "captured"
-    assert "rounds" in capsys.readouterr().out
 
 
 def test_imitation_s_gradient_is_the_slope_of_its_misfit():

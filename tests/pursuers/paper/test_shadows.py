@@ -38,6 +38,7 @@ class Watcher:
             yield start + (hit % 1) * (end - start)
 
 
+@pytest.mark.slow
 def test_he_is_only_in_shadows_that_one_step_reaches():
     watcher = Watcher(Polygon(CAVE), 6.5 + 6j)
     assert watcher.look(0, True) == {4 + 4j}
@@ -110,6 +111,7 @@ def test_with_too_many_shadows_he_could_be_anywhere():
     assert watcher.belief["sides"] == AHEAD | BEHIND
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("family", "generator"), [("monotone", "thicket"), ("scallop", "scallop-thicket")])
 def test_while_any_hidden_walk_is_left_she_does_not_rule_him_out(family, generator):
     """She wanders, and a crowd of evaders stays out of the referee's sight of her."""

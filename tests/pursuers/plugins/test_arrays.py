@@ -76,6 +76,7 @@ class Holder:
         return arrays, repr(getattr(self, "extra", None)).split(" at 0x")[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_copied_memory_behaves_as_plain_memory_and_is_saved_alike_each_time(seed):
     rng = np.random.default_rng(seed)

@@ -45,6 +45,7 @@ def outrook(line, status):
     return result
 
 
+@pytest.mark.slow
 def test_parameters_follow_her_from_the_command_to_a_replay_and_the_corpus():
     search = "search room.wkt --pursuer post.py:Post --evader greedy --budget 300 --corpus c --json"
     (found,) = json.loads(outrook(f"{search} --speed 0.5m/s --param x=3m --param y=2", 1).stdout)[
@@ -120,6 +121,7 @@ class Spinner:
         return seen.position[0], seen.position[1], memory[0]
 
 
+@pytest.mark.slow
 def test_a_compiled_plug_in_turns_her_cone_and_is_held_to_the_rate():
     rules = {"goal": "detect", "field_of_view": "30deg"}
     trace = Game(ROOM, Spinner, **rules).play([4 + 5.5j] * 9)

@@ -297,6 +297,7 @@ def test_a_malformed_plugin_gets_one_clear_line(tmp_path, source, name, words):
         find_pursuer(f"{tmp_path / 'p.py'}{name}")
 
 
+@pytest.mark.slow
 def test_the_compiled_form_keeps_memory_and_reports_a_crash(tmp_path):
     source = (EXAMPLES / "fast_chaser.py").read_text()
     source = source.replace(
@@ -316,6 +317,7 @@ def test_the_compiled_form_keeps_memory_and_reports_a_crash(tmp_path):
     assert (found["exception"], found["where"]) == ("IndexError", "fast.py:18")
 
 
+@pytest.mark.slow
 def test_the_example_interceptor_cuts_a_corner_where_obstacles_hide_every_outer_one():
     game = Game(load_polygon(EXAMPLES / "hall.wkt"), f"{EXAMPLES}/interceptor.py:Interceptor")
     assert "legal-move" in run_evader("hunt", game, 30_000, 0).findings

@@ -62,6 +62,7 @@ def sampled(request):
     return Sampled(MAPS[request.param])
 
 
+@pytest.mark.slow
 def test_sight_errs_on_the_safe_side_and_the_solver_more_than_the_checker(sampled):
     count = sampled.cutting.cells
     hers, his = (

@@ -39,6 +39,7 @@ def rows_of(run):
         return list(csv.DictReader(file))
 
 
+@pytest.mark.slow
 def test_growth_fits_the_longest_capture_at_each_size(tmp_path):
     games = [{"area": a, "rounds": rounds} for a in (10, 100, 1000) for rounds in (7, a * a)]
     games.append({"area": 10, "rounds": 10**7, "outcome": "cutoff"})
@@ -101,6 +102,7 @@ def test_each_study_has_a_packaged_campaign_of_its_name(name):
     assert load_campaign(name)[0].study == name
 
 
+@pytest.mark.slow
 def test_in_a_room_the_search_matches_the_zigzag_and_a_radius_costs_its_square_root(tmp_path):
     """When he turns at a wall she owes 1 - radius sideways, leaving about sqrt(2 radius) to advance."""
     text = 'study = "radius"\nevaders = "beam"\ncapture_radii = [0.25, 0.0625]\nbudget = 400_000\n'
@@ -113,6 +115,7 @@ def test_in_a_room_the_search_matches_the_zigzag_and_a_radius_costs_its_square_r
     assert math.log(int(rows[1]["rounds"]) / int(rows[0]["rounds"]), 4) == pytest.approx(0.5, abs=0.1)
 
 
+@pytest.mark.slow
 def test_playing_on_keeps_the_finding_and_measures_the_whole_game(tmp_path):
     text = 'study = "radius"\nevaders = "beam"\ncapture_radii = [1, 0.25]\nbudget = 160_000\nplay_on = true\n'
     text += '[[polygons]]\ngenerator = "jagged"\nvertices = 12\ncount = 4\n'
@@ -128,6 +131,7 @@ def test_playing_on_keeps_the_finding_and_measures_the_whole_game(tmp_path):
     assert trace.notes["enforced"] == ["frontier"]
 
 
+@pytest.mark.slow
 def test_the_command_writes_the_study_with_each_table_s_sizes_series_and_effort(tmp_path, capsys):
     text = 'study = "assumptions"\nevaders = "greedy"\nbudget = 20_000\n'
     text += '[[polygons]]\nseries = "thin"\nfamily = "monotone"\ncorridor = 3\neffort = 3\n'

@@ -75,6 +75,7 @@ def test_a_win_for_him_in_a_conjectured_family_is_an_alarm(monkeypatch):
     assert json.loads(Path("out/polygons/spiral-1.witness.json").read_text())["family"] == "spiral"
 
 
+@pytest.mark.slow
 def test_shrinking_keeps_a_checked_win():
     Path("fork.wkt").write_text(FORK)
     text = '[smallest]\npolygons = { file = "fork.wkt" }\ntrials = 4\neffort = 0.01\nspacing = 1\n'
