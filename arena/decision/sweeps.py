@@ -114,7 +114,7 @@ def prove_sweep(
     work: float = math.inf,
     watch: Callable[[float], None] = lambda share: None,
 ) -> Attempt:
-    """Try each grid in turn on a team's poses, given as `Trace.poses`.
+    """Try each grid in turn on a team's poses, given as `Trace.poses`. A failure has the least doubt of any.
 
     Args:
         work: no finer grid is begun once so many cells have been looked at.
@@ -126,7 +126,8 @@ def prove_sweep(
         except Refuted as fault:
             return attempt if len(attempt.points) else attempt._replace(refusal=str(fault))
         places, number = _carry(shadow, poses, lambda share: watch(share / 2))
-        attempt = Attempt(None, places_of(shadow), places)
+        if not len(attempt.points) or places.mean() < attempt.doubt.mean():
+            attempt = Attempt(None, places_of(shadow), places)
         if not places.any():
             certificate = certificate_of(shadow, poses[:, : number + 1])
             checked = check(certificate, lambda share: watch((1 + share) / 2))

@@ -31,7 +31,7 @@ _MAPS = (
     ("comb", 0, 16),
 )
 _RULES = Rules(evader_speed=0.7, deadline=100)
-_EFFORT, _GAMES = 0.1, 200
+_EFFORT, _GAMES = 1.0, 200
 _MEMORY = memory_layout([("goal", "c16")])
 
 

@@ -62,7 +62,7 @@ def _indoors(ranked: list[shapely.Polygon], frame: shapely.Polygon) -> int:
         _check_no_frame(ranked, frame)
         return 0
     structures = shapely.get_parts(frame.difference(shapely.union_all(regions[outside])))
-    for building in largest_first(list(structures))[:3]:
+    for building in largest_first(list(structures[shapely.area(structures) > 0]))[:3]:
         shapely.prepare(building)
         rooms = np.flatnonzero(shapely.contains(building, shapely.point_on_surface(regions)))
         if shapely.area(regions[rooms]).sum() < building.area / 4:
