@@ -53,12 +53,13 @@ class Attempt(NamedTuple):
     doubt: Flags
     refusal: str = ""
 
-    def where(self, polygon: Polygon, rules: Rules) -> str:
-        """The doubt in words: about how much floor it is, and a place in the middle of it."""
-        points, units = self.points[self.doubt], rules.units
-        area, middle = polygon.area * self.doubt.mean(), points[abs(points - points.mean()).argmin()]
-        size = units.area(float(f"{area:.2g}")) if area * (units.step or 1) ** 2 > 0.1 else "a corner"
-        return f"{size} of the floor, as at {units.place(polygon.to_input(middle))}"
+
+def doubt_in_words(polygon: Polygon, rules: Rules, places: Points, doubt: Flags) -> str:
+    """About how much floor some of the places stand for, and one in the middle of them."""
+    points, units = places[doubt], rules.units
+    area, middle = polygon.area * doubt.mean(), points[abs(points - points.mean()).argmin()]
+    size = units.area(float(f"{area:.2g}")) if area * (units.step or 1) ** 2 > 0.1 else "a corner"
+    return f"{size} of the floor, as at {units.place(polygon.to_input(middle))}"
 
 
 def grids(polygon: Polygon, rules: Rules) -> Iterator[Fineness]:

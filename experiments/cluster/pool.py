@@ -89,6 +89,11 @@ class Pool:
         self._remote: Any = None
         self._stack = contextlib.ExitStack()
 
+    def if_worthwhile(self, long_work: bool) -> Pool:
+        """This pool, or this process if the user chose no workers and Ray would gain nothing."""
+        chosen = self._attach or not self._whole_cluster
+        return self if chosen or (long_work and self.workers > 1) else Pool(0)
+
     @property
     def news(self) -> str:
         """What entering the pool will do, if that is worth a line."""

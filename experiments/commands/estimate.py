@@ -72,9 +72,8 @@ def estimate(
         )
     games = None if games is None else whole_number(games, "the number of games", 1, MAX_GAMES)
     seed, effort = whole_number(seed, "the seed", 0, math.inf), read_effort(effort)
-    shape, news, pool = in_steps(polygon, rules), progress or Progress(), Pool(workers, ray_address)
-    if workers is None and ray_address is None and (effort < _WORTH_RAY or pool.workers == 1):
-        pool = Pool(0)
+    shape, news = in_steps(polygon, rules), progress or Progress()
+    pool = Pool(workers, ray_address).if_worthwhile(effort >= _WORTH_RAY)
     setting = Setting(shape, find_pursuer(pursuer, shape), rules)
     recipe = {
         "pursuer": setting.strategy.name,

@@ -86,8 +86,7 @@ def plan(
         stack.callback(forget_board)
         news.say("Working out what can be seen from where.")
         board, schedule = board_of(problem), Schedule(problem, robots, seed, effort)
-        if workers is None and ray_address is None and (schedule.work < _WORTH_RAY or pool.workers == 1):
-            pool = Pool(0)
+        pool = pool.if_worthwhile(schedule.work >= _WORTH_RAY)
         patience = Patience(news)
         stack.enter_context(patience.heeding_sigterm())
         if not board.blind.any():

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from arena.decision.sweeps import Attempt, places_of, prove_sweep
+from arena.decision.sweeps import doubt_in_words, places_of, prove_sweep
 from arena.proof.certificate import SUFFIX, SweepProof
 from arena.system.files import write_atomically
 from arena.system.text import counted
@@ -16,7 +16,6 @@ from arena.trace import Trace
 from envs.blind import blind_poses
 from envs.game import Game
 from experiments.report.drawing.floors import floor_drawing
-from experiments.report.drawing.shapes import to_svg
 from experiments.report.page import REPORT_FILE, image_of, render_page
 from experiments.report.pictures import save_drawing
 from experiments.results.progress import Progress, stage
@@ -36,14 +35,14 @@ def conclude(board: Board, best: Found | None, folder: Path, progress: Progress)
     points, proof, trace = places_of(board.shadow), None, None
     if best is None:
         cleared, marked = np.where(board.blind, np.inf, np.nan), "blind spot"
-        where = Attempt(None, points, board.blind).where(polygon, rules)
+        where = doubt_in_words(polygon, rules, points, board.blind)
         said = f"No plan. No robot was found a place from which to see {where}. {_remedy(board)}"
     else:
         poses, team, marked = board.poses(best.route), counted(best.robots, "robot"), "not cleared"
         cleared = board.cleared(best.route)
         trace = _sweep(board, poses)
         if best.left:
-            where = Attempt(None, points, np.isinf(cleared)).where(polygon, rules)
+            where = doubt_in_words(polygon, rules, points, np.isinf(cleared))
             said = f"No plan was found for {team}, which proves nothing. The best try leaves {where}."
         elif trace.rounds > (rules.deadline or trace.rounds):
             said = f"No plan was found in time. The best, for {team}, takes {units.duration(trace.rounds)}."
@@ -78,7 +77,7 @@ def conclude(board: Board, best: Found | None, folder: Path, progress: Progress)
     shown = {
         "plan": result,
         "setting": setting(polygon, rules),
-        "picture": image_of(to_svg(drawing).encode()),
+        "picture": image_of(result.picture.read_bytes()),
     }
     write_atomically(result.report, render_page("plan.html", [trace] if trace else [], **shown))
     return result

@@ -9,7 +9,7 @@ from typing import Any
 from arena.polygon import Polygon
 from arena.rules import Rules
 from arena.system.text import counted
-from experiments.results.setting import facts_of, floor_notes
+from experiments.results.setting import facts_of, floor_notes, read_as
 
 CAVEAT = "This is a least chance for him, and no guarantee for her: a better evader may exist."
 
@@ -134,7 +134,7 @@ class Estimate:
             "seen.rng, or use search, which is stronger against her."
         )
         own = [fault] * bool(self.faults) + [fixed] * (not self.randomised)
-        return [*own, *facts_of(self.polygon)["notes"], *floor_notes(self.rules, self.polygon)]
+        return [*own, *read_as(self.polygon), *floor_notes(self.rules, self.polygon)]
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""

@@ -8,7 +8,7 @@ from typing import Any
 
 from arena.polygon import Polygon
 from arena.rules import Rules
-from experiments.results.setting import facts_of, floor_notes
+from experiments.results.setting import facts_of, floor_notes, read_as
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class TeamPlan:
     @property
     def notes(self) -> list[str]:
         """How the map was read, and what floor is left out."""
-        return [*facts_of(self.polygon)["notes"], *floor_notes(self.rules, self.polygon)]
+        return [*read_as(self.polygon), *floor_notes(self.rules, self.polygon)]
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""

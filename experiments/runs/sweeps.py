@@ -75,6 +75,7 @@ def _try(task: tuple[Match, int]) -> _Tried:
 
 
 def _concluded(game: GameResult, match: Match, tried: _Tried, folder: Path, stem: str) -> GameResult:
+    from arena.decision.sweeps import doubt_in_words
     from experiments.report.drawing.floors import floor_drawing
     from experiments.report.pictures import save_drawing
 
@@ -94,9 +95,8 @@ def _concluded(game: GameResult, match: Match, tried: _Tried, folder: Path, stem
     if not attempt.doubt.any():
         return replace(game, doubt=Doubt(attempt.refusal))
     polygon, picture = match.polygon(), f"{stem}.svg" if match.own else None
-    reason = (
-        f"after {units.duration(tried.rounds)} he is not ruled out of {attempt.where(polygon, match.rules)}"
-    )
+    where = doubt_in_words(polygon, match.rules, attempt.points, attempt.doubt)
+    reason = f"after {units.duration(tried.rounds)} he is not ruled out of {where}"
     if picture:
         title, marked = f"Where the doubt lies in {polygon.name}", "he is not ruled out here"
         caption = "The proof follows more evaders than there really are, so this is no counterexample."
