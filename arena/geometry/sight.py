@@ -84,11 +84,12 @@ def _holds(mesh: Record, cell: int, point: complex) -> bool:
     for side in range(3):
         edge = edge_row(mesh.edges, 3 * cell + side)
         depth = min(depth, cross(edge.heading, point - edge.start))
-    if depth > TOLERANCE / 32:
-        return True
-    if not depth >= -TOLERANCE:
-        return False
-    # Nearness to a side's line is not enough: past the tip of a sliver, that reaches a long way.
+    return depth > TOLERANCE / 32 or (depth >= -TOLERANCE and _on_a_side(mesh, cell, point))
+
+
+@kernel
+def _on_a_side(mesh: Record, cell: int, point: complex) -> bool:
+    """Nearness to a side's line is not enough: past the tip of a sliver, that reaches far."""
     for side in range(3):
         edge = edge_row(mesh.edges, 3 * cell + side)
         # Only the outside of a wall gives the whole tolerance. Otherwise a point beside a vertex could have

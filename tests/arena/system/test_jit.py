@@ -7,7 +7,7 @@ import sys
 import pytest
 
 from arena.errors import InputError
-from arena.system import jit
+from arena.system import code_cache, jit
 
 SOURCE = "from arena.system.jit import kernel\n\n\n@kernel\ndef answer():\n    return 42\n"
 
@@ -15,7 +15,7 @@ SOURCE = "from arena.system.jit import kernel\n\n\n@kernel\ndef answer():\n    r
 @pytest.fixture
 def load(tmp_path, monkeypatch):
     """Gives the function anew, as another process would find it."""
-    monkeypatch.setattr(jit, "cache_folder", lambda: tmp_path / "cache")
+    monkeypatch.setattr(code_cache, "cache_folder", lambda: tmp_path / "cache")
     (tmp_path / "program.py").write_text(SOURCE)
     monkeypatch.syspath_prepend(tmp_path)
 
