@@ -6,7 +6,7 @@ from arena.geometry.bodies import WALL_GRID, encloses, glide
 from arena.geometry.points import between, dot, scaled, unit
 from arena.geometry.sight import MESH, NOWHERE, follow, locate, walk
 from arena.rules import TOLERANCE, Outcome
-from arena.system.jit import Record, call, copy_record, inlined, kernel, lowest_bit, mix, struct, word
+from arena.system.jit import Record, call, copy_record, inlined, kernel, lowest_bit, mix, shared, struct, word
 from envs.team import TEAM, ask, carry_out, caught, in_view, team_digest
 from pursuers.claims import CAPTURES, LEDGER_BYTES, LEGAL_MOVE, NO_CRASH, ROUND, TALLY, note
 from pursuers.protocol import MAX_BRANCHES, MEMORY, TURN, Trouble, draw_of
@@ -125,7 +125,7 @@ def _short_of_walls(game: Record, origin: complex, target: complex) -> complex:
     return origin if glide(game.walls, origin, stop, game.evader_radius)[1] else stop
 
 
-@kernel
+@shared
 def begin(game: Record, state: Record, start: complex) -> bool:
     """Start a game with him at `start`. Returns False, changing nothing, if he may not start there."""
     cell = locate(game.mesh, start) if not game.evader_radius or fits(game, start) else NOWHERE
@@ -206,7 +206,7 @@ def _finish(game: Record, state: Record) -> None:
     state.outcome = Outcome.CAPTURED.value
 
 
-@kernel
+@shared
 def play_round(game: Record, state: Record, target: complex) -> None:
     """Play one round of a game that has not ended, with him heading for `target`.
 

@@ -11,7 +11,7 @@ from arena.geometry.points import cross, dot, length, turned, wrapped
 from arena.geometry.sight import NOWHERE, sees, walk
 from arena.geometry.visibility import VIEW
 from arena.rules import MAX_ROBOTS, STEP, TOLERANCE
-from arena.system.jit import Record, call, inlined, item_reader, kernel, mix, row_reader, struct, word
+from arena.system.jit import Record, call, inlined, item_reader, kernel, mix, row_reader, shared, struct, word
 from pursuers.protocol import Trouble, order_of
 
 _HEADING = [("heading", "f8"), ("facing", "c16")]  # in radians, and as a unit vector
@@ -26,7 +26,7 @@ def _in_cone(game: Record, facing: complex, gap: complex) -> bool:
     return bool(game.edge.real * abs(cross(facing, gap)) - game.edge.imag * dot(facing, gap) <= TOLERANCE)
 
 
-@kernel
+@shared
 def _sees_with_care(
     game: Record, eye: complex, cell: int, facing: complex, him: complex, his_cell: int
 ) -> bool:

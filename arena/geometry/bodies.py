@@ -10,7 +10,7 @@ from arena.geometry.points import cross, dot, length, nearest_on_segment, scaled
 from arena.geometry.sight import edge_row
 from arena.geometry.visibility import cone_row, look
 from arena.rules import TOLERANCE
-from arena.system.jit import Record, inlined, kernel, location, new_record, row_reader, struct
+from arena.system.jit import Record, inlined, kernel, location, new_record, row_reader, shared, struct
 
 SEGMENT = struct([("start", "c16"), ("end", "c16")])
 # A grid of squares, row by row. The walls that meet square i are rows firsts[i] to firsts[i + 1] of `walls`.
@@ -81,7 +81,7 @@ def _span(low: float, high: float, size: float, count: int) -> tuple[int, int]:
     return int(min(max(low / size, 0.0), count - 1)), int(min(max(high / size, 0.0), count - 1))
 
 
-@kernel
+@shared
 def glide(grid: Record, a: complex, b: complex, radius: float) -> tuple[float, float]:
     """The share of the way from `a` to `b` that a body can go, and by how much it would overlap a wall.
 

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 from arena.geometry.points import between, cross, dot, length, nearest_on_segment
 from arena.rules import TOLERANCE
-from arena.system.jit import Record, inlined, kernel, row_reader, struct
+from arena.system.jit import Record, inlined, kernel, row_reader, shared, struct
 
 NOWHERE = -1
 
@@ -54,7 +54,7 @@ def _near(point: complex, a: complex, b: complex, within: float) -> bool:
     return dot(gap, gap) <= within * within
 
 
-@kernel
+@shared
 def _grazes(edge: Record, a: complex, b: complex, straddles: bool) -> bool:
     """`_meets`, for a segment whose line does not pass cleanly to one side of the edge."""
     if _near(edge.start, a, b, TOLERANCE) or _near(edge.end, a, b, TOLERANCE):
@@ -100,7 +100,7 @@ def _on_a_side(mesh: Record, cell: int, point: complex) -> bool:
     return False
 
 
-@kernel
+@shared
 def locate(mesh: Record, point: complex) -> int:
     """A cell that holds the point, or NOWHERE. It tries every cell, so prefer `follow` from a known point."""
     if math.isfinite(point.real) and math.isfinite(point.imag):
@@ -190,7 +190,7 @@ def _first_exit(mesh: Record, a: complex, cell: int, line: complex, slack: float
     return NOWHERE
 
 
-@kernel
+@shared
 def _sees_among_obstacles(mesh: Record, a: complex, cell: int, b: complex, goal: int) -> bool:
     """Go straight from cell to cell, and leave a segment that grazes anything to `_connects`."""
     line, slack = b - a, TOLERANCE * length(b - a)
@@ -265,7 +265,7 @@ def clearance(mesh: Record, a: complex, a_cell: int, b: complex, b_cell: int) ->
     return least
 
 
-@kernel
+@shared
 def _tour(mesh: Record, a: complex, cell: int, b: complex) -> Stop:
     """Walk round the tree of cells that the segment meets, until one holds `b` or none is left."""
     slack = TOLERANCE * length(b - a)

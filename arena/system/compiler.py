@@ -3,12 +3,16 @@
 Left to itself, Numba optimises every function together with all that it calls, and gives each machine code
 and a Python wrapper. In a deep tree of calls, most of that work is for code that is never run.
 Here a function that compiled code calls becomes a *part*, which is only translated. The function that Python
-calls links its parts in, and the whole is optimised once.
+calls links its parts in, and the whole is optimised once. A `Shared` function is no part of its callers:
+it becomes machine code once, and they call that by name.
 
 This leans on Numba's internals, which is why its version is bounded.
 """
 
+import copy
+import hashlib
 from collections.abc import Callable
+from importlib import import_module
 from typing import Any, NamedTuple
 
 import llvmlite.binding as llvm
@@ -17,6 +21,19 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.types.misc import unliteral
 
 from arena.system.code_cache import CodeCache, Entries, can_cache
+
+# The name of each `Shared` function's machine code -> its module, its function and its argument types.
+_symbols: dict[str, tuple[str, str, tuple[Any, ...]]] = {}
+
+
+def _needed_by(code: Any) -> list[tuple[str, str, tuple[Any, ...]]]:
+    return [_symbols[function.name] for function in code.functions if function.name in _symbols]
+
+
+def _provide(needed: list[tuple[str, str, tuple[Any, ...]]]) -> None:
+    """Load the shared functions that some cached code calls."""
+    for module, name, args in needed:
+        getattr(import_module(module), name).callee(args)
 
 
 class _PartLibrary(codegen.JITCodeLibrary):
@@ -75,13 +92,28 @@ class _PartEntries(Entries):
 
     def reduce(self, part: _Part) -> Any:
         part.fndesc.typemap = part.fndesc.calltypes = None
-        return part.signature, part.fndesc, part.library._get_module_for_linking().as_bitcode()
+        code = part.library._get_module_for_linking()
+        return part.signature, part.fndesc, code.as_bitcode(), _needed_by(code)
 
     def rebuild(self, context: Any, payload: Any) -> _Part:
-        signature, description, code = payload
+        signature, description, code, needed = payload
+        _provide(needed)
         library = _PartLibrary(context.codegen(), description.qualname)
         library._shared_module, library._finalized = llvm.parse_bitcode(code), True
         return _Part(signature, description, library)
+
+
+class _WholeEntries(Entries):
+    def reduce(self, result: Any) -> Any:
+        return super().reduce(result), _needed_by(result.library._final_module)
+
+    def rebuild(self, context: Any, payload: Any) -> Any:
+        _provide(payload[1])
+        return super().rebuild(context, payload[0])
+
+
+class _WholeCache(CodeCache):
+    _impl_class = _WholeEntries
 
 
 class _PartCache(CodeCache):
@@ -93,24 +125,30 @@ class Function(registry.CPUDispatcher):
 
     def __init__(self, py_func: Any, locals: dict[str, Any], targetoptions: dict[str, Any]) -> None:
         super().__init__(py_func, locals, targetoptions, _WholeCompiler)
-        self._parts: dict[tuple[Any, ...], _Part] = {}
+        self._callees: dict[tuple[Any, ...], Any] = {}
         if can_cache(py_func):
-            self._cache = CodeCache(py_func)
+            self._cache = _WholeCache(py_func)
 
     def get_call_template(self, args: Any, kws: Any) -> Any:
         """How a compiled caller may call it. One version serves every constant of a type."""
         pysig, args = self.fold_argument_types(args, kws)
-        args = tuple(map(unliteral, args))
-        if args not in self._parts:
-            self._parts[args] = part = self._part(args)
-            self.targetctx.insert_user_function(part.library, part.fndesc, [part.library])
-        name = self.py_func.__name__
-        return typing.make_concrete_template(name, name, [self._parts[args].signature]), pysig, args, {}
+        args, name = tuple(map(unliteral, args)), self.py_func.__name__
+        return typing.make_concrete_template(name, name, [self.callee(args).signature]), pysig, args, {}
 
     def get_overload(self, sig: Any) -> Any:
-        return self._parts[tuple(sig)].library
+        return self._callees[tuple(sig)].library
 
     @global_compiler_lock
+    def callee(self, args: tuple[Any, ...]) -> Any:
+        if args not in self._callees:
+            self._callees[args] = self._make_callee(args)
+        return self._callees[args]
+
+    def _make_callee(self, args: tuple[Any, ...]) -> Any:
+        part = self._part(args)
+        self.targetctx.insert_user_function(part.library, part.fndesc, [part.library])
+        return part
+
     def _part(self, args: tuple[Any, ...]) -> _Part:
         cache = _PartCache(self.py_func) if can_cache(self.py_func) else self._cache
         if part := cache.load_overload(args, self.targetctx):
@@ -128,3 +166,18 @@ class Function(registry.CPUDispatcher):
         part = _Part(result.signature, result.fndesc, library)
         cache.save_overload(args, part)
         return part
+
+
+class Shared(Function):
+    """A function at the top level of its module, whose machine code all its callers share."""
+
+    def _make_callee(self, args: tuple[Any, ...]) -> Any:
+        self.compile(args)
+        whole, place = self.overloads[args], (self.py_func.__module__, self.py_func.__name__, args)
+        # Numba's own name for the code differs from process to process.
+        description = copy.copy(whole.fndesc)
+        description.mangled_name = name = "shared_" + hashlib.sha256(repr(place).encode()).hexdigest()[:24]
+        llvm.add_symbol(name, whole.library.get_pointer_to_function(whole.fndesc.llvm_func_name))
+        _symbols[name] = place
+        self.targetctx.insert_user_function(whole.library, description)
+        return whole

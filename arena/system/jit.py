@@ -16,7 +16,7 @@ from numba.core import cgutils, types
 from numba.extending import intrinsic
 
 from arena.errors import InputError
-from arena.system.compiler import Function
+from arena.system.compiler import Function, Shared
 
 # A NumPy record. Its fields are those of the dtype named where it is used.
 Record = Any
@@ -24,20 +24,28 @@ Record = Any
 F = TypeVar("F", bound=Callable[..., Any])
 
 
-def _compile(function: F, **options: Any) -> F:
+def _compile(function: F, kind: type[Function] = Function, **options: Any) -> F:
     if numba.config.DISABLE_JIT:
         raise InputError("NUMBA_DISABLE_JIT is set, but Outrook's game only runs compiled: unset it")
-    return cast(F, Function(function, {}, {"nopython": True, "error_model": "numpy", **options}))
+    return cast(F, kind(function, {}, {"nopython": True, "error_model": "numpy", **options}))
 
 
 def kernel(function: F) -> F:
-    """Compile a function that allocates nothing. It may index and slice arrays that it is given."""
+    """Compile a function that allocates nothing. It may index and slice arrays that it is given.
+
+    It is never merged into its callers, which keeps compiling short.
+    """
     return _compile(function, _nrt=False, no_cfunc_wrapper=True)
 
 
 def inlined(function: F) -> F:
     """A `kernel` that is always merged into its callers: for small functions on the hot path."""
     return _compile(function, _nrt=False, no_cfunc_wrapper=True, forceinline=True)
+
+
+def shared(function: F) -> F:
+    """A `kernel` that is compiled once for all of its callers: for large functions that many call."""
+    return _compile(function, Shared, _nrt=False, no_cfunc_wrapper=True)
 
 
 def allocating(function: F) -> F:

@@ -3,7 +3,7 @@
 import math
 
 from arena.geometry.points import length
-from arena.system.jit import Record, copy_record, inlined, kernel, struct
+from arena.system.jit import Record, copy_record, inlined, kernel, shared, struct
 from evaders.search.tables import (
     SCRATCH,
     Intent,
@@ -80,7 +80,7 @@ def _going_well(search: Record, line: Record, trial: Record, taste: Record) -> b
     return bool(taste.haste > 0.0 and not engaged(trial) and uniform(search) < 0.8)
 
 
-@kernel
+@shared
 def greedy_round(search: Record, line: Record, taste: Record) -> None:
     """Advance `line` by the best of a few moves. If all of them lose he tries some more."""
     trial, best = slot_at(search, _TRIAL), slot_at(search, _BEST)

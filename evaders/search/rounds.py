@@ -2,7 +2,7 @@
 
 from arena.geometry.points import dot, length
 from arena.rules import Outcome
-from arena.system.jit import Record, copy_record, inlined, kernel, lowest_bit, routine
+from arena.system.jit import Record, copy_record, inlined, kernel, lowest_bit, routine, shared
 from envs.step import begin, play_round
 from evaders.search.archive import note_arrival, resume_some
 from evaders.search.hidden.layers import ANY_START, choose_walk, play_walk, sweep_at
@@ -102,7 +102,7 @@ def attempt_round(search: Record, child: Record, parent: Record) -> None:
         note_arrival(search, child)
 
 
-@kernel
+@shared
 def start_at(search: Record, slot: Record, point: complex) -> bool:
     """Start a game in the slot. Returns False, changing nothing, if the point is outside the polygon."""
     if not begin(game_of(search), slot.state, point):

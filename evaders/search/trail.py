@@ -2,7 +2,7 @@
 
 from numpy.typing import NDArray
 
-from arena.system.jit import Record, copy_record, inlined, kernel
+from arena.system.jit import Record, copy_record, inlined, kernel, shared
 from evaders.search.tables import (
     ARCHIVE,
     ARCHIVE_CELLS,
@@ -36,7 +36,7 @@ def back_up(search: Record) -> None:
                     value.following = child.key
 
 
-@kernel
+@shared
 def _clear_unused(search: Record) -> None:
     """Keep only the footprints that some slot leads to, in their order."""
     trail = search.trail

@@ -60,6 +60,6 @@ def announcing_compilation(progress: Progress) -> contextlib.AbstractContextMana
     def announce() -> None:
         folder = cache_folder()
         kept = f"is kept in {folder}" if folder else "cannot be kept, as no cache folder is writable"
-        progress.say(f"Compiling the game, which can take a minute. The result {kept}.")
+        progress.say(f"Compiling the game, which takes about half a minute. The result {kept}.")
 
     return on_first_compilation(announce)

@@ -13,6 +13,7 @@ from experiments.runs.allocation import Allocation
 from experiments.runs.attack import attack_all
 from experiments.runs.harvest import Harvest, Probe
 from experiments.runs.plan import Plan, Task, with_audits
+from experiments.runs.warming import later_trials, warm
 
 # Small tasks are sent and saved together, as so much work at most, and in at least so many batches.
 _BATCH_WORK, _LEAST_BATCHES = 2**21, 32
@@ -23,6 +24,7 @@ def harvests_of(plan: Plan, pool: Pool, folder: RunFolder) -> Iterator[Harvest]:
     numbers = itertools.count()
     for tasks in plan.stages():
         escaped = False
+        warm(later_trials(plan, tasks))
         for found in _waves(plan, tasks, numbers, pool, folder):
             escaped |= found.escaped
             yield found

@@ -31,7 +31,7 @@ _SHORT_TASK = 2**20
 _FIRST_WAVE, _SMALL_FIRST_WAVE, _FIRST_ROUNDS = 0.1, 0.4, 2000
 # A run that may stop early begins with one part in so many of its budget. `stealth` looks for an escape with
 # it, and `hunt` for crashes and illegal moves, in these shares.
-_SCOUTING, _SCOUTS = 16, {"stealth": 1, "hunt": 4}
+_SCOUTING, SCOUTS = 16, {"stealth": 1, "hunt": 4}
 # The referee audits this many clean games for each pursuer, and one more for each so much work.
 _LEAST_AUDITS, _WORK_PER_AUDIT = 6, 3_000_000
 # Each search meets one seed of a randomised pursuer, so an evader's share is cut into up to so many, each
@@ -264,10 +264,10 @@ class Plan:
         tasks = with_audits(list(self.tasks()), first_wave=True)
         if not self.until_escape:
             return [tasks]
-        parts = divide(self.budget // _SCOUTING, list(_SCOUTS.values()))
+        parts = divide(self.budget // _SCOUTING, list(SCOUTS.values()))
         scouts = [
             self.task(0, [Attempt(evader, budget, seed_from(self.seed, "scout", evader))])
-            for evader, budget in zip(_SCOUTS, parts, strict=True)
+            for evader, budget in zip(SCOUTS, parts, strict=True)
         ]
         sweeps = [task for task in tasks if task.attempts[0].evader == "stealth"]
         return [scouts, sweeps, [task for task in tasks if task.attempts[0].evader != "stealth"]]

@@ -17,7 +17,7 @@ from evaders.budgets import Attempt
 from evaders.registry import evader_names
 from experiments.results.progress import on_first_compilation
 from experiments.runs.attack import attack
-from experiments.runs.plan import Enforcement, Match, Plan, Task
+from experiments.runs.plan import SCOUTS, Enforcement, Match, Plan, Task
 from experiments.runs.sparring import Sparring
 
 # In a room this small, so many rounds take a search through all of its stages in a few milliseconds.
@@ -28,7 +28,7 @@ _CHILD = f"import sys; sys.path.insert(0, sys.argv[1]); import {__name__} as w; 
 
 
 def trials(plan: Plan) -> list[Task]:
-    """Tiny tasks that between them use every pursuer and every evader of a plan.
+    """Tiny tasks that between them use every pursuer of a plan, and every evader that it is sure to need.
 
     Each pursuer starts one of her own games, so that a polygon or a radius that she refuses is refused now.
     """
@@ -37,15 +37,24 @@ def trials(plan: Plan) -> list[Task]:
         plan.enforcement,
         max_rounds=min(3, 3 if plan.enforcement.max_rounds is None else plan.enforcement.max_rounds),
     )
-    tasks = [Task("trial", match, (Attempt(_searches(plan)[0], 1, 0),), brief) for match in firsts.values()]
-    return tasks + [_sparring(evader, plan.policy_for(evader)) for evader in _searches(plan)]
+    first = (Attempt(_first_searches(plan)[0], 1, 0),)
+    tasks = [Task("trial", match, first, brief) for match in firsts.values()]
+    return tasks + [_sparring(evader, plan.policy_for(evader)) for evader in _first_searches(plan)]
 
 
-def _searches(plan: Plan) -> list[str]:
+def later_trials(plan: Plan, stage: Iterable[Task]) -> list[Task]:
+    """Those for the evaders that a stage is the first to need."""
+    evaders = _searches(attempt.evader for task in stage for attempt in task.attempts)
+    return [_sparring(name, plan.policy_for(name)) for name in evaders if name not in _first_searches(plan)]
+
+
+def _searches(evaders: Iterable[str]) -> list[str]:
     """The evaders that can be tried in any room. The others are made for the run's own maps."""
-    return [evader for evader in plan.evaders if evader in (*evader_names(searches_only=True), "random")] or [
-        "random"
-    ]
+    return [name for name in dict.fromkeys(evaders) if name in (*evader_names(searches_only=True), "random")]
+
+
+def _first_searches(plan: Plan) -> list[str]:
+    return _searches(SCOUTS if plan.until_escape else plan.evaders) or ["random"]
 
 
 def _sparring(evader: str, policy: Any = None) -> Task:
@@ -62,7 +71,8 @@ def compile_side_by_side(plan: Plan) -> None:
 
     def start() -> None:
         if cache_folder() is not None:
-            command = [sys.executable, "-P", "-c", _CHILD, str(Path(__file__).parents[2]), *_searches(plan)]
+            root = str(Path(__file__).parents[2])
+            command = [sys.executable, "-P", "-c", _CHILD, root, *_first_searches(plan)]
             children.append(subprocess.Popen(command, stdout=DEVNULL, stderr=DEVNULL))
 
     firsts = {match.strategy.name: match for match in reversed(plan.matches) if match.strategy.compiled}

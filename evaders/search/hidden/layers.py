@@ -4,7 +4,7 @@ from arena.geometry.bodies import glide
 from arena.geometry.points import dot
 from arena.geometry.sight import NOWHERE, follow
 from arena.rules import TOLERANCE
-from arena.system.jit import Record, copy_record, inlined, kernel, lowest_bit, row_reader, struct
+from arena.system.jit import Record, copy_record, inlined, kernel, lowest_bit, row_reader, shared, struct
 from envs.step import HIDDEN, memory_digest
 from envs.team import TEAM, ask, carry_out, in_view, team_digest
 from evaders.search.hidden.sites import SITE
@@ -82,7 +82,7 @@ def _steps_to(game: Record, reach: float, point: complex, cell: int, site: Recor
     return near and follow(game.mesh, point, cell, site.point) != NOWHERE
 
 
-@kernel
+@shared
 def _source(search: Record, sweep: Record, layer: int, index: int) -> int:
     """A site of a layer's set from which he can step to a site, or NOWHERE. He stays put if he can."""
     game, site = game_of(search), _site(sweep.sites, index)

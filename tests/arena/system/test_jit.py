@@ -52,3 +52,59 @@ def test_running_uncompiled_is_refused_by_name(load, monkeypatch):
     monkeypatch.setattr(jit.numba.config, "DISABLE_JIT", 1)
     with pytest.raises(InputError, match="NUMBA_DISABLE_JIT"):
         load()
+
+
+CALLEES = """from arena.system.jit import inlined, kernel, shared
+
+
+@shared
+def double(x):
+    return 2 * x
+
+
+@kernel
+def checked(x):
+    if x < 0:
+        raise ValueError("negative")
+    return double(x) + 1
+
+
+@inlined
+def twice(x):
+    return checked(checked(x))
+
+
+@kernel
+def first(x):
+    return twice(x)
+
+
+@kernel
+def second(x):
+    return twice(x) + double(x)
+"""
+
+
+@pytest.mark.slow
+def test_cached_code_finds_its_callees_in_another_process(tmp_path):
+    """`second` is built from parts that another process compiled, and then both callers are only loaded."""
+    (tmp_path / "program.py").write_text(CALLEES)
+    program = """import sys, program
+from numba.core import event
+with event.install_recorder("numba:compile") as recorder:
+    print([getattr(program, name)(5) for name in sys.argv[1:]])
+print(sorted({note.data["dispatcher"].__name__ for _, note in recorder.buffer}))
+try:
+    program.first(-1)
+except ValueError as error:
+    print(error)
+"""
+    variables = os.environ | {"OUTROOK_CACHE": str(tmp_path / "cache")}
+    for names, answers, compiled in [
+        (["first"], [23], ["checked", "double", "first", "twice"]),
+        (["second"], [33], ["second"]),
+        (["second", "first", "double"], [33, 23, 10], []),
+    ]:
+        command = [sys.executable, "-c", program, *names]
+        said = subprocess.check_output(command, env=variables, cwd=tmp_path, text=True)
+        assert said.splitlines() == [str(answers), str(compiled), "negative"]
