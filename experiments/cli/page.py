@@ -70,10 +70,8 @@ class Page:
             self.line(EVIDENCE)
         if self.verbose:
             self.line(f"Trace:   {run.worst_trace}")
-            self.line(f"Picture: {run.picture}")
         if run.study is not None:
             self.line(f"Study:   {run.study}")
-        self.line(f"Report:  {run.report}")
 
     def pursuer(self, pursuer: PursuerResult) -> None:
         said = verdict(self.summary, pursuer)

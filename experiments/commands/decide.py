@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 import os
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -19,8 +18,8 @@ from arena.system.files import write_atomically
 from experiments.cluster.pool import cpu_count
 from experiments.commands.patience import Patience
 from experiments.results.decision import Decision
-from experiments.results.folder import claim_afresh
-from experiments.results.progress import Progress, announcing_compilation, stage
+from experiments.results.folder import REPORT_FILE, TRACES, claim_afresh
+from experiments.results.progress import Progress, announcing_compilation, hand_over, stage
 
 CERTIFICATE_FILE, DECISION_FILE = f"certificate{SUFFIX}", "decision.json"
 # Progress is told of a long attempt after this much work.
@@ -88,21 +87,24 @@ def decide(
             patience.run(lambda: proof.save(file))
         if whole:
             patience.run(lambda: certificate_cache.remember(proof, read_effort(effort)))
-
-        from experiments.commands.decide_report import REPORT_FILE, write_report
-
         decision = Decision(
             proof,
             file if proved else None,
             folder.path / REPORT_FILE,
-            None,
+            folder.path / TRACES / "worst.json" if proved else None,
             settled.attempts,
             settled.advice,
             patience.interrupted,
         )
-        decision = replace(decision, worst_trace=patience.run(lambda: write_report(decision)))
         write_atomically(folder.path / DECISION_FILE, json.dumps(decision.to_dict(), indent=1) + "\n")
+    hand_over(news, decision, lambda: _draw(decision), folder.path)
     return decision
+
+
+def _draw(decision: Decision) -> None:
+    from experiments.commands.decide_report import write_report
+
+    write_report(decision)
 
 
 def _climb(ladder: Ladder, threads: int, progress: Progress) -> None:

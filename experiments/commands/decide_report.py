@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import warnings
-from pathlib import Path
 
 from arena.proof.certificate import Certificate
 from arena.referee import confirm
@@ -13,14 +12,11 @@ from envs.game import Game
 from evaders.methods.certified import play_certificate
 from evaders.protocol import Request
 from evaders.registry import run_evader
-from experiments.report.page import REPORT_FILE, render_page
+from experiments.report.page import render_page
 from experiments.results.decision import Decision
-from experiments.results.folder import TRACES
 from experiments.results.setting import read_as
 from experiments.results.statements import headline
 from pursuers.solved.strategy import InHand
-
-__all__ = ["REPORT_FILE", "worst_game", "write_report"]
 
 _BUDGET = 100_000
 
@@ -43,12 +39,12 @@ def worst_game(certificate: Certificate, name: str) -> Trace:
     return game.play(results[evader].longest, {"evader": evader})
 
 
-def write_report(decision: Decision) -> Path | None:
-    """Write the page, and return the file of the game that it shows."""
-    proof, file, traces = decision.proof, None, []
-    if decision.certificate is not None:
+def write_report(decision: Decision) -> None:
+    """Write the page, and the file of the game that it shows."""
+    proof, traces = decision.proof, []
+    if decision.certificate and decision.worst_trace:
         traces.append(worst_game(proof, str(decision.certificate.resolve())))
-        traces[0].save(file := decision.report.parent / TRACES / "worst.json")
+        traces[0].save(decision.worst_trace)
     page = render_page(
         "decide.html",
         traces,
@@ -59,4 +55,3 @@ def write_report(decision: Decision) -> Path | None:
         refereed=confirm(traces[0]) if traces else None,
     )
     write_atomically(decision.report, page)
-    return file

@@ -14,11 +14,11 @@ from arena.rules import Rules
 from arena.system.files import write_atomically
 from experiments.cluster import Pool
 from experiments.commands.arguments import whole_number
-from experiments.commands.estimate_report import FILES, conclude
+from experiments.commands.estimate_report import FILES, conclude, draw
 from experiments.commands.pipeline import StrPath
 from experiments.results.estimate import Estimate
 from experiments.results.folder import claim_afresh
-from experiments.results.progress import Progress, announcing_compilation
+from experiments.results.progress import Progress, announcing_compilation, hand_over
 from experiments.runs.survival import Setting, contest, warm_up
 from pursuers.registry import find_pursuer
 
@@ -91,4 +91,5 @@ def estimate(
             records = contest(setting, effort, seed, games, pool, news)
         result = conclude(setting, records, recipe, folder.path)
         write_atomically(folder.path / ESTIMATE_FILE, json.dumps(result.to_dict(), indent=1) + "\n")
+    hand_over(news, result, lambda: draw(result), folder.path)
     return result

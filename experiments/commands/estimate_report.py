@@ -14,10 +14,10 @@ from arena.trace import Trace
 from evaders.honest.learner import Learned
 from evaders.honest.trials import Trials
 from experiments.report.drawing.survival import survival_chart
-from experiments.report.page import REPORT_FILE, image_of, render_page
+from experiments.report.page import image_of, render_page
 from experiments.report.story import short_name
 from experiments.results.estimate import CAVEAT, Estimate, EvaderScore, percent
-from experiments.results.folder import TRACES
+from experiments.results.folder import REPORT_FILE, TRACES
 from experiments.results.setting import setting as in_words
 from experiments.runs.survival import Record, Setting
 
@@ -44,7 +44,7 @@ def conclude(setting: Setting, records: list[Record], recipe: dict[str, Any], fo
         if isinstance(policy := record.entrant.intruder.policy, Learned):
             made = {"algorithm": "es", "map": setting.polygon.name, "start": score.start, **recipe}
             replace(policy.network, recipe=made).save(folder / POLICY)
-    result = Estimate(
+    return Estimate(
         best=scores[0],
         evaders=scores,
         refereed=len(traces),
@@ -56,12 +56,16 @@ def conclude(setting: Setting, records: list[Record], recipe: dict[str, Any], fo
         polygon=setting.polygon,
         rules=setting.rules,
     )
-    chart = survival_chart(scores, setting.rules)
-    write_atomically(folder / CURVE, chart.decode())
-    words = {"setting": in_words(setting.polygon, setting.rules), "her": short_name(result.pursuer)}
+
+
+def draw(result: Estimate) -> None:
+    """Write the survival curve and the page."""
+    chart = survival_chart(result.evaders, result.rules)
+    write_atomically(result.report.with_name(CURVE), chart.decode())
+    words = {"setting": in_words(result.polygon, result.rules), "her": short_name(result.pursuer)}
     page = render_page(
         "estimate.html",
-        shown.values(),
+        (replace(Trace.load(path), polygon=result.polygon) for path in result.traces),
         estimate=result,
         chart=image_of(chart),
         caveat=CAVEAT,
@@ -69,7 +73,6 @@ def conclude(setting: Setting, records: list[Record], recipe: dict[str, Any], fo
         **words,
     )
     write_atomically(result.report, page)
-    return result
 
 
 def _score(setting: Setting, record: Record) -> EvaderScore:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import shlex
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -12,8 +13,8 @@ from experiments.cluster import Pool, cpu_count
 from experiments.replay import broken_claim
 from experiments.research.studies import write_study
 from experiments.research.studies.collect import study_rows
-from experiments.results.folder import PICTURE, RunFolder, check_folder, claim_folder
-from experiments.results.progress import Progress, announcing_compilation, stage
+from experiments.results.folder import REPORT_FILE, RunFolder, check_folder, claim_folder
+from experiments.results.progress import Progress, announcing_compilation, hand_over, stage
 from experiments.results.run import Run
 from experiments.results.summary import (
     Summary,
@@ -68,11 +69,13 @@ def carry_out(plan: Plan, setup: Setup) -> Run:
             if not folder.finished or setup.corpus is not None:
                 _work(plan, pool, folder, setup.corpus, progress)
             folder.tidy()
-            summary = load_summary(folder.path)
-            return Run(folder.path, summary, _illustrate(plan, summary, folder.path))
         except KeyboardInterrupt:
             progress.say(f"Interrupted. To finish, repeat the command with --out {folder.path} --resume")
             raise
+        run = Run(folder.path, load_summary(folder.path), folder.path / REPORT_FILE)
+        again = f"outrook report {shlex.quote(str(run.folder))}"
+        hand_over(progress, run, lambda: _illustrate(plan, run), run.folder, again)
+    return run
 
 
 def _work(plan: Plan, pool: Pool, folder: RunFolder, corpus: StrPath | None, progress: Progress) -> None:
@@ -124,8 +127,7 @@ def _shrink(task: tuple[Trace, Strategy]) -> Trace | None:
     return None if broken_claim(task[0]) is None else shrink(*task)
 
 
-def _illustrate(plan: Plan, summary: Summary, folder: Path) -> Path:
-    from experiments.report.pictures import illustrate_run
+def _illustrate(plan: Plan, run: Run) -> None:
+    from experiments.report.page import report_on
 
-    read = [match.shape for match in plan.matches if isinstance(match.shape, Polygon)]
-    return illustrate_run(summary, folder, PICTURE, read)
+    report_on(run.summary, run.folder, [m.shape for m in plan.matches if isinstance(m.shape, Polygon)])

@@ -24,7 +24,7 @@ from experiments.commands.patience import Patience
 from experiments.commands.pipeline import StrPath
 from experiments.commands.plan_report import FILES, conclude
 from experiments.results.folder import claim_afresh
-from experiments.results.progress import Progress, announcing_compilation, stage
+from experiments.results.progress import Progress, announcing_compilation, hand_over, stage
 from experiments.results.team_plan import TeamPlan
 from pursuers.planner.attempts import Job, Problem, attempt, board_of, forget_board
 from pursuers.planner.schedule import Schedule
@@ -93,9 +93,10 @@ def plan(
             patience.run(lambda: _follow(schedule, pool, news), lambda: None)
         if schedule.best is None and patience.interrupted:
             raise KeyboardInterrupt
-        result = patience.run(lambda: conclude(board, schedule.best, folder.path, news))
+        result, draw = patience.run(lambda: conclude(board, schedule.best, folder.path, news))
         result = replace(result, interrupted=patience.interrupted)
         write_atomically(folder.path / PLAN_FILE, json.dumps(result.to_dict(), indent=1) + "\n")
+    hand_over(news, result, draw, folder.path)
     return result
 
 

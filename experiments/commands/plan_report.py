@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -16,8 +17,9 @@ from arena.trace import Trace
 from envs.blind import blind_poses
 from envs.game import Game
 from experiments.report.drawing.floors import floor_drawing
-from experiments.report.page import REPORT_FILE, image_of, render_page
+from experiments.report.page import image_of, render_page
 from experiments.report.pictures import save_drawing
+from experiments.results.folder import REPORT_FILE
 from experiments.results.progress import Progress, stage
 from experiments.results.setting import setting
 from experiments.results.statements import sighting
@@ -29,8 +31,10 @@ from pursuers.routes import save_routes
 ROUTES, CERTIFICATE, PICTURE = FILES = "routes.csv", f"certificate{SUFFIX}", "plan.svg"
 
 
-def conclude(board: Board, best: Found | None, folder: Path, progress: Progress) -> TeamPlan:
-    """`best` is None if there are blind spots, so that nothing was tried."""
+def conclude(
+    board: Board, best: Found | None, folder: Path, progress: Progress
+) -> tuple[TeamPlan, Callable[[], None]]:
+    """The result, and what draws it. `best` is None if there are blind spots, so that nothing was tried."""
     polygon, rules, units = board.polygon, board.rules, board.rules.units
     points, proof, trace = places_of(board.shadow), None, None
     if best is None:
@@ -50,37 +54,37 @@ def conclude(board: Board, best: Found | None, folder: Path, progress: Progress)
             proof = _prove(board, poses, folder, progress)
             trace = _sweep(board, proof.poses)
             said = f"{team} suffice{'s' * (best.robots == 1)}. {sighting(proof.bound, rules)}"
-    drawing = floor_drawing(
-        polygon,
-        points,
-        cleared,
-        title=f"{polygon.name}: {said.partition('. ')[0].rstrip('.')}",
-        caption="The colour shows when each place is cleared for good." * (best is not None),
-        rules=rules,
-        marked=marked,
-        measure=units.duration,
-        top=6 * math.ceil(trace.rounds / 6) if trace else None,  # the colour bar has six steps
-        trace=trace,
-    )
     result = TeamPlan(
         robots=len(proof.poses) if proof else None,
         rounds=proof.bound if proof else None,
         routes=folder / ROUTES if proof else None,
         certificate=folder / CERTIFICATE if proof else None,
         report=folder / REPORT_FILE,
-        picture=save_drawing(drawing, folder / PICTURE),
+        picture=folder / PICTURE,
         statement=said,
         interrupted=False,
         polygon=polygon,
         rules=rules,
     )
-    shown = {
-        "plan": result,
-        "setting": setting(polygon, rules),
-        "picture": image_of(result.picture.read_bytes()),
-    }
-    write_atomically(result.report, render_page("plan.html", [trace] if trace else [], **shown))
-    return result
+
+    def draw() -> None:
+        drawing = floor_drawing(
+            polygon,
+            points,
+            cleared,
+            title=f"{polygon.name}: {said.partition('. ')[0].rstrip('.')}",
+            caption="The colour shows when each place is cleared for good." * (best is not None),
+            rules=rules,
+            marked=marked,
+            measure=units.duration,
+            top=6 * math.ceil(trace.rounds / 6) if trace else None,  # the colour bar has six steps
+            trace=trace,
+        )
+        picture = image_of(save_drawing(drawing, result.picture).read_bytes())
+        shown = {"plan": result, "setting": setting(polygon, rules), "picture": picture}
+        write_atomically(result.report, render_page("plan.html", [trace] if trace else [], **shown))
+
+    return result, draw
 
 
 def _remedy(board: Board) -> str:

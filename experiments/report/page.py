@@ -16,21 +16,22 @@ import jinja2
 from markupsafe import Markup
 
 from arena.errors import InputError
+from arena.polygon import Polygon
 from arena.system.files import write_atomically
 from arena.system.text import counted, number
 from arena.trace import Trace
 from experiments.report import digest
 from experiments.report.drawing.chart import bounds_chart
 from experiments.report.drawing.floors import unseen_drawing
+from experiments.report.drawing.scene import Scene
 from experiments.report.drawing.shapes import to_svg
 from experiments.report.page_games import PageGames, script_json
 from experiments.report.player import looks
 from experiments.report.tables import map_table, write_tables
-from experiments.results.folder import STUDY_PLOT, UNSEEN
+from experiments.results.folder import PICTURE, REPORT_FILE, STUDY_PLOT, UNSEEN
 from experiments.results.summary import EVIDENCE, Summary, load_summary
 from experiments.results.verdicts import checked, proof_lines, setting, verdict
 
-REPORT_FILE = "report.html"
 # The page holds games until either limit is reached, and links to the rest.
 MAX_GAMES = 40
 MAX_GAME_BYTES = 6 * 2**20
@@ -41,11 +42,13 @@ _ASSETS = Path(__file__).with_name("assets")
 
 
 def write_report(folder: str | os.PathLike[str]) -> Path:
-    """Write report.html and the CSV files of the run in `folder`, and return the page's path."""
-    return report_on(load_summary(folder), Path(folder), PageGames())
+    """Write report.html, the pictures and the CSV files of the run in `folder`. Returns the page."""
+    return report_on(load_summary(folder), Path(folder))
 
 
-def report_on(summary: Summary, folder: Path, shown: PageGames) -> Path:
+def report_on(summary: Summary, folder: Path, polygons: Iterable[Polygon] = ()) -> Path:
+    """`write_report` for a summary in hand. Passing the run's own `polygons` saves time."""
+    shown = PageGames(polygons)
     game_index, unread = _add_games(shown, folder, digest.traces_to_show(summary))
     chart = bounds_chart(summary)
     doubts = [game.doubt.picture for game in summary.games if game.doubt and game.doubt.picture]
@@ -58,7 +61,7 @@ def report_on(summary: Summary, folder: Path, shown: PageGames) -> Path:
         checked=checked(summary),
         setting=setting(summary),
         own_maps=map_table(summary),
-        unseen=_unseen(summary, folder, shown) if summary.worst_trace in game_index else None,
+        unseen=_draw_worst(summary, folder, shown) if summary.worst_trace in game_index else None,
         evidence=EVIDENCE * summary.rests_on_search,
         longest=digest.longest_games(summary),
         standings=digest.standings(summary),
@@ -115,9 +118,13 @@ def _add_games(shown: PageGames, folder: Path, names: Iterable[str]) -> tuple[di
     return games, unread
 
 
-def _unseen(summary: Summary, folder: Path, shown: PageGames) -> str:
-    """Save the heat map of the worst game, and return it as an image."""
-    svg = to_svg(unseen_drawing(shown.load(folder / summary.worst_trace), shown.coverages))
+def _draw_worst(summary: Summary, folder: Path, shown: PageGames) -> str:
+    """Save the picture and the heat map of the worst game, and return the heat map as an image."""
+    worst = shown.load(folder / summary.worst_trace)
+    write_atomically(
+        folder / PICTURE, to_svg(Scene(worst, shown.overlays(worst), shown.last_shade(worst)).still())
+    )
+    svg = to_svg(unseen_drawing(worst, shown.coverages))
     write_atomically(folder / UNSEEN, svg)
     return image_of(svg.encode())
 

@@ -42,16 +42,15 @@ class PageGames:
         self._numbers: dict[tuple[Any, ...], int] = {}
         self.load, self.overlays = cache(self._load), cache(overlays_of)
         self.coverages = Coverages()
-        self._shades: dict[Trace, Shade] = {}
+        self._fine: dict[Trace, Shade] = {}
 
     def _load(self, path: Path) -> Trace:
         trace = Trace.load(path)
         return replace(trace, polygon=self._polygons.setdefault(_key(trace.polygon), trace.polygon))
 
-    def shade(self, trace: Trace, work: int = WORK) -> Shade:
-        if trace not in self._shades:
-            self._shades[trace] = Shade(trace, range(trace.rounds + 1), work, self.coverages)
-        return self._shades[trace]
+    def last_shade(self, trace: Trace) -> Shade:
+        """A fine one that has the game's last round."""
+        return self._fine.get(trace) or Shade(trace, [trace.rounds], WORK, self.coverages)
 
     def add(self, trace: Trace) -> int:
         """Put a game on the page, and return its index."""
@@ -59,7 +58,9 @@ class PageGames:
         if number == len(self.maps):
             self.maps.append(script_json(map_data(trace.polygon)))
             self.size += len(self.maps[-1])
-        shade = self.shade(trace, WORK // (_COARSER if self.games else 1))
+        shade = Shade(trace, range(trace.rounds + 1), WORK // (_COARSER if self.games else 1), self.coverages)
+        if not self.games:
+            self._fine[trace] = shade
         data = game_data(trace, self.overlays(trace), shade)
         self.games.append((story.title(trace), script_json(data | {"map": number})))
         self.size += len(self.games[-1][1])

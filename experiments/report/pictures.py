@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
@@ -16,10 +15,8 @@ from experiments.report.drawing.floors import map_drawing
 from experiments.report.drawing.scene import Scene
 from experiments.report.drawing.shapes import Picture, to_svg
 from experiments.report.overlays import overlays_of
-from experiments.report.page import player_page, report_on
-from experiments.report.page_games import PageGames
+from experiments.report.page import player_page
 from experiments.report.shade.possible import Shade
-from experiments.results.summary import Summary
 
 STILLS = ("svg", "pdf", "png")
 KINDS = (*STILLS, "gif", "html")
@@ -58,14 +55,6 @@ def save_picture(trace: Trace, path: str | os.PathLike[str]) -> Path:
     else:
         save_drawing(Scene(trace, overlays_of(trace), Shade(trace, [trace.rounds])).still(), path)
     return Path(path)
-
-
-def illustrate_run(summary: Summary, folder: Path, picture: str, polygons: Iterable[Polygon] = ()) -> Path:
-    """`write_report`, and the worst game as an SVG file. Passing the run's own `polygons` saves time."""
-    shown = PageGames(polygons)
-    worst = shown.load(folder / summary.worst_trace)
-    save_drawing(Scene(worst, shown.overlays(worst), shown.shade(worst)).still(), folder / picture)
-    return report_on(summary, folder, shown)
 
 
 def save_map(polygon: Polygon, path: str | os.PathLike[str]) -> Path:

@@ -27,6 +27,7 @@ RUN_FILE = "run.json"
 PROGRESS = "progress"
 TRACES = "traces"
 PROOFS = "proofs"
+REPORT_FILE = "report.html"
 PICTURE = "worst.svg"
 UNSEEN = "unseen.svg"
 STUDY_PLOT, STUDY_GAMES, STUDY_FIGURES = STUDY_FILES = "study.svg", "study-games.csv", "study-figures.csv"
@@ -34,7 +35,7 @@ STUDY_PLOT, STUDY_GAMES, STUDY_FIGURES = STUDY_FILES = "study.svg", "study-games
 CODE = "Outrook code"
 
 # What a run writes. A folder that holds any of these is taken.
-_OURS: tuple[str, ...] = (RUN_FILE, SUMMARY_FILE, PROGRESS, TRACES, PICTURE, "report.html", *STUDY_FILES)
+_OURS: tuple[str, ...] = (RUN_FILE, SUMMARY_FILE, PROGRESS, TRACES, PICTURE, REPORT_FILE, *STUDY_FILES)
 _OURS += tuple(f"{table}.csv" for table in ("claims", "findings", "games", "evaders", "branches", "table"))
 _OURS += (UNSEEN, PROOFS)
 

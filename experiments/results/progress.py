@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import contextlib
+import warnings
 from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import Any
 
 from arena.system.cache import cache_folder
@@ -23,6 +25,30 @@ class Progress:
 
     def end(self) -> None:
         """The stage is over."""
+
+    def concluded(self, result: Any) -> None:
+        """What the call will return is settled and saved. Its report and pictures are still to be drawn."""
+
+
+def hand_over(
+    progress: Progress, result: Any, draw: Callable[[], object], folder: Path, again: str = ""
+) -> None:
+    """Give out a saved result, and only then draw it. No failure in drawing may cost the caller a verdict.
+
+    Args:
+        again: a command that draws it later.
+    """
+    progress.concluded(result)
+    kept = f"The results are saved in {folder}." + f" To draw it again: {again}" * bool(again)
+    try:
+        draw()
+    except KeyboardInterrupt:
+        progress.say(f"Interrupted while drawing the report. {kept}")
+        raise
+    except Exception as error:
+        warnings.warn(
+            f"the report could not be drawn ({type(error).__name__}: {error}). {kept}", stacklevel=2
+        )
 
 
 @contextlib.contextmanager

@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 from pathlib import Path
-from typing import Annotated, Any, NoReturn
+from typing import TYPE_CHECKING, Annotated, Any, NoReturn
 
 import typer
 
@@ -10,6 +10,9 @@ from arena.errors import InputError
 from arena.rules import Rules
 from experiments.cli import options
 from experiments.cli.options import show
+
+if TYPE_CHECKING:
+    from experiments.results.decision import Decision
 
 
 def _spacing(text: str) -> float:
@@ -66,9 +69,7 @@ def decide(
     shape = reading.load(polygon, rules.chosen())
 
     import experiments
-    from experiments.cli.terminal import watching
-    from experiments.results.setting import read_as
-    from experiments.results.statements import headline
+    from experiments.cli.terminal import show_drawn, watching
 
     settings: dict[str, Any] = {
         "effort": effort or "medium",
@@ -77,19 +78,22 @@ def decide(
         "workers": workers,
         "out": out,
     }
-    with watching() as progress:
+    with watching(_tell, as_json) as progress:
         decided = experiments.decide(shape, progress=progress, rules=rules.chosen(), **settings)
-    if as_json:
-        options.print_json(decided.to_dict())
-    else:
-        show(f"{headline(decided.proof)}.", style="bold")
-        show(decided.statement, *read_as(shape))
-        if decided.advice:
-            show(decided.advice)
-        if decided.certificate:
-            show(f"Certificate: {decided.certificate} (passed by the independent checker)")
-        show(f"Report:      {decided.report}")
+    show_drawn("Report:      ", decided.report, as_json)
     options.finish(False, inconclusive=decided.verdict == "undecided")
+
+
+def _tell(decided: "Decision") -> None:
+    from experiments.results.setting import read_as
+    from experiments.results.statements import headline
+
+    show(f"{headline(decided.proof)}.", style="bold")
+    show(decided.statement, *read_as(decided.proof.polygon))
+    if decided.advice:
+        show(decided.advice)
+    if decided.certificate:
+        show(f"Certificate: {decided.certificate} (passed by the independent checker)")
 
 
 def _check(

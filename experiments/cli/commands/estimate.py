@@ -1,12 +1,15 @@
 """`outrook estimate`."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from arena.errors import InputError
 from experiments.cli import options
 from experiments.cli.options import show
+
+if TYPE_CHECKING:
+    from experiments.results.estimate import Estimate
 
 Games = Annotated[
     int | None,
@@ -54,31 +57,33 @@ def estimate(
     shape = reading.load(polygon, rules.chosen())
 
     import experiments
-    from experiments.cli.terminal import watching
-    from experiments.report.story import short_name
-    from experiments.results.estimate import CAVEAT, percent
-    from experiments.results.setting import setting
+    from experiments.cli.terminal import show_drawn, watching
     from pursuers.registry import with_parameters
 
     pursuer = with_parameters(pursuer, param or ())
     given = {"workers": workers, "ray_address": ray_address, "out": out, **rules.given()}
-    with watching() as progress:
+    with watching(lambda found: _tell(found, None if at_most is None else limit), as_json) as progress:
         found = experiments.estimate(
             shape, pursuer, games=games, effort=effort or "medium", seed=seed, progress=progress, **given
         )
-    if as_json:
-        options.print_json(found.to_dict())
-    else:
-        show(found.statement, style="bold")
-        show(f"Against {short_name(found.pursuer)} in {setting(found.polygon, found.rules)}.")
-        for one in found.evaders:
-            span = f"{percent(one.low)} to {percent(one.high)}"
-            show(f"  {one.name:<10}{percent(one.survival):>7} of {one.games:>6,} ({span})")
-        show(CAVEAT, *found.notes)
-        if at_most is not None:
-            sure = "surely" if found.low > limit else "not shown to be"
-            show(f"His chance is {sure} above {percent(limit)}.", style="bold")
-        if found.faults:
-            show(f"Trace:  {found.traces[0]}")
-        show(f"Policy: {found.policy}", f"Report: {found.report}")
+    show_drawn("Report: ", found.report, as_json)
     options.finish(found.low > limit or found.faults > 0)
+
+
+def _tell(found: "Estimate", limit: float | None) -> None:
+    from experiments.report.story import short_name
+    from experiments.results.estimate import CAVEAT, percent
+    from experiments.results.setting import setting
+
+    show(found.statement, style="bold")
+    show(f"Against {short_name(found.pursuer)} in {setting(found.polygon, found.rules)}.")
+    for one in found.evaders:
+        span = f"{percent(one.low)} to {percent(one.high)}"
+        show(f"  {one.name:<10}{percent(one.survival):>7} of {one.games:>6,} ({span})")
+    show(CAVEAT, *found.notes)
+    if limit is not None:
+        sure = "surely" if found.low > limit else "not shown to be"
+        show(f"His chance is {sure} above {percent(limit)}.", style="bold")
+    if found.faults:
+        show(f"Trace:  {found.traces[0]}")
+    show(f"Policy: {found.policy}")

@@ -1,12 +1,15 @@
 """`outrook plan`."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from arena.rules import MAX_ROBOTS
 from experiments.cli import options
 from experiments.cli.options import show
+
+if TYPE_CHECKING:
+    from experiments.results.team_plan import TeamPlan
 
 Robots = Annotated[
     int | None,
@@ -43,21 +46,22 @@ def plan(
     )
 
     import experiments
-    from experiments.cli.terminal import watching
-    from experiments.results.setting import setting
+    from experiments.cli.terminal import show_drawn, watching
 
     where = {"workers": workers, "ray_address": ray_address, "out": out, **rules.given()}
-    with watching() as progress:
+    with watching(_tell, as_json) as progress:
         team = experiments.plan(
             shape, robots=robots, start=door, effort=effort or "medium", seed=seed, progress=progress, **where
         )
-    if as_json:
-        options.print_json(team.to_dict())
-    else:
-        show(team.statement, style="bold")
-        show(f"Planned in {setting(team.polygon, team.rules)}.", *team.notes)
-        if team.certificate:
-            show(f"Routes:      {team.routes} (a --pursuer for search, with these rules)")
-            show(f"Certificate: {team.certificate} (passed by the independent checker)")
-        show(f"Report:      {team.report}")
+    show_drawn("Report:      ", team.report, as_json)
     options.finish(False, inconclusive=team.certificate is None)
+
+
+def _tell(team: "TeamPlan") -> None:
+    from experiments.results.setting import setting
+
+    show(team.statement, style="bold")
+    show(f"Planned in {setting(team.polygon, team.rules)}.", *team.notes)
+    if team.certificate:
+        show(f"Routes:      {team.routes} (a --pursuer for search, with these rules)")
+        show(f"Certificate: {team.certificate} (passed by the independent checker)")

@@ -12,7 +12,7 @@ def report(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder of a search or verify run.")],
     as_json: Json = False,
 ) -> None:
-    """Rebuild a run's report and CSV files."""
+    """Rebuild a run's report, pictures and CSV files."""
     from experiments.report import write_report
 
     page = write_report(folder)

@@ -30,12 +30,12 @@ def search(
     shape = reading.load(polygon, rules.chosen())
 
     import experiments
-    from experiments.cli.terminal import conclude, watching
+    from experiments.cli.terminal import conclude, watching_run
     from pursuers.registry import with_parameters
 
     pursuer = with_parameters(pursuer, param or ())
     given = attack.given() | rules.given() | running.given()
-    with watching() as progress:
+    with watching_run(as_json, verbose) as progress:
         run = experiments.search(
             shape, pursuer, evader=evader, seed=seed, optimum=optimum, progress=progress, **given
         )

@@ -51,12 +51,12 @@ def verify(
     An option replaces the campaign's own setting.
     """
     import experiments
-    from experiments.cli.terminal import conclude, watching
+    from experiments.cli.terminal import conclude, watching_run
     from pursuers.registry import with_parameters
 
     if param and not pursuer:
         raise InputError("--param needs --pursuer; in a campaign, write FILE.py:Class(NAME=VALUE)")
-    with watching() as progress:
+    with watching_run(as_json, verbose) as progress:
         run = experiments.verify(
             campaign,
             [with_parameters(name, param or ()) for name in pursuer or ()] or None,
