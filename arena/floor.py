@@ -13,15 +13,19 @@ from numpy.typing import NDArray
 from arena.errors import InputError
 from arena.families import once_per_polygon
 from arena.geometry.arrays import Points, as_pairs, as_points
-from arena.geometry.bodies import WallGrid, glide, keep_clear
+from arena.geometry.bodies import WALL_GRID, WallGrid, glide, keep_clear
 from arena.geometry.grids import lattice_points
+from arena.geometry.sight import MESH, NOWHERE, follow, locate
 from arena.polygon import Polygon
+from arena.system.jit import kernel, location, row_reader
 
 Point = tuple[float, float]
 
 # Paths are planned for a body this much wider, which covers the polygons that stand in for arcs.
 PLANNING_MARGIN = 1.03
 TIGHT_MARGIN = 1.006  # the same with finer arcs
+
+_mesh_at, _walls_at = row_reader(MESH), row_reader(WALL_GRID)
 
 
 @once_per_polygon
@@ -45,15 +49,15 @@ class Floor:
 
     def __init__(self, polygon: Polygon, radius: float) -> None:
         self.name, self.radius, self._origin = polygon.name, radius, polygon.origin
+        self._shift = complex(*polygon.origin)
         self._shape, self._mesh, self._walls = polygon.local_shape, polygon.mesh, wall_grid(polygon)
+        self._addresses = location(self._mesh.record), location(self._walls.record)
         self._points: dict[float, tuple[Points, NDArray[np.int64]]] = {}
 
     def clear(self, a: Sequence[float], b: Sequence[float]) -> bool:
         """Whether the body can go straight from `a` to `b`, which are in the input's coordinates."""
-        start, end = (complex(*(np.asarray(point[:2]) - self._origin)) for point in (a, b))
-        return self._mesh.sees(start, end) and not (
-            self.radius and glide(self._walls.record, start, end, self.radius)[1]
-        )
+        start, end = complex(a[0], a[1]) - self._shift, complex(b[0], b[1]) - self._shift
+        return _clear(*self._addresses, start, end, float(self.radius))
 
     @cached_property
     def largest(self) -> shapely.MultiPolygon:
@@ -148,6 +152,15 @@ class Floor:
         if len(path) > 2 and self.clear(path[-3], path[-1]):
             del path[-2]
         return path
+
+
+@kernel
+def _clear(mesh_address: int, walls_address: int, a: complex, b: complex, radius: float) -> bool:
+    mesh = _mesh_at(mesh_address, 0)
+    cell = locate(mesh, a)
+    if cell == NOWHERE or follow(mesh, a, cell, b) == NOWHERE:
+        return False
+    return radius == 0.0 or glide(_walls_at(walls_address, 0), a, b, radius)[1] == 0.0
 
 
 def _nearest(parts: list[Polygon], point: Point) -> tuple[Polygon, Point]:

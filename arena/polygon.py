@@ -91,6 +91,10 @@ class Polygon:
         return np.floor(self.vertices.min(axis=0))
 
     @cached_property
+    def _origin(self) -> complex:
+        return complex(*self.origin)
+
+    @cached_property
     def local(self) -> NDArray[np.float64]:
         """The vertices relative to `origin`."""
         return self.vertices - self.origin
@@ -147,7 +151,7 @@ class Polygon:
     def _routes(self) -> Routes:
         from arena.geometry.shortest_paths import Routes
 
-        return Routes(self.view)
+        return Routes(self.view, self._origin)
 
     def sees(self, a: Sequence[float], b: Sequence[float]) -> bool:
         """Whether the segment from `a` to `b` lies in the polygon, boundary included."""
@@ -158,8 +162,13 @@ class Polygon:
 
         Raises `InputError` if either point is outside the polygon.
         """
-        bends = self._routes.bends(*self._placed(a), *self._placed(b))
-        return [(float(a[0]), float(a[1])), *map(self.to_input, bends), (float(b[0]), float(b[1]))]
+        first, last = _pair(a), _pair(b)
+        start, goal = complex(*first) - self._origin, complex(*last) - self._origin
+        if self.rounding:
+            start, goal = self.snapped(start), self.snapped(goal)
+        if (bends := self._routes.bends(start, goal)) is None:
+            raise self._outside(start if self.mesh.cell_of(start) < 0 else goal)
+        return [first, *bends, last]
 
     def visible_region(self, point: Sequence[float], within: float | None = None) -> shapely.Polygon:
         """All that is in sight of a point, and no farther than `within`, in the input's coordinates.
@@ -168,18 +177,12 @@ class Polygon:
         """
         if within is not None and not within > 0:
             raise InputError(f"the range of a visible region must be more than 0, not {within}")
-        return self.view.region(*self._placed(point), within or math.inf, complex(*self.origin))
+        if (cell := self.mesh.cell_of(eye := self.snapped(self.to_local(_pair(point))))) < 0:
+            raise self._outside(eye)
+        return self.view.region(eye, cell, within or math.inf, self._origin)
 
-    def _placed(self, point: Sequence[float]) -> tuple[complex, int]:
-        """A point of the input in local coordinates, and its cell."""
-        try:
-            x, y = point
-            local = self.snapped(self.to_local((float(x), float(y))))
-        except (TypeError, ValueError):
-            raise InputError(f"a point is two numbers, (x, y), not {point!r:.60}") from None
-        if (cell := self.mesh.cell_of(local)) < 0:
-            raise InputError(f"{rings.point_text(self.to_input(local))} is outside {self.name}")
-        return local, cell
+    def _outside(self, point: complex) -> InputError:
+        return InputError(f"{rings.point_text(self.to_input(point))} is outside {self.name}")
 
     @cached_property
     def rounding(self) -> float:
@@ -193,11 +196,20 @@ class Polygon:
 
     def to_local(self, point: Sequence[float]) -> complex:
         """An (x, y) point of the input as compiled code has it."""
-        return complex(point[0] - self.origin[0], point[1] - self.origin[1])
+        return complex(point[0], point[1]) - self._origin
 
     def to_input(self, point: complex) -> tuple[float, float]:
         """A point of compiled code as (x, y) in the input's coordinates."""
-        return float(point.real + self.origin[0]), float(point.imag + self.origin[1])
+        point = complex(point) + self._origin
+        return point.real, point.imag
+
+
+def _pair(point: Sequence[float]) -> tuple[float, float]:
+    try:
+        x, y = point
+        return float(x), float(y)
+    except (TypeError, ValueError):
+        raise InputError(f"a point is two numbers, (x, y), not {point!r:.60}") from None
 
 
 def as_center(center: Any) -> tuple[float, float]:

@@ -6,13 +6,14 @@ reflex vertex and toward its walls, so each vertex looks just into the shadow th
 
 import heapq
 import math
-from functools import lru_cache, partial
+from collections.abc import Iterable
+from struct import Struct
 
 import numpy as np
 from numpy.typing import NDArray
 
 from arena.geometry.points import cross, dot, length, unit
-from arena.geometry.sight import NOWHERE, sees
+from arena.geometry.sight import NOWHERE, locate, sees
 from arena.geometry.visibility import VIEW, View, corner_row, look
 from arena.rules import TOLERANCE
 from arena.system.jit import Record, allocating, kernel, location, new_record, row_reader, struct
@@ -22,7 +23,8 @@ STEP_BACK = struct([("distance", "f8"), ("parent", "i8")])
 # `scope` is the address of a `VIEW`, and `steps` of a table of those.
 TREE = struct([("scope", "i8"), ("steps", "i8"), ("root", "c16"), ("cell", "i8")])
 
-_view, _step = row_reader(VIEW), row_reader(STEP_BACK)
+_view, _tree, _step, _bend = map(row_reader, (VIEW, TREE, STEP_BACK, struct([("point", "c16")])))
+_pairs = Struct("2d").iter_unpack
 
 # Turns the edge of a shadow a little outwards, so that rounding loses no vertex that lies on it.
 _WIDER = complex(1, 1e-7)
@@ -31,39 +33,75 @@ _KEPT_ROWS = 1 << 20
 
 
 class Tree:
-    """The shortest paths from every vertex to one point, the root. It owns a `TREE` record's tables."""
+    """The shortest paths from every vertex to one point, the root. It owns a `TREE` record's tables.
 
-    def __init__(self, view: View, root: complex, cell: int) -> None:
-        self.view, mesh = view, view.mesh
-        self.steps: NDArray[np.void] = np.zeros(len(mesh.points), STEP_BACK)
-        self.steps["distance"], self.steps["parent"] = math.inf, NOWHERE
+    Only paths no longer than `reach` are sure to be the shortest, or to be known at all.
+    """
+
+    def __init__(self, view: View, root: complex, cell: int, reach: float = math.inf) -> None:
+        self.view = view
+        self.steps: NDArray[np.void] = np.empty(len(view.mesh.points), STEP_BACK)
         self.record = new_record(
             TREE, scope=location(view.record), steps=location(self.steps), root=root, cell=cell
         )
-        _grow(self.record, mesh.following, mesh.preceding)
+        self.address = location(self.record)
+        self.grow(reach)
+
+    def grow(self, reach: float) -> None:
+        """Start again, with another reach."""
+        self.reach = _grow(self.address, self.view.mesh.following, self.view.mesh.preceding, reach)
 
 
 class Routes:
-    """Shortest paths between any two points. It keeps the trees of the latest goals."""
+    """Shortest paths between any two points. It keeps the trees of the latest goals.
 
-    def __init__(self, view: View) -> None:
-        self._mesh = view.mesh
-        self._tree = lru_cache(min(1024, _KEPT_ROWS // len(view.corners)))(partial(Tree, view))
+    A tree reaches only as far as it has been asked to, so a near goal is cheap in a large map.
+    """
 
-    def bends(self, start: complex, cell: int, goal: complex, goal_cell: int) -> list[complex]:
-        """The corners at which the path bends."""
-        if sees(self._mesh.record, start, cell, goal, goal_cell):
-            return []
-        corners = np.empty(len(self._mesh.points), np.int64)
-        count = _bends(self._tree(goal, goal_cell).record, start, cell, corners)
-        return list(self._mesh.points[corners[:count]].tolist())
+    def __init__(self, view: View, origin: complex) -> None:
+        self._view, self._origin, self._room = view, origin, min(1024, _KEPT_ROWS // len(view.corners))
+        self._trees: dict[complex, Tree] = {}
+        corners = np.empty(len(view.corners), np.complex128)
+        self._found, self._found_at, self._view_at = (
+            corners.view(np.uint8).data,
+            location(corners),
+            location(view.record),
+        )
+
+    def bends(self, start: complex, goal: complex) -> Iterable[tuple[float, float]] | None:
+        """The corners at which the path bends, with the origin added, or None if either end is outside.
+
+        Read them before the next call.
+        """
+        tree = self._trees.get(goal)
+        while True:
+            count, way = _bends(
+                self._view_at, tree.address if tree else 0, start, goal, self._origin, self._found_at
+            )
+            if not way:
+                return () if count == 0 else None
+            if tree is None:
+                if len(self._trees) >= self._room:
+                    del self._trees[next(iter(self._trees))]
+                cell = self._view.mesh.cell_of(goal)
+                tree = self._trees[goal] = Tree(self._view, goal, cell, 2 * abs(goal - start))
+            elif way + TOLERANCE <= tree.reach:
+                return _pairs(self._found[: 16 * count])
+            else:
+                tree.grow(2 * (way + TOLERANCE if way < math.inf else tree.reach + 1))
 
 
 @allocating
-def _grow(tree: Record, following: NDArray[np.int64], preceding: NDArray[np.int64]) -> None:
+def _grow(address: int, following: NDArray[np.int64], preceding: NDArray[np.int64], reach: float) -> float:
+    """Returns the reach, which is infinite if the tree is whole."""
+    tree = _tree(address, 0)
     view, waiting = _view(tree.scope, 0), [(0.0, NOWHERE)]
+    for vertex in range(len(following)):
+        _step(tree.steps, vertex).distance, _step(tree.steps, vertex).parent = math.inf, NOWHERE
     while waiting:
         distance, vertex = heapq.heappop(waiting)
+        if distance > reach:
+            return reach
         here = complex(tree.root)
         if vertex == NOWHERE:
             look(view, here, tree.cell, 0j, 0j)
@@ -80,6 +118,7 @@ def _grow(tree: Record, following: NDArray[np.int64], preceding: NDArray[np.int6
             if through < step.distance:
                 step.distance, step.parent = through, vertex
                 heapq.heappush(waiting, (through, seen))
+    return math.inf
 
 
 @kernel
@@ -139,13 +178,29 @@ def _last_in_line(tree: Record, point: complex, cell: int, vertex: int) -> int:
 
 
 @kernel
-def _bends(tree: Record, point: complex, cell: int, corners: NDArray[np.int64]) -> int:
-    count, vertex = 0, first_corner(tree, point, cell)
+def _bends(
+    view_at: int, tree_at: int, start: complex, goal: complex, origin: complex, found_at: int
+) -> tuple[int, float]:
+    """Write the corners on the way to a goal, whose tree is at that address unless it is 0.
+
+    Returns their number and the length of the way, which is infinite if the tree knows none. That length is 0
+    if no tree is needed: the goal is in sight, or an end is outside and the number is NOWHERE.
+    """
+    view, tree = _view(view_at, 0), _tree(tree_at, 0)
+    cell, goal_cell = locate(view.mesh, start), tree.cell if tree_at else locate(view.mesh, goal)
+    if cell == NOWHERE or goal_cell == NOWHERE:
+        return NOWHERE, 0.0
+    if sees(view.mesh, start, cell, goal, goal_cell):
+        return 0, 0.0
+    count, way, vertex = 0, math.inf, first_corner(tree, start, cell) if tree_at else NOWHERE
     while vertex != NOWHERE:
-        corners[count], corner = vertex, corner_row(_view(tree.scope, 0).corners, vertex)
+        corner = corner_row(view.corners, vertex)
+        if not count:
+            way = length(corner.point - start) + _step(tree.steps, vertex).distance
+        _bend(found_at, count).point = corner.point + origin
         count += 1
         vertex = _last_in_line(tree, corner.point, corner.cell, _step(tree.steps, vertex).parent)
-    return count
+    return count, way
 
 
 @kernel

@@ -50,6 +50,21 @@ def test_paths_are_legal_and_as_short_as_the_visibility_graph_allows(cluttered):
             assert sum(math.dist(*leg) for leg in pairwise(path)) == pytest.approx(shortest, abs=1e-8)
 
 
+def test_a_path_does_not_depend_on_how_far_earlier_ones_reached(cluttered):
+    rng = np.random.default_rng(2)
+    for polygon in cluttered:
+        goal, *starts = places(polygon, rng, 12)
+        starts.sort(key=lambda start: math.dist(start, goal))
+        near_first, far_first = (Polygon(polygon.vertices, holes=polygon.holes) for _ in range(2))
+        paths = [near_first.shortest_path(start, goal) for start in starts]
+        assert paths[::-1] == [far_first.shortest_path(start, goal) for start in starts[::-1]]
+
+
+def test_a_way_round_may_be_far_longer_than_the_straight_line():
+    slot = Polygon([(0, 0), (100, 0), (100, 1), (1, 1), (1, 1.5), (100, 1.5), (100, 3), (0, 3)])
+    assert slot.shortest_path((99, 1), (99, 1.5)) == [(99, 1), (1, 1), (1, 1.5), (99, 1.5)]
+
+
 def test_the_diameter_among_obstacles_is_the_longest_path_between_vertices(cluttered):
     for polygon in cluttered[:5]:
         longest = nx.floyd_warshall_numpy(graph_of(polygon, [])).max()
