@@ -26,7 +26,8 @@ from evaders.search.playouts import LINE
 from evaders.search.rounds import attempt_round
 from evaders.search.tables import LONGEST, NO_TRAIL, SPARE, Intent, Move
 from pursuers.plugins.guard import Crash, Guard
-from pursuers.plugins.player import SETUP_FACTOR, as_point
+from pursuers.plugins.player import SETUP_FACTOR
+from pursuers.plugins.returns import as_point
 from pursuers.plugins.source import find_class, read_source
 from pursuers.plugins.strategy import TIME_LIMIT
 from pursuers.plugins.views import Map, Point

@@ -22,8 +22,9 @@ from evaders.registry import run_evader
 from experiments.findings import group_findings
 from experiments.results.statements import own_generator
 from pursuers.plugins.guard import Crash
-from pursuers.plugins.memory import LARGE
-from pursuers.plugins.player import Player, as_poses, same_poses
+from pursuers.plugins.pickling import LARGE
+from pursuers.plugins.player import Player
+from pursuers.plugins.returns import as_poses, same_poses
 from pursuers.plugins.strategy import Plugin
 from pursuers.plugins.views import seen_from
 from pursuers.registry import find_pursuer, is_route_file, plays

@@ -15,7 +15,8 @@ from arena.rules import TOLERANCE
 from envs.game import Game
 from pursuers.evidence import UNSURE, YES, Evidence, SecondChecks, Truths, fails
 from pursuers.plugins.guard import Crash
-from pursuers.plugins.player import PluginBinding, as_poses, same_poses
+from pursuers.plugins.player import PluginBinding
+from pursuers.plugins.returns import as_poses, same_poses
 from pursuers.plugins.strategy import Plugin
 from pursuers.plugins.views import Played, Seen, seen_from
 

@@ -18,8 +18,9 @@ from arena.errors import InputError
 from arena.system.jit import Record, address_of, copy_record, location, new_record, struct
 from pursuers.plugins.dice import CompiledDice
 from pursuers.plugins.guard import Crash
-from pursuers.plugins.player import Player, PluginBinding, as_poses
+from pursuers.plugins.player import Player, PluginBinding
 from pursuers.plugins.relay import meant, sees_at
+from pursuers.plugins.returns import as_poses
 from pursuers.plugins.views import Point, Seen
 from pursuers.protocol import MEMORY, TURN, Trouble
 

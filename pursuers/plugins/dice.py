@@ -22,19 +22,28 @@ class Dice:
         self._bits = np.random.PCG64(0)
         self.generator, self._taken = np.random.Generator(self._bits), False
         self._state: Any = self._bits.state
+        self._due: int | None = None
 
-    def seed(self, draw: int) -> None:
-        self._state["state"] = {"state": draw % 2**64 * (2**64 + 1), "inc": _STREAM}
-        self._bits.state, self._taken = self._state, False
+    def seed(self, draw: int, lazily: bool = False) -> None:
+        """`lazily` puts it off until `take`, which is right only if she has not kept the generator."""
+        self._due, self._taken = draw, False
+        if not lazily:
+            self._catch_up()
+
+    def _catch_up(self) -> None:
+        if self._due is not None:
+            self._state["state"] = {"state": self._due % 2**64 * (2**64 + 1), "inc": _STREAM}
+            self._bits.state, self._due = self._state, None
 
     def take(self) -> np.random.Generator:
+        self._catch_up()
         self._taken = True
         return self.generator
 
     @property
     def used(self) -> bool:
         """Whether her move may depend on the latest seed."""
-        return self._taken or bool(self._bits.state != self._state)
+        return self._taken or (self._due is None and bool(self._bits.state != self._state))
 
 
 class CompiledDice(NamedTuple):

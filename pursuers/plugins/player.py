@@ -5,13 +5,11 @@ from __future__ import annotations
 import ctypes
 import math
 import numbers
-import reprlib
-import struct
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Sequence
 from copy import deepcopy
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -22,22 +20,25 @@ from arena.system.jit import Record, address_of, location, new_record
 from pursuers.claims import ROUND, TALLY, Claim
 from pursuers.plugins.dice import Dice
 from pursuers.plugins.guard import Crash, Guard
-from pursuers.plugins.interning import Interner
 from pursuers.plugins.memory import Memory
-from pursuers.plugins.relay import ANSWER_OFFSET, CLAIM_BOX, MOVE_BOX, NO_LEDGER, relay_check, relay_move
-from pursuers.plugins.views import Map, Played, Point, Pose, Seen, seen_from
-from pursuers.protocol import MEMORY, MODES, SEARCHING, TURN, Binding, Trouble, draw_of
+from pursuers.plugins.relay import CLAIM_BOX, MOVE_BOX, NO_LEDGER, Mailbox, relay_check, relay_move
+from pursuers.plugins.returns import as_hints, as_margin, as_poses, listed
+from pursuers.plugins.views import Map, Played, Pose, Seen, seen_from
+from pursuers.protocol import MEMORY, SEARCHING, TURN, Binding, Trouble, draw_of
 
 # `__init__` and `start` get this many times her time limit for a move.
 SETUP_FACTOR = 6
 
 _NO_HINTS = (SEARCHING, 0, 1.0, 0.0)
 _CALLBACK = ctypes.CFUNCTYPE(None, ctypes.c_void_p)
-_REAL: Any = (float, int, numbers.Real)  # the first two only for speed
-_MAX_ANSWERS = 100_000
+_FINE = Trouble.NONE.value
+_KEPT_CRASHES = 10_000
+_new_tuple = tuple.__new__  # makes a `Seen` in half the time that its class takes
 
 # She is asked an old question again after each of her first moves, and then after one in so many.
-_EARLY_AUDITS, _AUDIT_PERIOD, _AUDIT_POOL = 48, 32, 61
+_EARLY_AUDITS, AUDIT_PERIOD, _AUDIT_POOL = 48, 32, 61
+# Her constants are read again whenever her moves have doubled, and after one move for so many of their bytes.
+_CONSTANT_BYTES, _CONSTANT_MOVES = 32, 1024
 _ADVICE = (
     "keep all that she remembers in attributes of self, not in globals or class attributes; for random "
     "numbers, set randomised = True in her class and draw from seen.rng"
@@ -58,11 +59,6 @@ class Code(Protocol):
     claim_methods: list[str]
 
 
-class Answer(NamedTuple):
-    packed: bytes  # the end of a `MOVE_BOX`
-    crash: dict[str, str] | None
-
-
 @dataclass
 class PluginBinding(Binding):
     player: Player | None = None
@@ -78,9 +74,8 @@ class PluginBinding(Binding):
 class Player:
     """Her object, and every memory that it has had.
 
-    A move depends only on her memory and on what she sees, so answers are remembered: all his hidden moves
-    from one state cost one call. That would hide a pursuer who is not deterministic, so she is audited.
-    A move for which she used her dice is remembered with the round's draw, which then ends the question.
+    A move depends only on her memory and on what she sees, so the relay remembers answers: all his hidden
+    moves from one state cost one call. That would hide a pursuer who is not deterministic, so she is audited.
 
     Attributes:
         stillborn: the crash, if `__init__` or `start` failed. She then stands at the first vertex and
@@ -93,24 +88,24 @@ class Player:
         self.pending: BaseException | None = None
         self.crash: dict[str, str] | None = None
         self.stillborn: Crash | None = None
-        self.memories = Interner()
         self.dice = Dice() if plugin.randomised else None
-        self._answers: dict[bytes, Answer] = {}
-        self._asked: list[tuple[bytes, Answer]] = []
-        self._moves = 0
+        self._crashes: dict[bytes, dict[str, str]] = {}
+        self._asked: list[tuple[bytes, bytes]] = []
+        self._moves = self._constants_read = 0
         self._owned: list[Any] = []
         try:
             self.pursuer, self.start = self.create()
         except Crash as crash:
             x, y = self.map.floor.vertices[0].tolist()
             self.stillborn, self.pursuer, self.start = crash, None, [(x, y, math.nan)]
-        numbers = 3 * len(self.start)
-        self._question, self._reply = struct.Struct(f"q4d{numbers}d"), struct.Struct(f"4q2d{numbers}d")
-        self._crashed = self._reply.pack(0, Trouble.CRASH, *_NO_HINTS, *[0] * numbers)
+        self._robots = len(self.start)
+        self._mailbox = mailbox = Mailbox(polygon, self._robots)
+        self._unpack, self._pack = mailbox.question_format.unpack, mailbox.answer_format.pack
+        self._crashed = self._pack(0, Trouble.CRASH, False, *_NO_HINTS, *[0] * 3 * self._robots)
         self._hints = getattr(self.pursuer, "search_hints", None)
         constants = () if self.stillborn else plugin.constants
         dice = () if self.dice is None else (self.dice, self.dice.generator)
-        self.memory = Memory(self.pursuer, (self.map, self.map.vertices, *self.map.holes, *dice), constants)
+        self.memory = Memory(self.pursuer, (self.map, self.map.vertices, *self.map.holes), constants, dice)
         self.first = self.memory.save()
 
     def create(self) -> tuple[Any, list[Pose]]:
@@ -132,29 +127,25 @@ class Player:
         return pursuer, start
 
     def binding(self) -> PluginBinding:
-        box = new_record(MOVE_BOX, mesh=location(self.polygon.mesh.record), rounding=self.polygon.rounding)
-        raw = memoryview(box.base).cast("B")
-        draw, question = raw[:8], raw[8:][: self._question.size]
-        answer = raw[ANSWER_OFFSET:][: self._reply.size]
+        box, question_bytes, answer_bytes = self._mailbox.record, self._mailbox.question, self._mailbox.answer
         first, *others = (self.polygon.snapped(self.polygon.to_local(pose)) for pose in self.start)
         headings = [pose[2] for pose in self.start]
 
         def move() -> None:
-            answer[:], self.crash = self._answer(bytes(question))
-
-        def move_by_chance() -> None:
-            view = bytes(question)
-            answer[:], self.crash = self._answers.get(view) or self._answer(view + draw)
+            question = question_bytes.tobytes()
+            answer = self._ask(question)
+            self._moves = moves = self._moves + 1
+            if moves <= _EARLY_AUDITS or not moves % AUDIT_PERIOD:
+                self._audit(question, answer)
+            answer_bytes[:] = answer
 
         binding = PluginBinding(
             start=first,
             partners=tuple(others),
             headings=() if all(map(math.isnan, headings)) else tuple(np.nan_to_num(headings)),
-            memory=new_record(MEMORY, right=1, up=1j, token=self.memories.put(self.first)),
+            memory=new_record(MEMORY, right=1, up=1j, token=self.first),
             move=address_of(relay_move, MOVE_BOX, MEMORY, TURN),
-            chart=self._serve(
-                box, move_by_chance if self.dice else move, lambda: box.__setitem__("trouble", Trouble.ABORT)
-            ),
+            chart=self._serve(box, move, lambda: box.__setitem__("trouble", Trouble.ABORT)),
             player=self,
         )
         if self.plugin.claims:
@@ -181,14 +172,14 @@ class Player:
 
     def check_twin(self, twin: Player) -> None:
         """Raise `InputError` unless a second object of her class has begun in the same way."""
-        if (one := _listed(self.start)) != (other := _listed(twin.start)):
+        if (one := listed(self.start)) != (other := listed(twin.start)):
             raise InputError(f"she is not deterministic: she started at {one}, then at {other}")
-        if self.first != twin.first:
+        if self.memory.whole_print() != twin.memory.whole_print():
             raise _unsteady("two new pursuers differ", self.memory.prints(), twin.memory.prints())
 
     def restore(self, memory: Record) -> None:
         """Give her object the attributes that a `MEMORY` record stands for."""
-        self.memory.restore(self.memories.get(int(memory["token"])))
+        self.memory.restore(int(memory["token"]))
 
     def dice_for(self, state: Record) -> Dice | None:
         """Her dice as they were for the round that led to a state, if she has any."""
@@ -220,7 +211,7 @@ class Player:
                 except GeneratorExit:
                     return
                 except BaseException as error:
-                    self.pending = error
+                    self.pending, self._mailbox.record["stopped"] = error, True
                     fail()
 
         server = serving()
@@ -230,75 +221,59 @@ class Player:
         self._owned += [box, callback]
         return location(box)
 
-    def _answer(self, question: bytes) -> Answer:
-        answer = self._answers.get(question)
-        if answer is None:
-            answer = self._ask(question)
-            any_draw = self.dice is not None and not self.dice.used
-            self._audit(question, answer)
-            if len(self._answers) >= (_MAX_ANSWERS if answer.crash is None else _MAX_ANSWERS // 10):
-                self._answers.clear()
-            self._answers[question[: self._question.size] if any_draw else question] = answer
-        return answer
-
-    def _ask(self, question: bytes) -> Answer:
-        if self.stillborn is not None:
-            return Answer(self._crashed, self.stillborn.details)
-        token, seen = self._read(question)
-        self.memory.restore(self.memories.get(token))
-        call, seconds = self.plugin.guard.call, self.plugin.time_limit
+    def _ask(self, question: bytes) -> bytes:
+        """Her answer to a question of the `Mailbox`. This is the hot path of a Python pursuer."""
+        if self.stillborn is not None or (self._crashes and question in self._crashes):
+            self.crash = self.stillborn.details if self.stillborn else self._crashes[question]
+            return self._crashed
+        fields = self._unpack(question)
+        (draw, token, x, y, before_x, before_y), numbers = fields[:6], fields[6:]
+        evader, before = (x, y) if x == x else None, (before_x, before_y) if before_x == before_x else None
+        memory, dice, plugin = self.memory, self.dice, self.plugin
+        plain = memory.restore(token)
+        if dice is not None:
+            dice.seed(draw, lazily=plain)
+        if dice is None and self._robots == 1 and not numbers[2]:
+            seen = _new_tuple(Seen, (numbers[:2], evader, before))
+        else:
+            seen = seen_from(_poses(numbers), evader, before, dice)
+        call, seconds = plugin.guard.call, plugin.time_limit
         try:
-            poses = as_poses(call(seconds, self.pursuer.move, seen), len(self.start), "move")
-            hints = _NO_HINTS if self._hints is None else _as_hints(call(seconds, self._hints))
+            poses = as_poses(call(seconds, self.pursuer.move, seen), self._robots, "move")
+            hints = _NO_HINTS if self._hints is None else as_hints(call(seconds, self._hints))
         except Crash as crash:
-            return Answer(self._crashed, crash.details)
-        targets: list[float] = []
-        for x, y, heading in poses:
-            targets += x - self.x, y - self.y, heading
-        return Answer(
-            self._reply.pack(self.memories.put(self.memory.save()), Trouble.NONE, *hints, *targets), None
-        )
+            if len(self._crashes) >= _KEPT_CRASHES:
+                self._crashes.clear()
+            self.crash = self._crashes[question] = crash.details
+            return self._crashed
+        head = memory.save(), _FINE, dice is not None and dice.used
+        return self._pack(*sum(poses, head + hints))
 
-    def _read(self, question: bytes) -> tuple[int, Seen]:
-        token, ex, ey, bx, by, *poses = self._question.unpack_from(question)
-        if self.dice is not None:
-            self.dice.seed(*struct.unpack_from("q", question, self._question.size))
-        x, y = self.x, self.y
-        evader, before = (
-            None if math.isnan(ex) else (ex + x, ey + y),
-            None if math.isnan(bx) else (bx + x, by + y),
-        )
-        return token, seen_from(self._placed(poses), evader, before, self.dice)
-
-    def _placed(self, numbers: list[float]) -> list[Pose]:
-        return [
-            (numbers[i] + self.x, numbers[i + 1] + self.y, numbers[i + 2]) for i in range(0, len(numbers), 3)
-        ]
-
-    def _audit(self, question: bytes, answer: Answer) -> None:
+    def _audit(self, question: bytes, answer: bytes) -> None:
         """Ask an earlier question again. A memory kept outside her attributes has moved on since then."""
-        self._moves += 1
-        if self._moves > _EARLY_AUDITS and self._moves % _AUDIT_PERIOD:
-            return
         self._asked = [*self._asked[-_AUDIT_POOL:], (question, answer)]
         question, answer = self._asked[self._moves * 7919 // 3 % len(self._asked)]
+        crash, crashes, self._crashes = self.crash, self._crashes, {}
         again = self._ask(question)
-        if self._moves & (self._moves - 1) == 0 or self._moves % 1024 == 0 or again.packed != answer.packed:
+        self.crash, self._crashes = crash, crashes
+        wait = max(_CONSTANT_MOVES, self.memory.constant_bytes // _CONSTANT_BYTES)
+        if again != answer or self._moves >= self._constants_read + min(wait, self._constants_read):
+            self._constants_read = self._moves
             self.memory.check_constants()
-        if again.packed != answer.packed:
-            raise self._inconsistency(self._read(question)[1], answer, again)
+        if again != answer:
+            raise self._inconsistency(self._unpack(question)[6:8], answer, again)
 
-    def _inconsistency(self, seen: Seen, *answers: Answer) -> InputError:
+    def _inconsistency(self, position: tuple[float, ...], *answers: bytes) -> InputError:
         moves, prints = [], []
         for answer in answers:
-            token, *rest = self._reply.unpack(answer.packed)
-            moves.append("crashed" if answer.crash else f"went to {_listed(self._placed(rest[5:]))}")
-            self.memory.restore(self.memories.get(token))
+            token, trouble, *rest = self._mailbox.answer_format.unpack(answer)
+            moves.append("crashed" if trouble else f"went to {listed(_poses(rest[5:]))}")
+            self.memory.restore(token)
             prints.append(self.memory.prints())
         if moves[0] == moves[1]:
-            return _unsteady(f"one move from {seen.position}, made twice, left different memories", *prints)
+            return _unsteady(f"one move from {position}, made twice, left different memories", *prints)
         return InputError(
-            f"she is not deterministic: from {seen.position}, with one memory and one view, she {moves[0]} "
+            f"she is not deterministic: from {position}, with one memory and one view, she {moves[0]} "
             f"and then {moves[1]}; {_ADVICE}"
         )
 
@@ -315,78 +290,15 @@ class Player:
             except Crash as crash:
                 raise InputError(f"{name} could not be checked: {crash.summary}") from None
             if margin is not None:
-                checked, margins[index] = checked | 1 << index, _as_margin(margin, name)
+                checked, margins[index] = checked | 1 << index, as_margin(margin, name)
         report["checked"] = checked
+
+
+def _poses(numbers: Sequence[float]) -> list[Pose]:
+    each = iter(numbers)
+    return list(zip(each, each, each, strict=False))
 
 
 def _unsteady(what: str, first: dict[str, bytes], second: dict[str, bytes]) -> InputError:
     names = sorted(f"self.{name}" for name in first | second if first.get(name) != second.get(name))
     return InputError(f"she is not deterministic: {what} ({', '.join(names) or 'in sharing'}); {_ADVICE}")
-
-
-def as_point(value: Any, method: str) -> Point:
-    """What `start` or `move` returned, as two finite floats. Anything else is a `Crash`."""
-    pair = value.tolist() if isinstance(value, np.ndarray) else value
-    if isinstance(pair, tuple | list) and len(pair) == 2:
-        x, y = pair
-        if not (isinstance(x, float) and isinstance(y, float)):
-            x, y = (v.item() if isinstance(v, np.generic) else v for v in pair)
-        # Beyond this size a square overflows, and the comparison is false for NaN.
-        if isinstance(x, _REAL) and isinstance(y, _REAL) and abs(x) < 1e150 > abs(y):
-            return float(x), float(y)
-    raise Crash(
-        "BadReturn", f"{method}()", f"{reprlib.repr(value)} is not a point: return two finite numbers"
-    )
-
-
-def as_poses(value: Any, robots: int, method: str) -> list[Pose]:
-    """What `start` or `move` returned, as a pose for each robot. A heading that she did not give is NaN."""
-    if robots == 1 and type(value) is tuple and len(value) == 2:
-        return [(*as_point(value, method), math.nan)]
-    given = value.tolist() if isinstance(value, np.ndarray) else value
-    nested = isinstance(given, tuple | list) and all(
-        isinstance(one, tuple | list | np.ndarray) for one in given
-    )
-    if robots > 1 and not (nested and len(given) == robots):
-        raise Crash("BadReturn", f"{method}()", f"{reprlib.repr(value)} is not a list of {robots} poses")
-    poses = []
-    for pose in given if nested and len(given) == robots else [given]:
-        if isinstance(pose, tuple | list | np.ndarray) and len(pose) == 3:
-            poses.append(
-                (*as_point(pose[:2], method), as_point((pose[2], 0.0), f"the heading of {method}")[0])
-            )
-        else:
-            poses.append((*as_point(pose, method), math.nan))
-    return poses
-
-
-def same_poses(asked: list[Pose], reached: Any, within: float) -> bool:
-    """Whether her robots are where she asked them to be, and face as she asked if she did."""
-    return all(
-        math.dist((x, y), pose[:2]) <= within + 2 * math.ulp(max(abs(x), abs(y)))
-        and not abs(math.remainder(heading - pose[2], math.tau)) > within
-        for (x, y, heading), pose in zip(asked, reached, strict=True)
-    )
-
-
-def _listed(poses: list[Pose]) -> str:
-    return ", ".join(str(pose[:2] if math.isnan(pose[2]) else pose) for pose in poses)
-
-
-def _as_hints(hints: Any) -> tuple[int, int, float, float]:
-    """What `search_hints` returned: a dict with any of `mode`, `side` and `right`."""
-    if isinstance(hints, dict) and hints.keys() <= {"mode", "side", "right"}:
-        mode, side = hints.get("mode", SEARCHING), hints.get("side", 0)
-        x, y = as_point(hints.get("right", (1, 0)), "search_hints")
-        if mode in range(MODES) and side in (-1, 0, 1) and (size := math.hypot(x, y)):
-            return int(mode), int(side), x / size, y / size
-    wanted = f"a dict with a mode from 0 to {MODES - 1}, a side from -1 to 1, or a direction, right"
-    raise Crash("BadReturn", "search_hints()", f"{reprlib.repr(hints)} is not {wanted}")
-
-
-def _as_margin(value: Any, method: str) -> float:
-    if isinstance(value, bool | np.bool_):
-        return 1.0 if value else -1.0
-    if not isinstance(value, numbers.Real) or math.isnan(value):
-        raise InputError(f"{method} must return a number, True, False or None, not {reprlib.repr(value)}")
-    return float(value)

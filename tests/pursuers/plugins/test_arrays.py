@@ -107,7 +107,7 @@ def test_only_what_her_views_show_is_memory():
         owner.p, owner.q, owner.r = buffer[:9:2], buffer[2:9:2], buffer[:1].copy()
         saves.add(memory.save())
     assert len(saves) == 1
-    assert len(saves.pop()) < 2000
+    assert len(memory.whole_print()) < 2000
 
 
 def test_a_write_through_a_view_of_a_constant_is_noticed():

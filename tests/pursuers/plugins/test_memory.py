@@ -126,8 +126,8 @@ def test_large_immutable_attributes_and_constants_are_not_copied():
     kept["shape"] = shapely.Point(0, 0).buffer(1, 200)
     owner = Holder(**kept)
     memory = Memory(owner, (), ["graph"])
-    memory.restore(data := memory.save())
-    assert len(data) < 300
+    memory.restore(memory.save())
+    assert len(memory.whole_print()) < 300
     assert all(getattr(owner, name) is value for name, value in kept.items())
 
 

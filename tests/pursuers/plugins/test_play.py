@@ -109,6 +109,46 @@ def test_branches_of_a_search_do_not_share_her_memory():
         assert list(plain.move(types.SimpleNamespace(position=hers[r - 1], evader=evader))) == hers[r]
 
 
+def test_a_question_is_put_to_her_once():
+    views = []
+    game = Game(ELL, variant(move=lambda self, seen: views.append(seen) or seen.position))
+    game.play([SEEN, SEEN + 0.5, SEEN + 0.25])
+    asked = len(views)
+    game.play([SEEN, SEEN + 0.5, SEEN + 0.25])
+    assert len(views) == asked
+    game.play([SEEN, SEEN + 0.5, SEEN + 0.125])
+    assert views[asked].evader == (8.125, 1)
+
+
+def test_each_question_gets_its_own_answer_when_there_are_too_many_to_remember():
+    def move(self, seen):
+        return [(1, 1)] * 15 + [(1, 1 + seen.evader[0] / 16)]
+
+    game = Game(ELL, variant(robots=16, start=lambda self: [(1, 1)] * 16, move=move), max_rounds=10**5)
+    xs = np.random.default_rng(0).uniform(7, 8, 6000)  # the log has room for 4,587 answers of such a team
+    for path in (xs, xs[::-1], xs):
+        poses = game.poses(game.states(path + 1j))
+        assert poses[15, 1:, 1].tolist() == (1 + path[1:] / 16).tolist()
+
+
+@pytest.mark.parametrize("keep", [lambda rng: rng, lambda rng: rng.random, lambda rng: (rng,)])
+def test_a_generator_that_she_keeps_gives_each_round_its_draws(keep):
+    def kept(self, seen):
+        if not hasattr(self, "kept"):
+            self.kept = keep(seen.rng)
+        one = self.kept[0] if isinstance(self.kept, tuple) else self.kept
+        return 1, 1 + getattr(one, "random", one)() / 2
+
+    def fresh(self, seen):
+        return 1, 1 + seen.rng.random() / 2
+
+    games = [Game(ELL, variant(randomised=True, move=move)) for move in (kept, fresh)]
+    for seed in range(3):
+        one, other = (game.play([HIDDEN] * 6, seed=seed).pursuer_path.tolist() for game in games)
+        assert one == other
+        assert len({y for _, y in one}) == 6
+
+
 def counting(modulus):
     def move(self, seen):
         self.count = (getattr(self, "count", 0) + 1) % modulus
