@@ -84,6 +84,49 @@ class HastyWatchman(Watchman):
     stride = 3
 
 
+class Diarist(Watchman):
+    """Keeps a list of everywhere that she has been."""
+
+    def __init__(self, polygon: Map) -> None:
+        super().__init__(polygon)
+        self.diary: list[Point] = []
+
+    def move(self, seen: Seen) -> Point:
+        self.diary.append(seen.position)
+        return super().move(seen)
+
+
+class Surveyor(Watchman):
+    """Looks up in a table of 10,000 entries whether to pause. She does not say that it never changes."""
+
+    def __init__(self, polygon: Map) -> None:
+        super().__init__(polygon)
+        self.pauses = {(x, y): (x + y) % 7 == 0 for x in range(100) for y in range(100)}
+
+    def move(self, seen: Seen) -> Point:
+        if seen.evader and self.pauses.get((int(seen.evader[0]), int(seen.evader[1]))):
+            return seen.position
+        return super().move(seen)
+
+
+class DeclaredSurveyor(Surveyor):
+    constants = ("pauses",)
+
+
+class Strategist(Watchman):
+    """When she sees him, weighs 16 steps of hers against 16 of his. She spends her time in her own code."""
+
+    STEPS = tuple(cmath.rect(0.999, turn * math.tau / 16) for turn in range(16))
+
+    def move(self, seen: Seen) -> Point:
+        goal = super().move(seen)
+        if not seen.evader:
+            return goal
+        her, him = complex(*seen.position), complex(*seen.evader)
+        best = min(self.STEPS, key=lambda step: max(abs(him + reply - her - step) for reply in self.STEPS))
+        return _pair(her + best) if self.polygon.sees(seen.position, _pair(her + best)) else goal
+
+
 class BeliefGrid(_FromFirstVertex):
     """Keeps the points of a grid at which he could be, and makes for him, or else for the nearest of them."""
 

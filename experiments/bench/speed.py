@@ -14,6 +14,7 @@ from experiments.results.progress import Progress
 ROWS = {
     "round": "timing.rounds:round_speed",
     "search": "timing.rounds:search_speed",
+    "python": "timing.plugins:share_of_a_round",
     "openspiel": "peer:against_open_spiel",
     "env": "timing.environments:step_speed",
     "vector": "timing.environments:vector_speed",

@@ -12,11 +12,13 @@ from arena.polygon import Polygon
 from arena.referee import confirm
 from envs.game import Game
 from evaders.registry import run_evader
-from experiments.bench import figures
+from experiments.bench import figures, opponents
 from experiments.bench.speed import ROWS, SLOW_ROWS, choose_rows
+from experiments.bench.timing import plugins
 from experiments.bench.timing.rounds import Recording
 from experiments.bench.worst_cases import HALVES
 from experiments.cli import app
+from pursuers.plugins.views import Map
 
 
 def bench(*arguments):
@@ -56,6 +58,24 @@ def test_shapely_is_given_two_legal_moves_and_two_looks_a_round():
     his, _, hers, _ = shapely.linestrings(Recording(game, 1, 2000).segments(25)).reshape(4, 25)
     inside = shapely.Polygon(game.polygon.local).buffer(1e-8)
     assert all(inside.covers(move) and move.length < 1 + 1e-8 for move in (*his, *hers))
+
+
+def test_a_python_pursuer_is_charged_for_her_code_and_outrook_for_its_helpers_and_audits(monkeypatch):
+    clock = [0]
+
+    def sees(self, a, b):
+        clock[0] += 5
+        return True
+
+    class Ticker(opponents.Interceptor):
+        def move(self, seen):
+            clock[0] += 2
+            return seen.position if self.polygon.sees(seen.position, seen.position) else None
+
+    monkeypatch.setattr(plugins.time, "thread_time", lambda: clock[0])
+    monkeypatch.setattr(Map, "sees", sees)
+    found = plugins.costs(Polygon([(0, 0), (8, 0), (8, 8), (0, 8)]), Ticker, 300, 1)
+    assert found.share == pytest.approx(7 / (2 * 32 / 33) - 1)
 
 
 def test_open_spiel_plays_this_same_game():
