@@ -63,7 +63,7 @@ def gap_to_chain(facts: Record, ledger: Record, point: complex, chain: int) -> f
 
 @kernel
 def guarded_length(facts: Record, frame: Frame) -> float:
-    """Definition 2.0.8: the length of the guarded frontier, which runs left from a frame's origin."""
+    """Definition 2.0.7: the length of the guarded frontier, which runs left from a frame's origin."""
     cell = locate(facts.mesh, frame.origin)
     return 0.0 if cell == NOWHERE else -x_in(frame, level_with(facts, frame, cell, -2 * facts.width).point)
 

@@ -109,7 +109,7 @@ class Rounds:
         return int(agreed(*(for_offset(self.offset + slack) for slack in (-2 * TOLERANCE, 2 * TOLERANCE))))
 
     def invades(self, checkpoints: Points, right: Points, chain: int, asked: Truths) -> Truths:
-        """Definition 2.0.8: whether he ends a round in the territory of a checkpoint on a chain.
+        """Definition 2.0.7: whether he ends a round in the territory of a checkpoint on a chain.
 
         The checkpoint is the territory's last point in the sweep, and the far end of the guarded frontier is
         the first point of the rest. Between those two sweep lines, her side is the chain's.

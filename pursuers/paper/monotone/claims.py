@@ -1,18 +1,16 @@
-"""What the paper claims for the monotone strategy, checked from true positions.
+"""The monotone strategy's claims, checked from true positions as she plays.
 
 Whether a round is a rook round, a search round or an escape is judged from the positions. All that is taken
-from her is the checkpoint. `second_checks.py` derives each claim again, and docs/paper/claims.md derives the
-constants.
+from her is the checkpoint, and her progress is measured without it.
 """
 
 import math
-from enum import IntEnum
 
 from arena.geometry.points import Frame, dot, length, nearest_on_segment, scaled, x_in, y_in
 from arena.geometry.sight import clearance
 from arena.rules import STEP, TOLERANCE
-from arena.system.jit import Record, inlined, routine, struct
-from pursuers.claims import FIRST_OWN_CLAIM, Claim, note
+from arena.system.jit import Record, inlined, kernel, routine, struct
+from pursuers.claims import note
 from pursuers.paper.claims import (
     capture_margin,
     chain_at,
@@ -21,149 +19,22 @@ from pursuers.paper.claims import (
     level_with,
     slab_near,
 )
-from pursuers.paper.clean_shadows import CLEAN_SHADOWS, belief_margin
+from pursuers.paper.clean_shadows import belief_margin
 from pursuers.paper.monotone.excuses import Excuse, escape_excuse, forked
-from pursuers.paper.sweep import ROUNDING, Chain, past, spoke_at
+from pursuers.paper.monotone.statements import CLAIMS, Check
+from pursuers.paper.sweep import ON_SPOKE, ROUNDING, Chain, past, spoke_at
 
-CLAIMS = (
-    Claim(
-        "territory",
-        "Lemma 2.2",
-        "He never enters the territory behind her checkpoint without being captured.",
-        "his distance from it, along her axes",
-    ),
-    Claim("stays-left", "Lemma 2.2", "While searching she is never right of him.", "x(E) - x(P)"),
-    Claim(
-        "seen-passing",
-        "Lemma 2.1",
-        "If he passes her while she searches, she sees him.",
-        "the sight line's clearance",
-    ),
-    Claim(
-        "search-pace",
-        "Lemma 2.2",
-        "A search move is a full step, unless it ends level with a vertex or in rook position.",
-        "minus the part of the step that is unaccounted for",
-    ),
-    Claim(
-        "frontier",
-        "Lemma 2.4",
-        "If he comes within sqrt(3)/2 of the rook frontier, other than by escaping, she captures him.",
-        "the capture radius minus their distance, or -1 if he is hidden",
-    ),
-    Claim(
-        "rook-position",
-        "Lemmas 2.5 to 2.7",
-        "Unless he escapes, she is in rook position again after her move.",
-        "1/2 minus her offset, or -1 if he is hidden",
-    ),
-    Claim(
-        "hidden-advance",
-        "Lemma 2.6",
-        "When he hides, other than by escaping, the frontier advances by sqrt(3)/2.",
-        "the advance beyond that",
-    ),
-    Claim(
-        "visible-advance",
-        "Lemma 2.7",
-        "When he ends his move in sight and within 1 of her in x, the frontier advances by 7/22.",
-        "the advance beyond that",
-    ),
-    Claim(
-        "checkpoint-forward",
-        "Lemma 2.8",
-        "The checkpoint never moves left, and keeps up with her while her search follows a chain.",
-        "its move in x, or minus how far it lags",
-    ),
-    Claim(
-        "search-time",
-        "Lemma 2.2",
-        "She searches for at most 2n + 2D + 1 rounds, and 2 more for each loss of rook position.",
-        "rounds to spare",
-    ),
-    Claim(
-        "mode-switches",
-        "Theorem 1.1, corrected",
-        "She loses rook position at most n + 44D/7 times.",
-        "losses to spare",
-    ),
-    Claim(
-        "mode-switches-as-printed",
-        "Theorem 1.1",
-        "He escapes at most n times, by moves after which the wall keeps her from rook position.",
-        "escapes to spare",
-        refuted=True,
-    ),
-    Claim(
-        "no-revisit",
-        "Theorem 1.1",
-        "A search never goes left, and a rook frontier neither retreats nor is walked both ways.",
-        "her move in the direction that the phase advances in",
-    ),
-    Claim(
-        "no-retrace",
-        "Theorem 1.1",
-        "No move of hers, but the one that captures, runs back over the one before.",
-        "the distance by which it misses, or minus the length retraced",
-    ),
-    Claim(
-        "capture-time",
-        "Theorem 1.1",
-        "She captures him within 7n + 46D + 13 area rounds.",
-        "rounds to spare",
-    ),
-    Claim(
-        "capture-time-as-printed",
-        "Theorem 1.1",
-        "If the area is at least the Euclidean diameter, she captures him within 7n + 59 area rounds.",
-        "rounds to spare",
-        refuted=True,
-    ),
-    Claim(
-        "checkpoint-on-boundary",
-        "Definition 2.0.6",
-        "Her checkpoint lies on the upper or the lower chain.",
-        "minus its distance from them",
-    ),
-    CLEAN_SHADOWS,
-    Claim(
-        "hiding-as-printed",
-        "Lemmas 2.4 and 2.6",
-        "In a pocket she answers each move that hides him, also if he could have crossed or hidden instead.",
-        "0, or -1 if she does not",
-        refuted=True,
-    ),
-)
+__all__ = ["CLAIMS", "LEDGER", "Check", "capture_time_bound", "check"]
 
-
-class Check(IntEnum):
-    """Each claim's index in a game, in the order above."""
-
-    TERRITORY = FIRST_OWN_CLAIM
-    STAYS_LEFT = TERRITORY + 1
-    SEEN_PASSING = TERRITORY + 2
-    SEARCH_PACE = TERRITORY + 3
-    FRONTIER = TERRITORY + 4
-    ROOK_POSITION = TERRITORY + 5
-    HIDDEN_ADVANCE = TERRITORY + 6
-    VISIBLE_ADVANCE = TERRITORY + 7
-    CHECKPOINT_FORWARD = TERRITORY + 8
-    SEARCH_TIME = TERRITORY + 9
-    MODE_SWITCHES = TERRITORY + 10
-    MODE_SWITCHES_AS_PRINTED = TERRITORY + 11
-    NO_REVISIT = TERRITORY + 12
-    NO_RETRACE = TERRITORY + 13
-    CAPTURE_TIME = TERRITORY + 14
-    CAPTURE_TIME_AS_PRINTED = TERRITORY + 15
-    CHECKPOINT_ON_BOUNDARY = TERRITORY + 16
-    CLEAN_SHADOWS = TERRITORY + 17
-    HIDING_AS_PRINTED = TERRITORY + 18
-
+_LEVEL = 2 * ON_SPOKE  # two points of a wall that lies along the sweep line can be this far apart in x
+_NO_GAIN = ROUNDING / 8  # less than her shortest step, and more than rounding makes of none
 
 LEDGER = struct(
     [
         ("checkpoint", "c16"),
         ("earlier", "c16"),  # where her latest real move began
+        ("searched", "c16"),  # where her search last left her
+        ("secured", "c16"),  # and her checkpoint, as `_check_progress` takes it
         ("gate", "f8"),  # the length of the guarded frontier, or NaN until it is needed
         ("run", "f8"),  # her last move in x, if it was along a rook frontier
         ("chain", "i4"),  # the checkpoint's
@@ -204,7 +75,7 @@ def _check_territory(facts: Record, round_: Record, memory: Record, ledger: Reco
 
 @inlined
 def _check_rook(facts: Record, round_: Record, ledger: Record, tally: Record, frame: Frame, side: int) -> int:
-    """Lemmas 2.4 to 2.7. If she falls short and has an excuse, it returns that and notes nothing."""
+    """Lemmas 2.4, 2.6 and 2.7. If she falls short and has an excuse, it returns that and notes nothing."""
     x, y = x_in(frame, round_.evader), y_in(frame, round_.evader)
     moved, advance = x_in(frame, round_.pursuer), y_in(frame, round_.pursuer)
     run, ledger.run = ledger.run, 0.0
@@ -257,6 +128,55 @@ def _check_search_move(
 
 
 @inlined
+def _gain(frame: Frame, old: complex, new: complex) -> float:
+    """How far a point has moved on: to the right, or up a wall along the sweep line. -1 if it has not."""
+    across = dot(new - old, frame.right)
+    gain = max(across, dot(new - old, frame.up))
+    return gain if across >= -_LEVEL and gain > _NO_GAIN else -1.0
+
+
+@kernel
+def _check_progress(facts: Record, round_: Record, ledger: Record, tally: Record, frame: Frame) -> None:
+    """Lemma 2.8, for a search move that answers an escape.
+
+    Her checkpoint is taken as generously as the paper allows: the last point at which her search followed a
+    chain (Definition 2.0.6), or the right end of the frontier that he last escaped from (Section 2.3).
+    """
+    end = level_with(facts, frame, round_.before_cell, 2 * facts.width).point
+    checkpoint = end if x_in(frame, end) > x_in(frame, round_.pursuer) + _LEVEL else round_.pursuer
+    gain = _gain(frame, ledger.secured, checkpoint)
+    note(tally, Check.CHUTE_PROGRESS_AS_PRINTED, gain)
+    if gain < 0.0 and dot(checkpoint - ledger.secured, frame.right) >= -_LEVEL:
+        gain = _gain(frame, ledger.searched, round_.pursuer)  # a stop can hold her up on her way there
+    note(tally, Check.CHUTE_PROGRESS, gain)
+    ledger.secured = checkpoint
+
+
+@inlined
+def _crosses_freely(round_: Record, frame: Frame) -> bool:
+    """Whether he goes from one side of her level to the other, and is not captured."""
+    was, height = y_in(frame, round_.evader_before), y_in(frame, round_.evader)
+    return bool(min(was, height) < -TOLERANCE and max(was, height) > TOLERANCE and not round_.captured)
+
+
+@kernel
+def _in_a_pocket(facts: Record, round_: Record, frame: Frame, side: int) -> bool:
+    """Definition 2.0.3."""
+    left = level_with(facts, frame, round_.before_cell, -2 * facts.width)
+    right = level_with(facts, frame, round_.before_cell, 2 * facts.width)
+    return bool(chain_at(facts, left) == side and chain_at(facts, right) == side)
+
+
+@inlined
+def _check_pocket_passing(facts: Record, round_: Record, tally: Record, frame: Frame, side: int) -> None:
+    """Lemma 2.5. A pocket takes two rays to tell, so they are cast only if the lemma would break in one."""
+    if round_.seen_between and not _crosses_freely(round_, frame):
+        note(tally, Check.POCKET_PASSING, 0.0)
+    elif _in_a_pocket(facts, round_, frame, side):
+        note(tally, Check.POCKET_PASSING, -1.0)
+
+
+@inlined
 def _check_counts(facts: Record, ledger: Record, tally: Record, lost: bool, escaped: bool) -> None:
     """A round of search, which may be the one in which she loses rook position."""
     ledger.search_rounds += 1
@@ -274,8 +194,6 @@ def _check_counts(facts: Record, ledger: Record, tally: Record, lost: bool, esca
 @inlined
 def _check_retracing(round_: Record, ledger: Record, tally: Record) -> None:
     start, end = round_.pursuer_before, round_.pursuer
-    if round_.number == 1:
-        ledger.earlier = start
     if dot(end - start, end - start) <= TOLERANCE**2:
         return
     if dot(end - start, ledger.earlier - start) > 0.0:
@@ -288,8 +206,10 @@ def _check_retracing(round_: Record, ledger: Record, tally: Record) -> None:
 
 @routine
 def check(facts: Record, round_: Record, memory: Record, ledger: Record, tally: Record) -> None:
+    if round_.number == 1:
+        ledger.earlier = ledger.searched = ledger.secured = round_.pursuer_before
     spoke = spoke_at(facts, 0)
-    frame = Frame(round_.pursuer_before, spoke.right, spoke.up)
+    frame = facing = Frame(round_.pursuer_before, spoke.right, spoke.up)
     x, before = x_in(frame, round_.evader), x_in(frame, round_.evader_before)
     rook = round_.seen_before and abs(before) <= facts.offset + ROUNDING
     excuse = Excuse.NONE.value
@@ -297,23 +217,33 @@ def check(facts: Record, round_: Record, memory: Record, ledger: Record, tally: 
         side = 1 if y_in(frame, round_.evader_before) > 0.0 else -1
         facing = Frame(frame.origin, frame.right, scaled(frame.up, side))
         excuse = _check_rook(facts, round_, ledger, tally, facing, side)
+        if min(x, before) <= ROUNDING and max(x, before) >= -ROUNDING:
+            _check_pocket_passing(facts, round_, tally, facing, side)
     else:
         ledger.run = 0.0
         if x < -TOLERANCE:
             view = clearance(facts.mesh, frame.origin, round_.before_cell, round_.evader, round_.evader_cell)
-            note(tally, Check.SEEN_PASSING, view if round_.seen_between or view < 0.0 else -1.0)
+            answered = round_.seen_between and not (before >= -ROUNDING and _crosses_freely(round_, frame))
+            note(tally, Check.SEEN_PASSING, view if answered or view < 0.0 else -1.0)
     if not round_.captured:
         regained = round_.seen_after and abs(x - x_in(frame, round_.pursuer)) <= facts.offset + TOLERANCE
         searches = not rook or (excuse != Excuse.NONE and round_.seen_between)
         # Having lost sight of him, she may first have to guard the frontier, or look to her left.
         free_to_search = before >= -ROUNDING and abs(y_in(frame, round_.evader_before)) > STEP + TOLERANCE
+        sweeps_on = x >= -ROUNDING or not regained
+        climbs = searches and sweeps_on and abs(y_in(frame, round_.pursuer)) > TOLERANCE
         if searches or (excuse != Excuse.NONE and free_to_search):
             _check_search_move(facts, round_, ledger, tally, frame, regained)
+            if excuse == Excuse.ESCAPED and not regained:
+                _check_progress(facts, round_, ledger, tally, facing)
+            elif climbs:
+                ledger.secured = round_.pursuer
+            if sweeps_on:
+                ledger.searched = round_.pursuer
         if not rook or not regained:
             _check_counts(facts, ledger, tally, rook, excuse == Excuse.ESCAPED)
         _check_territory(facts, round_, memory, ledger, tally)
-        climbed = abs(y_in(frame, round_.pursuer)) > TOLERANCE and (x >= -ROUNDING or not regained)
-        if searches and climbed and memory.checkpoint != round_.pursuer:
+        if climbs and memory.checkpoint != round_.pursuer:
             lag = length(round_.pursuer - memory.checkpoint)
             note(tally, Check.CHECKPOINT_FORWARD, -lag)
         _check_retracing(round_, ledger, tally)

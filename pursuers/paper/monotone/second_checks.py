@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -40,7 +41,7 @@ def second_checks(evidence: Evidence) -> SecondChecks:
         "territory": game.territory,
         "clean-shadows": lambda: hides_in_the_clean(evidence, outline, MEMORY),
         "stays-left": lambda: every(game.sweeps_on, fails(game.x1 - game.moved)),
-        "seen-passing": lambda: every(game.search_round, fails(game.x1), YES - evidence.seen_between),
+        "seen-passing": game.seen_passing,
         "search-pace": game.search_pace,
         "frontier": lambda: every(game.owes_rook_move, game.near_frontier),
         "rook-position": lambda: every(game.owes_advance, YES - game.ends_in_rook_position),
@@ -56,6 +57,9 @@ def second_checks(evidence: Evidence) -> SecondChecks:
         "capture-time-as-printed": game.capture_time_as_printed,
         "checkpoint-on-boundary": lambda: every(game.played, fails(-np.minimum(*game.checkpoint_gaps))),
         "hiding-as-printed": game.hiding_as_printed,
+        "pocket-passing": game.pocket_passing,
+        "chute-progress": game.chute_progress,
+        "chute-progress-as-printed": lambda: game.of_each_new_checkpoint(game.stalls),
     }
 
 
@@ -244,10 +248,73 @@ class _Game(Rounds):
         )
         return np.where(maybe[LOWER] & maybe[UPPER], agreed(lower, upper), some(lower, upper))
 
+    @cached_property
+    def _climbs(self) -> Truths:
+        """The search moves that follow a chain."""
+        return every(self._on_search_path, YES - self._steps_back, fails(-np.abs(self.advance)))
+
     def checkpoint_forward(self) -> Truths:
         retreats = fails(along(self._checkpoints - earlier(self._checkpoints), self.right))
-        climbs = every(self._on_search_path, YES - self._steps_back, fails(-np.abs(self.advance)))
-        return some(every(self.played, retreats), every(climbs, fails(-np.abs(self._checkpoints - self.p1))))
+        lags = every(self._climbs, fails(-np.abs(self._checkpoints - self.p1)))
+        return some(every(self.played, retreats), lags)
+
+    @cached_property
+    def _answers_escape(self) -> Truths:
+        return every(self.escapes, self._owes_search_move)
+
+    def _retreats(self, old: Points, new: Points) -> Truths:
+        """Two points of a wall that lies along the sweep line can differ in x by a few tolerances."""
+        return fails(along(new - old, self.right) + 3 * TOLERANCE)
+
+    def stalls(self, old: Points, new: Points) -> Truths:
+        """Whether a point is no further right than an earlier one, nor higher up a wall along the sweep line.
+
+        Any gain keeps a strict inequality, so only what floating point cannot tell from none is none.
+        """
+        gain = np.maximum(along(new - old, self.right), along(new - old, self.up))
+        none = agreed(surely(gain <= TOLERANCE / 1000), surely(gain <= TOLERANCE / 16))
+        return some(none, self._retreats(old, new))
+
+    def of_each_new_checkpoint(self, fault: Callable[[Points, Points], Truths]) -> Truths:
+        """Lemma 2.8. The checkpoint is where she last followed a chain, or the frontier's end at an escape.
+
+        The kind telling has the old one as far back as doubt allows and the new one as far on, and the harsh
+        telling the reverse.
+        """
+        near, far = self.p1.copy(), self.p1.copy()
+        for number in np.flatnonzero(self._answers_escape).tolist():
+            reaches = self.outline.ray(complex(self.p0[number]), complex(self.right[number]))
+            for points, reach in zip((near, far), reaches, strict=True):
+                if reach > self.moved[number] + 4 * TOLERANCE:
+                    points[number] = self.at(number, reach, 0.0)
+        updates = some(self._climbs, self._answers_escape)
+        kind = fault(near[earlier(latest(updates == YES))], far)
+        harsh = fault(far[earlier(latest(updates >= UNSURE))], near)
+        return every(self._answers_escape, agreed(kind, harsh))
+
+    def chute_progress(self) -> Truths:
+        """Her checkpoint goes back, or it stays and she is no further on than her last search left her."""
+        lasts = (earlier(latest(self.sweeps_on >= least)) for least in (YES, UNSURE))
+        she_stalls = agreed(*(self.stalls(self.p1[last], self.p1) for last in lasts))
+        both_stall = every(self.of_each_new_checkpoint(self.stalls), she_stalls)
+        return some(self.of_each_new_checkpoint(self._retreats), both_stall)
+
+    @cached_property
+    def _crosses_freely(self) -> Truths:
+        return every(self.played, fails(-self.y0), fails(self.y1))
+
+    def seen_passing(self) -> Truths:
+        unanswered = some(YES - self.evidence.seen_between, every(holds(self.x0), self._crosses_freely))
+        return every(self.search_round, fails(self.x1), unanswered)
+
+    def pocket_passing(self) -> Truths:
+        def in_a_pocket(number: int) -> int:
+            start, right, side = complex(self.p0[number]), complex(self.right[number]), int(self.side[number])
+            return min(self.outline.ends_on(start, heading, side) for heading in (right, -right))
+
+        passes = every(holds(-np.minimum(self.x0, self.x1)), holds(np.maximum(self.x0, self.x1)))
+        unanswered = some(YES - self.evidence.seen_between, self._crosses_freely)
+        return only_where(every(self.begins_in_rook_position, passes, unanswered), in_a_pocket)
 
     def search_pace(self) -> Truths:
         short, between_stops = (

@@ -54,6 +54,7 @@ LEDGER = struct(
         ("may_return", "?"),  # she has not searched since she took the frontier
         ("escape_move", "?"),  # that is how she lost rook position
         ("escaped", "?"),  # he has been beyond the chute's end
+        ("owes_progress", "?"),  # she has made none since she returned to search from an upper chute
     ]
 )
 
@@ -100,7 +101,9 @@ def _off_unit(axis: complex) -> float:
 
 
 @inlined
-def _read_declarations(facts: Record, round_: Record, memory: Record, ledger: Record, tally: Record) -> None:
+def _read_declarations(facts: Record, round_: Record, memory: Record, ledger: Record, tally: Record) -> bool:
+    """Returns whether she makes progress (Definition 3.0.6), or climbs a wall that lies along her spoke."""
+    advances = False
     if memory.guard_up != ledger.search_up and not length(memory.guard_up - ledger.search_up) <= ROUNDING:
         up, here = memory.guard_up, round_.pursuer_before
         margin = _search_frame_margin(facts, ledger, here, up)
@@ -110,15 +113,18 @@ def _read_declarations(facts: Record, round_: Record, memory: Record, ledger: Re
         note(tally, Check.FRAME_FORWARD, turn)
         ledger.search_up, ledger.gate = up, math.nan
         if turn > TOLERANCE:
-            ledger.idle = 0
+            ledger.idle, advances = 0, True
     if memory.checkpoint != ledger.checkpoint:
         gap = gap_to_chain(facts, ledger, memory.checkpoint, Chain.LOWER.value)
         note(tally, Check.CHECKPOINT_ON_BOUNDARY, 0.0 if gap <= ROUNDING else -gap)
         gain = ahead(facts, memory.checkpoint, ledger.checkpoint)
         note(tally, Check.CHECKPOINT_FORWARD, gain)
+        rise = dot(memory.checkpoint - ledger.checkpoint, ledger.search_up)
+        advances |= gain >= -TOLERANCE and max(gain, rise) > TOLERANCE
         ledger.checkpoint, ledger.gate = memory.checkpoint, math.nan
         if gain > TOLERANCE:
             ledger.idle = 0
+    return advances
 
 
 @inlined
@@ -157,13 +163,16 @@ def _check_search_move(facts: Record, round_: Record, ledger: Record, tally: Rec
 
 
 @inlined
-def _check_counts(facts: Record, ledger: Record, tally: Record, searches: bool) -> None:
+def _check_counts(facts: Record, ledger: Record, tally: Record, searches: bool, advances: bool) -> None:
     if searches and ledger.may_return:
         ledger.may_return, ledger.returns = False, ledger.returns + 1
         ledger.escapes += ledger.escape_move
         allowed = 2 * facts.vertex_count + 44 / 7 * facts.diameter / facts.offset
         note(tally, Check.MODE_SWITCHES, allowed - ledger.returns)
         note(tally, Check.MODE_SWITCHES_AS_PRINTED, 2 * facts.vertex_count - ledger.escapes)
+        if ledger.escape_move and ledger.facing == Chain.UPPER:  # Lemma 3.3; Lemma 3.5 sets no such limit
+            note(tally, Check.CHUTE_PROGRESS, -1.0 if ledger.owes_progress else 0.0)
+            ledger.owes_progress = not advances
     ledger.search_rounds += 1
     allowed = 4 * facts.vertex_count + 4 * facts.diameter + 12 + 3 * ledger.returns
     note(tally, Check.SEARCH_TIME, allowed - ledger.search_rounds)
@@ -197,14 +206,16 @@ def _check_round(facts: Record, round_: Record, memory: Record, ledger: Record, 
         ledger.normal = 0j
     at_large = (ledger.normal == 0j or ledger.escaped) and not keeps_rook
     ledger.idle += at_large
-    if ledger.normal == 0j or memory.mode != Mode.CAUTIOUS:
-        _read_declarations(facts, round_, memory, ledger, tally)
+    declares = ledger.normal == 0j or memory.mode != Mode.CAUTIOUS
+    advances = declares and _read_declarations(facts, round_, memory, ledger, tally)
+    if advances:
+        ledger.owes_progress = False
     _check_territory(facts, round_, ledger, tally)
     searches = ledger.normal == 0j or (says_search and not keeps_rook)
     if searches:
         _check_search_move(facts, round_, ledger, tally)
     if searches or at_large:
-        _check_counts(facts, ledger, tally, searches)
+        _check_counts(facts, ledger, tally, searches, advances)
     spare = facts.vertex_count + 2 * facts.diameter + 4 - ledger.idle
     if spare < 0.0:
         note(tally, Check.PROGRESS, spare)

@@ -148,6 +148,20 @@ class _Game(Rounds):
         beneath = here + self.outline.sweep_line(here) * complex(-64 * ASIDE, -ASIDE)
         return min(on_chain, UNSURE if self.outline.clear([here], [beneath])[0] != NO else YES)
 
+    def chute_progress(self) -> Truths:
+        """Lemma 3.3: she returns to search from an upper chute, with no progress since she last did."""
+        rise = along(self.checkpoint - earlier(self.checkpoint), self.search_up)
+        advances = some(fails(-self.turn), every(holds(self.gain), fails(-np.maximum(self.gain, rise))))
+        returns, truths = self.phases.returns, np.zeros(len(self.p1), np.int8)
+        upper = self._events([number for number, held in returns.items() if held.facing == UPPER])
+        escapes = only_where(upper, lambda number: self._escape_move(returns[number]))
+        owes = NO
+        for number in np.flatnonzero(some(escapes, advances)).tolist():
+            none = YES - int(advances[number])
+            truths[number] = min(owes, none, int(escapes[number]))
+            owes = min(none, max(owes, int(escapes[number])))
+        return truths
+
     def _idles(self) -> Truths:
         total = np.cumsum(self.phases.at_large)
         progress = self.phases.taken(fails(-np.maximum(self.turn, self.gain)))
@@ -270,4 +284,5 @@ _CLAIMS: dict[str, Callable[[_Game], Truths]] = {
     "valid-frame": _Game.valid_frame,
     "progress": _Game.progress,
     "nested-frontiers": _Game.nested_frontiers,
+    "chute-progress": _Game.chute_progress,
 }

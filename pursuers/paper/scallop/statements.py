@@ -120,7 +120,7 @@ CLAIMS = (
     Claim(
         "progress",
         "Lemmas 3.3, 3.5",
-        "From each escape on, her search frame and her checkpoint advance with her.",
+        "While she searches, her search frame and her checkpoint keep up with her.",
         "minus how far either lags, or rounds to spare",
     ),
     Claim(
@@ -130,6 +130,12 @@ CLAIMS = (
         "its advance, or minus how far an end has slipped",
     ),
     CLEAN_SHADOWS,
+    Claim(
+        "chute-progress",
+        "Lemma 3.3",
+        "Her checkpoint or search frame moves strictly on between two returns to search from an upper chute.",
+        "0, or -1 if neither does",
+    ),
 )
 
 
@@ -156,3 +162,4 @@ class Check(IntEnum):
     PROGRESS = TERRITORY + 17
     NESTED_FRONTIERS = TERRITORY + 18
     CLEAN_SHADOWS = TERRITORY + 19
+    CHUTE_PROGRESS = TERRITORY + 20
