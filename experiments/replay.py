@@ -23,6 +23,8 @@ from pursuers.routes.writing import robot_names, save_routes
 EARLIER_SCALLOP_LITERAL = (
     "scallop-without-step-back+no-stall+proof-step+straight-at-him+look-ahead+pocket-mouth+lower-blocking"
 )
+# The claims that an earlier release did not make, so that a game which it recorded may play on past them.
+LATER_CLAIMS = ("chute-progress", "pocket-passing")
 # A key in the notes of a plug-in's trace: `shrink` has changed her map.
 CHANGED_MAP = "shrunk_map"
 # Keys in the notes of a randomised pursuer's trace: the seed of her draws, and that a search foresaw them.
@@ -68,7 +70,8 @@ def game_of(trace: Trace, pursuer: Any = None) -> Game:
     """The game that a trace was played in, or the same game with another pursuer.
 
     It enforces the claims listed under `enforced` in the trace's notes, or else all that are not refuted,
-    and also the claim that the trace breaks. Its seed is the one that the trace records.
+    and also the claim that the trace breaks. Against its own pursuer, `LATER_CLAIMS` count only if the trace
+    names them. Its seed is the one that the trace records.
 
     Raises:
         InputError: the trace's pursuer is a plug-in, and none is given. A trace is data, and runs no file.
@@ -81,7 +84,10 @@ def game_of(trace: Trace, pursuer: Any = None) -> Game:
     if trace.rounds > game.max_rounds:
         game = Game(trace.polygon, game.strategy, max_rounds=trace.rounds, rules=trace.rules)
     listed = trace.notes.get("enforced")
-    wanted = [*(listed if isinstance(listed, list) else game.enforced), broken_claim(trace)]
+    if not isinstance(listed, list):
+        hers = game.strategy.name == trace.pursuer
+        listed = [name for name in game.enforced if not (hers and name in LATER_CLAIMS)]
+    wanted = [*listed, broken_claim(trace)]
     game.enforce(claim.name for claim in game.claims if claim.name in wanted)
     game.seed = trace.notes.get(PURSUER_SEED, 0)
     return game
