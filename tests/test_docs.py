@@ -1,6 +1,7 @@
 """The manual keeps up with the product."""
 
 import re
+from itertools import chain
 from pathlib import Path
 
 import pytest
@@ -13,6 +14,15 @@ ROOT = Path(__file__).parent.parent
 MANUAL = sorted((ROOT / "docs").rglob("*.md"))
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *MANUAL]
 CORPUS = ROOT / "tests" / "counterexamples"
+# The numbered results of arXiv:1508.07603, and the two loop invariants in the proof of Lemma 2.2.
+PAPER_RESULTS = {
+    "monotone": [
+        "Theorem 1.1",
+        *("Lemma 2.1", "Lemma 2.2", "Lemma 2.2, invariant 1", "Lemma 2.2, invariant 2"),
+        *(f"Lemma 2.{number}" for number in range(3, 9)),
+    ],
+    "scallop": ["Theorem 1.2", *(f"Lemma 3.{number}" for number in range(1, 6))],
+}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
@@ -39,11 +49,41 @@ def test_the_open_findings_of_the_corpus_are_in_the_manual_and_in_every_verdict(
     assert announced == {(trace.pursuer, trace.violation["claim"]) for trace in traces.values()}
 
 
-@pytest.mark.parametrize("family", PAPER_FAMILIES)
-def test_every_claim_is_documented(family):
+def table_in_claims_page(heading):
+    """The cells of each row, less the table's head."""
     page = (ROOT / "docs" / "paper" / "claims.md").read_text()
-    section = page.split(f"## {family.title()}\n")[1].split("\n## ")[0]
-    assert [claim.name for claim in find_pursuer(family).claims if f"`{claim.name}`" not in section] == []
+    section = page.split(f"## {heading}\n")[1].split("\n## ")[0]
+    return [[cell.strip() for cell in row.split("|")] for row in re.findall(r"(?m)^\|(.*)\|$", section)[2:]]
+
+
+def names_in(cell):
+    return re.findall(r"`([a-z-]+)`", cell)
+
+
+def results_in(source):
+    """The numbers of the theorems and lemmas that a text cites. A definition's has three parts."""
+    return set(re.findall(r"(?<![\d.])\d\.\d(?![\d.])", source))
+
+
+@pytest.mark.parametrize("family", PAPER_FAMILIES)
+def test_every_claim_is_documented_with_its_source(family):
+    rows = table_in_claims_page(family.title())
+    documented = {name: results_in(source) for names, source, _ in rows for name in names_in(names)}
+    assert documented == {claim.name: results_in(claim.source) for claim in find_pursuer(family).claims}
+
+
+def test_the_claims_page_says_how_much_of_each_result_is_checked_and_by_which_claims():
+    rows = table_in_claims_page('What "held" covers')
+    assert sorted(row[0] for row in rows) == sorted(chain(*PAPER_RESULTS.values()))
+    for result, _, checked, by, left_out in rows:
+        (family,) = (family for family, results in PAPER_RESULTS.items() if result in results)
+        citing = [
+            claim for claim in find_pursuer(family).claims if results_in(result) <= results_in(claim.source)
+        ]
+        listed, names = set(names_in(by)), {claim.name for claim in citing}
+        assert listed <= names if "invariant" in result else listed == names, result
+        assert checked == ("not at all" if not listed else "in part" if left_out else "whole"), result
+        assert left_out or (listed and not any(claim.refuted for claim in citing)), result
 
 
 def test_the_readmes_plug_in_is_the_tested_example():

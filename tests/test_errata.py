@@ -28,6 +28,7 @@ PAGE = (ROOT / "docs" / "paper/errata.md").read_text()
 PICTURES = ROOT / "docs" / "img" / "errata"
 ERRATA = [repair.label for repair in Repair if repair not in READINGS]
 GAMES = {**{name: name for name in ERRATA}, "Forks": "hidden-fork", "Mode switches": "mode-switches"}
+GAMES["Progress at an escape"] = "escape-progress"
 SECTIONS = dict(re.findall(r"(?ms)^#+ ([^\n]*)\n(.*?)(?=^#|\Z)", PAGE))
 WORDS = ["no", "one", "two", "three", "four", "five", "six", "seven"]
 
@@ -133,6 +134,16 @@ def test_step_back():
         f"he steps between {point(his[-2])} and {point(his[-1])}",
         f"she between {point(hers[-2])} and {point(hers[-1])}",
     )
+
+
+def test_the_step_back_loop_breaks_lemma_8_and_its_repair_does_not():
+    trace = stored("step-back")
+    finding = Game(trace.polygon, trace.pursuer, enforce=["chute-progress"]).play(trace.evader_path)
+    assert (broken_claim(finding), finding.violation["source"]) == ("chute-progress", "Lemma 2.8")
+    assert confirm_finding(finding)
+    repaired = Game(trace.polygon, "monotone")
+    assert broken_claim(repaired.play(trace.evader_path)) is None
+    assert repaired.scores()["chute-progress"].checks > 0
 
 
 def stalled_steps():
@@ -288,6 +299,28 @@ def test_mode_switches():
         f"{WORDS[len(polygon)]} vertices",
         f"{WORDS[len(edges)]} escapes",
         f"{WORDS[max(map(edges.count, edges))]} of them over one edge",
+    )
+
+
+def test_progress_at_an_escape():
+    trace = stored("escape-progress")
+    polygon, (hers, his) = trace.polygon, paths(trace)
+    low, high = corners(polygon)[1:3]
+    wall = low + (high - low) * low.imag / (low - high).imag
+    assert hers.imag == pytest.approx(0)
+    assert hers.real.max() < wall.real
+    assert {round(x, 9) for x in hers.real} <= set(corners(polygon).real)
+    for now in (1, 3):
+        assert his[now - 1].real - hers[now - 1].real == pytest.approx(0.5)
+        assert clear(polygon, hers[now - 1], his[now - 1])
+        assert those_clear(polygon, hers[now - 1], steps_from(hers[now - 1])).real.max() < his[now].real - 0.5
+    assert difference(trace, replay(trace, "monotone")) is None
+    prints(
+        "Progress at an escape",
+        f"she is at {point(hers[0])}, and her frontier ends at {point(wall, 3)}",
+        f"from {point(his[0])} to {point(his[1])}, and she stops at {point(hers[1])}",
+        f"back to {point(his[2])}",
+        f"again to {point(his[3])}, and she stops at {point(hers[3])}",
     )
 
 

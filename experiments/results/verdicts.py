@@ -16,6 +16,10 @@ _SMALL_RADIUS = (
     "Under a capture radius of 1, Lemma 2.4 does not hold for this strategy: he can cross her frontier "
     "behind a vertex (docs/paper/errata.md)."
 )
+_HELD = (
+    "Held means that no round of this run broke a claim. Some claims check only part of their lemma: "
+    "docs/paper/claims.md says which part."
+)
 
 Kind = Literal["held", "broken", "inconclusive", "unconfirmed"]
 
@@ -58,6 +62,8 @@ def _remarks(summary: Summary, pursuer: PursuerResult, kind: Kind) -> list[str]:
         remarks.append(f"She {own_generator(pursuer.own_generators)}.")
     if pursuer.full_sight:
         remarks.append("Full sight: she is told where he is even when he is hidden.")
+    if kind == "held" and pursuer.name.partition("-")[0] == pursuer.family:
+        remarks.append(_HELD)
     hers = [game for game in summary.games if game.pursuer == pursuer.name]
     if pursuer.name.partition("-")[0] == pursuer.family and any(game.capture_radius < 1 for game in hers):
         remarks.append(_SMALL_RADIUS)

@@ -36,19 +36,19 @@ CLAIMS = (
     ),
     Claim(
         "rook-position",
-        "Lemmas 2.6 and 2.7",
+        "Lemmas 2.3, 2.6, 2.7",
         "Unless he escapes, she is in rook position again after her move.",
         "1/2 minus her offset, or -1 if he is hidden",
     ),
     Claim(
         "hidden-advance",
-        "Lemma 2.6",
+        "Lemmas 2.3, 2.6",
         "When he hides, other than by escaping, the frontier advances by sqrt(3)/2.",
         "the advance beyond that",
     ),
     Claim(
         "visible-advance",
-        "Lemma 2.7",
+        "Lemmas 2.3, 2.7",
         "When he ends his move in sight and within 1 of her in x, the frontier advances by 7/22.",
         "the advance beyond that",
     ),

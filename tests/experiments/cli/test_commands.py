@@ -165,6 +165,12 @@ def test_a_small_capture_radius_is_remarked_on_for_the_papers_strategies_alone()
     assert "Lemma" not in outrook(f"{line} --pursuer lion").stdout
 
 
+def test_a_verdict_of_held_on_the_papers_strategies_says_where_to_learn_what_it_covers():
+    line = "verify one.toml --evader greedy --budget 500"
+    assert "docs/paper/claims.md" in outrook(line).stdout
+    assert "claims.md" not in outrook(f"{line} --pursuer lion").stdout
+
+
 def test_results_carry_their_labels_and_a_name_stays_text():
     Path("spiral.wkt").rename("[red]spiral.wkt")
     text = outrook("search [red]spiral.wkt --pursuer lion --budget 2000 --evader greedy").stdout

@@ -83,7 +83,10 @@ class Actor(Strategy):
         self.second_checks = self.role.second_checks
 
     def bind(self, polygon, rules):
-        binding, script = Game(polygon, self.role).binding, new_record(SCRIPT, lines=location(self.lines))
+        binding, script = (
+            Game(polygon, self.role, rules=rules).binding,
+            new_record(SCRIPT, lines=location(self.lines)),
+        )
         binding.move, binding.chart = address_of(_recite, SCRIPT, PAPER_MEMORY, TURN), location(script)
         if self.blind:
             binding.check = address_of(_check_nothing, SCRIPT, ROUND, MEMORY, SCRIPT, TALLY)
@@ -139,9 +142,15 @@ def hides_from_her():
     return Game(ROOMS["monotone"], actor, enforce=()).play([3.29 + 4.6j, 3.2 + 5.5j]), actor
 
 
-def crosses_at_a_fork():
-    trace = Trace.load(Path(__file__).parents[2] / "counterexamples" / "hidden-fork.json")
-    strategy = find_pursuer("monotone")
+def slips_past_her(his_start):
+    """In a pocket he passes her and crosses her level, which takes a small capture radius."""
+    actor = Actor("monotone", 1.2 + 5j, [(1.2 + 5j, 1j, 1j, 0j, Mode.ROOK)])
+    return Game(ROOMS["monotone"], actor, 0.2, enforce=()).play([his_start, 0.9 + 4.7j]), actor
+
+
+def stored_game(name):
+    trace = Trace.load(Path(__file__).parents[2] / "counterexamples" / f"{name}.json")
+    strategy = find_pursuer(trace.pursuer)
     return Game(trace.polygon, strategy, enforce=()).play(trace.evader_path), strategy
 
 
@@ -175,9 +184,22 @@ def standoff(family, her_place, *his_places):
 def test_every_second_check_fires_where_the_compiled_one_does(family):
     games = [erratic_game(family, seed) for seed in range(60)]
     games += [standoff(*places) for places in STANDOFFS if places[0] == family]
-    games += [hides_from_her(), crosses_at_a_fork()] * (family == "monotone")
+    if family == "monotone":
+        games += [hides_from_her(), stored_game("hidden-fork"), slips_past_her(1.25 + 5.4j)]
     broken = set().union(*(agreed_breaks(*game) for game in games))
     assert broken == {claim.name for claim in find_pursuer(family).claims}
+
+
+def test_both_find_that_the_step_back_loop_makes_no_progress():
+    assert "chute-progress" in agreed_breaks(*stored_game("step-back"))
+
+
+def test_both_let_a_stop_hold_her_up_on_her_way_to_the_wall():
+    assert agreed_breaks(*stored_game("escape-progress")) == {"chute-progress-as-printed"}
+
+
+def test_both_find_that_he_passes_her_search_and_crosses_her_level():
+    assert "seen-passing" in agreed_breaks(*slips_past_her(1.5 + 5.4j))
 
 
 def test_a_break_that_the_compiled_check_misses_is_noticed():

@@ -99,6 +99,12 @@ LETS_GO = (8 + 5j, 8.5 + 9j, 8.9 + 5j, 9.5 + 9j, SEARCH)
 UP_THE_FLOOR = (-9 + 6j, 3j, -9 + 6j + (10 + 4j) / abs(10 + 4j), 3j)
 TOWARD_THE_PEAK = SEARCH | {"guard_up": (-4 + 8j) / abs(-4 + 8j)}
 LOWER_ROOK = ROOK | {"side": -1}
+# Further escapes over the same peak. In the last two she stops short of it, at (3.4, 2).
+HIGHER_ESCAPE = (3.4 + 2j, 3.9 + 9j, 3.5 + 2.5j, 4.8 + 9.4j, SEARCH)
+HELD_UP = [(x + 2j, x + 0.5 + 9j, x + 0.1 + 2j, x + 1.4 + 9.4j, SEARCH) for x in (3.0, 3.1)]
+# A tooth hangs down to (5, 4). Only in the first are both ends of her frontier on the upper chain.
+POCKET = [(0, 0), (10, 0.5), (6, 8), (5, 4), (4, 8)]
+CHUTE = [(0, 0), (8, 0.5), (10, 6), (6, 8), (5, 4), (4, 8)]
 
 
 def rook(hers, his):
@@ -112,6 +118,14 @@ def hiding(hers):
 
 def forking(hers, his):
     return [(0j, 0.5 + 0.94j, hers, his, ROOK)], {"ring": FORK}
+
+
+def passing(his, ring=POCKET):
+    return [(5.4 + 3.5j, 5.6 + 5j, 5.4 + 3.5j, his, ROOK)], {"ring": ring}
+
+
+def escaping_again(**declared):
+    return [*SCALLOP_ESCAPE, (*SCALLOP_ESCAPE[0][:4], SEARCH | declared)], {"first_round": 2}
 
 
 def turning(sine):
@@ -152,6 +166,13 @@ CASES = {
     ("monotone", "checkpoint-forward"): (
         ([(*WALK[:4], SEARCH | PEAK), (*WALK[:4], {"checkpoint": 3 + 0j})], {}),
         ([(*WALK[:4], SEARCH | PEAK), (*WALK[:4], {"checkpoint": 5 + 0j})], {}),
+    ),
+    ("monotone", "pocket-passing"): (passing(4.3 + 6j), passing(4.2 + 4.1j)),
+    ("monotone", "chute-progress"): (([ESCAPE, ESCAPE], {}), (HELD_UP, {})),
+    ("monotone", "chute-progress-as-printed"): ((HELD_UP, {}), ([ESCAPE, HIGHER_ESCAPE], {})),
+    ("scallop", "chute-progress"): (
+        escaping_again(),
+        escaping_again(checkpoint=-6.5 + 7j),
     ),
     ("monotone", "search-time"): (([WALK], {"search_rounds": 90}), ([WALK], {"search_rounds": 70})),
     ("monotone", "mode-switches"): (([ESCAPE], {"losses": 250}), ([ESCAPE], {"losses": 170})),
@@ -268,6 +289,27 @@ def test_a_thin_zigzag_refutes_the_time_bound_with_the_euclidean_diameter():
     last = game.states(np.full(60_000, far_end))[-1]
     assert last["outcome"] == 1
     assert 7 * len(polygon) + 59 * polygon.area < last["round"] <= game.bound
+
+
+def test_a_step_to_the_right_does_not_make_up_for_a_checkpoint_that_goes_back():
+    rounds = [(3 + 2.5j, 3.5 + 9j, 3.1 + 2.5j, 4.4 + 9.4j, SEARCH), HELD_UP[1]]
+    assert "chute-progress" in broken("monotone", rounds)
+
+
+def test_to_climb_a_wall_along_the_sweep_line_is_progress():
+    ring = [(0, 0), (3, 0), (3, 5), (20, 5), (20, 20), (0, 20)]
+    climbs = [(3 + y * 1j, 3 + 9j, 3 + (y + 1) * 1j, 3.9 + 9j, SEARCH) for y in (1, 2)]
+    assert "chute-progress" not in broken("monotone", climbs, ring)
+    assert "chute-progress" in broken("monotone", [climbs[0]] * 2, ring)
+
+
+def test_lemma_5_says_nothing_of_a_chute():
+    assert "pocket-passing" not in broken("monotone", passing(4.3 + 6j)[0], CHUTE)
+
+
+def test_he_may_not_pass_her_and_cross_her_level_uncaptured():
+    assert "pocket-passing" in broken("monotone", passing(3 + 3j)[0], POCKET)
+    assert "seen-passing" in broken("monotone", [(8 + 5j, 10 + 7j, 9 + 5j, 7 + 3j, SEARCH)])
 
 
 def test_a_checkpoint_must_keep_up_with_her_on_a_wall():
