@@ -265,7 +265,16 @@ def clearance(mesh: Record, a: complex, a_cell: int, b: complex, b_cell: int) ->
     return least
 
 
-@shared
+@inlined
+def _hit(wall: Record, a: complex, b: complex) -> Stop:
+    """Where a segment that meets a wall, and ends outside it, is stopped."""
+    here, there = max(0.0, cross(wall.heading, a - wall.start)), cross(wall.heading, b - wall.start)
+    # Put on the wall itself, since a computed intersection need not lie on either line.
+    point = nearest_on_segment(between(a, b, here / (here - there)), wall.start, wall.end)
+    return Stop(point, wall.cell, wall.vertex)
+
+
+@kernel
 def _tour(mesh: Record, a: complex, cell: int, b: complex) -> Stop:
     """Walk round the tree of cells that the segment meets, until one holds `b` or none is left."""
     slack = TOLERANCE * length(b - a)
@@ -274,13 +283,10 @@ def _tour(mesh: Record, a: complex, cell: int, b: complex) -> Stop:
     while True:
         edge = edge_row(mesh.edges, index)
         if edge.twin == NOWHERE:
-            there = cross(edge.heading, b - edge.start)
-            if there < 0.0 and _meets(edge, a, b, slack):
-                here = max(0.0, cross(edge.heading, a - edge.start))
-                # Put on the wall itself, since a computed intersection need not lie on either line.
-                hit = nearest_on_segment(between(a, b, here / (here - there)), edge.start, edge.end)
-                if dot(hit - a, b - a) > reach:
-                    best, reach = Stop(hit, edge.cell, edge.vertex), dot(hit - a, b - a)
+            if cross(edge.heading, b - edge.start) < 0.0 and _meets(edge, a, b, slack):
+                hit = _hit(edge, a, b)
+                if dot(hit.point - a, b - a) > reach:
+                    best, reach = hit, dot(hit.point - a, b - a)
         # A diagonal must get one answer from both sides, or the tour would not find its way back.
         elif _meets(edge_row(mesh.edges, min(index, edge.twin)), a, b, slack):
             edge = edge_row(mesh.edges, edge.twin)
@@ -291,12 +297,37 @@ def _tour(mesh: Record, a: complex, cell: int, b: complex) -> Stop:
             return best
 
 
+@shared
+def _leave(mesh: Record, a: complex, cell: int, b: complex) -> Stop:
+    """Go straight from cell to cell, and leave a segment that passes by a vertex to `_tour`."""
+    line, slack, door = b - a, TOLERANCE * length(b - a), NOWHERE
+    for index in range(3 * cell, 3 * cell + 3):
+        edge = edge_row(mesh.edges, index)
+        right, left = cross(line, edge.start - a), cross(line, edge.end - a)
+        door = index if min(-right, left) > slack else door
+    while door != NOWHERE:
+        edge = edge_row(mesh.edges, door)
+        if cross(edge.heading, b - edge.start) >= -2 * TOLERANCE:
+            break
+        if cross(edge.heading, a - edge.start) < 0.0 and not _near(a, edge.start, edge.end, TOLERANCE):
+            break
+        if edge.twin == NOWHERE:
+            return _hit(edge, a, b)
+        edge = edge_row(mesh.edges, edge.twin)
+        if _holds(mesh, edge.cell, b):
+            return Stop(b, edge.cell, NOWHERE)
+        onward = edge_row(mesh.edges, edge.following)
+        apex = cross(line, onward.end - a)
+        door = onward.following if apex < -slack else edge.following if apex > slack else NOWHERE
+    return _tour(mesh, a, cell, b)
+
+
 @inlined
 def walk(mesh: Record, a: complex, cell: int, b: complex) -> Stop:
     """Move from `a` toward `b`, and stop at the first wall. Walls can be touched and walked along."""
     if _holds(mesh, cell, b):
         return Stop(b, cell, NOWHERE)
-    return _tour(mesh, a, cell, b)
+    return _leave(mesh, a, cell, b)
 
 
 @kernel

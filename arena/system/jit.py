@@ -6,7 +6,7 @@ called by address, which lets one compiled game serve built-in, compiled and pla
 """
 
 from collections.abc import Callable
-from functools import cache, partial
+from functools import cache
 from typing import Any, TypeVar, cast
 
 import numba
@@ -27,7 +27,9 @@ F = TypeVar("F", bound=Callable[..., Any])
 def _compile(function: F, kind: type[Function] = Function, **options: Any) -> F:
     if numba.config.DISABLE_JIT:
         raise InputError("NUMBA_DISABLE_JIT is set, but Outrook's game only runs compiled: unset it")
-    return cast(F, kind(function, {}, {"nopython": True, "error_model": "numpy", **options}))
+    # What is left unsaid, a function would inherit from whichever caller happened to be compiled first.
+    usual = {"nopython": True, "error_model": "numpy", "forceinline": False, "fastmath": False}
+    return cast(F, kind(function, {}, usual | options))
 
 
 def kernel(function: F) -> F:
@@ -159,8 +161,12 @@ def item_reader(dtype: np.dtype[Any]) -> Callable[[Record, int], Record]:
 def _copy(context: Any, target: Any, source: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         used_at, fixed, item = _tail(target) or (0, target.size, 0)
-        constant = partial(context.get_constant, types.int64)
-        cgutils.raw_memmove(builder, values[0], values[1], constant(fixed), 1)
+        # Two records of one dtype are the same or apart, which is all that this copy asks.
+        pointers = [builder.bitcast(value, cgutils.voidptr_t) for value in values]
+        arguments = [*pointers, ir.Constant(ir.IntType(64), fixed), cgutils.false_bit]
+        shape = ir.FunctionType(ir.VoidType(), [argument.type for argument in arguments])
+        name = "llvm.memcpy.inline.p0.p0.i64" if fixed <= 1024 else "llvm.memcpy.p0.p0.i64"
+        builder.call(cgutils.get_or_insert_function(builder.module, shape, name), arguments)
         if item:
             used = builder.load(cgutils.get_record_member(builder, values[1], used_at, ir.IntType(64)))
             with cgutils.if_unlikely(builder, cgutils.is_true(builder, used)):
