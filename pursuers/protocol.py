@@ -82,6 +82,10 @@ order_of = item_reader(TURN)
 
 MAX_BRANCHES = 63
 
+# Given where she stands, two numbers for the kind of state that her memory is in, which name no place. The
+# digest may have thousands of values, and the outline should have tens.
+TRAITS = struct([("position", "c16"), ("digest", "i8"), ("outline", "i8")])
+
 
 @inlined
 def took(turn: Record, branch: int) -> None:
@@ -118,6 +122,8 @@ class Binding:
         bound: the most rounds that her claims allow, if they set a limit.
         partners: the first positions of her other robots.
         headings: the first heading of each robot, if she gives any. Otherwise they are 0.
+        describe: address of a routine `describe(facts, memory, traits)` that fills a `TRAITS`, or 0. It is a
+            hint: the polygon search seeks the kinds of state that it has seldom met.
     """
 
     start: complex
@@ -130,6 +136,7 @@ class Binding:
     owned: list[Any] = field(default_factory=list)
     partners: tuple[complex, ...] = ()
     headings: tuple[float, ...] = ()
+    describe: int = 0
 
     def raise_pending(self) -> None:
         """Raise the error behind a `Trouble.ABORT`, if there was one."""

@@ -16,7 +16,7 @@ from experiments.results.progress import Progress, announcing_compilation, stage
 DEFAULT, RANDOM, POLYGONS = "all", "random", "polygons"
 SINGLE = ("greedy", "beam", "mcts", "stealth", "hunt")
 
-TARGET_SECONDS, TARGET_RATIO = 60, 100
+TARGET_SECONDS, TARGET_RATIO = {DEFAULT: 60, POLYGONS: 120}, 100
 # A fault is hard if random play needs more rounds than this.
 HARD = 1_000_000
 # The usual budget is what the default campaign gives one pursuer.
@@ -29,7 +29,7 @@ class FaultTrial:
 
     Attributes:
         changes_behaviour: whether it was detected, or else was seen to change a move or her memory.
-        searches: by evader. Polygon search is there only if the default search missed the fault.
+        searches: by evader, or `POLYGONS`.
     """
 
     fault: str
@@ -43,9 +43,10 @@ class FaultTrial:
 
         It is a lower bound if random play gave up. None if the fault is easy, or if nothing detected it.
         """
-        ours, random = self.searches[DEFAULT], self.searches.get(RANDOM)
+        ours, random = self.searches.get(DEFAULT), self.searches.get(RANDOM)
         if (
-            random is None
+            ours is None
+            or random is None
             or random.rounds <= HARD
             or not any(search.found for search in self.searches.values())
         ):
@@ -53,17 +54,19 @@ class FaultTrial:
         return random.rounds / ours.rounds if ours.found else 0.0
 
 
-def try_fault(fault: Fault, budget: int, seed: int = 0, rivals: bool = True) -> FaultTrial:
+def try_fault(fault: Fault, budget: int, seed: int = 0, only: str | None = None) -> FaultTrial:
     """Run every search against a fault. Each gives up after its own part or multiple of the budget."""
-    ours = detect(fault, DEFAULT, budget, seed)
-    searches = {DEFAULT: ours}
-    if rivals:
+    searches = {}
+    if only != POLYGONS:
+        searches[DEFAULT] = ours = detect(fault, DEFAULT, budget, seed)
+    if only != DEFAULT:
+        seconds = TARGET_SECONDS[POLYGONS] * budget / USUAL_BUDGET
+        searches[POLYGONS] = detect_by_polygon_search(fault, seconds, seed)
+    if only is None:
         searches |= {name: detect(fault, name, budget / 18, seed) for name in SINGLE}
         # Random play goes on for as long as it takes to tell whether the saving reaches its target.
         needed = TARGET_RATIO * ours.rounds if ours.found else 0
         searches[RANDOM] = detect(fault, RANDOM, min(max(needed, budget / 8), 3 * budget), seed)
-    if rivals and not ours.found:
-        searches[POLYGONS] = detect_by_polygon_search(fault, max(1, budget // 3), seed)
     found = any(search.found for search in searches.values())
     return FaultTrial(
         fault.name, fault.description, found or changes_behaviour(fault, budget / 3, seed), searches
@@ -76,6 +79,7 @@ def _warm(faults: list[Fault]) -> None:
         changes_behaviour(fault, 1)
         detect(fault, DEFAULT, 1)
         detect(fault, RANDOM, 1)
+        detect_by_polygon_search(fault, 0)
 
 
 def measure_strength(
@@ -83,15 +87,16 @@ def measure_strength(
     *,
     budget: int = USUAL_BUDGET,
     seed: int = 0,
-    rivals: bool = True,
+    only: str | None = None,
     workers: int | None = 0,
     progress: Progress | None = None,
 ) -> list[FaultTrial]:
     """Try the named faults, or all. One seed and budget give the same rounds, whatever the workers.
 
     Args:
-        budget: the rounds after which the default search gives a fault up.
-        rivals: whether to run the single searches, random play and polygon search as well.
+        budget: the rounds after which the default search gives a fault up. The polygon search gets two
+            CPU minutes for the usual budget, so whether it gives up depends on the machine.
+        only: `DEFAULT` or `POLYGONS`, to leave out the other of these, the single searches and random play.
     """
     chosen, progress, pool = choose_faults(faults), progress or Progress(), Pool(workers)
     with announcing_compilation(progress):
@@ -100,39 +105,41 @@ def measure_strength(
     with pool, stage(progress, "Searching for planted faults", len(chosen)):
         pool.map(_warm, [chosen] * pool.workers)
         for index, trial in pool.imap_unordered(
-            partial(try_fault, budget=budget, seed=seed, rivals=rivals), chosen
+            partial(try_fault, budget=budget, seed=seed, only=only), chosen
         ):
             trials[index] = trial
             searches = [search for done in trials.values() for search in done.searches.values()]
-            detected = sum(done.searches[DEFAULT].found for done in trials.values())
+            detected = sum(done.searches[only or DEFAULT].found for done in trials.values())
             progress.update(len(trials), sum(search.rounds for search in searches), detected)
     return [trials[index] for index in sorted(trials)]
 
 
-def judge_strength(trials: list[FaultTrial]) -> list[Measurement]:
-    """The two targets."""
-    live = [trial for trial in trials if trial.changes_behaviour]
-    ours = [trial.searches[DEFAULT] for trial in live]
-    in_time = [search.seconds for search in ours if search.found and search.seconds <= TARGET_SECONDS]
-    more = sum(trial.searches[POLYGONS].found for trial in live if POLYGONS in trial.searches)
-    slowest = f", the slowest in {rounded(max(in_time))} s" if in_time else ""
-    rivals = all(RANDOM in trial.searches for trial in trials)
-    detected = Measurement(
-        "faults that change behaviour, detected by the default search",
-        f"{len(in_time)} of {len(live)}{slowest}" + f"; polygon search detects {more} more" * rivals,
-        f"random play: {sum(trial.searches[RANDOM].found for trial in live)}" if rivals else "",
-        f"all, each within {TARGET_SECONDS} s",
+def _detected(live: list[FaultTrial], name: str) -> Measurement:
+    searches, most = [trial.searches[name] for trial in live], TARGET_SECONDS[name]
+    in_time = [search.seconds for search in searches if search.found and search.seconds <= most]
+    random = [trial.searches[RANDOM].found for trial in live if RANDOM in trial.searches]
+    return Measurement(
+        f"faults that change behaviour, detected by the {'default' if name == DEFAULT else 'polygon'} search",
+        f"{len(in_time)} of {len(live)}" + (f", the slowest in {rounded(max(in_time))} s" if in_time else ""),
+        f"random play: {sum(random)}" if random else "",
+        f"all, each within {most} s",
         len(in_time),
         len(in_time) == len(live) if live else None,
     )
-    if not rivals:
-        return [detected]
+
+
+def judge_strength(trials: list[FaultTrial]) -> list[Measurement]:
+    """The targets of whichever searches were run."""
+    live = [trial for trial in trials if trial.changes_behaviour]
+    detected = [_detected(live, name) for name in TARGET_SECONDS if name in trials[0].searches]
+    if RANDOM not in trials[0].searches:
+        return detected
     hard = [trial for trial in trials if trial.ratio is not None]
     what, target = "median saving in rounds, where random play needs over a million", f"{TARGET_RATIO} times"
     if not hard:
-        return [detected, Measurement(what, "no such fault was detected", "", target, None, None)]
+        return [*detected, Measurement(what, "no such fault was detected", "", target, None, None)]
     median = statistics.median(trial.ratio or 0.0 for trial in hard)
     capped = sum(not trial.searches[RANDOM].found for trial in hard)
     measured = f"{'at least ' * bool(capped)}{rounded(median)} times"
     baseline = f"random play gave up on {capped} of these {len(hard)}"
-    return [detected, Measurement(what, measured, baseline, target, median, median >= TARGET_RATIO)]
+    return [*detected, Measurement(what, measured, baseline, target, median, median >= TARGET_RATIO)]

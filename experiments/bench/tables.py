@@ -47,7 +47,9 @@ def trial_table(trials: list[FaultTrial]) -> Table:
     """Rounds to the first detection, for each fault and each search."""
     from experiments.bench.strength import DEFAULT, POLYGONS, RANDOM, SINGLE
 
-    table = [["fault", "claim broken", "default", "seconds", *SINGLE, RANDOM, "saving", "polygon search"]]
+    first = DEFAULT if DEFAULT in trials[0].searches else POLYGONS
+    headings = ["default" if first == DEFAULT else "polygon search", "seconds"]
+    table = [["fault", "claim broken", *headings, *SINGLE, RANDOM, "saving", "polygon search"]]
     for trial in trials:
         searches = trial.searches
         silent = "none found" if trial.changes_behaviour else "no change seen"
@@ -56,14 +58,14 @@ def trial_table(trials: list[FaultTrial]) -> Table:
             [
                 trial.fault,
                 next((search.claim for search in searches.values() if search.claim), silent),
-                _rounds(searches[DEFAULT]),
-                f"{searches[DEFAULT].seconds:.2f}",
+                _rounds(searches[first]),
+                f"{searches[first].seconds:.2f}",
                 *(_rounds(searches.get(name)) for name in (*SINGLE, RANDOM)),
                 saving,
                 _rounds(searches.get(POLYGONS)),
             ]
         )
-    return table if any(RANDOM in trial.searches for trial in trials) else [row[:4] for row in table]
+    return table if RANDOM in trials[0].searches else [row[:4] for row in table]
 
 
 def markdown(table: Table) -> str:

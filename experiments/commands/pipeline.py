@@ -24,7 +24,7 @@ from experiments.results.summary import (
 from experiments.runs.execute import harvests_of
 from experiments.runs.harvest import Harvest
 from experiments.runs.plan import Plan
-from experiments.runs.polygon_search import evolve
+from experiments.runs.polygon_search.generations import evolve
 from experiments.runs.proofs import with_proofs
 from experiments.runs.summarise import summarise
 from experiments.runs.sweeps import prove_sweeps

@@ -223,4 +223,6 @@ def _follows_the_code(key: str, old: Any, settings: dict[str, Any]) -> bool:
     """Whether the same command gives another setting only because Outrook has changed."""
     if key == "evaders":  # `all` has grown
         return bool(old == ["greedy", "beam", "mcts", "learned"] and set(old) <= set(settings[key]))
+    if key == "polygon search" and isinstance(old, dict) and settings[key]:  # its defaults have changed
+        return all(old.get(length) == settings[key][length] for length in ("budget", "minutes"))
     return key in (CODE, "allocation")

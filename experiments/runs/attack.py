@@ -38,7 +38,7 @@ def attack(task: Task) -> Harvest:
         match.polygon(), match.strategy, match.rules, enforcement.ending(match.strategy, match.rules)
     )
     total = Harvest(match.strategy.name)
-    collector = _Collector(task.game, game, enforcement, own=match.own)
+    collector = Collector(task.game, game, enforcement, own=match.own)
     for number, (evader, budget, seed) in enumerate(task.attempts):
         game.clear_totals()
         game.seed = seed if match.strategy.randomised else 0
@@ -87,10 +87,18 @@ def _count(score: Score) -> Count:
     return Count(score.checks, score.breaks, max(least, -sys.float_info.max) + 0.0)
 
 
-class _Collector:
-    """Turns the paths that searches hand back into harvests."""
+class Collector:
+    """Turns the paths that searches hand back into harvests.
 
-    def __init__(self, name: str, game: Game, enforcement: Enforcement, own: bool) -> None:
+    Args:
+        known: for each cause that is already confirmed, the least weight of its games, which this keeps up to
+            date. No game that is as heavy is then judged or counted.
+    """
+
+    def __init__(
+        self, name: str, game: Game, enforcement: Enforcement, own: bool, known: dict[str, int] | None = None
+    ) -> None:
+        self.known = known
         self.name, self.game, self.harvest = name, game, Harvest(game.strategy.name)
         self.shape, self.own, self.effort = PackedPolygon.of(game.polygon), own, (0, 0, 0)
         self.place = game.polygon.name if own else ""
@@ -151,9 +159,13 @@ class _Collector:
             self.game.enforce(self.enforced)
             if (other := broken_claim(trace)) not in (claim, None):
                 claim = str(other)  # one that always ends the game
+        label = cause(trace) if broken_claim(trace) else claim
+        if self.known is not None and weight(trace) >= self.known.get(label, math.inf):
+            return None
         verdict = judge(trace, claim, self.game.strategy)
         sample = self._sample(evader, path, enforced, weight(trace))
-        label = cause(trace) if broken_claim(trace) else claim
+        if self.known is not None and verdict:
+            self.known[label] = sample.weight
         self.harvest.add_hits(
             Hits(claim, label, verdict.confirmed, verdict.reason, 1, sample, verdict.tie, self.place)
         )

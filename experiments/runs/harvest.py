@@ -71,9 +71,13 @@ class Sample:
     def pack(path: NDArray[np.complex128]) -> str:
         return _pack(path, "<c16")
 
+    @staticmethod
+    def unpack(moves: str) -> NDArray[np.complex128]:
+        return np.frombuffer(base64.b64decode(moves), "<c16").copy()
+
     @property
     def path(self) -> NDArray[np.complex128]:
-        return np.frombuffer(base64.b64decode(self.moves), "<c16").copy()
+        return self.unpack(self.moves)
 
     @property
     def order(self) -> tuple[Any, ...]:

@@ -156,7 +156,7 @@ class Evolution:
     budget: int | None = None
     minutes: float | None = None
     population: int = 32
-    rounds_per_polygon: int = 100_000
+    rounds_per_polygon: int = 6000
 
 
 @dataclass(frozen=True)

@@ -28,7 +28,7 @@ from experiments.results.summary import (
 from experiments.runs.attack import judge, play_sample
 from experiments.runs.harvest import Count, Harvest, Sample
 from experiments.runs.plan import Plan
-from experiments.runs.polygon_search import Archive
+from experiments.runs.polygon_search.archive import Archive
 from experiments.runs.proofs import optimum_of
 from experiments.runs.stories import story, why_no_loop
 from pursuers.claims import CAPTURES, Claim
@@ -113,6 +113,7 @@ def summarise(
             *floor_notes(plan.rules, *own),
             *_tiny_maps(own),
             *_stopped_early(plan, worst),
+            *(_refusals(archive) for archive in archives.values() if archive.refused),
         ],
         optimum=optimum_of(plan),
     )
@@ -124,6 +125,13 @@ def _stopped_early(plan: Plan, worst: GameResult) -> list[str]:
             f"The search stopped once he escaped. With --budget {plan.budget} it goes on, for other faults."
         ]
     return []
+
+
+def _refusals(archive: Archive) -> str:
+    return (
+        f"The polygon search could not play {archive.refused:,} of its "
+        f"{counted(archive.refused + archive.polygons, 'map')}. The first: {archive.refusal}"
+    )
 
 
 def _tiny_maps(polygons: list[Polygon]) -> list[str]:

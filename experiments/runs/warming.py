@@ -91,6 +91,13 @@ def warm_searches(evaders: Iterable[str]) -> None:
     warm(map(_sparring, evaders))
 
 
+def warm_exploring() -> None:
+    from evaders.explore.visit import Census, explore
+
+    game = Enforcement().game(Polygon(_ROOM), Sparring(), Rules(), ())
+    explore(game, _ROUNDS, 0, Census())
+
+
 def warm(tasks: Iterable[Task]) -> None:
     for task in tasks:
         attack(task)

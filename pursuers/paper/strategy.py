@@ -15,7 +15,8 @@ from pursuers.claims import ROUND, TALLY
 from pursuers.paper.repairs import READINGS, Repair
 from pursuers.paper.shadows import AHEAD, BELIEF
 from pursuers.paper.sweep import CHART, Sweep
-from pursuers.protocol import TURN, Binding, Strategy, new_memory
+from pursuers.paper.traits import describe
+from pursuers.protocol import TRAITS, TURN, Binding, Strategy, new_memory
 
 
 @dataclass
@@ -70,5 +71,6 @@ class PaperStrategy(Strategy):
             facts=location(facts),
             bound=bound,
             owned=[facts, scratch],
+            describe=address_of(describe, CHART, self.layout, TRAITS),
             sweep=sweep,
         )

@@ -6,14 +6,10 @@ strategy, given the same moves, breaks nothing.
 
 from __future__ import annotations
 
-import contextlib
 import itertools
-import tempfile
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from pathlib import Path
-from typing import Any
 
 from arena.trace import Trace
 from envs.game import Game
@@ -23,14 +19,13 @@ from experiments.cluster import Pool
 from experiments.commands.verify import matches_of
 from experiments.confirm import confirm_finding
 from experiments.replay import broken_claim, replay
-from experiments.results.folder import claim_folder
-from experiments.results.progress import Progress
 from experiments.runs.allocation import Allocation
 from experiments.runs.attack import attack, play_sample
 from experiments.runs.campaign import load_campaign
 from experiments.runs.harvest import Harvest
 from experiments.runs.plan import Evolution, Plan, Task, choose_evaders
-from experiments.runs.polygon_search import evolve
+from experiments.runs.polygon_search.archive import Archive
+from experiments.runs.polygon_search.generations import Breeder
 from pursuers.protocol import Strategy
 
 
@@ -93,7 +88,7 @@ def exposes(trace: Trace, fault: Fault) -> bool:
 
 
 def detect(fault: Fault, evader: str, rounds: float, seed: int = 0) -> Detection:
-    """Search as `verify` does, lap after lap, until the fault is detected or the rounds are spent."""
+    """Search as `verify` does, lap after lap, until it detects the fault or has played so many rounds."""
     spent, began = 0, time.process_time()
     for task, harvest in _harvests(fault, evader, seed):
         elapsed = time.process_time() - began
@@ -132,43 +127,22 @@ def changes_behaviour(fault: Fault, rounds: float, seed: int = 0) -> bool:
     return strategy.differences > 0
 
 
-class _DetectedError(Exception):
-    """Ends a polygon search."""
+def _generations(plan: Plan, fault: Fault) -> Iterator[Harvest]:
+    breeder = Breeder(plan, Archive(Harvest(fault.name)))
+    while True:
+        yield from breeder.generation(Pool(0))
 
 
-class _Lookout(Pool):
-    """Runs a polygon search's tasks in this process, and ends it at the first detection."""
-
-    def __init__(self, fault: Fault, plan: Plan) -> None:
-        super().__init__(0)
-        self.fault, self.plan, self.detection = fault, plan, Detection(0, 0.0)
-
-    def map(self, function: Callable[[Any], Any], tasks: Iterable[Any]) -> list[Any]:
-        results = []
-        for task in tasks:
-            with registered(self.fault):
-                shape, harvest = function(task)
-            self.detection = Detection(self.detection.rounds + harvest.rounds, 0.0)
+def detect_by_polygon_search(fault: Fault, seconds: float, seed: int = 0) -> Detection:
+    """Search as `verify --polygon-minutes` does, for so many CPU seconds. It counts by whole tasks."""
+    began, spent, strategy = time.process_time(), 0, fault.strategy()
+    plan = replace(_plan(strategy, "all", seed, 0), evolution=Evolution(minutes=seconds / 60))
+    with registered(fault):
+        for harvest in _generations(plan, fault):
+            spent, elapsed = spent + harvest.rounds, time.process_time() - began
             for hits in harvest.hits.values():
-                if exposes(
-                    play_sample(hits.sample, self.fault.strategy(), self.plan.enforcement), self.fault
-                ):
-                    self.detection = replace(self.detection, claim=hits.claim, polygon=shape.name)
-                    raise _DetectedError
-            results.append((shape, harvest))
-        return results
-
-
-def detect_by_polygon_search(fault: Fault, rounds: int, seed: int = 0) -> Detection:
-    """Search as `verify --polygon-budget` does. Rounds are counted to the end of the last polygon."""
-    plan = replace(
-        _plan(fault.strategy(), "all", seed, 0), evolution=Evolution(budget=rounds), adaptive=False
-    )
-    lookout, began = _Lookout(fault, plan), time.process_time()
-    with (
-        tempfile.TemporaryDirectory() as out,
-        claim_folder(Path(out), plan.title, {}, False) as folder,
-        contextlib.suppress(_DetectedError),
-    ):
-        evolve(plan, fault.name, lookout, folder, Progress())
-    return replace(lookout.detection, seconds=time.process_time() - began)
+                if exposes(play_sample(hits.sample, strategy, plan.enforcement), fault):
+                    return Detection(spent, elapsed, hits.claim, hits.sample.shape.name)
+            if elapsed >= seconds:
+                return Detection(spent, elapsed)
+    raise AssertionError("the generations never end")

@@ -196,11 +196,13 @@ def choose_faults(names: Iterable[str]) -> list[Fault]:
 @contextlib.contextmanager
 def registered(fault: Fault) -> Iterator[None]:
     """Let a fault be found by its name meanwhile, as confirming a trace of it requires."""
+    outermost = fault.name not in PURSUERS
     PURSUERS[fault.name] = f"{__name__}:{fault.name}"
     try:
         yield
     finally:
-        del PURSUERS[fault.name]
+        if outermost:
+            del PURSUERS[fault.name]
 
 
 def __getattr__(name: str) -> Callable[[], Strategy]:

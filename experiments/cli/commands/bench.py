@@ -20,6 +20,7 @@ Names = Annotated[
 ]
 Faults = Annotated[bool, typer.Option("--faults", help="Measure how soon searches detect planted faults.")]
 Alone = Annotated[bool, typer.Option("--alone", help="With --faults: run only the default search.")]
+Polygons = Annotated[bool, typer.Option("--polygons", help="With --faults: run only the polygon search.")]
 Quick = Annotated[bool, typer.Option("--quick", help="Take small samples, which are not worth quoting.")]
 Markdown = Annotated[bool, typer.Option("--markdown", help="Print the tables as Markdown.")]
 Budget = Annotated[int | None, options.count_option("--budget", "With --faults: when to give a fault up.")]
@@ -30,6 +31,7 @@ def bench(
     names: Names = None,
     faults: Faults = False,
     alone: Alone = False,
+    polygons: Polygons = False,
     quick: Quick = False,
     budget: Budget = None,
     seed: Seed = None,
@@ -43,11 +45,14 @@ def bench(
     """
     if as_json and as_markdown:
         raise InputError("choose one of --json and --markdown")
+    if alone and polygons:
+        raise InputError("choose one of --alone and --polygons")
     for name, value in (
         ("--budget", budget),
         ("--seed", seed),
         ("--workers", workers),
         ("--alone", alone or None),
+        ("--polygons", polygons or None),
     ):
         if value is not None and not faults:
             raise InputError(f"{name} goes only with --faults")
@@ -67,7 +72,7 @@ def bench(
                 names or (),
                 budget=budget,
                 seed=seed or 0,
-                rivals=not alone,
+                only=strength.DEFAULT if alone else strength.POLYGONS if polygons else None,
                 workers=workers,
                 progress=progress,
             )

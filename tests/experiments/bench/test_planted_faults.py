@@ -97,7 +97,12 @@ def test_a_break_that_the_intact_strategy_shares_or_the_referee_denies_is_no_det
 
 def test_polygon_search_stops_at_its_first_detection():
     found = detect_by_polygon_search(FAULTS["monotone-with-wide-offset"], 10**9)
-    assert found.polygon == "evolved-0-0"
+    assert found.polygon.startswith("evolved-0-")
+    assert found.rounds < 100_000
+
+
+def test_polygon_search_gives_up_on_a_fault_that_changes_nothing():
+    assert not detect_by_polygon_search(HARMLESS, 0).found
 
 
 def trial(ours, random, seconds=1.0, changes=True):

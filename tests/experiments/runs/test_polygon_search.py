@@ -1,3 +1,7 @@
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
 import pytest
 
 import experiments
@@ -6,46 +10,47 @@ from arena.families import monotone_axis
 from arena.polygon import Polygon
 from arena.referee import confirm
 from arena.trace import Trace
-from experiments.results.summary import GameResult
+from evaders.explore.behaviours import PER_KIND
 from experiments.runs.campaign import Campaign
-from experiments.runs.harvest import KEPT_GAMES, Count, Harvest, PackedPolygon
-from experiments.runs.polygon_search import BRANCH, MARGIN, RATIO, Archive
+from experiments.runs.harvest import KEPT_GAMES, Harvest, PackedPolygon
+from experiments.runs.polygon_search.archive import NICHES_PER_KIND, Archive, Brood, Elite
+
+SHAPE = PackedPolygon.of(Polygon([(0, 0), (4, 0), (0, 4)]))
+# She walks straight at him, which is legal in a convex room.
+INTERCEPTOR = f"{Path(__file__).parents[3]}/docs/examples/interceptor.py:Interceptor"
 
 
-def admit(archive, name, rounds=10, vertices=4, margins=None, branches=None):
-    game = GameResult(name, "her", 1.0, vertices, 16.0, 6.0, None, [], rounds, "captured", "beam", {})
-    claims = {claim: Count(1, 0, least) for claim, least in (margins or {}).items()}
-    found = Harvest("her", 1000, claims=claims, branches=branches or {}, games={name: game})
-    archive.admit(PackedPolygon.of(Polygon([(0, 0), (4, 0), (0, 4)], name)), found, set(claims))
+def admit(archive, *children, weight=20):
+    """Each child is the behaviours that it showed."""
+    elites = [Elite(behaviour, SHAPE, "", (0, 0), 0, weight) for child in children for behaviour in child]
+    archive.admit([Brood(Harvest("her"), [np.array(child) for child in children], elites, 0, 0.0, [])])
+    return archive
 
 
-def parents(archive, goal):
-    chances = zip(archive.niches.values(), archive.odds(), strict=True)
-    return {
-        (elite.subject, elite.shape.name) for elite, chance in chances if elite.goal == goal and chance > 0
-    }
+def parents(archive, count):
+    return Counter(elite.behaviour for elite in archive.parents(count, np.random.default_rng(0)))
 
 
-def test_the_longest_game_of_each_size_is_a_parent():
+def test_a_rare_behaviour_is_a_parent_until_it_has_had_many_children():
+    archive = admit(Archive(Harvest("her")), [1, 2], *[[1]] * 99)
+    assert parents(archive, 100) == {2: 100}
+    assert parents(archive, 100)[1] > 30
+
+
+def test_a_kind_with_many_behaviours_does_not_crowd_out_another():
+    archive = admit(Archive(Harvest("her")), [*range(300), PER_KIND])
+    assert parents(archive, 200)[PER_KIND] > 80
+
+
+def test_the_archive_keeps_only_the_rarest_of_a_kind():
+    archive = admit(Archive(Harvest("her")), list(range(NICHES_PER_KIND + 10)), list(range(10)))
+    assert set(archive.niches) == set(range(10, NICHES_PER_KIND + 10))
+
+
+def test_a_heavy_game_does_not_displace_a_light_one_but_light_ones_take_turns():
     archive = Archive(Harvest("her"))
-    for name, rounds, vertices in (("short", 5, 4), ("long", 40, 4), ("middling", 20, 4), ("large", 3, 30)):
-        admit(archive, name, rounds, vertices)
-    assert parents(archive, RATIO) == {("", "long"), ("", "large")}
-    assert archive.best_ratio == 40 / (4 + 16)
-
-
-def test_only_margins_that_vary_steer():
-    archive = Archive(Harvest("her"))
-    for name, least in (("loose", 0.9), ("tight", 0.1), ("between", 0.5)):
-        admit(archive, name, margins={"varies": least, "always-met-exactly": -1e-13})
-    assert parents(archive, MARGIN) == {("varies", "tight")}
-
-
-def test_only_rare_branches_steer():
-    archive = Archive(Harvest("her"))
-    for name, taken in (("never", 0), ("often", 9), ("once", 1)):
-        admit(archive, name, branches={"rare": taken, "common": 500})
-    assert parents(archive, BRANCH) == {("rare", "often")}
+    held = [admit(archive, [1], weight=weight).niches[1].weight for weight in (500, 20, 50, 500)]
+    assert held == [500, 20, 50, 50]
 
 
 def evolve(tmp_path, pursuer, **length):
@@ -75,6 +80,16 @@ def test_it_finds_a_fault_that_the_campaigns_own_polygon_cannot_show(tmp_path):
     assert (evolved.polygons, evolved.generations) == (41, 6)
     assert run.summary.simulated_rounds == pytest.approx(207_000, rel=0.05)
     assert len(run.summary.games) <= 1 + 2 * KEPT_GAMES
+
+
+@pytest.mark.slow
+def test_it_breeds_maps_against_a_plain_python_pursuer(tmp_path):
+    run = evolve(tmp_path, INTERCEPTOR, budget=16_000)
+    assert run.summary.polygon_search[0].niches > 20
+    found = [finding for finding in run.summary.findings if finding.claim == "legal-move"]
+    assert found
+    assert all(finding.polygon.startswith("evolved-") for finding in found)
+    assert all(confirm(Trace.load(run.folder / finding.trace)) for finding in found)
 
 
 @pytest.mark.slow
