@@ -24,10 +24,10 @@ LONGEST_TASK = 2**25
 LEAST_ATTEMPT = 250
 
 _HUNT = "hunt"
-# The evaders that gain most from a budget get this many shares of it, and the others one.
-_SHARES = {"beam": 3, "mcts": 2}
+# Each evader's shares of a budget. The beam gains most from more, and `stealth` finds the escapes.
+_SHARES, _USUAL_SHARES = {"beam": 24, "stealth": 4, "greedy": 2, "learned": 2}, 3
 # The hunt gets these against a pursuer with claims of her own: more in waves, which are there to break them.
-_HUNT_SHARES, _HUNT_SHARES_IN_WAVES = 2, 8
+_HUNT_SHARES, _HUNT_SHARES_IN_WAVES = 5, 45
 # Under this much work, setting up every search would take longer than running them.
 _SHORT_PROBE = 20_000
 
@@ -67,7 +67,7 @@ def share_out(budget: int, evaders: Sequence[str], has_claims: bool, in_waves: b
     """Each evader's part of a budget."""
     hunt = _HUNT_SHARES_IN_WAVES if in_waves else _HUNT_SHARES
     shares = _SHARES | {_HUNT: hunt} if has_claims else _SHARES
-    return dict(zip(evaders, divide(budget, [shares.get(name, 1) for name in evaders]), strict=True))
+    return dict(zip(evaders, divide(budget, [shares.get(name, _USUAL_SHARES) for name in evaders]), strict=True))
 
 
 def in_turn(parts: dict[str, int], game: int) -> dict[str, int]:

@@ -33,6 +33,8 @@ FAN = 6
 _JUMPING, _LURKING = 0.2, 3
 # A member who is pressed gets this many times the moves of one who is not.
 _URGENCY = 4.0
+# Where no earlier game has been, he hopes for what he did a round before, less that round and this much.
+_DOUBT = 0.2
 
 
 @inlined
@@ -64,7 +66,7 @@ def _try(search: Record, beam: Record, count: int, member: int, move: int) -> in
         entry.loss = -gain if playing(child) else math.inf
     if not playing(child) or (child.unseen > _LURKING and beam.depth < _hidden_rounds(search)):
         return count
-    return admit(search, beam, _first(beam) + count, count)
+    return admit(search, beam, _first(beam) + count, count, entry.rest - 1.0 - _DOUBT)
 
 
 @inlined
@@ -78,7 +80,7 @@ def _join(search: Record, beam: Record, width: int) -> int:
         for place in range(block, block + 64 * due):
             if search.latest[place] == now and count < width:
                 copy_record(slot_at(search, first + count), slot_at(search, LATEST + place))
-                count = admit(search, beam, first + count, count)
+                count = admit(search, beam, first + count, count, 0.0)
     if beam.depth <= _hidden_rounds(search):
         beam.credit += _JUMPING * width * _fan(search)
         if beam.depth == _hidden_rounds(search):
@@ -86,7 +88,7 @@ def _join(search: Record, beam: Record, width: int) -> int:
         for _ in range(min(width, int(beam.credit / beam.depth))):
             beam.credit -= beam.depth
             open_game(search, slot_at(search, first + count), beam.depth)
-            count = admit(search, beam, first + count, count)
+            count = admit(search, beam, first + count, count, 0.0)
     return count
 
 
@@ -99,6 +101,8 @@ def _other_move(search: Record, member: Record, turn: int) -> int:
         key = footprint_row(search.trail, slot_at(search, member.slot).trail).key
         if value_of(search, key).key == key:
             return Move.RECALL.value
+    if below(search, 3) == 0:  # the moves that break claims also make her lose a round
+        return Move.PROBING.value
     return Move.STRIDE.value if turn == 2 and below(search, 2) else Move.LASTING.value
 
 
@@ -133,7 +137,7 @@ def _expand(search: Record, beam: Record, width: int) -> int:
         starts = min(32 + 4 * width * fan, 8 * search.site_count if search.spacing else MAX_CHILDREN)
         for _ in range(1 if search.fixed_start else min(starts, MAX_CHILDREN)):
             open_game(search, slot_at(search, first + count), 0)
-            count = admit(search, beam, first + count, count)
+            count = admit(search, beam, first + count, count, 0.0)
         return count
     count = _join(search, beam, width)
     if not search.spacing:

@@ -5,7 +5,7 @@ import math
 from arena.system.jit import Record, copy_record, inlined, kernel, row_reader, struct
 from envs.step import memory_digest
 from evaders.search.playouts import promise
-from evaders.search.tables import gap, mixed, slot_at, square_of
+from evaders.search.tables import footprint_row, frame_of, gap, mixed, slot_at, square_of, value_of
 
 MAX_WIDTH = 2048
 MAX_CHILDREN = 8 * MAX_WIDTH
@@ -21,6 +21,7 @@ CANDIDATE = struct(
         ("ground", "f8"),
         ("travel", "f8"),
         ("niches", "i4", (3,)),  # the buckets of its region, its spot and its lane
+        ("rest", "f8"),  # the rounds that he may hope for, going by earlier games through like states
         ("score", "f8"),
         ("loss", "f8"),  # of a member: the promise that he loses by holding his course
     ]
@@ -32,8 +33,9 @@ FACTION = struct(
         ("caution", "f8"),  # these two are as in `evaders.search.playouts.TASTE`
         ("thrift", "f8"),
         ("delay", "f8"),  # the worth of a round by which she is behind her earliest arrival
-        # What it is worth to be the best state with both players in one region, a few steps across; in one
-        # spot, a step across; or in one lane, which is his spot and her heading, however far off she is.
+        ("hindsight", "f8"),  # the worth of a round of `rest`
+        # What it is worth to be the best state with both players in one region, a few steps across, and her
+        # in one frame; in one spot, a step across; or in one lane, which is his spot and her heading.
         ("region", "f8"),
         ("spot", "f8"),
         ("lane", "f8"),
@@ -85,8 +87,11 @@ def _likeness(state: Record, her_density: float, his_density: float) -> int:
 
 
 @kernel
-def admit(search: Record, beam: Record, index: int, count: int) -> int:
-    """Make the slot a candidate, unless a near-equal one is better. Returns the new number of candidates."""
+def admit(search: Record, beam: Record, index: int, count: int, rest: float) -> int:
+    """Make the slot a candidate, unless a near-equal one is better. Returns the new number of candidates.
+
+    `rest` is what he may hope for if no earlier game went on longer from a like state.
+    """
     slot = slot_at(search, index)
     state, distance = slot.state, gap(slot)
     if search.spacing:
@@ -94,6 +99,9 @@ def admit(search: Record, beam: Record, index: int, count: int) -> int:
     else:
         key = _likeness(state, beam.density, beam.density)
     bucket = _bucket_row(beam.buckets, _bucket(beam, key))
+    known = footprint_row(search.trail, slot.trail).key
+    if value_of(search, known).key == known:
+        rest = max(rest, value_of(search, known).rest)
     score = promise(faction_row(beam.factions, 0), distance, slot.ground, slot.travel)
     if bucket.candidate < 0:
         bucket.candidate, count = count, count + 1
@@ -104,12 +112,8 @@ def admit(search: Record, beam: Record, index: int, count: int) -> int:
         if score <= candidate.score + 1e-9:
             return count
         copy_record(slot_at(search, candidate.slot), slot)
-    candidate.gap, candidate.score, candidate.ground, candidate.travel = (
-        distance,
-        score,
-        slot.ground,
-        slot.travel,
-    )
+    candidate.gap, candidate.ground, candidate.travel = distance, slot.ground, slot.travel
+    candidate.score, candidate.rest = score, rest
     return count
 
 
@@ -122,7 +126,7 @@ def _describe(search: Record, beam: Record, candidate: Record) -> None:
         state.memory.mode + 8 * state.in_sight, square_of(state.pursuer - slot.pursuer_before, 1.0)
     )
     his = square_of(state.evader, 1.0)
-    candidate.niches[0] = _bucket(beam, _likeness(state, 0.25, 0.1))
+    candidate.niches[0] = _bucket(beam, mixed(_likeness(state, 0.25, 0.1), frame_of(state)))
     candidate.niches[1] = _bucket(beam, mixed(hers, his) + 1)
     candidate.niches[2] = _bucket(beam, mixed(heading, his) + 2)
     place = hers & (_PLACES - 1)
@@ -138,7 +142,8 @@ def _rank(beam: Record, first: int, count: int, faction: Record) -> None:
     for index in range(first, count):
         candidate = candidate_row(beam.candidates, index)
         score = promise(faction, candidate.gap, candidate.ground, candidate.travel)
-        candidate.score = score = score - faction.delay * candidate.arrival
+        score += faction.hindsight * candidate.rest - faction.delay * candidate.arrival
+        candidate.score = score
         for niche in range(3):
             if bonuses[niche]:
                 bucket = _bucket_row(beam.buckets, candidate.niches[niche])

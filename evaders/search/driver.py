@@ -27,9 +27,7 @@ from pursuers.claims import CAPTURES
 # Compiled code returns to Python this often, so that Ctrl-C is heard and the hunt gets its turn.
 _CHUNK = 50_000
 UNLIMITED = 2**62
-HUNT_SHARE = 0.25
-# For a pursuer with no claims of her own, there is little to hunt for but a crash or an illegal move.
-_SMALL_HUNT_SHARE = 0.1
+_HUNT_SHARE = 0.1
 # The hunt forgets what it has seen this often, since its tables fill and then nothing is new.
 _HUNT_MEMORY = 2_000_000
 
@@ -190,14 +188,13 @@ class Search:
         """Share the budget between the hunt and passes that seek a long game.
 
         Yields the rounds that each pass may use. Passes grow fourfold from `first` up to `most`, so that
-        findings come early and the last pass still gets most of the budget.
+        findings come early and large passes still get most of the budget.
         """
-        share = HUNT_SHARE if self.game.strategy.claims else _SMALL_HUNT_SHARE
-        allowance, seeking = first, int((1 - share) * self.budget)
+        allowance, seeking = first, int((1 - _HUNT_SHARE) * self.budget)
         while not self.over:
             # The hunt runs ahead of its share, and saves a part for the rounds that the last pass turns up.
             sought = self.rounds - self._hunted
-            self.hunt(min(max(2000, 3 * sought), int(0.7 * share * self.budget)) - self._hunted)
+            self.hunt(min(max(2000, 3 * sought), int(0.7 * _HUNT_SHARE * self.budget)) - self._hunted)
             left = seeking - sought
             if left <= 2 * self.best or self.slots["state"]["round"][LONGEST] >= self.game.max_rounds:
                 break

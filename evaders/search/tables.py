@@ -199,10 +199,16 @@ def square_of(point: complex, density: float) -> int:
 
 
 @inlined
+def frame_of(state: Record) -> int:
+    """A number for the way that her frame is turned. That can decide the length of a chase much later."""
+    return square_of(state.memory.right, 5.0)
+
+
+@inlined
 def key_of(state: Record) -> int:
-    """A number that like states share: she has the same mode, and both stand in the same squares."""
+    """A number that like states share: her mode and frame, and the squares that both stand in."""
     stance = mixed(state.memory.mode + 8 * state.memory.side, square_of(state.pursuer, 2.0))
-    return mixed(stance, square_of(state.evader, 2.0)) & 0x7FFFFFFF
+    return mixed(mixed(stance, frame_of(state)), square_of(state.evader, 2.0)) & 0x7FFFFFFF
 
 
 @inlined

@@ -26,6 +26,8 @@ from pursuers.registry import split_plugin
 
 # The work of a task that runs for about a second.
 _SHORT_TASK = 2**20
+# A beam builds on its own earlier passes, and needs about this much work to do so.
+_BEAM_WORK = 2**22
 # The share of an adaptive run's budget that is spread evenly over its games, before any is favoured. A game
 # with few rounds gets the larger share, up to so many, since a shorter search would finish no game.
 _FIRST_WAVE, _SMALL_FIRST_WAVE, _FIRST_ROUNDS = 0.1, 0.4, 2000
@@ -276,7 +278,7 @@ class Plan:
         parts = self.shares(match, self.first_budget(match))
         parts = first_probe(parts, number, cost(match.strategy)) if self.adaptive else in_turn(parts, number)
         for evader, budget in parts.items():
-            longest = LONGEST_TASK / cost(match.strategy) if _undivided(evader) else piece
+            longest = max(piece, _whole_work(evader) / cost(match.strategy))
             pieces = max(1, round(budget / longest))
             if match.strategy.randomised and not _undivided(evader):
                 game = match.rules.deadline or self.enforcement.max_rounds or _LONG_GAME
@@ -329,6 +331,11 @@ def with_audits(tasks: Sequence[Task], first_wave: bool) -> list[Task]:
 def _undivided(evader: str) -> bool:
     """Whether he would only repeat himself if his share were cut into several searches."""
     return evader in ("stealth", "solved") or evader.lower().endswith(".npz")
+
+
+def _whole_work(evader: str) -> int:
+    """The work up to which his share is one search, although more tasks could occupy more workers."""
+    return LONGEST_TASK if _undivided(evader) else _BEAM_WORK if evader == "beam" else 0
 
 
 def choose_evaders(names: str | Iterable[str]) -> tuple[str, ...]:
