@@ -4,7 +4,7 @@ Nothing here is shared with the kernel, which walks a triangulation. A segment i
 boundary. Each piece that lies outside closes off a pocket, and a walker inside has to go round that pocket,
 so the segment is as far out as the pocket's farthest vertex. A piece inside an obstacle closes off a pocket
 on either side, and the shallower counts. Floats only choose the edges to look at, and settle segments that
-are nowhere near a wall.
+are nowhere near a wall or clearly through one (`culling`).
 """
 
 from __future__ import annotations
@@ -14,21 +14,24 @@ from collections import defaultdict
 from collections.abc import Sequence
 from enum import IntEnum
 from fractions import Fraction
+from functools import cached_property, lru_cache
 from itertools import pairwise
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from arena.rules import TOLERANCE
+from arena.referee.culling import SAFE_GAP, Edges, Passage
+from arena.rules import STEP, TOLERANCE
 
 Rational = int | Fraction
 Point = tuple[Rational, Rational]
 
 # Coordinates are counted in this unit, which makes nearly all of them integers: far faster than fractions.
 _UNITS_PER_STEP = 2**80
-# Floats are trusted about gaps this wide. Their error is below 1e-10 in the largest polygon allowed.
-_SAFE_GAP = 1e-6
+# With more edges than the first in its box, a segment is not looked up in the index. With more than the
+# second near it, a `Lane` is looked for.
+_MANY_IN_BOX, _MANY_NEAR = 400, 24
 
 
 class Sight(IntEnum):
@@ -84,9 +87,25 @@ def within(a: Sequence[float], b: Sequence[float], limit: float) -> Sight:
     return _grade(_squared_length(_point(a), _point(b)), _exact(limit))
 
 
+def all_within(starts: NDArray[np.float64], ends: NDArray[np.float64], limit: float) -> list[Sight]:
+    """`within` for each pair. Floats settle those whose answer no rounding could change."""
+    with np.errstate(invalid="ignore", over="ignore"):
+        lengths = np.hypot(*(ends - starts).T)
+        inside = lengths * (1 + 1e-15) - limit <= TOLERANCE / 200
+        doubtful = ~inside & ~(lengths * (1 - 1e-15) - limit > 3 * TOLERANCE)
+    found = [Sight.INSIDE if near else Sight.OUTSIDE for near in inside.tolist()]
+    for row in np.flatnonzero(doubtful).tolist():
+        found[row] = within(starts[row].tolist(), ends[row].tolist(), limit)
+    return found
+
+
+def _between(a: Point, b: Point, share: Rational) -> Point:
+    return a[0] + share * (b[0] - a[0]), a[1] + share * (b[1] - a[1])
+
+
 def _shapes(segments: NDArray[np.float64]) -> NDArray[np.object_]:
     """GEOS cannot measure from a line of no length, so a very short one is looked up as its first point."""
-    short = np.abs(segments[:, 1] - segments[:, 0]).max(axis=1) < _SAFE_GAP / 10
+    short = np.abs(segments[:, 1] - segments[:, 0]).max(axis=1) < SAFE_GAP / 10
     return np.where(
         short, np.asarray(shapely.points(segments[:, 0])), np.asarray(shapely.linestrings(segments))
     )
@@ -106,11 +125,14 @@ class Walls:
         self._vertices = [_point(vertex) for vertex in vertices.tolist()]
         self._edges = [(self._vertices[i], self._vertices[j]) for i, j in enumerate(self._next)]
         self._floats = edges = np.stack([vertices, vertices[self._next]], axis=1)
-        self._low, self._high = edges.min(axis=1), edges.max(axis=1)
+        self._culling, self._covers = Edges((outer, *holes)), lru_cache(maxsize=1024)(self._ray_covers)
         self._index = shapely.STRtree(np.asarray(shapely.linestrings(edges)))
-        self._shape = shapely.Polygon(outer, holes)
+        # GEOS locates a point by a level ray, so it gets the axes in the order in which that meets fewer.
+        crossings = np.abs(edges[:, 1] - edges[:, 0]).sum(axis=0) / np.ptp(outer, axis=0)
+        self._axes = np.argsort(-crossings)
+        self._shape = shapely.Polygon(outer[:, self._axes], [hole[:, self._axes] for hole in holes])
         shapely.prepare(self._shape)
-        self._box = vertices.min(axis=0) - _SAFE_GAP, vertices.max(axis=0) + _SAFE_GAP
+        self._box = vertices.min(axis=0) - SAFE_GAP, vertices.max(axis=0) + SAFE_GAP
 
     def sights(self, starts: NDArray[np.float64], ends: NDArray[np.float64]) -> list[Sight]:
         """Whether each segment from `starts[i]` to `ends[i]` lies in the polygon."""
@@ -125,10 +147,10 @@ class Walls:
         """Whether each segment, which must lie in the polygon, keeps `radius` away from every wall."""
         segments = np.stack([starts, ends], axis=1)
         shapes, found = _shapes(segments), [Sight.INSIDE] * len(segments)
-        near, edges = self._index.query(shapes, "dwithin", radius + _SAFE_GAP)
+        near, edges = self._index.query(shapes, "dwithin", radius + SAFE_GAP)
         gaps, limit = shapely.distance(shapes[near], self._index.geometries[edges]), _exact(radius)
         for segment, edge, gap in zip(near.tolist(), edges.tolist(), gaps.tolist(), strict=True):
-            if gap < radius - _SAFE_GAP:
+            if gap < radius - SAFE_GAP:
                 found[segment] = Sight.OUTSIDE
             elif found[segment] is not Sight.OUTSIDE:  # they do not cross, so an end of one is nearest
                 (a, b), (u, v) = map(_point, segments[segment].tolist()), self._edges[edge]
@@ -140,25 +162,54 @@ class Walls:
     def beside(self, a: complex, b: complex, distance: float) -> NDArray[np.complex128]:
         """(m, 2): the ends of every wall that may be within a distance of a segment."""
         line = _shapes(np.array([[(a.real, a.imag), (b.real, b.imag)]]))[0]
-        return np.asarray(self._floats[self._index.query(line, "dwithin", distance + _SAFE_GAP)] @ (1, 1j))
+        return np.asarray(self._floats[self._index.query(line, "dwithin", distance + SAFE_GAP)] @ (1, 1j))
 
     def _sights_in_box(self, segments: NDArray[np.float64]) -> list[Sight]:
-        starts = segments[:, 0]
-        near = defaultdict(list)
-        for segment, edge in self._index.query(_shapes(segments), "dwithin", _SAFE_GAP).T.tolist():
-            near[segment].append(edge)
-        inside = shapely.contains_xy(self._shape, starts[:, 0], starts[:, 1])
-        found = [Sight.INSIDE if start_inside else Sight.OUTSIDE for start_inside in inside]
-        for segment, edges in near.items():
-            a, b = segments[segment].tolist()
-            found[segment] = self._sight(_point(a), _point(b), edges)
-        return found
+        low, high = segments.min(axis=1).T, segments.max(axis=1).T
+        crowd = np.minimum(*(self._culling.spanning(axis, low[axis], high[axis]) for axis in (0, 1)))
+        long = (crowd > _MANY_IN_BOX) & ((high - low).max(axis=0) > 2 * STEP)
+        found = {row: self._long_sight(*segments[row].tolist()) for row in np.flatnonzero(long).tolist()}
+        near, short = defaultdict(list), np.flatnonzero(~long)
+        rows, edges = self._index.query(_shapes(segments[short]), "dwithin", SAFE_GAP)
+        for row, edge in zip(short[rows].tolist(), edges.tolist(), strict=True):
+            near[row].append(edge)
+        for row, its in near.items():
+            a, b = segments[row].tolist()
+            found[row] = self._sight(_point(a), _point(b), its)
+        # A segment that is near no wall is wherever its start is.
+        inside = np.asarray(shapely.contains_xy(self._shape, *segments[:, 0, self._axes].T)).tolist()
+        return [found.get(row, Sight.INSIDE if start else Sight.OUTSIDE) for row, start in enumerate(inside)]
+
+    def _long_sight(self, start: Sequence[float], end: Sequence[float]) -> Sight:
+        """What `_sight` would say if it were given every edge."""
+        passage = Passage(self._culling, complex(*start), complex(*end))
+        if passage.is_cut():
+            return Sight.OUTSIDE
+        a, b, near = _point(start), _point(end), passage.near
+        for lane in passage.lanes() if len(near) > _MANY_NEAR and self._roomy else ():
+            if self._covers(_point(lane.probe)):
+                most = _ROUNDING**2 * _squared_length(a, b)
+                depths = (lane.side * _turn(a, b, self._vertices[vertex]) for vertex in lane.poking.tolist())
+                return min(
+                    Sight.GRAZING if any(depth > 0 and depth**2 > most for depth in depths) else Sight.INSIDE,
+                    self._sight(a, _between(a, b, Fraction(lane.start)), lane.before.tolist()),
+                    self._sight(_between(a, b, Fraction(lane.end)), b, lane.after.tolist()),
+                )
+        return self._sight(a, b, near.tolist())
+
+    @cached_property
+    def _roomy(self) -> bool:
+        """Whether no wall is so thin that it could stand between a segment and the side of its `Lane`."""
+        return bool(shapely.minimum_clearance(self._shape) > SAFE_GAP)
 
     def _sight(self, a: Point, b: Point, near: list[int]) -> Sight:
+        """`near` must have every edge that is within the safe gap of the segment."""
         worst = Sight.INSIDE
         stops = self._contacts(a, b, near)
         for share, end in ((0, a), (1, b)):
             if not self._covers(end):  # a player just outside stands on the nearest wall
+                if not near:
+                    return Sight.OUTSIDE
                 gap, edge = min((_squared_gap(end, *self._edges[edge]), edge) for edge in near)
                 worst = min(worst, _grade(gap))
                 stops.append((share, edge))
@@ -169,10 +220,8 @@ class Walls:
                 continue
             # Of the two ways round the boundary, the one that strays less is the pocket's.
             detour = max(self._follow(first, last, a, b), self._follow(last, first, a, b))
-            if detour < worst:
-                middle = Fraction(first_share + last_share, 2)
-                if not self._covers((a[0] + middle * (b[0] - a[0]), a[1] + middle * (b[1] - a[1]))):
-                    worst = detour
+            if detour < worst and not self._covers(_between(a, b, Fraction(first_share + last_share, 2))):
+                worst = detour
         return worst
 
     def _contacts(self, a: Point, b: Point, near: list[int]) -> list[tuple[Rational, int]]:
@@ -196,18 +245,18 @@ class Walls:
             worst = min(worst, _grade(_squared_gap(self._vertices[edge], a, b)))
         return worst
 
-    def _covers(self, p: Point) -> bool:
+    def _ray_covers(self, p: Point) -> bool:
         """Whether `p` is inside or on the boundary, by counting the edges that a ray from it crosses.
 
         The ray runs right or up, whichever may meet fewer: the wrong one crosses every leg of a zigzag.
         """
         # Rounding keeps order, so these comparisons lose no edge that a ray meets.
         at = float(p[0] / _UNITS_PER_STEP), float(p[1] / _UNITS_PER_STEP)
-        ahead = (at[0] <= self._high[:, 0]) & (at[1] <= self._high[:, 1])
-        met = [(ahead & (self._low[:, axis] <= at[axis])).nonzero()[0] for axis in (0, 1)]
-        across, sign = (1, 1) if len(met[1]) <= len(met[0]) else (0, -1)  # the axis across the ray
+        met = [self._culling.spanning(axis, at[axis], at[axis]) for axis in (0, 1)]
+        across, sign = (1, 1) if met[1] <= met[0] else (0, -1)  # the axis across the ray
+        far = (self._box[1][0], at[1]) if across else (at[0], self._box[1][1])
         inside = False
-        for edge in met[across].tolist():
+        for edge in self._index.query(shapely.linestrings([at, far])).tolist():
             u, v = self._edges[edge]
             side = sign * _turn(u, v, p)
             if side == 0 and min(u, v) <= p <= max(u, v):

@@ -17,7 +17,7 @@ import shapely
 from numpy.typing import ArrayLike, NDArray
 
 from arena.polygon import Polygon
-from arena.referee.exact import Sight, Walls, within
+from arena.referee.exact import Sight, Walls, all_within
 from arena.referee.vision import graded, views
 from arena.rules import STEP, Rules
 from arena.trace import Trace
@@ -127,10 +127,6 @@ def _views(trace: Trace, moments: NDArray[np.int64]) -> list[list[Sight]]:
     return [views(walls, trace.rules, path, heading, his[moments]) for path, heading in poses]
 
 
-def _reaches(starts: NDArray[np.float64], ends: NDArray[np.float64], limit: float) -> list[Sight]:
-    return [within(a, b, limit) for a, b in zip(starts.tolist(), ends.tolist(), strict=True)]
-
-
 def _record_faults(trace: Trace) -> _Faults:
     """Ways in which the outcome, the violation and the loop disagree with each other."""
     end, violation = trace.rounds, trace.violation or {}
@@ -211,7 +207,7 @@ def _moves(trace: Trace, path: NDArray[np.float64], speed: float, radius: float)
         clear[inside > 0] = walls.clearances(starts[inside > 0], ends[inside > 0], radius)
     moves = []
     for a, b, *grades in zip(
-        starts.tolist(), ends.tolist(), _reaches(starts, ends, speed), inside, clear, strict=True
+        starts.tolist(), ends.tolist(), all_within(starts, ends, speed), inside, clear, strict=True
     ):
         worst = min(grades)
         faults = (
@@ -269,7 +265,7 @@ def _capture_faults(trace: Trace, claim: str | None) -> _Faults:
     for path, heading in zip(paths, headings, strict=True):
         near = [Sight.INSIDE] * count
         if rules.goal == "capture":
-            near = _reaches(path[:count], his[:count], rules.capture_radius)
+            near = all_within(path[:count], his[:count], rules.capture_radius)
         close = np.flatnonzero(near)
         seen = views(_walls(trace.polygon), rules, path[close], heading[close], his[close])
         for moment, sight_ in zip(close.tolist(), seen, strict=True):

@@ -14,12 +14,13 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from arena.referee.culling import SAFE_GAP
 from arena.referee.exact import Sight, Walls, within
 from arena.rules import TOLERANCE, Rules
 
 # The body, the range and the cone are made this much larger, so that whatever grazes them is looked at.
 _SLACK = 1.5 * TOLERANCE
-_SAFE_GAP = 1e-6
+_PAIRS_AT_ONCE = 20_000
 
 
 def graded(excess: float) -> Sight:
@@ -38,7 +39,7 @@ def views(
     cases, order = np.unique(np.column_stack([eyes, headings, his]), axis=0, return_inverse=True)
     with np.errstate(invalid="ignore", over="ignore"):
         near = (
-            np.hypot(*(cases[:, :2] - cases[:, 3:]).T) <= rules.sight_limit + rules.evader_radius + _SAFE_GAP
+            np.hypot(*(cases[:, :2] - cases[:, 3:]).T) <= rules.sight_limit + rules.evader_radius + SAFE_GAP
         )
     found = np.full(len(cases), Sight.OUTSIDE, object)
     lines = walls.sights(cases[near, :2], cases[near, 3:])
@@ -71,7 +72,7 @@ def _body(walls: Walls, rules: Rules, eye: complex, heading: float, centre: comp
     divisions = [-spread, spread]
     if rules.field_of_view is not None:
         ahead, half = math.remainder(heading - bearing, math.tau), rules.field_of_view / 2
-        if abs(ahead) - half - spread > _SAFE_GAP:
+        if abs(ahead) - half - spread > SAFE_GAP:
             return Sight.OUTSIDE
         divisions += [math.remainder(ahead + side * half, math.tau) for side in (-1, 1)]
     ends = walls.beside(eye, centre, radius)
@@ -81,8 +82,13 @@ def _body(walls: Walls, rules: Rules, eye: complex, heading: float, centre: comp
     angles = np.append((angles[:-1] + angles[1:]) / 2, angles)
     reach = np.minimum(away * np.cos(angles), np.where(sure, rules.sight_limit, limit))
     points = eye + reach * np.exp(1j * (bearing + angles))
-    best = Sight.OUTSIDE
-    for index in np.flatnonzero(~_clearly_cut(eye, points, ends)):
+    # The walls nearest to either player hide the most, so few points are left for the others.
+    ends = ends[np.argsort(np.minimum(np.abs(ends[:, 0] - eye), np.abs(ends[:, 0] - centre)))]
+    best, uncut, tried = Sight.OUTSIDE, np.arange(len(points)), 0
+    while tried < len(ends) and len(uncut):
+        count = max(8, _PAIRS_AT_ONCE // len(uncut))
+        uncut, tried = uncut[~_clearly_cut(eye, points[uncut], ends[tried : tried + count])], tried + count
+    for index in uncut:
         point, most = _pair(points[index]), Sight.INSIDE if sure[index] else Sight.GRAZING
         grade = min(most, _covered(rules, here, heading, point), within(point, there, rules.evader_radius))
         if grade > best:
@@ -96,7 +102,7 @@ def _clearly_cut(
     """Whether the line to each point crosses some wall, well away from the ends of both."""
 
     def straddle(first: NDArray[np.float64], second: NDArray[np.float64]) -> NDArray[np.bool_]:
-        return (np.minimum(first, second) < -_SAFE_GAP) & (np.maximum(first, second) > _SAFE_GAP)
+        return (np.minimum(first, second) < -SAFE_GAP) & (np.maximum(first, second) > SAFE_GAP)
 
     rays, (start, end) = np.exp(-1j * np.angle(points - eye))[:, None], walls.T
     along = np.exp(-1j * np.angle(end - start))

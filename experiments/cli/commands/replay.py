@@ -65,9 +65,9 @@ def replay(
         say(f"Saved {write(trace, picture)}")
     unrun = pursuer is None and replays.file_of(trace.pursuer) is not None
     recorded = recorded or unrun
-    if confirm(trace) and not recorded and pursuer is None:
-        _check_reproduces(file, trace)
     ruling = rule_on(trace, pursuer, run_files=False if recorded else None)
+    if not recorded and pursuer is None and (ruling.status != "rejected" or confirm(trace)):
+        _check_reproduces(file, trace)
     if ruling.status == "rejected":
         raise InputError(f"{file}: the independent referee rejects this game: {ruling.reason}")
 
