@@ -29,6 +29,7 @@ VIEW = struct(
         ("pending", "i8"),
         ("lit", "i8"),  # the cones that end on a wall, counter-clockwise
         ("room", "i8"),  # rows in that table
+        ("reach", "f8"),  # unless 0, a diagonal that is farther than this from the eye is lit as a wall
         ("looks", "i8"),
         ("seen_count", "i8"),
         ("lit_count", "i8"),
@@ -140,7 +141,9 @@ def look(view: Record, eye: complex, cell: int, first: complex, last: complex) -
                 right, left = _overlap(edge.start - eye, edge.end - eye, first, last)
                 if not cross(right, left) > 0.0:
                     continue
-        if edge.twin == NOWHERE:
+        if edge.twin == NOWHERE or (
+            view.reach and length(eye - nearest_on_segment(eye, edge.start, edge.end)) > view.reach
+        ):
             if view.lit_count < view.room:
                 view.lit_count = _put(view.lit, view.lit_count, index, right, left)
             continue

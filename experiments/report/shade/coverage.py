@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from experiments.report.shade import runners
+from arena.system.jit import Record
+from experiments.report.shade.horizons import Horizon
 from experiments.report.shade.squares import Squares
 from experiments.report.sightings import Sightings
 
@@ -17,31 +18,38 @@ _FEWEST_SQUARES, _MOST_SQUARES = 2_500, 14_000
 
 
 class Coverage:
-    """Squares over the floor, each looked at when it is first asked about.
-
-    Attributes:
-        squares: about `count` of them.
-        answers: for each distinct pose of the team, and each square, what `runners.site_in_view` has found.
-        poses: each row's index in `answers`.
-    """
+    """About `count` squares over the floor. Each pose looks at them when it is first asked about."""
 
     def __init__(self, seen: Sightings, count: int) -> None:
-        self.seen, self.count = seen, count
-        self.squares = Squares(seen.trace.polygon, count, seen.trace.rules.evader_radius)
-        distinct, poses = np.unique(seen.poses.round(9), axis=0, return_inverse=True)
-        self.poses, self.answers = poses.ravel(), np.zeros((len(distinct), len(self.squares.table)), np.int8)
+        self.seen, self.count, trace = seen, count, seen.trace
+        self.squares = Squares(trace.polygon, count, trace.rules.evader_radius)
+        self._sites = self.squares.table["site"].copy()
+        poses = np.hstack([seen.eyes.real, seen.eyes.imag, seen.headings]).round(9)
+        self._poses = np.unique(poses, axis=0, return_inverse=True)[1].ravel().tolist()
+        self._horizon, self._scanned = Horizon(trace.polygon, trace.rules, len(trace.poses)), -1
+        self._answers: dict[int, NDArray[np.bool_]] = {}
 
-    def view(self, row: int) -> tuple[Any, NDArray[np.int8]]:
-        """The team in a row, and its answers."""
-        return self.seen.teams[row], self.answers[self.poses[row]]
+    def horizon(self, row: int) -> Record:
+        """What the team sees in a row, until another row is asked about."""
+        if self._scanned != self._poses[row]:
+            self._scanned, seen = self._poses[row], self.seen
+            self._horizon.scan(seen.eyes[row], seen.cells[row], seen.headings[row])
+        return self._horizon.record
+
+    def sites_seen(self, row: int) -> NDArray[np.bool_]:
+        """For each square, whether a body at its site is in view in a row."""
+        if (pose := self._poses[row]) not in self._answers:
+            self.horizon(row)
+            self._answers[pose] = self._horizon.sees(self._sites)
+        return self._answers[pose]
 
     def longest_unseen(self) -> NDArray[np.float64]:
         """For each square, the most rounds on end that a body at its site is unseen. Infinite if all."""
-        longest, since = np.zeros((2, len(self.squares.table)), np.int64)
-        for row in range(len(self.poses)):
-            runners.count_unseen(self.seen.game, self.squares.table, *self.view(row), since)
+        longest, since = np.zeros((2, len(self._sites)), np.int32)
+        for row in range(len(self._poses)):
+            since = (since + 1) * ~self.sites_seen(row)
             np.maximum(longest, since, out=longest)
-        return np.where(longest == len(self.poses), np.inf, longest)
+        return np.where(longest == len(self._poses), np.inf, longest)
 
 
 class Coverages:
@@ -56,7 +64,7 @@ class Coverages:
         # More robots cost less than in proportion, since the first to see a square settles it.
         effort = (1 + len(trace.partner_paths)) ** 0.3
         count = int(min(max(work / rounds, _FEWEST_SQUARES) / effort, _MOST_SQUARES))
-        key = id(trace.polygon), trace.rules, seen.poses.tobytes()
+        key = id(trace.polygon), trace.rules, seen.eyes.tobytes(), seen.headings.tobytes()
         if key not in self._known or self._known[key].count < count:
             self._known[key] = Coverage(seen, count)
         return self._known[key]

@@ -96,10 +96,10 @@ class Shade:
                 him = seen.his[row - 1], seen.his_cells[row - 1], homes[row - 1]
                 runners.spread(game, table, running, queue, *him)
             for look in range(max(0, row - 1), row + 1):
-                runners.look(game, table, running, *coverage.view(look))
+                runners.look(running, coverage.horizon(look), coverage.sites_seen(look))
             if row in wanted:
                 ends = runners.outline(
-                    game, table, running, self.size, homes[row], *coverage.view(row), points, rings
+                    game, table, running, self.size, homes[row], coverage.sites_seen(row), points, rings
                 )
                 self.outlines[self.first + row] = self._pieced(points[:ends], rings[:ends], squares)
 

@@ -12,13 +12,10 @@ from numpy.typing import NDArray
 from arena.geometry.arrays import Points
 from arena.geometry.bodies import glide
 from arena.geometry.points import between, length, scaled
-from arena.geometry.sight import NOWHERE, follow, locate, sees
+from arena.geometry.sight import NOWHERE, follow, sees
 from arena.rules import TOLERANCE
 from arena.system.jit import Record, inlined, kernel, struct
-from envs.team import TEAM, in_view
-
-# A team, as `in_view` takes it.
-STANDING = struct([("pursuer", "c16"), ("pursuer_cell", "i8"), ("team", TEAM)])
+from experiments.report.shade.horizons import sighted
 
 RUNNER = struct(
     [
@@ -32,47 +29,10 @@ RUNNER = struct(
 
 _Table = NDArray[np.void]
 _Integers = NDArray[np.int64]
-_Answers = NDArray[np.int8]
-_UNASKED, _SEEN, _UNSEEN = 0, 1, 2
+_Flags = NDArray[np.bool_]
 _SHADED = 16
 # From a square's middle to the outline, in squares. At a wall or her view it overshoots, to be cut exactly.
 _SIDE, _OVERSHOOT = 0.5, 1.2
-
-
-@kernel
-def locate_path(mesh: Record, path: Points, cells: _Integers) -> None:
-    cell = NOWHERE
-    for index in range(len(path)):
-        if cell != NOWHERE:
-            cell = follow(mesh, path[index - 1], cell, path[index])
-        if cell == NOWHERE:
-            cell = locate(mesh, path[index])
-        cells[index] = cell
-
-
-@kernel
-def _spots(game: Record, team: Record, point: complex, cell: int) -> bool:
-    return team.pursuer_cell != NOWHERE and cell != NOWHERE and in_view(game, team, point, cell)
-
-
-@kernel
-def sight_lines(game: Record, teams: _Table, his: Points, cells: _Integers, seen: NDArray[np.bool_]) -> None:
-    for index in range(len(seen)):
-        seen[index] = _spots(game, teams[index], his[index], cells[index])
-
-
-@inlined
-def site_in_view(game: Record, squares: _Table, team: Record, answers: _Answers, index: int) -> bool:
-    if answers[index] == _UNASKED:
-        answers[index] = _SEEN if _spots(game, team, squares[index].site, squares[index].cell) else _UNSEEN
-    return bool(answers[index] == _SEEN)
-
-
-@kernel
-def count_unseen(game: Record, squares: _Table, team: Record, answers: _Answers, since: _Integers) -> None:
-    """One more look: count on the rounds since each site was seen."""
-    for index in range(len(squares)):
-        since[index] = 0 if site_in_view(game, squares, team, answers, index) else since[index] + 1
 
 
 @inlined
@@ -127,15 +87,11 @@ def spread(
 
 
 @kernel
-def look(game: Record, squares: _Table, runners: _Table, team: Record, answers: _Answers) -> None:
+def look(runners: _Table, horizon: Record, sites_seen: _Flags) -> None:
     """Remove the runners that she sees."""
     for index in range(len(runners)):
         runner = runners[index]
-        if runner.gap == 0.0:
-            seen = site_in_view(game, squares, team, answers, index)
-        else:
-            seen = runner.cell != NOWHERE and _spots(game, team, runner.at, runner.cell)
-        if seen:
+        if sites_seen[index] if runner.gap == 0.0 else runner.cell != NOWHERE and sighted(horizon, runner.at):
             runner.cell, runner.gap = NOWHERE, math.inf
 
 
@@ -151,8 +107,7 @@ def outline(
     runners: _Table,
     size: float,
     home: int,
-    team: Record,
-    answers: _Answers,
+    sites_seen: _Flags,
     points: Points,
     rings: _Integers,
 ) -> int:
@@ -174,7 +129,7 @@ def outline(
                 runners[index].sides |= 1 << side
                 beyond, out = squares[index].around[side], at_wall
                 if beyond != NOWHERE:
-                    seen = not game.evader_radius and site_in_view(game, squares, team, answers, beyond)
+                    seen = not game.evader_radius and sites_seen[beyond]
                     out = _OVERSHOOT if seen else _SIDE
                 middle = squares[index].exact if game.evader_radius else squares[index].place
                 heading = complex((1 - side) * (1 - side % 2), (2 - side) * (side % 2))
