@@ -1,14 +1,14 @@
 """The compiled sweep: her route while she sees nothing, and round by round the sites where he could be."""
 
 from arena.geometry.bodies import glide
-from arena.geometry.points import dot
-from arena.geometry.sight import NOWHERE, follow
+from arena.geometry.points import cross, dot
+from arena.geometry.sight import NOWHERE, follow, walk
 from arena.rules import TOLERANCE
 from arena.system.jit import Record, copy_record, inlined, kernel, lowest_bit, row_reader, shared, struct
 from envs.step import HIDDEN, memory_digest
 from envs.team import TEAM, ask, carry_out, in_view, team_digest
 from evaders.search.hidden.sites import SITE
-from evaders.search.tables import SPARE, Intent, Move, attempt, below, game_of, mixed, playing, slot_at
+from evaders.search.tables import SPARE, Intent, Move, attempt, below, corner_row, game_of, mixed, playing, slot_at
 from pursuers.protocol import MEMORY, draw_of
 
 # The end of one round of a sweep.
@@ -43,6 +43,7 @@ SWEEP = struct(
     ]
 )
 ANY_START = -1
+_CLEARLY = 1000 * TOLERANCE
 
 _site, _layer, _word = row_reader(SITE), row_reader(LAYER), row_reader(struct([("bits", "i8")]))
 sweep_at = row_reader(SWEEP)
@@ -69,9 +70,26 @@ def _next_held(sweep: Record, layer: int, site: int, end: int) -> int:
     return site
 
 
+@inlined
+def _parts(start: complex, end: complex, one: complex, other: complex) -> bool:
+    """Whether two points are clearly on opposite sides of a line."""
+    first, second = cross(end - start, one - start), cross(end - start, other - start)
+    return first * second < 0.0 and min(first * first, second * second) > _CLEARLY**2 * dot(end - start, end - start)
+
+
 @kernel
-def _seen(game: Record, layer: Record, site: Record) -> bool:
-    return in_view(game, layer, site.point, site.cell)
+def _seen(search: Record, layer: Record, site: Record) -> bool:
+    game, eye, wall = game_of(search), layer.pursuer, corner_row(search.corners, site.screen)
+    if game.evader_radius or layer.team.used:
+        return in_view(game, layer, site.point, site.cell)
+    if dot(eye - site.point, eye - site.point) > game.farthest:
+        return False
+    if _parts(eye, site.point, wall.point, wall.following) and _parts(wall.point, wall.following, eye, site.point):
+        return False
+    if in_view(game, layer, site.point, site.cell):
+        return True
+    site.screen = max(0, walk(game.mesh, eye, layer.pursuer_cell, site.point).wall)
+    return False
 
 
 @inlined
@@ -118,13 +136,13 @@ def _move_blindly(game: Record, sweep: Record, before: Record, after: Record) ->
 @inlined
 def _stays_hidden(search: Record, sweep: Record, number: int, index: int) -> bool:
     """Whether he can be at a site in a layer. She looks from where she was, and then from where she is."""
-    game, site = game_of(search), _site(sweep.sites, index)
+    site = _site(sweep.sites, index)
     if number > 0 and not _holds(sweep, number - 1, index):
         if _source(search, sweep, number - 1, index) == NOWHERE:
             return False
-        if _seen(game, _layer(sweep.layers, number - 1), site):
+        if _seen(search, _layer(sweep.layers, number - 1), site):
             return False
-    return not _seen(game, _layer(sweep.layers, number), site)
+    return not _seen(search, _layer(sweep.layers, number), site)
 
 
 @kernel
