@@ -22,6 +22,7 @@ from arena.trace import Trace
 from envs.episodes import ANY_VENUE, BATCH, EPISODE, REPORT, VENUE, advance, next_seed, publish, restart
 from envs.game import Game
 from envs.observations import OUTLOOK, RANGES
+from envs.observations.walls import walls_of
 from envs.rewards import Objective
 from envs.view import MOVES
 
@@ -180,7 +181,7 @@ class Batch:
         self.address = location(self._record)
         self.historian = None
         if full:
-            from envs.full import Historian
+            from envs.observations.full import Historian
 
             self.historian = Historian(self.address, games, size)
             # The step goes on writing `ranges`, which is the first part of each full observation.
@@ -327,4 +328,12 @@ def _venue(game: Game, shares: NDArray[np.float64]) -> tuple[Any, ...]:
     polygon = game.polygon
     low, high = polygon.local.min(axis=0), polygon.local.max(axis=0)
     middle, half = complex(*(low + high) / 2), (high - low).max() / 2
-    return location(game.record), location(shares), complex(*polygon.origin), middle, half, far_end(game)
+    return (
+        location(game.record),
+        location(shares),
+        complex(*polygon.origin),
+        middle,
+        half,
+        far_end(game),
+        walls_of(polygon.mesh),
+    )

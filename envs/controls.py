@@ -17,7 +17,7 @@ from arena.geometry.bodies import glide
 from arena.geometry.sight import NOWHERE, walk
 from arena.polygon import Polygon
 from arena.rules import STEP, TOLERANCE
-from envs.observations import RAY_LENGTH, RAYS
+from envs.observations.ranges import RAY_LENGTH, RAYS
 from envs.scalar import checked_displacement, checked_move
 from envs.view import DIRECTIONS, HEADINGS, ray
 from pursuers.plugins.views import Map, Point, Seen

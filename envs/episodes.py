@@ -9,7 +9,9 @@ from arena.geometry.points import Frame, scaled
 from arena.geometry.sight import edge_row
 from arena.rules import Outcome
 from arena.system.jit import Record, inlined, kernel, row_reader, struct
-from envs.observations import OUTLOOK, RANGES, observe_moves, observe_ranges
+from envs.observations.moves import OUTLOOK, observe_moves
+from envs.observations.ranges import RANGES, observe_ranges
+from envs.observations.walls import WALLS
 from envs.rewards import PRESSURE, claims_reward, clear_pressure, time_reward
 from envs.step import GAME, STATE, begin, play_round
 from envs.team import nearest_robot
@@ -28,6 +30,7 @@ VENUE = struct(
         ("middle", "c16"),  # of the bounding square
         ("half", "f8"),
         ("far_end", FAR_END),  # also his start when random ones are all captured at once
+        ("walls", WALLS),
     ]
 )
 EPISODE = struct(
@@ -114,7 +117,9 @@ def publish(address: int, index: int, reward: float) -> None:
         observe_moves(game, state, venue.far_end, _outlook(batch.observations, index))
     else:
         frame = action_frame(batch, state)
-        observe_ranges(game, state, frame, venue.middle, venue.half, _ranges(batch.observations, index))
+        observe_ranges(
+            game, state, frame, venue.walls, venue.middle, venue.half, _ranges(batch.observations, index)
+        )
     report.evader, report.pursuer = state.evader + venue.origin, nearest_robot(state) + venue.origin
     report.reward, report.round, report.venue = reward, state.round, episode.venue
     report.outcome, report.claim = state.outcome, state.claim

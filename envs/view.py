@@ -23,7 +23,7 @@ FAR_END = struct([("point", "c16"), ("cell", "i8"), ("tree", "i8")])
 _tree = row_reader(TREE)
 
 # A ray that ends this near a vertex may only be grazing it.
-_GRAZE = 1e-6
+GRAZE = 1e-6
 
 
 @inlined
@@ -59,7 +59,7 @@ def next_corner(mesh: Record, point: complex, cell: int, far_end: Record) -> com
             edge = side_toward(mesh, cell, far_end.cell)
             new_right, new_left, cell = edge.start, edge.end, edge_row(mesh.edges, edge.twin).cell
             if right == point:  # there is no wedge until he is clear of a diagonal
-                if length(point - nearest_on_segment(point, new_right, new_left)) > _GRAZE:
+                if length(point - nearest_on_segment(point, new_right, new_left)) > GRAZE:
                     right, left = new_right, new_left
                 continue
         if cross(left - point, new_right - point) > TOLERANCE:
@@ -75,7 +75,7 @@ def next_corner(mesh: Record, point: complex, cell: int, far_end: Record) -> com
 @inlined
 def heading_to(point: complex, goal: complex) -> complex:
     """A unit vector, or 0 once he is there."""
-    return unit(goal - point) if length(goal - point) > _GRAZE else 0j
+    return unit(goal - point) if length(goal - point) > GRAZE else 0j
 
 
 @kernel
@@ -113,14 +113,14 @@ def ray(
     while True:
         closing, depth = cross(heading, edge.heading), cross(edge.heading, point - edge.start)
         right, left = cross(heading, edge.start - point), cross(heading, edge.end - point)
-        if closing < _GRAZE or right > 0.0 or left <= 0.0:
+        if closing < GRAZE or right > 0.0 or left <= 0.0:
             break
         if landing == NOWHERE and depth >= stride * closing:
             landing = edge.cell
         if depth >= limit * closing:
             return limit, landing
         if edge.twin == NOWHERE:
-            if min(-right, left) < _GRAZE:
+            if min(-right, left) < GRAZE:
                 break
             return max(depth / closing, 0.0), edge.cell if landing == NOWHERE else landing
         edge = edge_row(mesh.edges, edge_row(mesh.edges, edge.twin).following)

@@ -67,7 +67,9 @@ def share_out(budget: int, evaders: Sequence[str], has_claims: bool, in_waves: b
     """Each evader's part of a budget."""
     hunt = _HUNT_SHARES_IN_WAVES if in_waves else _HUNT_SHARES
     shares = _SHARES | {_HUNT: hunt} if has_claims else _SHARES
-    return dict(zip(evaders, divide(budget, [shares.get(name, _USUAL_SHARES) for name in evaders]), strict=True))
+    return dict(
+        zip(evaders, divide(budget, [shares.get(name, _USUAL_SHARES) for name in evaders]), strict=True)
+    )
 
 
 def in_turn(parts: dict[str, int], game: int) -> dict[str, int]:

@@ -22,7 +22,7 @@ from arena.system.jit import (
     row_reader,
     struct,
 )
-from envs.observations import squash
+from envs.observations.ranges import squash
 from envs.step import STATE, memory_digest, play_round
 from envs.team import caught, in_view, nearest_robot, team_digest
 from evaders.honest.roadmap import place_at

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from arena.rules import Outcome
 from arena.system.jit import Record, copy_record, inlined, kernel, routine, row_reader, struct
-from envs.observations import MOVE_FEATURES, OUTLOOK, SITUATION, observe_moves
+from envs.observations.moves import MOVE_FEATURES, OUTLOOK, SITUATION, observe_moves
 from envs.rewards import PRESSURE, claims_reward, clear_pressure, time_reward
 from envs.step import STATE, play_round
 from envs.view import FAR_END, MOVES, target_of

@@ -16,7 +16,7 @@ from arena.system.files import parse_json, read_text, write_atomically
 from arena.system.jit import address_of, location, new_record
 from envs.batch import far_end
 from envs.game import Game
-from envs.observations import MOVE_FEATURES, SITUATION
+from envs.observations.moves import MOVE_FEATURES, SITUATION
 from envs.step import GAME, STATE
 from evaders.learned.network import BRAIN, HALF, LAYERS, PARAMETERS, advise
 from evaders.protocol import ADVICE, Guide

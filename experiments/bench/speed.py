@@ -27,13 +27,25 @@ ROWS = {
     "plan": "timing.planning:area_against_cost",
     "sweeps": "timing.planning:sweeps_against_searches",
     "estimate": "intruders:three_kinds",
+    "corridor": "timing.waits:in_a_corridor",
     "workers": "timing.processes:two_workers",
     "startup": "timing.processes:start_up",
     "compile": "timing.processes:first_compile",
     "memory": "timing.processes:memory",
 }
 # These take a minute or more each, and run only when asked for.
-SLOW_ROWS = ("pursuers", "decide", "proofs", "plan", "sweeps", "estimate", "workers", "compile", "memory")
+SLOW_ROWS = (
+    "pursuers",
+    "decide",
+    "proofs",
+    "plan",
+    "sweeps",
+    "estimate",
+    "corridor",
+    "workers",
+    "compile",
+    "memory",
+)
 
 
 def choose_rows(names: Iterable[str]) -> list[str]:

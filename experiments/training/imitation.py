@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from envs.batch import Batch, far_end
-from envs.observations import MOVE_FEATURES, SITUATION
+from envs.observations.moves import MOVE_FEATURES, SITUATION
 from envs.view import FAR_END, MOVES, target_of
 from evaders.learned.policy import TEMPERATURE, LearnedPolicy, untrained_policy
 from evaders.registry import run_evader

@@ -12,7 +12,7 @@ from stable_baselines3.common.policies import ActorCriticPolicy
 from stable_baselines3.common.vec_env import VecEnvWrapper
 from torch import nn
 
-from envs.observations import MOVE_FEATURES, SITUATION
+from envs.observations.moves import MOVE_FEATURES, SITUATION
 from envs.sb3 import EvaderVecEnv
 from envs.view import MOVES, STAY
 from evaders.learned.policy import LearnedPolicy, untrained_policy

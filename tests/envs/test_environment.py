@@ -14,7 +14,8 @@ from gymnasium.utils.env_checker import check_env
 from arena.errors import InputError
 from arena.generators import generate
 from arena.referee import confirm
-from envs.observations import OUTLOOK, RANGES, RAY_LENGTH
+from envs.observations.moves import OUTLOOK
+from envs.observations.ranges import RANGES, RAY_LENGTH
 
 ID = "envs:Outrook/Evader-v0"
 ROOM = [(0, 0), (20, 0), (20, 12), (0, 12)]

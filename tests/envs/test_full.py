@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from gymnasium.utils.env_checker import check_env
 
-from envs.full import GRID, full_layout
+from envs.observations.full import GRID, full_layout
 
 ID = "envs:Outrook/Evader-v0"
 HALL, STAY = Path(__file__).parents[2] / "docs" / "examples" / "hall.wkt", 16

@@ -8,7 +8,18 @@ from arena.system.jit import Record, copy_record, inlined, kernel, lowest_bit, r
 from envs.step import HIDDEN, memory_digest
 from envs.team import TEAM, ask, carry_out, in_view, team_digest
 from evaders.search.hidden.sites import SITE
-from evaders.search.tables import SPARE, Intent, Move, attempt, below, corner_row, game_of, mixed, playing, slot_at
+from evaders.search.tables import (
+    SPARE,
+    Intent,
+    Move,
+    attempt,
+    below,
+    corner_row,
+    game_of,
+    mixed,
+    playing,
+    slot_at,
+)
 from pursuers.protocol import MEMORY, draw_of
 
 # The end of one round of a sweep.
@@ -74,7 +85,9 @@ def _next_held(sweep: Record, layer: int, site: int, end: int) -> int:
 def _parts(start: complex, end: complex, one: complex, other: complex) -> bool:
     """Whether two points are clearly on opposite sides of a line."""
     first, second = cross(end - start, one - start), cross(end - start, other - start)
-    return first * second < 0.0 and min(first * first, second * second) > _CLEARLY**2 * dot(end - start, end - start)
+    return first * second < 0.0 and min(first * first, second * second) > _CLEARLY**2 * dot(
+        end - start, end - start
+    )
 
 
 @kernel
@@ -84,7 +97,9 @@ def _seen(search: Record, layer: Record, site: Record) -> bool:
         return in_view(game, layer, site.point, site.cell)
     if dot(eye - site.point, eye - site.point) > game.farthest:
         return False
-    if _parts(eye, site.point, wall.point, wall.following) and _parts(wall.point, wall.following, eye, site.point):
+    if _parts(eye, site.point, wall.point, wall.following) and _parts(
+        wall.point, wall.following, eye, site.point
+    ):
         return False
     if in_view(game, layer, site.point, site.cell):
         return True

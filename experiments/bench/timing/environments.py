@@ -10,7 +10,7 @@ import gymnasium
 from arena.families import FAMILIES
 from arena.generators import sample
 from envs import ENVIRONMENT_ID
-from experiments.bench.figures import Measurement, compared, rates, rounded
+from experiments.bench.figures import Measurement, compared, rates
 from experiments.bench.timing.rounds import VERTICES
 
 _PEER = "CartPole-v1"
@@ -52,8 +52,4 @@ def vector_speed(quick: bool) -> Iterator[Measurement]:
     jobs = [_random_play(env, 30 if quick else 150) for env in (*envs, gymnasium.make_vec(_PEER, _COPIES))]
     *ours, theirs = rates(*jobs, repeats=1 if quick else 5)
     for family, rate in zip(FAMILIES, ours, strict=True):
-        baseline = f"vector {_PEER}: {rounded(theirs)} a second"
-        measured = f"{rounded(rate)} a second"
-        yield Measurement(
-            f"vector environment step, {family}", measured, baseline, "1,000,000", rate, rate >= 1e6
-        )
+        yield compared(f"vector environment step, {family}", rate, theirs, f"vector {_PEER}", 0.3)

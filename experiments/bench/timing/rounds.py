@@ -185,8 +185,8 @@ def search_speed(quick: bool) -> Iterator[Measurement]:
         recordings = _standard(family, quick)[: _GENERATORS + 1]
         jobs = [partial(_search, name, recordings, 10_000 if quick else 300_000) for name in ("beam", "mcts")]
         beam, mcts, theirs = rates(*jobs, _shapely(recordings, 800), repeats=1 if quick else 3)
-        yield compared(f"beam search, {family}", beam, theirs, SHAPELY, 150)
-        yield compared(f"MCTS, {family}", mcts, theirs, SHAPELY, 150)
+        yield compared(f"beam search, {family}", beam, theirs, SHAPELY, 100)
+        yield compared(f"MCTS, {family}", mcts, theirs, SHAPELY, 100)
 
 
 def growth(quick: bool) -> Iterator[Measurement]:

@@ -12,9 +12,9 @@ Names = Annotated[
     list[str] | None,
     typer.Argument(
         metavar="[NAME]...",
-        help="round, search, python, openspiel, env, vector, vertices, obstacles and startup, which are the "
-        "default; the slow pursuers, decide, proofs, estimate, workers, compile and memory; or all. "
-        "With --faults: faults, or a family.",
+        help="round, search, python, openspiel, env, vector, vertices, obstacles, robots and startup, which "
+        "are the default; the slow pursuers, decide, proofs, plan, sweeps, estimate, corridor, workers, "
+        "compile and memory; or all. With --faults: faults, or a family.",
         show_default=False,
     ),
 ]

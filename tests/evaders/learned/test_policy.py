@@ -8,7 +8,7 @@ import pytest
 from arena.errors import InputError
 from arena.generators import generate
 from envs.game import Game
-from envs.observations import MOVE_FEATURES, SITUATION
+from envs.observations.moves import MOVE_FEATURES, SITUATION
 from evaders.learned import LearnedPolicy, load_policy
 from evaders.learned.network import PARAMETERS, choose
 from evaders.learned.policy import Brain, untrained_policy

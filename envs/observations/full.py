@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 from arena.geometry.points import Frame, dot, scaled
 from arena.rules import MAX_ROBOTS
 from arena.system.jit import Record, copy_record, inlined, kernel, location, new_record, row_reader, struct
-from envs.belief import HUNCH, NET, SITE, Net, look, pin, spread
 from envs.episodes import BATCH, EPISODE, VENUE, action_frame
 from envs.game import Game
-from envs.observations import RANGES, put, squash
+from envs.observations.belief import HUNCH, NET, SITE, Net, look, pin, spread
+from envs.observations.ranges import RANGES, put, squash
 from envs.step import GAME, STATE
 from envs.team import in_view, partner
 from envs.view import HEADINGS, direction_of, ray

@@ -1,17 +1,14 @@
-"""What he observes: two layouts of fixed size in any polygon, with every value from -1 to 1.
-
-The `ranges` layout describes the position. The `moves` layout describes where each discrete move would put
-him, and is what learned policies read. Neither plays her reply.
-"""
+"""The `moves` observation: where each discrete move would put him. Learned policies read it."""
 
 import math
 
 from arena.geometry.bodies import glide
-from arena.geometry.points import Frame, cross, dot, length, scaled, x_in, y_in
+from arena.geometry.points import Frame, dot, length, scaled, x_in, y_in
 from arena.geometry.sight import walk
 from arena.rules import STEP, TOLERANCE
 from arena.system.jit import Record, inlined, kernel, struct
-from envs.team import in_view, nearest_robot
+from envs.observations.ranges import squash
+from envs.team import in_view
 from envs.view import (
     HEADINGS,
     MOVES,
@@ -23,23 +20,7 @@ from envs.view import (
     next_corner,
     ray,
 )
-from pursuers.protocol import HOLDING, MODES
-
-RAYS = 8
-RAY_LENGTH = 8.0
-
-RANGES = struct(
-    [
-        ("evader", "f4", (2,)),  # in the polygon's bounding square
-        ("pursuer", "f4", (2,)),
-        ("offset", "f4", (2,)),  # from her to him, in the action frame, squashed
-        ("in_sight", "f4"),
-        ("mode", "f4", (MODES,)),  # one-hot
-        ("her_right", "f4", (2,)),  # her x axis on the map
-        ("mirror", "f4", (2,)),  # the signs that turn her frame into his
-        ("ranges", "f4", (RAYS,)),  # counter-clockwise from the action frame's x axis, over RAY_LENGTH
-    ]
-)
+from pursuers.protocol import HOLDING
 
 # Lengths are squashed. "Ahead" is +x in his frame, the side of her that he is on.
 SITUATION = (
@@ -83,38 +64,6 @@ OUTLOOK = struct(
         ("moves", [(name, "f4", (MOVES,)) for name in MOVE_FEATURES]),
     ]
 )
-
-
-@inlined
-def squash(distance: float) -> float:
-    """Into (-1, 1), keeping most detail within a few steps."""
-    return distance / (abs(distance) + 3.0)
-
-
-@inlined
-def put(pair: Record, point: complex) -> None:
-    pair[0], pair[1] = max(-1.0, min(1.0, point.real)), max(-1.0, min(1.0, point.imag))
-
-
-@kernel
-def observe_ranges(
-    game: Record, state: Record, frame: Frame, middle: complex, half: float, out: Record
-) -> None:
-    """Fill a `RANGES` record. The polygon's bounding square has that middle and half-width."""
-    put(out.evader, scaled(state.evader - middle, 1.0 / half))
-    put(out.pursuer, scaled(nearest_robot(state) - middle, 1.0 / half))
-    put(out.offset, complex(squash(x_in(frame, state.evader)), squash(y_in(frame, state.evader))))
-    out.in_sight = state.in_sight
-    for mode in range(MODES):
-        out.mode[mode] = state.memory.mode == mode
-    right, his = her_right(state), his_frame(state)
-    put(out.her_right, right)
-    put(out.mirror, complex(dot(right, his.right), cross(right, his.up)))
-    for index in range(RAYS):
-        heading = direction_of(frame, index * (HEADINGS // RAYS))
-        out.ranges[index] = (
-            ray(game.mesh, state.evader, state.evader_cell, heading, RAY_LENGTH, STEP)[0] / RAY_LENGTH
-        )
 
 
 @inlined
