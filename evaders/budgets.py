@@ -24,10 +24,12 @@ LONGEST_TASK = 2**25
 LEAST_ATTEMPT = 250
 
 _HUNT = "hunt"
-# Each evader's shares of a budget. The beam gains most from more, and `stealth` finds the escapes.
-_SHARES, _USUAL_SHARES = {"beam": 24, "stealth": 4, "greedy": 2, "learned": 2}, 3
+# The shares of a budget. For a long game the beam gains most from more, and `stealth` finds the escapes.
+_SHARES, _OTHERS = {"beam": 24, "stealth": 4, "greedy": 2, "learned": 2}, 3
+# Waves make many short searches, and learn for themselves which evaders pay.
+_SHARES_IN_WAVES = {"beam": 9, "mcts": 6}
 # The hunt gets these against a pursuer with claims of her own: more in waves, which are there to break them.
-_HUNT_SHARES, _HUNT_SHARES_IN_WAVES = 5, 45
+_HUNT_SHARES, _HUNT_SHARES_IN_WAVES = 5, 30
 # Under this much work, setting up every search would take longer than running them.
 _SHORT_PROBE = 20_000
 
@@ -65,11 +67,9 @@ def divide(total: int, shares: Sequence[int]) -> list[int]:
 
 def share_out(budget: int, evaders: Sequence[str], has_claims: bool, in_waves: bool) -> dict[str, int]:
     """Each evader's part of a budget."""
-    hunt = _HUNT_SHARES_IN_WAVES if in_waves else _HUNT_SHARES
-    shares = _SHARES | {_HUNT: hunt} if has_claims else _SHARES
-    return dict(
-        zip(evaders, divide(budget, [shares.get(name, _USUAL_SHARES) for name in evaders]), strict=True)
-    )
+    shares, hunt = (_SHARES_IN_WAVES, _HUNT_SHARES_IN_WAVES) if in_waves else (_SHARES, _HUNT_SHARES)
+    shares = shares | {_HUNT: hunt} if has_claims else shares
+    return dict(zip(evaders, divide(budget, [shares.get(name, _OTHERS) for name in evaders]), strict=True))
 
 
 def in_turn(parts: dict[str, int], game: int) -> dict[str, int]:

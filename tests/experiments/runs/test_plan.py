@@ -24,8 +24,12 @@ def test_the_attempts_spend_just_the_budget(budget):
     assert min(budgets) >= 1
 
 
+def test_the_beams_share_of_a_default_budget_is_one_search():
+    assert [attempt.budget for attempt in attempts(3_000_000) if attempt.evader == "beam"] == [1_800_000]
+
+
 def test_a_larger_search_has_both_more_and_longer_tasks():
-    small, large = (attempts(budget, evader="beam") for budget in (10**7, 10**9))
+    small, large = (attempts(budget, evader="mcts") for budget in (10**7, 10**9))
     assert 4 <= len(small) < len(large)
     assert 10**6 < small[0].budget < large[0].budget
 
