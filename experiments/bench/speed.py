@@ -22,6 +22,7 @@ ROWS = {
     "obstacles": "timing.rounds:obstacle_speed",
     "robots": "timing.rounds:team_speed",
     "pursuers": "worst_cases:against_unlike_pursuers",
+    "longest": "worst_cases:in_unmet_polygons",
     "decide": "timing.deciding:cells_against_cost",
     "proofs": "timing.deciding:proofs_against_searches",
     "plan": "timing.planning:area_against_cost",
@@ -35,16 +36,8 @@ ROWS = {
 }
 # These take a minute or more each, and run only when asked for.
 SLOW_ROWS = (
-    "pursuers",
-    "decide",
-    "proofs",
-    "plan",
-    "sweeps",
-    "estimate",
-    "corridor",
-    "workers",
-    "compile",
-    "memory",
+    *("pursuers", "longest", "decide", "proofs", "plan", "sweeps", "estimate"),
+    *("corridor", "workers", "compile", "memory"),
 )
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -45,10 +46,10 @@ def _ell() -> Polygon:
 HALVES = {
     "tuned on": (
         Case("a rook in a 10 x 10 room", opponents.Rook, _room(10, 10), 100),
-        Case("chaser in a 40 x 40 room", "chaser", _room(40, 40), 497),
+        Case("chaser in a 40 x 40 room", "chaser", _room(40, 40), 498),
         Case("a patrol in a maze", opponents.Watchman, lambda: generate("maze", 0, 40), EVADES),
-        Case("monotone in a wide polygon", "monotone", lambda: sized("monotone", 24, 500, 2), 188),
-        Case("scallop in a wide polygon", "scallop", lambda: sized("scallop", 24, 500, 1), 178),
+        Case("monotone in a wide polygon", "monotone", lambda: sized("monotone", 24, 500, 2), 191),
+        Case("scallop in a wide polygon", "scallop", lambda: sized("scallop", 24, 500, 1), 189),
     ),
     "held out": (
         Case("a closer rook in a turned 13 x 8 room", opponents.CloseRook, _room(13, 8, 0.6), 102),
@@ -63,6 +64,22 @@ HALVES = {
         Case("lion in a jagged polygon", "lion", lambda: generate("jagged", 0, 40), 41),
         Case("solved-low in an L", "solved-low", _ell, 11),
     ),
+}
+
+
+# No setting was chosen on these either. Their `best_known` is what version 0.2.0 finds with ten times the
+# default budget.
+UNMET = {
+    family: tuple(Case(family, family, partial(draw, *arguments), best) for draw, arguments, best in rows)
+    for family, rows in {
+        "monotone": [(generate, ("jagged", 101 + n, 80), best) for n, best in enumerate((1, 1, 1, 1))],
+        "scallop": [
+            (generate, ("scallop-jagged", 101, 40), 1),
+            (generate, ("scallop-wide", 102, 40), 1),
+            (generate, ("scallop-teeth", 103, 40), 1),
+            (sized, ("scallop", 24, 500, 104), 1),
+        ],
+    }.items()
 }
 
 
@@ -95,3 +112,13 @@ def against_unlike_pursuers(quick: bool) -> Iterator[Measurement]:
             )
         mean = float(np.mean(shares))
         yield Measurement(f"mean share of the best known, {half}", f"{mean:.1%}", "", "", mean, None)
+
+
+def in_unmet_polygons(quick: bool) -> Iterator[Measurement]:
+    """The default budget of `search`, which in maps of this size is three times the usual one here."""
+    for family, cases in UNMET.items():
+        found = [longest_found(case, 0.02 if quick else 3.0) for case in cases]
+        known = [case.best_known for case in cases]
+        ours, theirs = (f"{' + '.join(map(str, each))} = {sum(each)}" for each in (found, known))
+        share, baseline = sum(found) / sum(known), f"0.2.0, with ten times the budget: {theirs}"
+        yield Measurement(f"rounds in four polygons, {family}", ours, baseline, "as many", share, share >= 1)

@@ -13,8 +13,8 @@ Names = Annotated[
     typer.Argument(
         metavar="[NAME]...",
         help="round, search, python, openspiel, env, vector, vertices, obstacles, robots and startup, which "
-        "are the default; the slow pursuers, decide, proofs, plan, sweeps, estimate, corridor, workers, "
-        "compile and memory; or all. With --faults: faults, or a family.",
+        "are the default; the slow pursuers, longest, decide, proofs, plan, sweeps, estimate, corridor, "
+        "workers, compile and memory; or all. With --faults: faults, or a family.",
         show_default=False,
     ),
 ]
