@@ -8,7 +8,7 @@ without moving.
 import math
 from typing import NamedTuple
 
-from arena.geometry.points import Frame, between, cross, dot, length, scaled, step_toward, unit, x_in, y_in
+from arena.geometry.points import Frame, between, cross, dot, length, nearest_on_segment, scaled, step_toward, unit, x_in, y_in
 from arena.geometry.sight import NOWHERE
 from arena.rules import STEP, TOLERANCE
 from arena.system.jit import Record, inlined, kernel
@@ -147,6 +147,14 @@ def _floor_beneath(chart: Record, slab: int, point: complex) -> complex:
     return between(behind.floor, end, min(1.0, max(0.0, near / (near - far))))
 
 
+@inlined
+def _stands_on_floor(chart: Record, slab: int, point: complex, beneath: complex) -> bool:
+    """A steep wall magnifies rounding: its point on her sweep line can be well above her, or well below."""
+    start, end = spoke_at(chart, slab).floor, spoke_at(chart, slab + 1).floor_before
+    touches = length(point - nearest_on_segment(point, start, end)) <= ROUNDING
+    return touches or dot(point - beneath, unit(beneath - chart.center)) <= TOLERANCE
+
+
 @kernel
 def update_checkpoint(
     memory: Record, turn: Record, found: GuardedHeight, floor: complex, on_floor: bool
@@ -192,8 +200,7 @@ def transition(chart: Record, memory: Record, turn: Record, answered: bool) -> b
     new = next_frame(chart, memory, turn.position)
     found, floor = guard(chart, memory, new), _floor_beneath(chart, memory.slab, turn.position)
     depth = y_in(new, floor)
-    # On a steep wall she can stand a hair inside it, and then its point on her sweep line is above her.
-    on_floor = dot(turn.position - floor, unit(floor - chart.center)) <= TOLERANCE
+    on_floor = _stands_on_floor(chart, memory.slab, turn.position, floor)
     caught_up = memory.slab >= memory.checkpoint_spoke
     if caught_up and not on_floor and found.height < -ROUNDING:
         goal = between(turn.position, floor, found.height / depth) if depth < found.height else floor
