@@ -113,6 +113,9 @@ class Memory:
         flats, pickled, rest = self._save_mutable(mutable, flats) if mutable else ({}, b"", None)
         number = self._numbers.put(marshal.dumps((codes, rest), VERSION))
         if number not in self._ready:
+            for name in changed:
+                if (code := codes[name]) is not None and code is not _FIXED:
+                    values[name] = coder.value(code)
             self._keep((number, values, codes, flats, pickled))
         return number
 

@@ -7,6 +7,10 @@ move changes are written again.
 
 Two codes are equal only if the values are, bit for bit and type for type. Like the pickles, they never leave
 this process.
+
+What is kept is read back from its code, and is never the object that she made. A code does not say which
+equal parts are one object, or how a frozenset is laid out, and a move may depend on either. It must not
+depend on whether her memory was still at hand.
 """
 
 from __future__ import annotations
@@ -193,11 +197,14 @@ class Coder:
                 return old
         missing = range(len(pieces), -(-len(items) // _PIECE))
         pieces += [None] * len(missing)
+        kept = list(items)
         for at in sorted({*missing, *stale}) if stale else missing:
-            pieces[at] = self.code(items[at * _PIECE : (at + 1) * _PIECE])
-            if pieces[at] is None:
+            span = slice(at * _PIECE, (at + 1) * _PIECE)
+            code = pieces[at] = self.code(items[span])
+            if code is None:
                 return None
-        return self._flat(kind, items, pieces)
+            kept[span] = self.value(code)
+        return self._flat(kind, tuple(kept), pieces)
 
     def _flat(self, kind: type, items: Items, pieces: list[Code | None]) -> Flat:
         code = self._shortened(marshal.dumps((_KINDS.index(kind), *pieces), VERSION))

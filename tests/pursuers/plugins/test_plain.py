@@ -155,3 +155,43 @@ def test_a_tuple_that_holds_itself_twice_over_is_not_written_out():
     store = Memory(owner, ())
     store.restore(store.save())
     assert owner.tree[0] is owner.tree[1]
+
+
+def gather(her, step):
+    her.met = her.met | {step} if len(her.met) < 12 else frozenset()
+
+
+def gather_in_list(her, step):
+    her.sets[20] = her.sets[20] | {step} if len(her.sets[20]) < 12 else frozenset()
+
+
+def turn_back(her, step):
+    her.out, her.back = her.back, her.out
+
+
+def note_mode(her, step):
+    before, her.mode = her.mode, "look" if step < 40 else "chase"
+    her.log = [[before, her.mode]] + [[0.5]] * 3000
+
+
+def compare_unknowns(her, step):
+    same = her.now == her.earlier[0]
+    her.now = her.earlier[0] = (float("nan"), step)
+    return same
+
+
+@pytest.mark.parametrize("move", [gather, gather_in_list, turn_back, note_mode, compare_unknowns])
+def test_a_move_is_the_same_once_her_memory_has_to_be_read_again(move):
+    her, rng = Holder(), random.Random(1)
+    her.met, her.sets, her.mode, her.now, her.earlier = frozenset(), [frozenset()] * 21, "look", (), [()]
+    her.out = tuple((step / 3, step / 7) for step in range(400))
+    her.back = her.out[::-1]
+    store, moves = Memory(her, ()), []
+    number = store.save()
+    for step in rng.choices(range(60), k=60):
+        store.restore(number)
+        moves.append((number, step, move(her, step), number := store.save()))
+    for number, step, *outcome in moves:
+        store._ready.clear()
+        store.restore(number)
+        assert [move(her, step), store.save()] == outcome
