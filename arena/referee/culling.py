@@ -97,8 +97,10 @@ class Passage:
         rows, length = self._rows, self._length
         along, left = ((values[rows], values[rows + 1]) for values in (self._along, self._left))
         first, last = np.minimum(*along), np.maximum(*along)
+        # An edge that runs past an end may hang over the segment without touching it.
+        allowed = np.where((first < SAFE_GAP) | (last > length - SAFE_GAP), -_SHALLOW, _SHALLOW)
         for side in (1, -1):
-            out = np.flatnonzero(np.maximum(*left) > _SHALLOW if side > 0 else np.minimum(*left) < -_SHALLOW)
+            out = np.flatnonzero((np.maximum(*left) if side > 0 else -np.minimum(*left)) > allowed)
             early = first[out] + last[out] < length
             start = last[out[early]].max(initial=0) + 10 * SAFE_GAP
             end = first[out[~early]].min(initial=length) - 10 * SAFE_GAP
@@ -107,7 +109,9 @@ class Passage:
             # Six roundings lead to a vertex's distance, and none is of a number larger than this sum.
             sizes = np.abs(self._y[rows] * self._way.real) + np.abs(self._x[rows] * self._way.imag)
             depths = side * left[0] + 7e-16 * sizes
-            poking = np.flatnonzero((depths > TOLERANCE / 101) & (along[0] > start) & (along[0] < end))
+            # The rest of the segment stops too soon to go round a vertex right at an end of the lane.
+            beside = (along[0] > start - SAFE_GAP) & (along[0] < end + SAFE_GAP)
+            poking = np.flatnonzero((depths > TOLERANCE / 101) & beside)
             probe = self._a + self._way * complex((start + end) / 2, side * SAFE_GAP / 10)
             chosen = poking[np.argsort(-depths[poking])], first < start + SAFE_GAP, last > end - SAFE_GAP
             lists = (self._edges.numbers[rows[each]] for each in chosen)

@@ -192,8 +192,8 @@ class Walls:
                 depths = (lane.side * _turn(a, b, self._vertices[vertex]) for vertex in lane.poking.tolist())
                 return min(
                     Sight.GRAZING if any(depth > 0 and depth**2 > most for depth in depths) else Sight.INSIDE,
-                    self._sight(a, _between(a, b, Fraction(lane.start)), lane.before.tolist()),
-                    self._sight(_between(a, b, Fraction(lane.end)), b, lane.after.tolist()),
+                    self._sight(a, _between(a, b, Fraction(lane.start)), lane.before.tolist(), (a, b)),
+                    self._sight(_between(a, b, Fraction(lane.end)), b, lane.after.tolist(), (a, b)),
                 )
         return self._sight(a, b, near.tolist())
 
@@ -202,9 +202,12 @@ class Walls:
         """Whether no wall is so thin that it could stand between a segment and the side of its `Lane`."""
         return bool(shapely.minimum_clearance(self._shape) > SAFE_GAP)
 
-    def _sight(self, a: Point, b: Point, near: list[int]) -> Sight:
-        """`near` must have every edge that is within the safe gap of the segment."""
-        worst = Sight.INSIDE
+    def _sight(self, a: Point, b: Point, near: list[int], whole: tuple[Point, Point] | None = None) -> Sight:
+        """`near` must have every edge that is within the safe gap of the segment.
+
+        If it is a part of a `whole`, pockets are measured from that, since they may reach past the part.
+        """
+        worst, line = Sight.INSIDE, whole or (a, b)
         stops = self._contacts(a, b, near)
         for share, end in ((0, a), (1, b)):
             if not self._covers(end):  # a player just outside stands on the nearest wall
@@ -219,7 +222,7 @@ class Walls:
             if first_share == last_share:
                 continue
             # Of the two ways round the boundary, the one that strays less is the pocket's.
-            detour = max(self._follow(first, last, a, b), self._follow(last, first, a, b))
+            detour = max(self._follow(first, last, *line), self._follow(last, first, *line))
             if detour < worst and not self._covers(_between(a, b, Fraction(first_share + last_share, 2))):
                 worst = detour
         return worst

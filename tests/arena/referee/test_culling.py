@@ -75,3 +75,18 @@ def test_floats_settle_a_length_only_as_exact_arithmetic_would(limit):
     expected = [within(a, b, limit) for a, b in zip(pairs(starts), pairs(ends), strict=True)]
     assert set(expected) == set(Sight)
     assert all_within(pairs(starts), pairs(ends), limit) == expected
+
+
+@pytest.mark.parametrize("depth", [9e-12, 1.75e-9])
+@pytest.mark.parametrize("lean", [0, 1, 1e3])
+def test_a_tip_is_graded_alike_where_a_lane_begins_or_ends(depth, lean, monkeypatch):
+    monkeypatch.setattr(exact, "_MANY_IN_BOX", -1)
+    monkeypatch.setattr(exact, "_MANY_NEAR", 0)
+    foot, half = -1j if lean < 1 else -1e-3j, 0.1 + lean / 100
+    floor = np.array([-2e3 + foot, lean - half + foot, depth * 1j, lean + half + foot, 2e3 + foot])
+    walls = Walls(pairs(np.append(floor, [2e3 + 1j, -2e3 + 1j])))
+    near = np.outer([-1, 1], 1e-5 + depth * np.array([-1e3, -0.9, -1e-3, 0, 1e-3, 0.9, 1e3])).ravel() + 0j
+    starts, ends = (pairs(np.append(*both)) for both in ((near, -near * 1e6), (-near * 1e6, near)))
+    segments = zip(starts.tolist(), ends.tolist(), strict=True)
+    expected = [walls._sight(*map(exact._point, both), list(range(7))) for both in segments]
+    assert walls.sights(starts, ends) == expected
