@@ -38,7 +38,14 @@ from pursuers.protocol import Strategy
 _EXAMPLE_SIZE = 1_000_000
 
 # A run that misses one of these must not read as a clean bill of health. Each has a game in the corpus.
-OPEN_FINDINGS: tuple[OpenFinding, ...] = ()
+OPEN_FINDINGS = (
+    OpenFinding("scallop", "captures", "between two shadows she can pace for ever (docs/paper/evidence.md)."),
+    OpenFinding("scallop", "visits", "that pacing brings her to one point three times."),
+    OpenFinding("scallop", "territory", "he can get behind her checkpoint by a slit along her sweep line."),
+    OpenFinding("scallop", "nested-frontiers", "beside such a slit, a new frontier can give back ground."),
+    OpenFinding("scallop", "frontier", "he can cross it as she descends from a lower chute."),
+    OpenFinding("scallop", "progress", "after such a descent she can go on in her old search frame."),
+)
 
 
 def summarise(
