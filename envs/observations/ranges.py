@@ -1,6 +1,5 @@
 """The `ranges` observation, which describes the position."""
 
-
 from arena.geometry.points import Frame, cross, dot, scaled, x_in, y_in
 from arena.system.jit import Record, inlined, kernel, struct
 from envs.observations.walls import room_both_ways

@@ -8,7 +8,19 @@ without moving.
 import math
 from typing import NamedTuple
 
-from arena.geometry.points import Frame, between, cross, dot, length, nearest_on_segment, scaled, step_toward, unit, x_in, y_in
+from arena.geometry.points import (
+    Frame,
+    between,
+    cross,
+    dot,
+    length,
+    nearest_on_segment,
+    scaled,
+    step_toward,
+    unit,
+    x_in,
+    y_in,
+)
 from arena.geometry.sight import NOWHERE
 from arena.rules import STEP, TOLERANCE
 from arena.system.jit import Record, inlined, kernel
