@@ -1,7 +1,8 @@
 """Cutting a polygon into triangles between its own vertices.
 
 GEOS is asked first, and its answer is checked. It gives up on some valid polygons, as when three vertices are
-in line to within rounding, so a sweep in exact arithmetic stands behind it.
+in line to within rounding, so a sweep in exact arithmetic stands behind it. In a long corridor it also
+stops improving too soon, and leaves slivers that every step would have to cross.
 """
 
 from __future__ import annotations
@@ -23,6 +24,10 @@ Triangles = NDArray[np.int64]
 
 # Flips spent on each vertex to make the sweep's triangles plump, which only makes sight lines faster.
 _FLIPS = 20
+# Triangles whose sides are so many times as long as the walls, in all, may be slivers that can be avoided.
+_WASTEFUL = 20
+# The sweep's direction is (16, _SLANT), since a corridor that lies squarely across it is cut into slivers.
+_SLANT = 7
 
 
 def triangles_of(rings: Sequence[Ring]) -> Triangles:
@@ -31,14 +36,19 @@ def triangles_of(rings: Sequence[Ring]) -> Triangles:
     ends = np.cumsum([len(ring) for ring in rings])
     following = np.arange(1, len(points) + 1)
     following[ends - 1] = np.append(0, ends[:-1])
+    found, walls = [], np.abs(points[following] - points).sum()
     for method in (_by_geos, _by_sweep):
         try:
             triangles = method(rings, points, following)
         except (shapely.errors.GEOSException, LookupError):
             continue
         if _tiles(triangles, points, following):
-            return triangles
-    raise InputError("the polygon could not be triangulated: parts of its boundary nearly touch")
+            found.append((np.abs(points[triangles] - points[triangles[:, [1, 2, 0]]]).sum(), triangles))
+            if found[-1][0] <= _WASTEFUL * walls:
+                break
+    if not found:
+        raise InputError("the polygon could not be triangulated: parts of its boundary nearly touch")
+    return min(found, key=lambda pair: pair[0])[1]
 
 
 def _orientations(points: Points, triangles: Triangles) -> NDArray[np.float64]:
@@ -69,10 +79,14 @@ def _by_geos(rings: Sequence[Ring], points: Points, following: NDArray[np.int64]
 
 
 def _by_sweep(rings: Sequence[Ring], points: Points, following: NDArray[np.int64]) -> Triangles:
-    sweep = _Sweep(points, following.tolist())
-    for vertex in np.argsort(points).tolist():
+    ratios = [value.as_integer_ratio() for value in points.view(np.float64).tolist()]
+    unit = max(denominator for _, denominator in ratios)
+    whole = [numerator * (unit // denominator) for numerator, denominator in ratios]
+    at = list(zip(whole[::2], whole[1::2], strict=True))
+    sweep = _Sweep([(16 * x + _SLANT * y, y) for x, y in at], following.tolist())
+    for vertex in sorted(range(len(at)), key=sweep.at.__getitem__):
         sweep.visit(vertex)
-    return np.array(_flipped(sweep.at, sweep.triangles), np.int64).reshape(-1, 3)
+    return np.array(_flipped(at, sweep.triangles), np.int64).reshape(-1, 3)
 
 
 _Exact = tuple[int, int]
@@ -90,11 +104,8 @@ class _Sweep:
     face it, from the left end of the strip's floor to the left end of its ceiling.
     """
 
-    def __init__(self, points: Points, following: list[int]) -> None:
-        ratios = [value.as_integer_ratio() for value in points.view(np.float64).tolist()]
-        unit = max(denominator for _, denominator in ratios)
-        whole = [numerator * (unit // denominator) for numerator, denominator in ratios]
-        self.at = list(zip(whole[::2], whole[1::2], strict=True))
+    def __init__(self, at: list[_Exact], following: list[int]) -> None:
+        self.at = at
         self.following, self.preceding = following, np.argsort(following).tolist()
         self.chains: list[list[int]] = []  # from the lowest strip up
         self.latest: list[int] = []  # the rightmost vertex of each

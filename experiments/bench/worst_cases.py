@@ -70,16 +70,16 @@ HALVES = {
 # No setting was chosen on these either. Their `best_known` is what version 0.2.0 finds with ten times the
 # default budget.
 UNMET = {
-    family: tuple(Case(family, family, partial(draw, *arguments), best) for draw, arguments, best in rows)
-    for family, rows in {
-        "monotone": [(generate, ("jagged", 101 + n, 80), best) for n, best in enumerate((1, 1, 1, 1))],
-        "scallop": [
-            (generate, ("scallop-jagged", 101, 40), 1),
-            (generate, ("scallop-wide", 102, 40), 1),
-            (generate, ("scallop-teeth", 103, 40), 1),
-            (sized, ("scallop", 24, 500, 104), 1),
-        ],
-    }.items()
+    "monotone": tuple(
+        Case(f"jagged-{seed}", "monotone", partial(generate, "jagged", seed, 80), best)
+        for seed, best in {101: 1, 102: 1, 103: 1, 104: 1}.items()
+    ),
+    "scallop": (
+        Case("jagged", "scallop", lambda: generate("scallop-jagged", 101, 40), 1),
+        Case("wide", "scallop", lambda: generate("scallop-wide", 102, 40), 1),
+        Case("teeth", "scallop", lambda: generate("scallop-teeth", 103, 40), 1),
+        Case("roomy", "scallop", lambda: sized("scallop", 24, 500, 104), 1),
+    ),
 }
 
 

@@ -39,3 +39,11 @@ def test_the_sweep_takes_over_when_the_library_fails_or_is_wrong(answer, monkeyp
             plan = generate(name, seed)
             for turn in ([[1, 0], [0, 1]], [[0.66, 0.88], [-0.88, 0.66]]):
                 assert_tiled(Polygon(plan.vertices @ turn, holes=[hole @ turn for hole in plan.holes]))
+
+
+@pytest.mark.parametrize("turn", [1, 1j])
+def test_a_long_corridor_is_not_cut_into_slivers(turn):
+    floor = np.arange(1000) - 1j * (np.arange(1000) % 2)
+    points = np.append(floor, floor[::-1].conj() + 3j) * turn
+    corners = points[triangulation.triangles_of([np.column_stack([points.real, points.imag])])]
+    assert np.abs(corners - np.roll(corners, 1, axis=1)).max() < 6
