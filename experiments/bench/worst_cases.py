@@ -72,13 +72,13 @@ HALVES = {
 UNMET = {
     "monotone": tuple(
         Case(f"jagged-{seed}", "monotone", partial(generate, "jagged", seed, 80), best)
-        for seed, best in {101: 1, 102: 1, 103: 1, 104: 1}.items()
+        for seed, best in {101: 102, 102: 120, 103: 89, 104: 132}.items()
     ),
     "scallop": (
-        Case("jagged", "scallop", lambda: generate("scallop-jagged", 101, 40), 1),
-        Case("wide", "scallop", lambda: generate("scallop-wide", 102, 40), 1),
-        Case("teeth", "scallop", lambda: generate("scallop-teeth", 103, 40), 1),
-        Case("roomy", "scallop", lambda: sized("scallop", 24, 500, 104), 1),
+        Case("jagged", "scallop", lambda: generate("scallop-jagged", 101, 40), 101),
+        Case("wide", "scallop", lambda: generate("scallop-wide", 102, 40), 102),
+        Case("teeth", "scallop", lambda: generate("scallop-teeth", 103, 40), 120),
+        Case("roomy", "scallop", lambda: sized("scallop", 24, 500, 104), 177),
     ),
 }
 

@@ -39,7 +39,9 @@ _EXAMPLE_SIZE = 1_000_000
 
 # A run that misses one of these must not read as a clean bill of health. Each has a game in the corpus.
 OPEN_FINDINGS = (
-    OpenFinding("monotone", "no-retrace", "she can retrace a step on a razor-thin wall (docs/paper/evidence.md)."),
+    OpenFinding(
+        "monotone", "no-retrace", "she can retrace a step on a razor-thin wall (docs/paper/evidence.md)."
+    ),
     OpenFinding("scallop", "captures", "between two shadows she can pace for ever (docs/paper/evidence.md)."),
     OpenFinding("scallop", "visits", "that pacing brings her to one point three times."),
     OpenFinding("scallop", "territory", "he can get behind her checkpoint by a slit along her sweep line."),
