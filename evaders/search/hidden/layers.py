@@ -1,8 +1,8 @@
 """The compiled sweep: her route while she sees nothing, and round by round the sites where he could be."""
 
 from arena.geometry.bodies import glide
-from arena.geometry.points import cross, dot
-from arena.geometry.sight import NOWHERE, follow, walk
+from arena.geometry.points import dot
+from arena.geometry.sight import NOWHERE, follow
 from arena.rules import TOLERANCE
 from arena.system.jit import Record, copy_record, inlined, kernel, lowest_bit, row_reader, shared, struct
 from envs.step import HIDDEN, memory_digest
@@ -14,7 +14,6 @@ from evaders.search.tables import (
     Move,
     attempt,
     below,
-    corner_row,
     game_of,
     mixed,
     playing,
@@ -45,6 +44,7 @@ SWEEP = struct(
         ("words", "i8"),
         ("rounds", "i8"),  # the last layer in which he can be hidden, or -1
         ("ended", "i8"),  # whether there is no layer after that
+        ("stamp", "i8"),  # counts the layers of all its explorations
         ("work", "i8"),  # in looks at a site
         ("move_work", "i8"),  # what one move of hers counts for
         ("root", "i8"),  # the slot that it goes on from, or ANY_START
@@ -54,7 +54,6 @@ SWEEP = struct(
     ]
 )
 ANY_START = -1
-_CLEARLY = 1000 * TOLERANCE
 
 _site, _layer, _word = row_reader(SITE), row_reader(LAYER), row_reader(struct([("bits", "i8")]))
 sweep_at = row_reader(SWEEP)
@@ -81,30 +80,9 @@ def _next_held(sweep: Record, layer: int, site: int, end: int) -> int:
     return site
 
 
-@inlined
-def _parts(start: complex, end: complex, one: complex, other: complex) -> bool:
-    """Whether two points are clearly on opposite sides of a line."""
-    first, second = cross(end - start, one - start), cross(end - start, other - start)
-    return first * second < 0.0 and min(first * first, second * second) > _CLEARLY**2 * dot(
-        end - start, end - start
-    )
-
-
 @kernel
-def _seen(search: Record, layer: Record, site: Record) -> bool:
-    game, eye, wall = game_of(search), layer.pursuer, corner_row(search.corners, site.screen)
-    if game.evader_radius or layer.team.used:
-        return in_view(game, layer, site.point, site.cell)
-    if dot(eye - site.point, eye - site.point) > game.farthest:
-        return False
-    if _parts(eye, site.point, wall.point, wall.following) and _parts(
-        wall.point, wall.following, eye, site.point
-    ):
-        return False
-    if in_view(game, layer, site.point, site.cell):
-        return True
-    site.screen = max(0, walk(game.mesh, eye, layer.pursuer_cell, site.point).wall)
-    return False
+def _seen(game: Record, layer: Record, site: Record) -> bool:
+    return in_view(game, layer, site.point, site.cell)
 
 
 @inlined
@@ -116,7 +94,7 @@ def _steps_to(game: Record, reach: float, point: complex, cell: int, site: Recor
 
 
 @shared
-def _source(search: Record, sweep: Record, layer: int, index: int) -> int:
+def _source(search: Record, sweep: Record, layer: int, index: int, only_new: bool) -> int:
     """A site of a layer's set from which he can step to a site, or NOWHERE. He stays put if he can."""
     game, site = game_of(search), _site(sweep.sites, index)
     if layer == 0 and sweep.root != ANY_START:
@@ -128,7 +106,8 @@ def _source(search: Record, sweep: Record, layer: int, index: int) -> int:
         other = _next_held(sweep, layer, site.low[run], site.high[run])
         while other < site.high[run]:
             origin = _site(sweep.sites, other)
-            if _steps_to(game, sweep.reach, origin.point, origin.cell, site):
+            old = only_new and _holds(sweep, layer - 1, other)
+            if not old and _steps_to(game, sweep.reach, origin.point, origin.cell, site):
                 return other
             other = _next_held(sweep, layer, other + 1, site.high[run])
     return NOWHERE
@@ -149,15 +128,27 @@ def _move_blindly(game: Record, sweep: Record, before: Record, after: Record) ->
 
 
 @inlined
+def _reached(search: Record, sweep: Record, layer: int, index: int) -> bool:
+    """Whether a site has a `_source`. If it had none a layer ago, only sites that are new need be tried."""
+    site, tried = (
+        _site(sweep.sites, index),
+        layer > 1 and _site(sweep.sites, index).cut_off == sweep.stamp - 1,
+    )
+    found = _source(search, sweep, layer, index, tried) != NOWHERE
+    site.cut_off = NOWHERE if found else sweep.stamp
+    return found
+
+
+@inlined
 def _stays_hidden(search: Record, sweep: Record, number: int, index: int) -> bool:
     """Whether he can be at a site in a layer. She looks from where she was, and then from where she is."""
-    site = _site(sweep.sites, index)
+    game, site = game_of(search), _site(sweep.sites, index)
     if number > 0 and not _holds(sweep, number - 1, index):
-        if _source(search, sweep, number - 1, index) == NOWHERE:
+        if not _reached(search, sweep, number - 1, index):
             return False
-        if _seen(search, _layer(sweep.layers, number - 1), site):
+        if _seen(game, _layer(sweep.layers, number - 1), site):
             return False
-    return not _seen(search, _layer(sweep.layers, number), site)
+    return not _seen(game, _layer(sweep.layers, number), site)
 
 
 @kernel
@@ -171,7 +162,7 @@ def spread(search: Record, sweep: Record, rounds: int, work: int) -> None:
             low, high = _site(sweep.sites, before.first).low[0], _site(sweep.sites, before.last).high[2]
             if not _move_blindly(game_of(search), sweep, before, layer):
                 high = low
-        layer.first, layer.shadow = NOWHERE, 0
+        layer.first, layer.shadow, sweep.stamp = NOWHERE, 0, sweep.stamp + 1
         for index in range(low, high):
             if _stays_hidden(search, sweep, number, index):
                 _word_of(sweep, number, index).bits |= 1 << (index & 63)
@@ -187,7 +178,7 @@ def trace_back(search: Record, sweep: Record, site: int, high: int, low: int) ->
     """Mark in the layers a hidden walk that ends at a site of layer `high`. Returns its site in `low`."""
     for number in range(high, low, -1):
         _layer(sweep.layers, number).site = site
-        site = _source(search, sweep, number - 1, site)
+        site = _source(search, sweep, number - 1, site, False)
     _layer(sweep.layers, low).site = site
     return site
 

@@ -11,8 +11,10 @@ from arena.polygon import Polygon
 from arena.system.jit import struct
 
 # Sites are sorted by column, and then by height. Those in reach of one lie in three runs, one a column.
-# The screen is the wall that last hid a site from her, which most likely still does.
-SITE = struct([("point", "c16"), ("cell", "i8"), ("screen", "i8"), ("low", "i4", (3,)), ("high", "i4", (3,))])
+# `cut_off` is the stamp of the last layer of a sweep in which he could not reach it.
+SITE = struct(
+    [("point", "c16"), ("cell", "i8"), ("cut_off", "i8"), ("low", "i4", (3,)), ("high", "i4", (3,))]
+)
 
 
 def site_estimate(polygon: Polygon, spacing: float) -> float:
