@@ -23,7 +23,7 @@ install: .venv/.installed
 show = @printf '\n$$ outrook %s\n' '$(2)'; $(BIN)/outrook --quiet $(2); test $$? -eq $(1)
 
 demo: install
-	@echo Four commands follow. The first time, each compiles before it prints: about three minutes in all.
+	@echo Four commands follow. The first time, each compiles before it prints: under two minutes in all.
 	$(call show,0,verify demo$(if $(WORKERS), --workers $(WORKERS)))
 	$(call show,1,search $(MAPS)/hall.wkt --pursuer $(MAPS)/patrol.py:Patrol --evader stealth)
 	$(call show,0,plan $(MAPS)/offices.wkt $(ROBOTS) --start 1$(comma)7 --effort low)
