@@ -99,12 +99,10 @@ def setting(summary: Summary) -> str:
     radii = dict.fromkeys(game.capture_radius for game in summary.games)
     rules = "; or ".join(str(replace(summary.rules, capture_radius=radius)) for radius in radii)
     limit = "" if summary.max_rounds is None else f", for at most {counted(summary.max_rounds, 'round')}"
-    names = {game.polygon for game in summary.games}
-    where = (
-        f"{summary.worst.polygon} ({size_of(summary.worst, summary.rules)})"
-        if len(names) == 1
-        else f"{len(names):,} maps"
-    )
+    maps = len({game.polygon for game in summary.games if not game.evolved})
+    maps += sum(search.polygons for search in summary.polygon_search)  # most of which are not kept
+    worst = summary.worst
+    where = f"{worst.polygon} ({size_of(worst, summary.rules)})" if maps == 1 else f"{maps:,} maps"
     return f"Played in {where}, with {rules}{limit}."
 
 

@@ -11,6 +11,7 @@ from arena.polygon import Polygon
 from arena.referee import confirm
 from arena.trace import Trace
 from evaders.explore.behaviours import PER_KIND
+from experiments.results.verdicts import setting
 from experiments.runs.campaign import Campaign
 from experiments.runs.harvest import KEPT_GAMES, Harvest, PackedPolygon
 from experiments.runs.polygon_search.archive import NICHES_PER_KIND, Archive, Brood, Elite
@@ -78,6 +79,7 @@ def test_it_finds_a_fault_that_the_campaigns_own_polygon_cannot_show(tmp_path):
         assert check_assumptions(trace.polygon).hold
     (evolved,) = run.summary.polygon_search
     assert (evolved.polygons, evolved.generations) == (41, 6)
+    assert setting(run.summary).startswith("Played in 42 maps")
     assert run.summary.simulated_rounds == pytest.approx(207_000, rel=0.05)
     assert len(run.summary.games) <= 1 + 2 * KEPT_GAMES
 
