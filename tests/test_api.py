@@ -73,7 +73,7 @@ RELEASED = {
         "enforce policy polygon_budget polygon_minutes reading)",
     ],
     "experiments.bench.speed": ["measure_speed(rows * quick progress)"],
-    "experiments.bench.strength": ["measure_strength(faults * budget seed workers progress)"],
+    "experiments.bench.strength": ["measure_strength(faults * budget seed rivals workers progress)"],
     "experiments.cluster": ["Pool(workers address)"],
     "experiments.confirm": ["confirm_finding(trace)"],
     "experiments.contract": ["check_plugin(pursuer polygons budget seed)"],

@@ -54,20 +54,22 @@ class FaultTrial:
         return random.rounds / ours.rounds if ours.found else 0.0
 
 
-def try_fault(fault: Fault, budget: int, seed: int = 0, only: str | None = None) -> FaultTrial:
+def try_fault(
+    fault: Fault, budget: int, seed: int = 0, rivals: bool = True, search: str = DEFAULT
+) -> FaultTrial:
     """Run every search against a fault. Each gives up after its own part or multiple of the budget."""
     searches = {}
-    if only != POLYGONS:
+    if rivals or search == DEFAULT:
         searches[DEFAULT] = ours = detect(fault, DEFAULT, budget, seed)
-    if only != DEFAULT:
+    if rivals or search == POLYGONS:
         seconds = TARGET_SECONDS[POLYGONS] * budget / USUAL_BUDGET
         searches[POLYGONS] = detect_by_polygon_search(fault, seconds, seed)
-    if only is None:
+    if rivals:
         searches |= {name: detect(fault, name, budget / 18, seed) for name in SINGLE}
         # Random play goes on for as long as it takes to tell whether the saving reaches its target.
         needed = TARGET_RATIO * ours.rounds if ours.found else 0
         searches[RANDOM] = detect(fault, RANDOM, min(max(needed, budget / 8), 3 * budget), seed)
-    found = any(search.found for search in searches.values())
+    found = any(each.found for each in searches.values())
     return FaultTrial(
         fault.name, fault.description, found or changes_behaviour(fault, budget / 3, seed), searches
     )
@@ -87,7 +89,8 @@ def measure_strength(
     *,
     budget: int = USUAL_BUDGET,
     seed: int = 0,
-    only: str | None = None,
+    rivals: bool = True,
+    search: str = DEFAULT,
     workers: int | None = 0,
     progress: Progress | None = None,
 ) -> list[FaultTrial]:
@@ -96,7 +99,8 @@ def measure_strength(
     Args:
         budget: the rounds after which the default search gives a fault up. The polygon search gets two
             CPU minutes for the usual budget, so whether it gives up depends on the machine.
-        only: `DEFAULT` or `POLYGONS`, to leave out the other of these, the single searches and random play.
+        rivals: whether to run every search, with random play.
+        search: the one to run without rivals: `DEFAULT` or `POLYGONS`.
     """
     chosen, progress, pool = choose_faults(faults), progress or Progress(), Pool(workers)
     with announcing_compilation(progress):
@@ -105,12 +109,12 @@ def measure_strength(
     with pool, stage(progress, "Searching for planted faults", len(chosen)):
         pool.map(_warm, [chosen] * pool.workers)
         for index, trial in pool.imap_unordered(
-            partial(try_fault, budget=budget, seed=seed, only=only), chosen
+            partial(try_fault, budget=budget, seed=seed, rivals=rivals, search=search), chosen
         ):
             trials[index] = trial
-            searches = [search for done in trials.values() for search in done.searches.values()]
-            detected = sum(done.searches[only or DEFAULT].found for done in trials.values())
-            progress.update(len(trials), sum(search.rounds for search in searches), detected)
+            searches = [each for done in trials.values() for each in done.searches.values()]
+            detected = sum(done.searches[search].found for done in trials.values())
+            progress.update(len(trials), sum(each.rounds for each in searches), detected)
     return [trials[index] for index in sorted(trials)]
 
 

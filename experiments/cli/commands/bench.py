@@ -72,7 +72,8 @@ def bench(
                 names or (),
                 budget=budget,
                 seed=seed or 0,
-                only=strength.DEFAULT if alone else strength.POLYGONS if polygons else None,
+                rivals=not (alone or polygons),
+                search=strength.POLYGONS if polygons else strength.DEFAULT,
                 workers=workers,
                 progress=progress,
             )
