@@ -62,10 +62,11 @@ def _remarks(summary: Summary, pursuer: PursuerResult, kind: Kind) -> list[str]:
         remarks.append(f"She {own_generator(pursuer.own_generators)}.")
     if pursuer.full_sight:
         remarks.append("Full sight: she is told where he is even when he is hidden.")
-    if kind == "held" and pursuer.name.partition("-")[0] == pursuer.family:
+    the_papers = pursuer.name.partition("-")[0] == pursuer.family
+    if the_papers and kind == "held":
         remarks.append(_HELD)
     hers = [game for game in summary.games if game.pursuer == pursuer.name]
-    if pursuer.name.partition("-")[0] == pursuer.family and any(game.capture_radius < 1 for game in hers):
+    if the_papers and any(game.capture_radius < 1 for game in hers):
         remarks.append(_SMALL_RADIUS)
     if pursuer.outside_assumptions:
         why = ", ".join(sorted({failure for game in hers for failure in game.outside}))

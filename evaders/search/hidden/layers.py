@@ -8,17 +8,7 @@ from arena.system.jit import Record, copy_record, inlined, kernel, lowest_bit, r
 from envs.step import HIDDEN, memory_digest
 from envs.team import TEAM, ask, carry_out, in_view, team_digest
 from evaders.search.hidden.sites import SITE
-from evaders.search.tables import (
-    SPARE,
-    Intent,
-    Move,
-    attempt,
-    below,
-    game_of,
-    mixed,
-    playing,
-    slot_at,
-)
+from evaders.search.tables import SPARE, Intent, Move, attempt, below, game_of, mixed, playing, slot_at
 from pursuers.protocol import MEMORY, draw_of
 
 # The end of one round of a sweep.
@@ -130,10 +120,8 @@ def _move_blindly(game: Record, sweep: Record, before: Record, after: Record) ->
 @inlined
 def _reached(search: Record, sweep: Record, layer: int, index: int) -> bool:
     """Whether a site has a `_source`. If it had none a layer ago, only sites that are new need be tried."""
-    site, tried = (
-        _site(sweep.sites, index),
-        layer > 1 and _site(sweep.sites, index).cut_off == sweep.stamp - 1,
-    )
+    site = _site(sweep.sites, index)
+    tried = layer > 1 and site.cut_off == sweep.stamp - 1
     found = _source(search, sweep, layer, index, tried) != NOWHERE
     site.cut_off = NOWHERE if found else sweep.stamp
     return found

@@ -45,7 +45,7 @@ class Elite:
     weight: int
 
 
-class Brood(NamedTuple):
+class BatchResult(NamedTuple):
     """What some children showed.
 
     Attributes:
@@ -89,19 +89,19 @@ class Archive:
     niches: dict[int, Elite] = field(default_factory=dict)
     children: dict[int, int] = field(default_factory=dict)
 
-    def admit(self, broods: list[Brood]) -> None:
+    def admit(self, results: list[BatchResult]) -> None:
         """Take in a whole generation."""
         census = unpack(self.census)
-        for brood in broods:
-            self.harvest.add(brood.harvest)
-            self.polygons += len(brood.met)
-            self.refused += len(brood.refusals)
-            self.refusal = self.refusal or next(iter(brood.refusals), "")
-            self.outside += brood.outside
-            self.best_ratio = max(self.best_ratio, brood.best_ratio)
-            for met in brood.met:
+        for result in results:
+            self.harvest.add(result.harvest)
+            self.polygons += len(result.met)
+            self.refused += len(result.refusals)
+            self.refusal = self.refusal or next(iter(result.refusals), "")
+            self.outside += result.outside
+            self.best_ratio = max(self.best_ratio, result.best_ratio)
+            for met in result.met:
                 census.add(met)
-            for elite in brood.elites:
+            for elite in result.elites:
                 if elite.weight <= max(_LIGHT, _DRIFT * self.niches.get(elite.behaviour, elite).weight):
                     self.niches[elite.behaviour] = elite
         self.census = base64.b64encode(zlib.compress(census.polygons.astype("<u2").tobytes(), 1)).decode()

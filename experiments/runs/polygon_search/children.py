@@ -21,7 +21,7 @@ from evaders.registry import run_evader
 from experiments.runs.attack import Collector
 from experiments.runs.harvest import Harvest, PackedPolygon, Sample, ratio
 from experiments.runs.plan import Enforcement, Match
-from experiments.runs.polygon_search.archive import Brood, Elite, unpack
+from experiments.runs.polygon_search.archive import BatchResult, Elite, unpack
 from pursuers.registry import has_theorems
 
 # The games that `explore` finds are listed under this evader, whose moves it makes.
@@ -32,7 +32,7 @@ _UNCHANGED, _NEAR = 0.1, 0.7
 _LAST_MUTATION = 0.6
 
 
-class Birth(NamedTuple):
+class Child(NamedTuple):
     """A child that is still to be made. With no parent, it is a fresh polygon.
 
     Attributes:
@@ -50,23 +50,23 @@ class Birth(NamedTuple):
     audited: bool
 
 
-class Litter(NamedTuple):
+class ChildBatch(NamedTuple):
     """One task. `census` is as in `Archive`, and `known` as for `Collector`."""
 
-    births: list[Birth]
+    children: list[Child]
     enforcement: Enforcement
     census: str
     known: dict[str, int]
 
 
-def raise_litter(litter: Litter) -> Brood:
-    """The same litter always gives the same brood."""
-    census, known, enforcement = unpack(litter.census), dict(litter.known), litter.enforcement
-    harvest = Harvest(litter.births[0].match.strategy.name)
+def play_children(batch: ChildBatch) -> BatchResult:
+    """The same batch always gives the same result."""
+    census, known, enforcement = unpack(batch.census), dict(batch.known), batch.enforcement
+    harvest = Harvest(batch.children[0].match.strategy.name)
     met, elites, outside, best_ratio, refusals = [], [], 0, 0.0, []
-    for birth in litter.births:
-        rng, strategy, rules = np.random.default_rng(birth.seed), birth.match.strategy, birth.match.rules
-        polygon = _child(birth, rng)
+    for child in batch.children:
+        rng, strategy, rules = np.random.default_rng(child.seed), child.match.strategy, child.match.rules
+        polygon = _polygon_of(child, rng)
         try:
             game = enforcement.game(polygon, strategy, rules, enforcement.ending(strategy, rules))
             if rules.evader_radius:
@@ -74,9 +74,9 @@ def raise_litter(litter: Litter) -> Brood:
         except InputError as error:
             refusals.append(str(error))
             continue
-        collector = Collector(birth.name, game, enforcement, own=False, known=known)
-        found, visit = _play(birth, game, collector, census)
-        row = found.games[birth.name] = replace(found.games[birth.name], evolved=True)
+        collector = Collector(child.name, game, enforcement, own=False, known=known)
+        found, visit = _play(child, game, collector, census)
+        row = found.games[child.name] = replace(found.games[child.name], evolved=True)
         outside, best_ratio = outside + bool(row.outside), max(best_ratio, ratio(row))
         harvest.add(found)
         met.append(visit.met)
@@ -85,41 +85,41 @@ def raise_litter(litter: Litter) -> Brood:
             elites.append(
                 Elite(behaviour, collector.shape, moves, polygon.to_input(pursuer), game.seed, weight)
             )
-    return Brood(harvest, met, elites, outside, best_ratio, refusals)
+    return BatchResult(harvest, met, elites, outside, best_ratio, refusals)
 
 
-def _play(birth: Birth, game: Game, collector: Collector, census: Census) -> tuple[Harvest, Visit]:
-    found, rounds, path = Harvest(game.strategy.name), birth.rounds, np.empty(0, np.complex128)
+def _play(child: Child, game: Game, collector: Collector, census: Census) -> tuple[Harvest, Visit]:
+    found, rounds, path = Harvest(game.strategy.name), child.rounds, np.empty(0, np.complex128)
     wanted = -1
-    game.seed = birth.seed if game.strategy.randomised else 0
-    if birth.evader is not None:
+    game.seed = child.seed if game.strategy.randomised else 0
+    if child.evader is not None:
         first = max(1, rounds // 2)
-        collector.effort = birth.match.budget, first, birth.seed
-        result = run_evader(birth.evader, game, first, birth.seed, policy=birth.policy)
-        found.add(collector.collect(birth.evader, result, birth.audited))
+        collector.effort = child.match.budget, first, child.seed
+        result = run_evader(child.evader, game, first, child.seed, policy=child.policy)
+        found.add(collector.collect(child.evader, result, child.audited))
         rounds, path = rounds - first, result.longest
         game.clear_totals()
-    elif birth.parent is not None:
-        game.seed, wanted = birth.parent.pursuer_seed, birth.parent.behaviour
-        path = Sample.unpack(birth.parent.moves) - complex(*game.polygon.origin)
-    collector.effort = birth.match.budget, rounds, birth.seed
-    visit = explore(game, rounds, birth.seed, census, path, wanted)
-    found.add(collector.collect(_EXPLORER, visit.result, birth.audited))
+    elif child.parent is not None:
+        game.seed, wanted = child.parent.pursuer_seed, child.parent.behaviour
+        path = Sample.unpack(child.parent.moves) - complex(*game.polygon.origin)
+    collector.effort = child.match.budget, rounds, child.seed
+    visit = explore(game, rounds, child.seed, census, path, wanted)
+    found.add(collector.collect(_EXPLORER, visit.result, child.audited))
     return found, visit
 
 
-def _child(birth: Birth, rng: np.random.Generator) -> Polygon:
-    parent = birth.parent
-    polygon = source = _newcomer(birth.match, rng) if parent is None else _unpacked(parent.shape)
+def _polygon_of(child: Child, rng: np.random.Generator) -> Polygon:
+    parent = child.parent
+    polygon = source = _newcomer(child.match, rng) if parent is None else _unpacked(parent.shape)
     for _ in range(0 if rng.random() < _UNCHANGED else rng.geometric(_LAST_MUTATION)):
         near = None
         if parent is not None and rng.random() < _NEAR:
             evader = Sample.unpack(parent.moves)[-1]
             near = (evader.real, evader.imag) if rng.random() < 0.5 else parent.pursuer
-        polygon = mutate(polygon, birth.match.strategy.family, rng, near)
+        polygon = mutate(polygon, child.match.strategy.family, rng, near)
     if polygon is source:
-        return Polygon(polygon.vertices, birth.name, polygon.center, polygon.holes)
-    polygon.name = birth.name
+        return Polygon(polygon.vertices, child.name, polygon.center, polygon.holes)
+    polygon.name = child.name
     return polygon
 
 

@@ -14,8 +14,8 @@ from experiments.results.folder import RunFolder
 from experiments.results.progress import Progress, announcing_compilation, stage
 from experiments.runs.harvest import Harvest
 from experiments.runs.plan import Plan
-from experiments.runs.polygon_search.archive import Archive, Brood
-from experiments.runs.polygon_search.children import Birth, Litter, raise_litter
+from experiments.runs.polygon_search.archive import Archive, BatchResult
+from experiments.runs.polygon_search.children import Child, ChildBatch, play_children
 from experiments.runs.warming import warm_exploring
 
 # The share of children that are drawn afresh, so that the archive never closes in on a few families.
@@ -82,20 +82,20 @@ class Breeder:
 
     def generation(self, pool: Pool) -> Iterator[Harvest]:
         """Each task's harvest as it arrives. The archive takes them all in at the end, in a fixed order."""
-        births, size = self._births(), math.ceil(_TASK_ROUNDS / self.evolution.rounds_per_polygon)
+        children, size = self._children(), math.ceil(_TASK_ROUNDS / self.evolution.rounds_per_polygon)
         hits = self.archive.harvest.hits.values()
         known = {found.cause: found.sample.weight for found in hits if found.confirmed}
-        litters = (
-            Litter(births[first : first + size], self.plan.enforcement, self.archive.census, known)
-            for first in range(0, len(births), size)
+        batches = (
+            ChildBatch(children[first : first + size], self.plan.enforcement, self.archive.census, known)
+            for first in range(0, len(children), size)
         )
-        broods: dict[int, Brood] = {}
-        for number, brood in pool.imap_unordered(raise_litter, litters):
-            broods[number] = brood
-            yield brood.harvest
-        self.archive.admit([broods[number] for number in sorted(broods)])
+        results: dict[int, BatchResult] = {}
+        for number, result in pool.imap_unordered(play_children, batches):
+            results[number] = result
+            yield result.harvest
+        self.archive.admit([results[number] for number in sorted(results)])
 
-    def _births(self) -> list[Birth]:
+    def _children(self) -> list[Child]:
         plan, generation, sizes = self.plan, self.archive.generations, [self.each] * self.evolution.population
         if self.evolution.budget is not None:
             left = int(self.total - self.spent)
@@ -105,11 +105,11 @@ class Breeder:
         # Learning a policy takes more rounds than one polygon gets.
         evaders = [name for name in plan.evaders if name != "learned" or plan.policy] or list(plan.evaders)
         attacked = _ATTACKED if self.strategy.claims else _ATTACKED_WITHOUT_CLAIMS
-        births = []
+        children = []
         for number, size in enumerate(sizes):
             evader = evaders[rng.integers(len(evaders))] if rng.random() < attacked else None
-            births.append(
-                Birth(
+            children.append(
+                Child(
                     name=f"evolved-{generation}-{number}",
                     match=self.matches[rng.integers(len(self.matches))],
                     rounds=size,
@@ -120,4 +120,4 @@ class Breeder:
                     audited=number == 0,
                 )
             )
-        return births
+        return children

@@ -14,7 +14,7 @@ from evaders.explore.behaviours import PER_KIND
 from experiments.results.verdicts import setting
 from experiments.runs.campaign import Campaign
 from experiments.runs.harvest import KEPT_GAMES, Harvest, PackedPolygon
-from experiments.runs.polygon_search.archive import NICHES_PER_KIND, Archive, Brood, Elite
+from experiments.runs.polygon_search.archive import NICHES_PER_KIND, Archive, BatchResult, Elite
 
 SHAPE = PackedPolygon.of(Polygon([(0, 0), (4, 0), (0, 4)]))
 # She walks straight at him, which is legal in a convex room.
@@ -24,7 +24,7 @@ INTERCEPTOR = f"{Path(__file__).parents[3]}/docs/examples/interceptor.py:Interce
 def admit(archive, *children, weight=20):
     """Each child is the behaviours that it showed."""
     elites = [Elite(behaviour, SHAPE, "", (0, 0), 0, weight) for child in children for behaviour in child]
-    archive.admit([Brood(Harvest("her"), [np.array(child) for child in children], elites, 0, 0.0, [])])
+    archive.admit([BatchResult(Harvest("her"), [np.array(child) for child in children], elites, 0, 0.0, [])])
     return archive
 
 
